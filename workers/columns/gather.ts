@@ -1,0 +1,84 @@
+import { loadKernels } from '../memory/kernels.js';
+import { allocate, allocateInt32, asInt32, inScratch, withScratch } from '../memory/scratch.js';
+import { type Batch, lazyBatch } from './batch.js';
+import { emptyBitmap } from './bitmap.js';
+import { bytesOf, type Column, makeColumn, nullColumn } from './column.js';
+import { layoutOf, widthOf } from './types.js';
+
+const kernels = loadKernels<{
+  gatherFixed(values: Uint8Array, width: number, rows: Int32Array, count: number, out: Uint8Array): void;
+  gatherBits(bits: Uint8Array | null, rows: Int32Array, count: number, out: Uint8Array): void;
+  gatherOffsets(offsets: Int32Array, rows: Int32Array, count: number, out: Int32Array): number;
+  gatherBytes(
+    offsets: Int32Array,
+    values: Uint8Array,
+    rows: Int32Array,
+    count: number,
+    at: Int32Array,
+    out: Uint8Array,
+  ): void;
+  gatherChildRows(offsets: Int32Array, rows: Int32Array, count: number, at: Int32Array, out: Int32Array): void;
+  trueRows(bits: Uint8Array, validity: Uint8Array | null, count: number, out: Int32Array): number;
+  invertPermutation(rows: Int32Array, count: number, out: Int32Array): void;
+}>('gather');
+
+/** The values at `rows`, in that order. If `withMissing` is set, a negative row gives a null. */
+export function gatherColumn(column: Column, rows: Int32Array, withMissing = false): Column {
+  const { type } = column;
+  const count = rows.length;
+  if (column.length === 0) return nullColumn(type, count);
+  const gatherBits = (bits: Uint8Array | null): Uint8Array => {
+    const out = emptyBitmap(count);
+    kernels.gatherBits(bits, rows, count, out);
+    return out;
+  };
+  const validity = column.validity !== null || withMissing ? gatherBits(column.validity) : null;
+  const layout = layoutOf(type);
+
+  switch (layout) {
+    case 'none':
+      return makeColumn(type, count, { validity });
+    case 'bits':
+      return makeColumn(type, count, { validity, values: gatherBits(column.values) });
+    case 'fixed': {
+      const values = allocate(count * widthOf(type));
+      withScratch(() => kernels.gatherFixed(column.values, widthOf(type), rows, count, values));
+      return makeColumn(type, count, { validity, values });
+    }
+    case 'struct':
+      return makeColumn(type, count, {
+        validity,
+        children: column.children.map((child) => gatherColumn(child, rows, withMissing)),
+      });
+    default: {
+      const source = asInt32(inScratch(bytesOf(column.offsets)));
+      const offsets = allocateInt32(count + 1);
+      const total = kernels.gatherOffsets(source, rows, count, offsets);
+      if (layout === 'bytes') {
+        const values = allocate(total);
+        withScratch(() => kernels.gatherBytes(source, column.values, rows, count, offsets, values));
+        return makeColumn(type, count, { validity, offsets, values });
+      }
+      const childRows = allocateInt32(total);
+      kernels.gatherChildRows(source, rows, count, offsets, childRows);
+      return makeColumn(type, count, { validity, offsets, children: [gatherColumn(column.children[0], childRows)] });
+    }
+  }
+}
+
+export function gatherBatch(batch: Batch, rows: Int32Array, withMissing = false): Batch {
+  return lazyBatch(rows.length, batch.width, (index) => gatherColumn(batch.column(index), rows, withMissing));
+}
+
+/** The rows where a boolean column is true: not false, and not null. */
+export function trueRows(column: Column): Int32Array {
+  const rows = allocateInt32(column.length);
+  return rows.subarray(0, kernels.trueRows(column.values, column.validity, column.length, rows));
+}
+
+/** The gather that undoes a gather by `rows`. */
+export function invertPermutation(rows: Int32Array): Int32Array {
+  const inverse = allocateInt32(rows.length);
+  kernels.invertPermutation(rows, rows.length, inverse);
+  return inverse;
+}

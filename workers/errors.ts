@@ -1,0 +1,126 @@
+/** Stable across releases: programs may branch on these. docs/errors.md says what each one means. */
+export type ErrorCode =
+  | 'INVALID_ARGUMENT'
+  | 'INVALID_PLAN'
+  | 'UNKNOWN_COLUMN'
+  | 'AMBIGUOUS_COLUMN'
+  | 'DUPLICATE_COLUMN'
+  | 'TYPE_MISMATCH'
+  | 'SCHEMA_MISMATCH'
+  | 'INVALID_WINDOW'
+  | 'INVALID_CAST'
+  | 'OVERFLOW'
+  | 'DIVIDE_BY_ZERO'
+  | 'LENGTH_MISMATCH'
+  | 'UNSUPPORTED'
+  | 'FILE_NOT_FOUND'
+  | 'FILE_EXISTS'
+  | 'FILE_CHANGED'
+  | 'MALFORMED_FILE'
+  | 'AMBIGUOUS_FILE'
+  | 'IO_ERROR'
+  | 'DISK_FULL'
+  | 'NOT_ALLOWED'
+  | 'OUT_OF_MEMORY'
+  | 'SPILL_FAILED'
+  | 'ENGINE_CLOSED'
+  | 'UNPERSISTED'
+  | 'QUEUE_FULL'
+  | 'CANCELLED'
+  | 'TIMEOUT'
+  | 'WORKER_DIED'
+  | 'USER_CODE_FAILED'
+  | 'SEQUENCE_DAMAGED'
+  | 'SEQUENCE_CONFLICT'
+  | 'SQL_SYNTAX'
+  | 'SPARK_UNREACHABLE'
+  | 'SPARK_ERROR'
+  | 'INTERNAL';
+
+/** What an error is about, for programs. The message says the same for people. */
+export interface Culprit {
+  readonly column?: string;
+  readonly file?: string;
+  /** 1-based line in `file`, or in SQL text. */
+  readonly line?: number;
+  /** 1-based character within `line`. */
+  readonly position?: number;
+  readonly partition?: number;
+  /** Spark's error class, when Spark raised the error. */
+  readonly errorClass?: string;
+}
+
+export interface RowcallError extends Culprit {}
+
+/** Every failure that Rowcall reports. The message names the culprit and the remedy. */
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the merged members are optional, and assigned below
+export class RowcallError extends Error {
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, { cause, ...culprit }: Culprit & { cause?: unknown } = {}) {
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+    Object.assign(this, culprit);
+  }
+}
+RowcallError.prototype.name = 'RowcallError';
+
+/** An error as plain data. Structured cloning would drop its class and its code. */
+export interface ErrorData extends Culprit {
+  readonly code: ErrorCode;
+  readonly message: string;
+  readonly cause?: Error;
+}
+
+export function messageOf(thrown: unknown): string {
+  return thrown instanceof Error ? thrown.message : String(thrown);
+}
+
+/** Anything that is not already a `RowcallError` is a fault of ours, and is labelled so. */
+export function asRowcallError(thrown: unknown): RowcallError {
+  if (thrown instanceof RowcallError) return thrown;
+  return new RowcallError('INTERNAL', `Internal error: ${messageOf(thrown)}. This is a fault in Rowcall.`, {
+    cause: thrown,
+  });
+}
+
+export function errorToData(thrown: unknown): ErrorData {
+  const error = asRowcallError(thrown);
+  const cause = error.cause instanceof Error ? cloneableError(error.cause) : undefined;
+  return { ...error, message: error.message, cause };
+}
+
+export function errorFromData({ code, message, ...rest }: ErrorData): RowcallError {
+  return new RowcallError(code, message, rest);
+}
+
+/** A foreign error may have a `cause` that cannot cross threads. */
+function cloneableError({ message, stack }: Error): Error {
+  return Object.assign(new Error(message), { stack });
+}
+
+/** The `code` of an error from the operating system, such as `ENOENT`. */
+export function systemCode(thrown: unknown): string | undefined {
+  return thrown instanceof Error && 'syscall' in thrown && 'code' in thrown ? String(thrown.code) : undefined;
+}
+
+/** Names the file and the cause of a failed file operation. `doing` completes "Cannot ... FILE". */
+export function fileError(thrown: unknown, doing: string, file: string): RowcallError {
+  const code = systemCode(thrown);
+  if (code === undefined) return asRowcallError(thrown);
+  const fail = (errorCode: ErrorCode, reason: string): RowcallError =>
+    new RowcallError(errorCode, `Cannot ${doing} ${file}: ${reason}`, { file, cause: thrown });
+  switch (code) {
+    case 'ENOENT':
+      return fail('FILE_NOT_FOUND', 'no such file or folder. Check the path.');
+    case 'ENOSPC':
+    case 'EDQUOT':
+    case 'EFBIG':
+      return fail('DISK_FULL', 'the disk or the quota is full. Free some space, or choose another place.');
+    case 'EACCES':
+    case 'EPERM':
+      return fail('IO_ERROR', 'permission denied.');
+    default:
+      return fail('IO_ERROR', `${messageOf(thrown)}.`);
+  }
+}

@@ -1,0 +1,132 @@
+import type { Batch } from '../columns/batch.js';
+import { countSetBits, emptyBitmap, fullBitmap, intersectValidity } from '../columns/bitmap.js';
+import { type Column, nullColumn } from '../columns/column.js';
+import { gatherColumn } from '../columns/gather.js';
+import { allocateZeros, asInt32, copyBytes, withScratch } from '../memory/scratch.js';
+import { columnOfScalars } from '../values/scalars.js';
+import { arithmetic } from './arithmetic.js';
+import { castColumn } from './cast.js';
+import { compare } from './compare.js';
+import { allNodes, type BatchPlace, type Expression } from './expression.js';
+import { hashColumn } from './hash.js';
+import { idColumn } from './ids.js';
+import { like } from './like.js';
+import { booleanColumn, type Choice, choose, connect, intersect, not, type RowSet, rowsWhere } from './logic.js';
+
+type Of<Kind> = Expression & { readonly kind: Kind };
+
+export interface Evaluation {
+  readonly batch: Batch;
+  readonly place: BatchPlace;
+  /** Calls user code for the rows in `active`. */
+  readonly callUdf: (expression: Of<'udf'>, args: readonly Column[], active: RowSet) => Column;
+}
+
+/**
+ * Computes an expression for a whole batch. Only the rows in `active` matter, and only they may raise an error or
+ * reach user code: that is how `when(b != 0, a / b)` guards its division without going row by row.
+ */
+export function evaluate(expression: Expression, context: Evaluation, active: RowSet = null): Column {
+  const { batch, place } = context;
+  switch (expression.kind) {
+    case 'column':
+      return batch.column(expression.index);
+    case 'literal':
+      return repeat(columnOfScalars(expression.type, [expression.value]), batch.length);
+    case 'id':
+      return idColumn(expression.id, place, batch.length);
+    case 'cast':
+      return evaluateCast(expression, context, active);
+    case 'call':
+      return evaluateCall(expression, context, active);
+    case 'udf': {
+      const args = expression.args.map((arg) => evaluate(arg, context, active));
+      return context.callUdf(expression, args, active);
+    }
+  }
+}
+
+function repeat(single: Column, length: number): Column {
+  return gatherColumn(single, asInt32(allocateZeros(4 * length)));
+}
+
+function onlyActive(column: Column, active: RowSet): Column {
+  return active === null ? column : { ...column, validity: intersectValidity(column.validity, active) };
+}
+
+function evaluateCast({ args: [input], type, text }: Of<'cast'>, context: Evaluation, active: RowSet): Column {
+  if (input.kind !== 'literal') return castColumn(onlyActive(evaluate(input, context, active), active), type, text);
+  const { length } = context.batch;
+  if ((active === null ? length : countSetBits(active, length)) === 0) return nullColumn(type, length);
+  return repeat(castColumn(columnOfScalars(input.type, [input.value]), type, text), length);
+}
+
+function evaluateCall({ name, args, type, text }: Of<'call'>, context: Evaluation, active: RowSet): Column {
+  const { length } = context.batch;
+  const arg = (index: number, rows = active): Column => evaluate(args[index], context, rows);
+
+  switch (name) {
+    case 'plus':
+    case 'minus':
+    case 'times':
+    case 'div':
+    case 'mod':
+      return arithmetic(name, onlyActive(arg(0), active), arg(1), type, text);
+    case 'eq':
+    case 'neq':
+    case 'lt':
+    case 'lte':
+    case 'gt':
+    case 'gte':
+      return compare(name, arg(0), arg(1));
+    case 'and':
+    case 'or': {
+      const left = arg(0);
+      const decisive = name === 'or';
+      return connect(left, arg(1, intersect(active, rowsWhere(left, decisive), length, false)), decisive);
+    }
+    case 'not':
+      return not(arg(0));
+    case 'isNull':
+    case 'isNotNull':
+      return booleanColumn(length, intersect(null, arg(0).validity, length, name === 'isNotNull'));
+    case 'isIn':
+      // A column first made inside one of the inner scopes would be freed with it.
+      for (const node of allNodes(args)) if (node.kind === 'column') context.batch.column(node.index);
+      return isIn(arg(0), args.length - 1, (index) => arg(index + 1));
+    case 'like':
+      return like(onlyActive(arg(0), active), arg(1), args[2]?.kind === 'literal' ? String(args[2].value) : '\\');
+    case 'hash':
+      return hashColumn(
+        args.map((_, index) => arg(index)),
+        length,
+      );
+    case 'coalesce':
+    case 'when': {
+      const choices: Choice[] = [];
+      let left = active;
+      for (let i = 0; i < args.length; i++) {
+        const condition = name === 'when' && i + 1 < args.length ? rowsWhere(arg(i++, left), true) : null;
+        const column = arg(i, intersectValidity(left, condition));
+        const rows = name === 'coalesce' ? column.validity : condition;
+        choices.push({ rows, column });
+        left = intersect(left, rows, length, false);
+      }
+      return choose(choices, length);
+    }
+  }
+}
+
+/** A list may be long, so each candidate's scratch space is freed before the next. */
+function isIn(value: Column, candidates: number, candidate: (index: number) => Column): Column {
+  const { length } = value;
+  const found = booleanColumn(length, emptyBitmap(length), fullBitmap(length));
+  for (let index = 0; index < candidates; index++) {
+    withScratch(() => {
+      const { values, validity } = connect(found, compare('eq', value, candidate(index)), true);
+      copyBytes(values, found.values, 0);
+      copyBytes(validity as Uint8Array, found.validity as Uint8Array, 0);
+    });
+  }
+  return found;
+}

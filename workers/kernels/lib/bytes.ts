@@ -1,0 +1,21 @@
+/** How many of the first `length` bytes at `a` and `b` are the same. */
+export function commonLength(a: usize, b: usize, length: i32): i32 {
+  for (let at = 0; at < length; at += 8) {
+    const difference = load<u64>(a + at) ^ load<u64>(b + at);
+    if (difference != 0) return min(length, at + ((ctz(difference) as i32) >> 3));
+  }
+  return length;
+}
+
+/** Negative, zero or positive, as in `memcmp`; a prefix comes before what it starts. */
+export function compareBytes(a: usize, aLength: i32, b: usize, bLength: i32): i32 {
+  const shorter = min(aLength, bLength);
+  const same = inline.always(commonLength(a, b, shorter));
+  return same == shorter ? aLength - bLength : (load<u8>(a + same) as i32) - (load<u8>(b + same) as i32);
+}
+
+/** Reverses the bytes, so that comparing two loaded words compares them as memory. */
+export function swapBytes(value: u64): u64 {
+  const pairs = ((value >> 8) & 0x00ff00ff00ff00ff) | ((value & 0x00ff00ff00ff00ff) << 8);
+  return rotr<u64>(((pairs >> 16) & 0x0000ffff0000ffff) | ((pairs & 0x0000ffff0000ffff) << 16), 32);
+}

@@ -1,0 +1,109 @@
+import { closeSync, openSync, readSync, writeSync } from 'node:fs';
+import { fileError, RowcallError, systemCode } from '../errors.js';
+import { allocate, copyBytes } from './scratch.js';
+
+/**
+ * Bytes that outlive the task that wrote them: a stretch of a slab. A slab is shared memory while the budget lasts,
+ * and a spill file after that. This file is all that knows the difference, so every operator spills alike.
+ */
+export interface Extent {
+  /** The driver finds the slabs that a value needs by looking for this property. */
+  readonly slab: number;
+  /** The shared memory that the slab is carved from, or the path of its spill file. */
+  readonly home: SharedArrayBuffer | string;
+  readonly at: number;
+  readonly length: number;
+}
+
+const ALIGNMENT = 16;
+/** A writer's slabs double up to this size: small jobs take little, and large ones seldom have to ask. */
+const MAX_GROWN_SLAB_BYTES = 4 * 1024 * 1024;
+
+export function alignUp(bytes: number): number {
+  return Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
+}
+
+/** Bytes `start` up to `end` of an extent: a view of shared memory, or a copy from disk. */
+export function readExtent(extent: Extent, start = 0, end = extent.length): Uint8Array {
+  const { home, at } = extent;
+  if (typeof home !== 'string') return new Uint8Array(home, at + start, end - start);
+  const bytes = allocate(end - start);
+  withSpillFile(home, 'r', (fd) => {
+    for (let done = 0; done < bytes.length; ) {
+      const read = readSync(fd, bytes, done, bytes.length - done, at + start + done);
+      if (read === 0) throw new RowcallError('SPILL_FAILED', `The spill file ${home} was cut short.`, { file: home });
+      done += read;
+    }
+  });
+  return bytes;
+}
+
+function writeParts(extent: Extent, parts: readonly Uint8Array[]): void {
+  const { home } = extent;
+  const eachPart = (write: (part: Uint8Array, at: number) => void): void => {
+    let at = extent.at;
+    for (const part of parts) {
+      write(part, at);
+      at += alignUp(part.length);
+    }
+  };
+  if (typeof home !== 'string') {
+    eachPart((part, at) => copyBytes(part, new Uint8Array(home), at));
+    return;
+  }
+  withSpillFile(home, 'r+', (fd) =>
+    eachPart((part, at) => {
+      for (let done = 0; done < part.length; ) done += writeSync(fd, part, done, part.length - done, at + done);
+    }),
+  );
+}
+
+function withSpillFile(path: string, flags: string, work: (fd: number) => void): void {
+  let fd: number | undefined;
+  try {
+    fd = openSync(path, flags);
+    work(fd);
+  } catch (thrown) {
+    throw spillError(thrown, path);
+  } finally {
+    if (fd !== undefined) closeSync(fd);
+  }
+}
+
+export function spillError(thrown: unknown, path: string): RowcallError {
+  const error = fileError(thrown, 'spill to', path);
+  if (systemCode(thrown) === undefined) return error;
+  const message = `${error.message} Set spillDir to a writable folder with room, or raise memoryLimit (--memory).`;
+  return new RowcallError(error.code === 'DISK_FULL' ? 'DISK_FULL' : 'SPILL_FAILED', message, {
+    file: path,
+    cause: thrown,
+  });
+}
+
+/** Appends to slabs, asking for another when the current one is full. */
+export class SlabWriter {
+  bytesWritten = 0;
+  bytesSpilled = 0;
+  private free: Extent | undefined;
+
+  /** `takeSlab` gives a slab of at least `needed` bytes, and of `wanted` if it can. */
+  constructor(private readonly takeSlab: (needed: number, wanted: number) => Extent | Promise<Extent>) {}
+
+  /** Writes `parts` in order as one extent. Each starts at a multiple of 16 bytes, as `alignUp` gives. */
+  async write(parts: readonly Uint8Array[]): Promise<Extent> {
+    const length = parts.reduce((sum, part) => alignUp(sum) + part.length, 0);
+    const taken = alignUp(length);
+    if (this.free === undefined || this.free.length < taken) {
+      const grown = Math.min(this.bytesWritten, MAX_GROWN_SLAB_BYTES);
+      // A whole number of writes of this size, since the next ones are likely to be the same.
+      this.free = await this.takeSlab(taken, taken * Math.max(1, Math.floor(grown / Math.max(taken, 1))));
+    }
+    const { slab, home, at } = this.free;
+    const extent = { slab, home, at, length };
+    this.free = { slab, home, at: at + taken, length: this.free.length - taken };
+    writeParts(extent, parts);
+    this.bytesWritten += length;
+    if (typeof home === 'string') this.bytesSpilled += length;
+    return extent;
+  }
+}

@@ -1,0 +1,48 @@
+import type { Batch } from './columns/batch.js';
+import { RowcallError } from './errors.js';
+import type { SlabWriter } from './memory/extent.js';
+import { type Call, CONTROL, type Recipe } from './protocol.js';
+
+type Routine = (args: unknown, task: Task) => unknown;
+
+const areas = new Map<string, Record<string, Routine>>();
+
+/** What a routine can do besides compute: follow recipes, write to slabs, and notice that it is no longer wanted. */
+export class Task {
+  /** The largest batch that the current call has opened, which stands for the rows that it handled. */
+  rows = 0;
+
+  constructor(
+    readonly writer: SlabWriter,
+    private readonly control: Int32Array,
+  ) {}
+
+  async run<Result>({ area, routine, args }: Call<Result>): Promise<Result> {
+    this.throwIfCancelled();
+    let routines = areas.get(area);
+    if (routines === undefined) {
+      routines = (await import(`./${area}/routines.js`)) as Record<string, Routine>;
+      areas.set(area, routines);
+    }
+    return (await routines[routine](args, this)) as Result;
+  }
+
+  async open(recipe: Recipe): Promise<Batch> {
+    const batch = await this.run(recipe);
+    this.rows = Math.max(this.rows, batch.length);
+    return batch;
+  }
+
+  /** One after another, because recipes share the thread's scratch stack. */
+  async openAll(recipes: readonly Recipe[]): Promise<Batch[]> {
+    const batches: Batch[] = [];
+    for (const recipe of recipes) batches.push(await this.open(recipe));
+    return batches;
+  }
+
+  /** Every call starts with this. A routine that loops for long should call it too. */
+  throwIfCancelled(): void {
+    if (Atomics.load(this.control, CONTROL.cancelled) !== 0)
+      throw new RowcallError('CANCELLED', 'The task was cancelled.');
+  }
+}

@@ -1,0 +1,46 @@
+// The entry point of a Piscina worker.
+import { MessageChannel, parentPort, threadId } from 'node:worker_threads';
+import { type Endpoint, wrap } from 'comlink';
+import { workerData } from 'piscina';
+import { errorFromData, errorToData } from './errors.js';
+import { SlabWriter } from './memory/extent.js';
+import { limitScratch, scratchHighWater, withScratchAsync } from './memory/scratch.js';
+import {
+  CONTROL,
+  type DriverService,
+  type TaskReply,
+  type TaskRequest,
+  type WorkerGreeting,
+  type WorkerSettings,
+} from './protocol.js';
+import { Task } from './task.js';
+
+limitScratch((workerData as WorkerSettings).scratchLimit);
+
+const { port1, port2 } = new MessageChannel();
+parentPort?.postMessage({ rowcallThread: threadId, port: port2 } satisfies WorkerGreeting, [port2]);
+const driver = wrap<DriverService>(port1 as unknown as Endpoint);
+
+/** Runs a task's calls in order, each in a scratch scope of its own. Errors return as data, to keep their code. */
+export default async function runTask({ id, calls, control }: TaskRequest): Promise<TaskReply> {
+  Atomics.store(control, CONTROL.thread, threadId);
+  const writer = new SlabWriter(async (needed, wanted) => {
+    const answer = await driver.takeSlab(id, needed, wanted);
+    if ('error' in answer) throw errorFromData(answer.error);
+    return answer.slab;
+  });
+  const task = new Task(writer, control);
+  try {
+    const results: unknown[] = [];
+    let rows = 0;
+    for (const call of calls) {
+      task.rows = 0;
+      results.push(await withScratchAsync(() => task.run(call)));
+      rows += task.rows;
+    }
+    const { bytesWritten: bytes, bytesSpilled: spilledBytes } = writer;
+    return { results, report: { thread: threadId, rows, bytes, spilledBytes, scratchBytes: scratchHighWater() } };
+  } catch (thrown) {
+    return { error: errorToData(thrown) };
+  }
+}
