@@ -1,0 +1,130 @@
+import { type StoredBatch, storedBytes } from '../workers/memory/stored.js';
+import { type Call, callsTo, type Recipe } from '../workers/protocol.js';
+import type * as RowRoutines from '../workers/rows/routines.js';
+import type { JobContext } from './job-context.js';
+import type { Budget } from './memory/budget.js';
+import type { Stage } from './stage.js';
+
+export const rowCalls = callsTo<typeof RowRoutines>('rows');
+
+/** A batch that is yet to be made. */
+export interface PlannedBatch {
+  readonly partition: number;
+  readonly recipe: Recipe;
+  /** Unknown after a filter, until a stage has counted. */
+  readonly rows?: number;
+  /** Its share of a full batch, roughly: see `weightOf`. */
+  readonly weight: number;
+  /** Set when the recipe only loads this. */
+  readonly stored?: StoredBatch;
+}
+
+/** A table as the driver sees it. Row-wise operators wrap its recipes and run nothing; barriers run them. */
+export interface Dataset<Batch extends PlannedBatch = PlannedBatch> {
+  readonly partitions: number;
+  /** In row order, and so by partition. An empty partition has none. */
+  readonly batches: readonly Batch[];
+  /** Its recipes run user code, which may not give the same rows twice. */
+  readonly volatile: boolean;
+}
+
+export type CountedBatch = PlannedBatch & { readonly rows: number };
+export type CountedDataset = Dataset<CountedBatch>;
+export type StoredDataset = Dataset<CountedBatch & { readonly stored: StoredBatch }>;
+
+export function weightOf(rows: number, bytes: number, budget: Budget): number {
+  return Math.max(rows / budget.batchRows, bytes / budget.batchBytes);
+}
+
+export function rowCount({ batches }: CountedDataset): number {
+  return batches.reduce((sum, batch) => sum + batch.rows, 0);
+}
+
+export function partitionSizes({ batches, partitions }: CountedDataset): number[] {
+  const sizes = new Array<number>(partitions).fill(0);
+  for (const { partition, rows } of batches) sizes[partition] += rows;
+  return sizes;
+}
+
+/** Where each of `counts` starts when they are laid end to end, and then their total. */
+export function prefixSums(counts: readonly number[]): number[] {
+  const sums = [0];
+  for (const [i, count] of counts.entries()) sums.push(sums[i] + count);
+  return sums;
+}
+
+/** The position of each batch's first row in the table, and then the row count. */
+export function batchStarts({ batches }: CountedDataset): number[] {
+  return prefixSums(batches.map((batch) => batch.rows));
+}
+
+/** Adds a row-wise step that keeps every row. */
+export function mapRecipes<Batch extends PlannedBatch>(
+  dataset: Dataset<Batch>,
+  step: (batch: Batch, index: number) => Recipe,
+): Dataset<PlannedBatch & Pick<Batch, 'rows'>> {
+  const batches = dataset.batches.map((batch, index) => {
+    const { partition, rows, weight } = batch;
+    return { partition, rows, weight, recipe: step(batch, index) };
+  });
+  return { ...dataset, batches };
+}
+
+/** The columns at `columns`, in that order. */
+export function pickColumns<Batch extends PlannedBatch>(
+  dataset: Dataset<Batch>,
+  columns: readonly number[],
+): Dataset<PlannedBatch & Pick<Batch, 'rows'>> {
+  const batches = dataset.batches.map(({ partition, rows, weight, recipe, stored: whole }) => {
+    const stored = whole && { rows: whole.rows, columns: columns.map((column) => whole.columns[column]) };
+    const picked = stored ? rowCalls.load({ stored }) : rowCalls.pick({ input: recipe, columns });
+    return { partition, rows, weight, stored, recipe: picked };
+  });
+  return { ...dataset, batches };
+}
+
+/** A stage with one call for each batch. */
+export function stageOver<Batch extends PlannedBatch, Result>(
+  { batches }: Pick<Dataset<Batch>, 'batches'>,
+  about: Pick<Stage<Result>, 'name' | 'toDriver' | 'funnel'>,
+  callFor: (batch: Batch, index: number) => Call<Result>,
+): Stage<Result> {
+  return { ...about, calls: batches.map(callFor), weights: batches.map((batch) => batch.weight) };
+}
+
+export function plannedFromStored(stored: StoredBatch, partition: number, budget: Budget): StoredDataset['batches'][0] {
+  const weight = weightOf(stored.rows, storedBytes(stored), budget);
+  return { partition, rows: stored.rows, weight, stored, recipe: rowCalls.load({ stored }) };
+}
+
+/** Makes every batch and keeps it in slabs. Columns that are there already are not copied. */
+export async function store(dataset: Dataset, job: JobContext, name = 'store'): Promise<StoredDataset> {
+  const missing = { batches: dataset.batches.filter((batch) => batch.stored === undefined) };
+  const stage = stageOver(missing, { name, toDriver: 'descriptors' }, ({ recipe }) =>
+    rowCalls.store({ input: recipe }),
+  );
+  const made = (await job.runStage(stage)).values();
+  const batches = dataset.batches
+    .map((batch) => plannedFromStored(batch.stored ?? (made.next().value as StoredBatch), batch.partition, job.budget))
+    .filter((batch) => batch.rows > 0);
+  return { partitions: dataset.partitions, batches, volatile: false };
+}
+
+/** Learns every batch's row count, with no task for those that are known. Empty batches are dropped. */
+export async function count(dataset: Dataset, job: JobContext): Promise<CountedDataset> {
+  const unknown = { batches: dataset.batches.filter((batch) => batch.rows === undefined) };
+  if (unknown.batches.length > 0 && dataset.volatile) return store(dataset, job, 'count');
+  const about = { name: 'count', toDriver: 'row counts' };
+  const counts = (
+    await job.runStage(stageOver(unknown, about, ({ recipe }) => rowCalls.count({ input: recipe })))
+  ).values();
+  const batches = dataset.batches
+    .map((batch) => ({ ...batch, rows: batch.rows ?? (counts.next().value as number) }))
+    .filter((batch) => batch.rows > 0);
+  return { ...dataset, batches };
+}
+
+/** A dataset whose recipes may be followed any number of times. */
+export async function repeatable(dataset: Dataset, job: JobContext): Promise<CountedDataset> {
+  return dataset.volatile ? store(dataset, job) : count(dataset, job);
+}

@@ -1,0 +1,62 @@
+import { RowcallError } from '../workers/errors.js';
+import { type Dataset, repeatable } from './dataset.js';
+import type { JobContext } from './job-context.js';
+import { coalesce } from './operators/coalesce.js';
+import { filter } from './operators/filter.js';
+import { mapPartitions } from './operators/map-partitions.js';
+import { project } from './operators/project.js';
+import { range } from './operators/range.js';
+import { slice } from './operators/slice.js';
+import { union } from './operators/union.js';
+import type { Plan } from './plan.js';
+
+const ALL_ROWS = Number.POSITIVE_INFINITY;
+
+/** Runs a plan's barriers, and gives its last stage as recipes for the caller to store, stream or count. */
+export function execute(root: Plan, job: JobContext): Promise<Dataset> {
+  const shared = new Map<Plan, Dataset>();
+
+  /** Only the first `limit` rows will be used. What an operator's result does not need is released at once. */
+  const run = (plan: Plan, limit = ALL_ROWS): Promise<Dataset> =>
+    job.scoped(async () => {
+      // Yielding first keeps a plan of thousands of steps off the call stack.
+      await undefined;
+      return runOperator(plan, limit);
+    });
+
+  async function runOperator(plan: Plan, limit: number): Promise<Dataset> {
+    switch (plan.op) {
+      case 'range':
+        return range(plan, job, limit);
+      case 'scan':
+        return plan.source.scan(plan.columns, job, limit);
+      case 'project':
+        return project(await run(plan.input, limit), plan.expressions, job, limit);
+      case 'filter':
+        return filter(await run(plan.input), plan.predicate);
+      case 'slice': {
+        const kept = Math.min(limit, plan.limit);
+        return slice(await run(plan.input, plan.offset + kept), plan.offset, kept, job);
+      }
+      case 'union': {
+        const inputs: Dataset[] = [];
+        for (const input of plan.inputs) inputs.push(await run(input, limit));
+        return union(inputs);
+      }
+      case 'coalesce':
+        return coalesce(await run(plan.input, limit), plan.partitions);
+      case 'mapPartitions':
+        return mapPartitions(await run(plan.input), plan, job);
+      case 'shared': {
+        const dataset = shared.get(plan) ?? (await run(plan.input));
+        const stable = dataset.volatile ? await repeatable(dataset, job) : dataset;
+        shared.set(plan, job.hold(stable));
+        return stable;
+      }
+      default:
+        throw new RowcallError('UNSUPPORTED', `${plan.op} is not built yet.`);
+    }
+  }
+
+  return run(root);
+}

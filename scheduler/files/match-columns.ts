@@ -1,0 +1,19 @@
+import { namesOf } from '../../workers/columns/names.js';
+import { RowcallError } from '../../workers/errors.js';
+import type { InputFile } from './format.js';
+
+/** For each file, where the first file's columns are in it. Files may differ in order, but not in names. */
+export function matchColumns(
+  files: readonly InputFile[],
+  schemas: ReadonlyArray<ReadonlyArray<{ name: string }>>,
+): number[][] {
+  const expected = namesOf(schemas[0]);
+  return schemas.map(namesOf).map((names, i) => {
+    const missing = expected.find((name) => !names.includes(name));
+    const column = missing ?? names.find((name) => !expected.includes(name));
+    if (column === undefined) return expected.map((name) => names.indexOf(name));
+    const [has, lacks] = missing === undefined ? [files[i], files[0]] : [files[0], files[i]];
+    const message = `${has.name} has a column "${column}", but ${lacks.name} does not. Read them apart, select the same columns and union() them.`;
+    throw new RowcallError('SCHEMA_MISMATCH', message, { column, file: files[i].name });
+  });
+}

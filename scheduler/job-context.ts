@@ -1,0 +1,136 @@
+import { SlabWriter } from '../workers/memory/extent.js';
+import type { Call } from '../workers/protocol.js';
+import type { Driver } from './driver.js';
+import type { Budget } from './memory/budget.js';
+import type { Lease } from './memory/lease.js';
+import type { StageMetrics, StageObserver } from './metrics.js';
+import { planTasks, runTasks, type Stage } from './stage.js';
+
+export interface JobSettings {
+  /** Aborting it stops the job's tasks. Its reason must be a `RowcallError`: the job fails with it. */
+  readonly signal: AbortSignal;
+  readonly priority: number;
+  readonly observer?: StageObserver;
+  /** Told what the user should know although the job goes on: that a title line was skipped, say. */
+  readonly warn: (message: string) => void;
+}
+
+/** Tasks that a streaming stage may finish before its consumer has taken them, per worker. */
+const STREAM_LOOK_AHEAD = 2;
+/** In full batches: what a streaming task writes is held until it is consumed. */
+const STREAM_TASK_WEIGHT = 1;
+
+/** What operators run stages through. It owns every slab that the job's tasks write, until the job ends. */
+export class JobContext {
+  readonly budget: Budget;
+  readonly signal: AbortSignal;
+  readonly priority: number;
+  readonly warn: JobSettings['warn'];
+  readonly stages: StageMetrics[] = [];
+  private readonly observer?: StageObserver;
+  private readonly startedAt = performance.now();
+  private readonly rootLease: Lease;
+  /** The lease of the innermost scope. */
+  private lease: Lease;
+  private readonly finalChecks: Array<() => Promise<void>> = [];
+
+  constructor(
+    readonly driver: Driver,
+    { signal, priority, observer, warn }: JobSettings,
+  ) {
+    this.budget = driver.budget;
+    this.signal = signal;
+    this.priority = priority;
+    this.observer = observer;
+    this.warn = warn;
+    this.lease = this.rootLease = driver.newLease();
+  }
+
+  /** The result of each call, in order. The slabs that they write last until the enclosing scope ends. */
+  async runStage<Result>(stage: Stage<Result>): Promise<Result[]> {
+    const tasks = planTasks(stage, this.budget.workers);
+    const all: Result[][] = [];
+    for await (const { results, lease } of runTasks(this, stage, tasks, Number.POSITIVE_INFINITY)) {
+      lease.passTo(this.lease);
+      all.push(results);
+    }
+    return all.flat();
+  }
+
+  /** A stage of one call. */
+  async runCall<Result>(name: string, toDriver: string, call: Call<Result>): Promise<Result> {
+    const [result] = await this.runStage({ name, toDriver, calls: [call] });
+    return result;
+  }
+
+  /** Yields the result of each call in order, in constant memory: a result's slabs last until the next is asked for. */
+  async *streamStage<Result>(stage: Stage<Result>): AsyncGenerator<Result> {
+    const { workers } = this.budget;
+    const tasks = planTasks(stage, workers, STREAM_TASK_WEIGHT);
+    for await (const { results, lease } of runTasks(this, stage, tasks, STREAM_LOOK_AHEAD * workers)) {
+      try {
+        yield* results;
+      } finally {
+        lease.release();
+      }
+    }
+  }
+
+  /**
+   * Runs `work`, then releases the slabs that it took and that its result does not refer to.
+   * Scopes are a stack, so a job runs one at a time.
+   */
+  async scoped<Result extends object>(work: () => Promise<Result>): Promise<Result> {
+    const outer = this.lease;
+    const inner = this.driver.newLease();
+    this.lease = inner;
+    try {
+      const result = await work();
+      inner.passTo(outer, result);
+      return result;
+    } finally {
+      inner.release();
+      this.lease = outer;
+    }
+  }
+
+  /** Keeps the slabs that `value` refers to until the job ends, whichever scope or cache they came from. */
+  hold<Value>(value: Value): Value {
+    this.rootLease.holdAllIn(value);
+    return value;
+  }
+
+  /** For data that starts on the caller's thread. Its slabs last until the enclosing scope ends. */
+  newWriter(): SlabWriter {
+    return new SlabWriter((needed, wanted) => this.lease.add(this.driver.slabs.take(needed, wanted)));
+  }
+
+  /** The path of an empty private file that is removed when the job ends. */
+  temporaryFile(): string {
+    return this.rootLease.add(this.driver.slabs.takeFile(0)).home as string;
+  }
+
+  /** Registers something that must still be true when the job has read its input: that a file is unchanged, say. */
+  checkAtEnd(check: () => Promise<void>): void {
+    this.finalChecks.push(check);
+  }
+
+  /** Runs those checks, once. The driver does so when a job ends; a write does so earlier, before it commits. */
+  async verify(): Promise<void> {
+    for (const check of this.finalChecks.splice(0)) await check();
+  }
+
+  /** Milliseconds since the job began. */
+  elapsed(): number {
+    return performance.now() - this.startedAt;
+  }
+
+  report(...[event, stage]: Parameters<StageObserver>): void {
+    if (event === 'start') this.stages.push(stage);
+    this.observer?.(event, stage);
+  }
+
+  release(): void {
+    this.rootLease.release();
+  }
+}

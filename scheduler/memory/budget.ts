@@ -1,0 +1,57 @@
+import { totalmem } from 'node:os';
+import { RowcallError } from '../../workers/errors.js';
+
+const KB = 1024;
+const MB = 1024 * KB;
+
+const MIN_LIMIT = 64 * KB;
+const MIN_BATCH_BYTES = 32 * KB;
+/** Large enough to hide a task's round trip, small enough to stay near the CPU's caches and to cancel promptly. */
+const MAX_BATCH_BYTES = 4 * MB;
+const BYTES_PER_ROW = 32;
+/** A task holds a batch several times over: as read, as keys, as sorted, as written. */
+const SCRATCH_BATCHES = 16;
+/** Scratch space may outgrow its share for one oversized value or row group, up to the whole budget or this. */
+const MIN_SCRATCH_LIMIT = 32 * MB;
+
+/** How an engine divides `memoryLimit`. No result may depend on these figures: they only decide the size of the work. */
+export interface Budget {
+  readonly limit: number;
+  readonly workers: number;
+  /** Shared memory for slabs. Past it, slabs are spill files. */
+  readonly slabBytes: number;
+  /** What one worker is expected to need. Operators size their work by it. */
+  readonly scratchBytes: number;
+  /** What one worker may take before its task fails. */
+  readonly scratchLimit: number;
+  /** A full batch has this many bytes or `batchRows` rows, whichever comes first. */
+  readonly batchBytes: number;
+  readonly batchRows: number;
+}
+
+/** Half of what the process may use, which in a container is the container's limit. */
+export function defaultMemoryLimit(): number {
+  return Math.floor(Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY) / 2);
+}
+
+export function divideBudget(limit: number, workers: number): Budget {
+  if (limit < MIN_LIMIT) {
+    throw new RowcallError(
+      'OUT_OF_MEMORY',
+      `A memoryLimit of ${limit} bytes is too small for one batch. Give at least 64KB; '256MB' suits most work.`,
+    );
+  }
+  const scratchShare = limit / 2 / workers;
+  const fitting = 2 ** Math.floor(Math.log2(scratchShare / SCRATCH_BATCHES));
+  const batchBytes = Math.min(MAX_BATCH_BYTES, Math.max(MIN_BATCH_BYTES, fitting));
+  const scratchBytes = batchBytes * SCRATCH_BATCHES;
+  return {
+    limit,
+    workers,
+    slabBytes: Math.floor(limit - workers * Math.min(scratchShare, scratchBytes)),
+    scratchBytes,
+    scratchLimit: Math.max(limit, MIN_SCRATCH_LIMIT),
+    batchBytes,
+    batchRows: batchBytes / BYTES_PER_ROW,
+  };
+}

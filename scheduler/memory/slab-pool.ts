@@ -1,0 +1,99 @@
+import type { Extent } from '../../workers/memory/extent.js';
+import { Arena } from './arena.js';
+import type { SpillFolder } from './spill-folder.js';
+
+const PAGE_BYTES = 4096;
+const ARENA_BYTES = 256 * 1024 * 1024;
+/** A spill file grows as it is written; the cap only lets its disk space be given back in parts. */
+const SPILL_SLAB_BYTES = 64 * 1024 * 1024;
+
+interface Slab {
+  readonly extent: Extent;
+  readonly arena?: Arena;
+  holders: number;
+}
+
+/**
+ * All the memory that outlives a task, for all the jobs of an engine.
+ *
+ * V8 frees a SharedArrayBuffer only after every thread that saw it has collected garbage, which may be never. So
+ * buffers are made once and lent again and again, and a slab comes back when its last `Lease` lets go.
+ * A request that the budget cannot meet gets a spill file. Nobody waits for memory, so jobs cannot deadlock over it.
+ */
+export class SlabPool {
+  usedBytes = 0;
+  private arenas: Arena[] = [];
+  private readonly slabs = new Map<number, Slab>();
+  private nextId = 0;
+
+  constructor(
+    private readonly capacity: number,
+    readonly spillFolder: SpillFolder,
+  ) {}
+
+  /** Memory that is resident, whether lent or waiting to be lent again. */
+  get residentBytes(): number {
+    return this.arenas.reduce((sum, arena) => sum + arena.touchedBytes, 0);
+  }
+
+  /** A slab that nothing holds yet: add it to a `Lease` at once. */
+  take(needed: number, wanted: number): Extent {
+    return this.takeMemory(wanted) ?? this.takeMemory(needed) ?? this.takeFile(Math.max(needed, SPILL_SLAB_BYTES));
+  }
+
+  takeFile(length: number): Extent {
+    return this.register(this.spillFolder.createFile(), 0, length);
+  }
+
+  retain(id: number): void {
+    this.slab(id).holders++;
+  }
+
+  release(id: number): void {
+    const slab = this.slab(id);
+    if (--slab.holders > 0) return;
+    this.slabs.delete(id);
+    const { home, at, length } = slab.extent;
+    if (typeof home === 'string') {
+      this.spillFolder.removeFile(home);
+    } else {
+      slab.arena?.give(at, length);
+      this.usedBytes -= length;
+    }
+  }
+
+  /** Resident memory in arenas that hold nothing. */
+  get droppableBytes(): number {
+    return this.arenas.reduce((sum, arena) => sum + (arena.isEmpty ? arena.touchedBytes : 0), 0);
+  }
+
+  dropEmptyArenas(): void {
+    this.arenas = this.arenas.filter((arena) => !arena.isEmpty);
+  }
+
+  private takeMemory(bytes: number): Extent | undefined {
+    const length = Math.max(1, Math.ceil(bytes / PAGE_BYTES)) * PAGE_BYTES;
+    for (const arena of this.arenas) {
+      const at = arena.take(length);
+      if (at === undefined) continue;
+      this.usedBytes += length;
+      return this.register(arena.buffer, at, length, arena);
+    }
+    const room = this.arenas.reduce((left, arena) => left - arena.buffer.byteLength, this.capacity);
+    if (room < length) return undefined;
+    this.arenas.push(new Arena(Math.min(room, Math.max(length, ARENA_BYTES))));
+    return this.takeMemory(length);
+  }
+
+  private register(home: Extent['home'], at: number, length: number, arena?: Arena): Extent {
+    const extent = { slab: this.nextId++, home, at, length };
+    this.slabs.set(extent.slab, { extent, arena, holders: 0 });
+    return extent;
+  }
+
+  private slab(id: number): Slab {
+    const slab = this.slabs.get(id);
+    if (slab === undefined) throw new Error(`Slab ${id} was used after its release`);
+    return slab;
+  }
+}

@@ -1,0 +1,10 @@
+import type { Dataset } from '../dataset.js';
+import { evenBounds, lastAtMost } from '../sharding.js';
+
+/** Merges neighbouring partitions by relabelling their batches. No row moves, and no parallelism is lost. */
+export function coalesce(input: Dataset, partitions: number): Dataset {
+  if (partitions >= input.partitions) return input;
+  const firsts = evenBounds(input.partitions, partitions);
+  const batches = input.batches.map((batch) => ({ ...batch, partition: lastAtMost(firsts, batch.partition) }));
+  return { ...input, partitions, batches };
+}

@@ -1,0 +1,10 @@
+import { type Dataset, rowCalls } from '../dataset.js';
+
+export function filter(input: Dataset, predicate: number): Dataset {
+  const batches = input.batches.map(({ partition, weight, recipe }) => ({
+    partition,
+    weight,
+    recipe: rowCalls.filter({ input: recipe, predicate }),
+  }));
+  return { ...input, batches };
+}

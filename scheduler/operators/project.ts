@@ -1,0 +1,55 @@
+import { allNodes, type BatchPlace, type Expression } from '../../workers/expressions/expression.js';
+import { idSequence } from '../../workers/expressions/id-sequence.js';
+import type * as ExpressionRoutines from '../../workers/expressions/routines.js';
+import { callsTo } from '../../workers/protocol.js';
+import { count, type Dataset, mapRecipes, pickColumns } from '../dataset.js';
+import type { JobContext } from '../job-context.js';
+import { slice } from './slice.js';
+
+const expressionCalls = callsTo<typeof ExpressionRoutines>('expressions');
+
+/**
+ * Computes columns row by row. An id needs to know how many rows come before its batch: workers count, the driver
+ * takes prefix sums, and workers fill from their offsets. Only counts pass through the driver.
+ */
+export async function project(
+  input: Dataset,
+  expressions: readonly Expression[],
+  job: JobContext,
+  limit: number,
+): Promise<Dataset> {
+  const picks = expressions.flatMap((expression) => (expression.kind === 'column' ? [expression.index] : []));
+  if (picks.length === expressions.length) return pickColumns(input, picks);
+
+  const nodes = allNodes(expressions);
+  const ids = nodes.flatMap((node) => (node.kind === 'id' && node.id.scheme !== 'partition' ? [node.id] : []));
+  const isTableWide = ids.some(({ scheme }) => scheme === 'index' || scheme === 'uuid');
+  const needsCounts = isTableWide || (ids.length > 0 && hasSplitPartition(input));
+
+  // Rows past a limit must not raise errors or reach user code, wherever a batch happens to end.
+  const wanted = Number.isFinite(limit) ? await slice(input, 0, limit, job) : input;
+  const dataset: Dataset = needsCounts ? await count(wanted, job) : wanted;
+  const places = placesOf(dataset);
+  // Checked here too, because a column that nothing reads is never computed.
+  for (const [i, { rows }] of dataset.batches.entries()) for (const id of ids) idSequence(id, places[i], rows ?? 1);
+
+  const projected = mapRecipes(dataset, ({ recipe }, i) =>
+    expressionCalls.project({ input: recipe, expressions, place: places[i] }),
+  );
+  return { ...projected, volatile: dataset.volatile || nodes.some((node) => node.kind === 'udf') };
+}
+
+function hasSplitPartition({ batches }: Dataset): boolean {
+  return batches.some((batch, i) => i > 0 && batch.partition === batches[i - 1].partition);
+}
+
+function placesOf({ batches, partitions }: Dataset): BatchPlace[] {
+  let rowInTable = 0;
+  let partitionStart = 0;
+  return batches.map(({ partition, rows = 0 }, i) => {
+    if (partition !== batches[i - 1]?.partition) partitionStart = rowInTable;
+    const place = { partition, partitions, rowInTable, rowInPartition: rowInTable - partitionStart };
+    rowInTable += rows;
+    return place;
+  });
+}

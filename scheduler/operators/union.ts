@@ -1,0 +1,12 @@
+import { type Dataset, type PlannedBatch, prefixSums } from '../dataset.js';
+
+export function union<Batch extends PlannedBatch>(inputs: readonly Dataset<Batch>[]): Dataset<Batch> {
+  const firsts = prefixSums(inputs.map((input) => input.partitions));
+  return {
+    partitions: firsts[inputs.length],
+    batches: inputs.flatMap(({ batches }, i) =>
+      batches.map((batch) => ({ ...batch, partition: firsts[i] + batch.partition })),
+    ),
+    volatile: inputs.some((input) => input.volatile),
+  };
+}

@@ -1,0 +1,4 @@
+export interface ParquetWriteOptions {
+  /** `snappy` by default. */
+  readonly compression?: 'none' | 'snappy' | 'gzip' | 'zstd';
+}
