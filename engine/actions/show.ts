@@ -1,0 +1,65 @@
+import { eastAsianWidth } from 'get-east-asian-width';
+import { type Batch, columnsOf } from '../../workers/columns/batch.js';
+import { textReader } from '../../workers/text/format.js';
+
+const MIN_WIDTH = 3;
+const ELLIPSIS = '...';
+const ESCAPES: Readonly<Record<string, string>> = {
+  '\n': 'n',
+  '\r': 'r',
+  '\t': 't',
+  '\f': 'f',
+  '\b': 'b',
+  '\v': 'v',
+  '\x07': 'a',
+};
+
+/**
+ * Spark's table. `batches` has one row more than `limit` if there are more. Cells are cut to `truncate` characters
+ * and right-aligned, or with 0 left whole and left-aligned.
+ */
+export async function showTable(
+  batches: AsyncIterable<Batch>,
+  names: readonly string[],
+  limit: number,
+  truncate: number,
+): Promise<string> {
+  const rows: string[][] = [];
+  for await (const batch of batches) {
+    const readers = columnsOf(batch).map(textReader);
+    for (let row = 0; row < batch.length; row++)
+      rows.push(readers.map((read) => cut(escapeControls(read(row)), truncate)));
+  }
+  const lines = [names.map(escapeControls), ...rows.slice(0, limit)];
+  const widths = names.map((_, column) =>
+    lines.reduce((most, cells) => Math.max(most, displayWidth(cells[column])), MIN_WIDTH),
+  );
+  const pad = (cell: string, column: number): string => {
+    const space = ' '.repeat(widths[column] - displayWidth(cell));
+    return truncate > 0 ? space + cell : cell + space;
+  };
+  const rule = `+${widths.map((width) => '-'.repeat(width)).join('+')}+\n`;
+  const [header, ...body] = lines.map((cells) => `|${cells.map(pad).join('|')}|\n`);
+  const footer = rows.length > limit ? `only showing top ${limit} ${limit === 1 ? 'row' : 'rows'}\n` : '';
+  return rule + header + rule + body.join('') + rule + footer;
+}
+
+/** Spark escapes seven characters. The rest, and the marks that reverse text, could also take over a terminal. */
+export function escapeControls(text: string): string {
+  return text.replace(
+    /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu,
+    (control) => `\\${ESCAPES[control] ?? `u${control.charCodeAt(0).toString(16).padStart(4, '0')}`}`,
+  );
+}
+
+function cut(cell: string, most: number): string {
+  if (most === 0 || cell.length <= most) return cell;
+  const kept = cell.slice(0, most > ELLIPSIS.length ? most - ELLIPSIS.length : most).replace(/[\ud800-\udbff]$/, '');
+  return most > ELLIPSIS.length ? kept + ELLIPSIS : kept;
+}
+
+function displayWidth(text: string): number {
+  let width = 0;
+  for (const character of text) width += eastAsianWidth(character.codePointAt(0) as number);
+  return width;
+}

@@ -1,0 +1,29 @@
+import type { WriteOptions, WriteResult } from '../scheduler/files/options.js';
+import type { JobContext } from '../scheduler/job-context.js';
+import type { Plan } from '../scheduler/plan.js';
+import type { Source } from '../scheduler/source.js';
+import type { Batch } from '../workers/columns/batch.js';
+import type { NodeOf } from './plan/nodes.js';
+
+/** The rows of a plan, kept for later jobs. */
+export interface Cache {
+  /** Throws `UNPERSISTED` after `release`. A job that has opened it keeps the rows until it ends. */
+  open(job: JobContext): Source;
+  release(): Promise<void>;
+}
+
+/** Runs resolved plans: on this machine's workers, or on Spark. Plans arrive with all their columns, not yet narrowed. */
+export interface Backend {
+  /** With `needsTypes` false, no value will be looked at: see `ReadRequest`. */
+  openFiles(node: NodeOf<'read'>, needsTypes: boolean, job: JobContext): Promise<Source>;
+  count(plan: Plan, job: JobContext): Promise<number>;
+  partitionCount(plan: Plan, job: JobContext): Promise<number>;
+  partitionSizes(plan: Plan, job: JobContext): Promise<number[]>;
+  /** In row order, with back-pressure. A batch is valid until the next is asked for. */
+  batches(plan: Plan, job: JobContext): AsyncIterable<Batch>;
+  write(plan: Plan, path: string, options: WriteOptions, job: JobContext): Promise<WriteResult>;
+  cache(plan: Plan, job: JobContext): Promise<Cache>;
+  explain(plan: Plan, job: JobContext): Promise<string>;
+  /** Releases every cache. No job is running by then. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,43 @@
+// The public API. Whatever is exported here is kept working in every later release.
+export type { ReadOptions, WriteOptions, WriteResult } from '../scheduler/files/options.js';
+export { type ErrorCode, RowcallError } from '../workers/errors.js';
+export type { Row } from './actions/collect.js';
+export type { ColumnSchema } from './actions/perform.js';
+export type { Column, ColumnLike } from './api/column.js';
+export type { DataFrame, GroupedData } from './api/dataframe.js';
+export {
+  coalesce,
+  col,
+  expr,
+  hash,
+  lit,
+  monotonicallyIncreasingId,
+  sparkPartitionId,
+  udf,
+  uuid,
+  when,
+} from './api/functions.js';
+export type { SourceOptions } from './api/sources.js';
+export { Window, type WindowSpec } from './api/window.js';
+export {
+  avg,
+  count,
+  cumeDist,
+  denseRank,
+  first,
+  lag,
+  last,
+  lead,
+  max,
+  min,
+  nthValue,
+  ntile,
+  percentRank,
+  rank,
+  rowNumber,
+  sum,
+} from './api/window-functions.js';
+export { createEngine, type Engine } from './engine.js';
+export type { ActionOptions, Progress } from './jobs/runner.js';
+export type { EngineOptions } from './options.js';
+export { openSequence, type Sequence } from './sequence.js';

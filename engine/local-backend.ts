@@ -1,0 +1,83 @@
+import { count, partitionSizes, rowCalls, rowCount, stageOver, store } from '../scheduler/dataset.js';
+import type { Driver } from '../scheduler/driver.js';
+import { execute } from '../scheduler/execute.js';
+import { openFiles } from '../scheduler/files/read.js';
+import type { JobContext } from '../scheduler/job-context.js';
+import type { Plan } from '../scheduler/plan.js';
+import { planTasks } from '../scheduler/stage.js';
+import { storedSource } from '../scheduler/table-source.js';
+import type { Batch } from '../workers/columns/batch.js';
+import { RowcallError } from '../workers/errors.js';
+import { loadBatch } from '../workers/memory/stored.js';
+import { describeStages } from './actions/explain.js';
+import { writeLocally } from './actions/write.js';
+import type { Backend, Cache } from './backend.js';
+import { parseFields } from './plan/type-names.js';
+import { narrow } from './rewrite/narrow.js';
+
+/** Runs plans on this process's workers. */
+export function createLocalBackend(driver: Driver): Backend {
+  const caches = new Set<Cache>();
+  const counted = async (plan: Plan, job: JobContext): ReturnType<typeof count> =>
+    count(await execute(narrow(plan, []), job), job);
+
+  async function cache(plan: Plan, job: JobContext): Promise<Cache> {
+    const dataset = await store(await execute(narrow(plan), job), job, 'cache');
+    await job.verify();
+    const lease = driver.newLease().holdAllIn(dataset);
+    const { schema } = plan;
+    const cached: Cache = {
+      open(user) {
+        if (!caches.has(cached))
+          throw new RowcallError(
+            'UNPERSISTED',
+            'This cached DataFrame was released by unpersist(). Call cache() again.',
+          );
+        return storedSource(schema, user.hold(dataset));
+      },
+      release() {
+        caches.delete(cached);
+        lease.release();
+        return driver.afterRelease();
+      },
+    };
+    caches.add(cached);
+    return cached;
+  }
+
+  return {
+    openFiles: ({ paths, options, schema = [], partitions }, needsTypes, job) =>
+      openFiles(paths, { options, declared: parseFields(schema), needsTypes, partitions }, job),
+    count: async (plan, job) => rowCount(await counted(plan, job)),
+    partitionCount: async (plan, job) => (await execute(narrow(plan, []), job)).partitions,
+    partitionSizes: async (plan, job) => partitionSizes(await counted(plan, job)),
+    batches: streamBatches,
+    write: writeLocally,
+    cache,
+    explain,
+    close: async () => void (await Promise.all([...caches].map((each) => each.release()))),
+  };
+}
+
+const OUTPUT_STAGE = { name: 'output', toDriver: 'descriptors' };
+
+async function* streamBatches(plan: Plan, job: JobContext): AsyncGenerator<Batch> {
+  const dataset = await execute(narrow(plan), job);
+  const stored = dataset.batches.flatMap((batch) => batch.stored ?? []);
+  const ready =
+    stored.length === dataset.batches.length
+      ? stored
+      : job.streamStage(stageOver(dataset, OUTPUT_STAGE, ({ recipe }) => rowCalls.store({ input: recipe })));
+  for await (const batch of ready) if (batch.rows > 0) yield loadBatch(batch);
+}
+
+/** Task counts and the choice of strategy depend on the data, so every stage but the last really runs. */
+async function explain(plan: Plan, job: JobContext): Promise<string> {
+  const narrowed = narrow(plan);
+  const dataset = await execute(narrowed, job);
+  const tasks = planTasks(
+    stageOver(dataset, OUTPUT_STAGE, ({ recipe }) => recipe),
+    job.budget.workers,
+  ).length;
+  return describeStages(narrowed, dataset.partitions, [...job.stages, { ...OUTPUT_STAGE, tasks }]);
+}

@@ -1,0 +1,132 @@
+import { asDecimal } from '../../workers/columns/common-type.js';
+import {
+  type DataType,
+  FLOAT64,
+  INT64,
+  isFloat,
+  isInteger,
+  MAX_DECIMAL_DIGITS,
+  typeName,
+  UNITS_PER_SECOND,
+} from '../../workers/columns/types.js';
+import { RowcallError } from '../../workers/errors.js';
+import type { Expression } from '../../workers/expressions/expression.js';
+import { type Frame, WHOLE_GROUP, type WindowCall } from '../../workers/window/call.js';
+import { describe } from '../plan/describe.js';
+import type { ExpressionOfKind, WindowNode } from '../plan/expression-nodes.js';
+import { resolveOperand, type Scope } from './expressions.js';
+import { type Operand, requireNumber, requireOrdered, unify, widen } from './scalar-types.js';
+
+/** A call whose arguments are still expressions. */
+export interface TypedCall extends Omit<WindowCall, 'args'> {
+  readonly args: readonly Expression[];
+  readonly nullable: boolean;
+}
+
+/** What Spark adds to the precision of a decimal's sum, and to the precision and scale of its average. */
+const SUM_DIGITS = 10;
+const AVERAGE_DIGITS = 4;
+
+export function typeWindowCall(node: ExpressionOfKind<'function'>, frame: Frame, scope: Scope): TypedCall {
+  const { name, n = 0, ignoreNulls = false } = node;
+  const text = describe({ ...node, over: undefined });
+  const operands = node.args.map((arg) => resolveOperand(arg, scope));
+  const [value] = operands;
+  const call = (
+    type: DataType,
+    nullable: boolean,
+    args = operands.map((operand) => operand.expression),
+  ): TypedCall => ({ name, args, n, ignoreNulls, frame, type, nullable, text });
+  if ((name === 'ntile' || name === 'nthValue') && n < 1) {
+    throw new RowcallError('INVALID_WINDOW', `${text} needs a count of 1 or more.`);
+  }
+
+  switch (name) {
+    case 'rowNumber':
+    case 'rank':
+    case 'denseRank':
+    case 'ntile':
+    case 'count':
+      return call(INT64, false);
+    case 'percentRank':
+    case 'cumeDist':
+      return call(FLOAT64, false);
+    case 'lag':
+    case 'lead': {
+      const type = unify(operands, text);
+      return call(
+        type,
+        true,
+        operands.map((operand) => widen(operand, type)),
+      );
+    }
+    case 'min':
+    case 'max':
+      return call(requireOrdered(value, text).type, true);
+    case 'first':
+    case 'last':
+    case 'nthValue':
+      return call(value.expression.type, true);
+    case 'sum':
+    case 'avg': {
+      requireNumber(value, text);
+      const { type } = value.expression;
+      if (type.kind !== 'decimal' && type.kind !== 'uint64') {
+        const addend = isInteger(type) ? INT64 : FLOAT64;
+        return call(name === 'sum' ? addend : FLOAT64, true, [
+          type.kind === 'null' ? widen(value, addend) : value.expression,
+        ]);
+      }
+      const decimal = asDecimal(type);
+      if (decimal.precision > MAX_DECIMAL_DIGITS) {
+        throw new RowcallError(
+          'UNSUPPORTED',
+          `${text} cannot add ${typeName(type)}. Cast it to at most 38 digits, or to float64.`,
+        );
+      }
+      const [moreDigits, moreScale] = name === 'sum' ? [SUM_DIGITS, 0] : [AVERAGE_DIGITS, AVERAGE_DIGITS];
+      const precision = Math.min(MAX_DECIMAL_DIGITS, decimal.precision + moreDigits);
+      return call({ kind: 'decimal', precision, scale: Math.min(precision, decimal.scale + moreScale) }, true, [
+        widen(value, decimal),
+      ]);
+    }
+  }
+}
+
+/** The window's frame, with its distances in the physical units of the order key. */
+export function resolveFrame({ frame, orderBy }: WindowNode, keys: readonly Operand[]): Frame {
+  if (frame === undefined)
+    return orderBy.length > 0 ? { unit: 'range', start: Number.NEGATIVE_INFINITY, end: 0 } : WHOLE_GROUP;
+  const { unit, start, end } = frame;
+  const invalid = (problem: string): RowcallError =>
+    new RowcallError('INVALID_WINDOW', `The frame ${unit}Between(${start}, ${end}) ${problem}`);
+  if (!(start <= end) || start === Number.POSITIVE_INFINITY || end === Number.NEGATIVE_INFINITY) {
+    throw invalid('holds no rows. Its start must not come after its end.');
+  }
+  const hasDistance = [start, end].some((bound) => bound !== 0 && Number.isFinite(bound));
+  if (!hasDistance) return frame;
+  if (unit === 'range' && keys.length !== 1)
+    throw invalid(`needs exactly one orderBy key, and has ${keys.length}. Use rowsBetween().`);
+
+  const type = unit === 'range' ? keys[0].expression.type : INT64;
+  if (isFloat(type)) return frame;
+  const decimals = decimalsOf(type);
+  if (decimals === undefined)
+    throw invalid(`needs a number, a date or a timestamp to order by, but "${keys[0].text}" is ${typeName(type)}.`);
+  const inUnits = (bound: number): number => {
+    if (!Number.isFinite(bound)) return bound;
+    // Through text, because 0.07 * 100 is not 7.
+    const [digits, exponent] = bound.toExponential().split('e');
+    const units = Number(`${digits}e${Number(exponent) + decimals}`);
+    if (!Number.isInteger(units) || Math.abs(units) >= 2 ** 63)
+      throw invalid(`needs whole numbers of ${unit === 'rows' ? 'rows' : `${typeName(type)} steps`}.`);
+    return units;
+  };
+  return { unit, start: inUnits(start), end: inUnits(end) };
+}
+
+function decimalsOf(type: DataType): number | undefined {
+  if (type.kind === 'decimal') return type.precision <= MAX_DECIMAL_DIGITS ? type.scale : undefined;
+  if ('unit' in type) return Math.round(Math.log10(UNITS_PER_SECOND[type.unit]));
+  return isInteger(type) || type.kind === 'date' ? 0 : undefined;
+}

@@ -1,0 +1,98 @@
+import type { Plan } from '../../scheduler/plan.js';
+import { allNodes, columnAt, type Expression, mapColumns } from '../../workers/expressions/expression.js';
+import type { SortKey } from '../../workers/sort/order.js';
+import type { ExpressionNode, ExpressionOfKind, WindowNode } from '../plan/expression-nodes.js';
+import { asColumns, identify, pick, unpick } from '../rewrite/build.js';
+import { resolveOperand, type Scope } from './expressions.js';
+import { type Operand, requireOrdered } from './scalar-types.js';
+import { resolveFrame, type TypedCall, typeWindowCall } from './window-calls.js';
+
+interface WindowRequest {
+  readonly partitionBy: readonly Expression[];
+  readonly orderBy: ReadonlyArray<Omit<SortKey, 'column'> & { readonly expression: Expression }>;
+  readonly call: TypedCall;
+}
+
+/**
+ * Resolves expressions that may hold window functions. Each of those becomes a column after the input's own, in the
+ * plan that is returned; the operands refer to that plan.
+ */
+export function resolveWithWindows(
+  input: Plan,
+  nodes: readonly ExpressionNode[],
+  nextSeed: Scope['nextSeed'],
+): { plan: Plan; operands: Operand[] } {
+  const scope = { schema: input.schema, nextSeed };
+  const requests: WindowRequest[] = [];
+  const substitute: Scope['substitute'] = (node) => {
+    if (node.kind !== 'function' || node.over === undefined) return undefined;
+    const request = resolveRequest(node, node.over, scope);
+    return columnAt(input.schema.length + requests.push(request) - 1, request.call);
+  };
+  const operands = nodes.map((node) => resolveOperand(node, { ...scope, substitute }));
+  return { plan: requests.length > 0 ? appendWindows(input, requests) : input, operands };
+}
+
+/** A key that is the same in every row orders nothing: `orderBy(lit('A'))` means row order. */
+export function isConstant(expression: Expression): boolean {
+  return allNodes([expression]).every(({ kind }) => kind === 'literal' || kind === 'call' || kind === 'cast');
+}
+
+function resolveRequest(node: ExpressionOfKind<'function'>, over: WindowNode, scope: Scope): WindowRequest {
+  const groupKeys = over.partitionBy.map((key) => requireOrdered(resolveOperand(key, scope), 'partitionBy()'));
+  const orderKeys = over.orderBy.map((key) => resolveOperand(key.expression, scope));
+  const frame = resolveFrame(over, orderKeys);
+  const measuresKey =
+    frame.unit === 'range' && [frame.start, frame.end].some((bound) => bound !== 0 && Number.isFinite(bound));
+  return {
+    partitionBy: groupKeys.filter((key) => !isConstant(key)),
+    orderBy: over.orderBy
+      .map((key, i) => ({ ...key, expression: requireOrdered(orderKeys[i], 'orderBy()') }))
+      .filter((key) => measuresKey || !isConstant(key.expression)),
+    call: typeWindowCall(node, frame, scope),
+  };
+}
+
+function appendWindows(input: Plan, requests: readonly WindowRequest[]): Plan {
+  const { base, positions: visible } = unpick(input);
+  const needed = requests.flatMap(({ partitionBy, orderBy, call }) => [
+    ...partitionBy,
+    ...orderBy.map((key) => key.expression),
+    ...call.args,
+  ]);
+  const inBase = needed.map((expression) => mapColumns(expression, (index) => visible[index]));
+  const prepared = asColumns(base, inBase);
+  const positionOf = (expression: Expression): number => prepared.positions[needed.indexOf(expression)];
+
+  const windows = requests.map(({ partitionBy, orderBy }) => ({
+    partitionBy: partitionBy.map(positionOf),
+    orderBy: orderBy.map(({ expression, descending, nullsFirst }) => ({
+      column: positionOf(expression),
+      descending,
+      nullsFirst,
+    })),
+  }));
+  const identities = windows.map(identify);
+  const byWindow = [...requests.keys()].sort(
+    (a, b) => identities.indexOf(identities[a]) - identities.indexOf(identities[b]),
+  );
+
+  let { plan } = prepared;
+  const results: number[] = [];
+  for (const i of byWindow) {
+    const { nullable, ...typed } = requests[i].call;
+    const call = { ...typed, args: typed.args.map(positionOf) };
+    const schema = [...plan.schema, { name: call.text, type: call.type, nullable }];
+    results[i] = plan.schema.length;
+    // Calls over one window share its sort, even when they come from consecutive withColumn() steps.
+    const below = plan;
+    const joins =
+      below.op === 'window' &&
+      identify({ partitionBy: below.partitionBy, orderBy: below.orderBy }) === identities[i] &&
+      call.args.every((arg) => arg < below.input.schema.length);
+    plan = joins
+      ? { ...below, calls: [...below.calls, call], schema }
+      : { op: 'window', input: plan, ...windows[i], calls: [call], schema };
+  }
+  return pick(plan, [...visible, ...results]);
+}
