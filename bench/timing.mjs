@@ -1,0 +1,21 @@
+import { Bench } from 'tinybench';
+
+/** Quick work is repeated for this long, however few runs were asked for. */
+const LEAST_MS = 300;
+
+export const peakBytes = () => process.resourceUsage().maxRSS * 1024;
+
+/** Times `run` after one run to warm up. `afterEach` is not timed. */
+export async function timed(run, { runs, warmup = true, afterEach }) {
+  const bench = new Bench({
+    iterations: runs,
+    time: LEAST_MS,
+    warmup,
+    warmupIterations: 1,
+    warmupTime: 0,
+    throws: true,
+  });
+  const [task] = await bench.add('trial', run, { async: true, afterEach }).run();
+  const { p50: median, min, max, p99 } = task.result.latency;
+  return { median, min, max, p99, peakBytes: peakBytes() };
+}
