@@ -1,5 +1,6 @@
 // The public API. Whatever is exported here is kept working in every later release.
 export type { ReadOptions, WriteOptions, WriteResult } from '../scheduler/files/options.js';
+export type { StageMetrics } from '../scheduler/metrics.js';
 export { type ErrorCode, RowcallError } from '../workers/errors.js';
 export type { Row } from './actions/collect.js';
 export type { ColumnSchema } from './actions/perform.js';
@@ -38,6 +39,10 @@ export {
   sum,
 } from './api/window-functions.js';
 export { createEngine, type Engine } from './engine.js';
-export type { ActionOptions, Progress } from './jobs/runner.js';
+export type { Job, JobMetrics, JobState, Progress } from './jobs/job.js';
+export type { EngineStats } from './jobs/local-site.js';
+export type { JobOptions } from './jobs/options.js';
+export type { JobAction, JobRequest } from './jobs/request.js';
+export type { CloseOptions } from './jobs/runner.js';
 export type { EngineOptions } from './options.js';
 export { openSequence, type Sequence } from './sequence.js';

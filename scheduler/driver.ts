@@ -28,6 +28,8 @@ export interface DriverSettings {
   readonly memoryLimit: number;
   readonly spillDir: string;
   readonly globalWindow: GlobalWindowStrategy;
+  /** Absolute paths. If given, jobs read and write nothing outside them. */
+  readonly allowPaths?: readonly string[];
 }
 
 export interface DriverStats {

@@ -4,6 +4,7 @@ import type { Driver } from './driver.js';
 import type { Budget } from './memory/budget.js';
 import type { Lease } from './memory/lease.js';
 import type { StageMetrics, StageObserver } from './metrics.js';
+import type { Share } from './slots.js';
 import { planTasks, runTasks, type Stage } from './stage.js';
 
 export interface JobSettings {
@@ -24,7 +25,7 @@ const STREAM_TASK_WEIGHT = 1;
 export class JobContext {
   readonly budget: Budget;
   readonly signal: AbortSignal;
-  readonly priority: number;
+  readonly share: Share;
   readonly warn: JobSettings['warn'];
   readonly stages: StageMetrics[] = [];
   private readonly observer?: StageObserver;
@@ -32,6 +33,7 @@ export class JobContext {
   private readonly rootLease: Lease;
   /** The lease of the innermost scope. */
   private lease: Lease;
+  private readonly writers: SlabWriter[] = [];
   private readonly finalChecks: Array<() => Promise<void>> = [];
 
   constructor(
@@ -40,7 +42,7 @@ export class JobContext {
   ) {
     this.budget = driver.budget;
     this.signal = signal;
-    this.priority = priority;
+    this.share = { priority, served: 0 };
     this.observer = observer;
     this.warn = warn;
     this.lease = this.rootLease = driver.newLease();
@@ -102,7 +104,14 @@ export class JobContext {
 
   /** For data that starts on the caller's thread. Its slabs last until the enclosing scope ends. */
   newWriter(): SlabWriter {
-    return new SlabWriter((needed, wanted) => this.lease.add(this.driver.slabs.take(needed, wanted)));
+    const writer = new SlabWriter((needed, wanted) => this.lease.add(this.driver.slabs.take(needed, wanted)));
+    this.writers.push(writer);
+    return writer;
+  }
+
+  /** Bytes that those writers have put on disk. What tasks have put there is in `stages`. */
+  get spilledOutsideStages(): number {
+    return this.writers.reduce((sum, writer) => sum + writer.bytesSpilled, 0);
   }
 
   /** The path of an empty private file that is removed when the job ends. */

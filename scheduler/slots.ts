@@ -1,49 +1,76 @@
-interface Waiter {
+import { whenAborted } from './signals.js';
+
+/** One job's standing among those that want slots. */
+export interface Share {
   readonly priority: number;
+  /** Milliseconds for which it has held slots, counted on from where the others stood when it came. */
+  served: number;
+}
+
+interface Waiter {
+  readonly share: Share;
   readonly admit: () => void;
 }
 
 /**
- * A fixed number of places, given out by priority and then in order of asking.
- * A stage asks for only as many as there are workers, and asks again after each task. So jobs take turns, and a small
- * one waits for a few tasks of a large one, never for all of them.
+ * A fixed number of places, given out by priority and then to the job that has been served least: start-time fair
+ * queueing. Large jobs get equal time, and a small one goes ahead of them all, so it waits for one task to end.
  */
 export class Slots {
-  private readonly waiting: Waiter[] = [];
+  private readonly waiting = new Set<Waiter>();
+  /** How far the job that was last admitted had been served. No job may save up a claim from before that. */
+  private clock = 0;
 
   constructor(private free: number) {}
 
   get waitingCount(): number {
-    return this.waiting.length;
+    return this.waiting.size;
   }
 
-  /** Runs `work` in a place. Rejects with the signal's reason if that aborts while it waits. */
-  async use<T>(priority: number, signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+  /** Resolves to the function that frees the slot. Rejects with the signal's reason if that aborts first. */
+  async take(share: Share, signal: AbortSignal): Promise<() => void> {
     signal.throwIfAborted();
-    if (this.free > 0) this.free--;
-    else await this.wait(priority, signal);
-    try {
-      return await work();
-    } finally {
-      const next = this.waiting.shift();
-      if (next === undefined) this.free++;
-      else next.admit();
-    }
+    share.served = Math.max(share.served, this.clock);
+    if (this.free > 0 && this.waiting.size === 0) this.free--;
+    else await this.wait(share, signal);
+    this.clock = Math.max(this.clock, share.served);
+
+    const since = performance.now();
+    let held = true;
+    return () => {
+      if (!held) return;
+      held = false;
+      share.served += performance.now() - since;
+      this.free++;
+      // Not at once: the job that held the slot must have time to ask for its next stage.
+      if (this.waiting.size > 0) setImmediate(() => this.admitWaiters());
+    };
   }
 
-  private wait(priority: number, signal: AbortSignal): Promise<void> {
+  private wait(share: Share, signal: AbortSignal): Promise<void> {
     return new Promise((resolve, reject) => {
-      const leave = (): void => {
-        this.waiting.splice(this.waiting.indexOf(waiter), 1);
-        reject(signal.reason);
-      };
       const admit = (): void => {
-        signal.removeEventListener('abort', leave);
+        unwatch();
         resolve();
       };
-      const waiter = { priority, admit };
-      signal.addEventListener('abort', leave, { once: true });
-      this.waiting.splice(this.waiting.findLastIndex((other) => other.priority >= priority) + 1, 0, waiter);
+      const waiter = { share, admit };
+      this.waiting.add(waiter);
+      const unwatch = whenAborted(signal, () => {
+        this.waiting.delete(waiter);
+        reject(signal.reason);
+      });
     });
   }
+
+  private admitWaiters(): void {
+    for (; this.free > 0 && this.waiting.size > 0; this.free--) {
+      const next = [...this.waiting].reduce((best, other) => (goesBefore(other.share, best.share) ? other : best));
+      this.waiting.delete(next);
+      next.admit();
+    }
+  }
+}
+
+function goesBefore(a: Share, b: Share): boolean {
+  return a.priority === b.priority ? a.served < b.served : a.priority > b.priority;
 }

@@ -113,14 +113,15 @@ export async function* runTasks<Result>(
 }
 
 /** Runs one task, again if its worker dies. Calls write only to new slabs, so a second attempt gives the same rows. */
-function runTask<Result>(
+async function runTask<Result>(
   job: JobContext,
   calls: readonly Call<Result>[],
   metrics: StageMetrics,
   signal: AbortSignal,
 ): Promise<TaskOutput<Result>> {
   const { slots, slabs, pool } = job.driver;
-  return slots.use(job.priority, signal, async () => {
+  const freeSlot = await slots.take(job.share, signal);
+  try {
     for (let attempt = 1; ; attempt++) {
       signal.throwIfAborted();
       const lease = job.driver.newLease();
@@ -146,7 +147,9 @@ function runTask<Result>(
       if (attempt === MAX_ATTEMPTS) throw workerDied(metrics.name, reply.death);
       metrics.retries++;
     }
-  });
+  } finally {
+    freeSlot();
+  }
 }
 
 function workerDied(stage: string, cause: unknown): RowcallError {

@@ -1,9 +1,12 @@
+import { fileURLToPath } from 'node:url';
 import type { RecordBatch, Table } from 'apache-arrow';
 import type { WriteOptions, WriteResult } from '../../scheduler/files/options.js';
 import type { Int64Mode } from '../../workers/values/to-js.js';
 import type { Row } from '../actions/collect.js';
 import type { Action, ActionType, ColumnSchema, ResultOf } from '../actions/perform.js';
-import type { ActionOptions, Runner } from '../jobs/runner.js';
+import { type JobOptions, jobOptions, splitOptions } from '../jobs/options.js';
+import type { Runner } from '../jobs/runner.js';
+import { streamBatches } from '../jobs/stream.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { oneOf, text, wholeNumber } from './arguments.js';
 
@@ -19,65 +22,81 @@ export class Actions {
   ) {}
 
   /** The rows as plain objects. `int64` says how 64-bit integers come: as bigints unless told otherwise. */
-  async collect({ int64 = 'bigint', ...options }: ActionOptions & { readonly int64?: Int64Mode } = {}): Promise<Row[]> {
-    return this.run({ type: 'collect', int64: oneOf('int64', int64, ['bigint', 'number', 'string']) }, options);
+  async collect(options: JobOptions & { readonly int64?: Int64Mode } = {}): Promise<Row[]> {
+    const job = jobOptions('collect()', options, ['int64']);
+    return this.run('collect()', collectAction(options.int64), job);
   }
 
-  toArrow(options?: ActionOptions): Promise<Table> {
-    return this.run({ type: 'arrow' }, options);
+  toArrow(options?: JobOptions): Promise<Table> {
+    return this.run('toArrow()', { type: 'arrow' }, options);
   }
 
   /** Arrow record batches in row order. The job waits for the loop, and ends if the loop is left. */
-  batches(options?: ActionOptions): AsyncIterableIterator<RecordBatch> {
-    return this.runner.stream(this.node, options);
+  batches(options?: JobOptions): AsyncIterableIterator<RecordBatch> {
+    return streamBatches(this.runner, this.node, jobOptions('batches()', options));
   }
 
-  count(options?: ActionOptions): Promise<number> {
-    return this.run({ type: 'count' }, options);
+  count(options?: JobOptions): Promise<number> {
+    return this.run('count()', { type: 'count' }, options);
   }
 
-  schema(options?: ActionOptions): Promise<ColumnSchema[]> {
-    return this.run({ type: 'schema' }, options);
+  schema(options?: JobOptions): Promise<ColumnSchema[]> {
+    return this.run('schema()', { type: 'schema' }, options);
   }
 
-  getNumPartitions(options?: ActionOptions): Promise<number> {
-    return this.run({ type: 'partitionCount' }, options);
+  getNumPartitions(options?: JobOptions): Promise<number> {
+    return this.run('getNumPartitions()', { type: 'partitionCount' }, options);
   }
 
-  partitionSizes(options?: ActionOptions): Promise<number[]> {
-    return this.run({ type: 'partitionSizes' }, options);
+  partitionSizes(options?: JobOptions): Promise<number[]> {
+    return this.run('partitionSizes()', { type: 'partitionSizes' }, options);
   }
 
   /** Prints `showString()`. */
-  async show(rows?: number, truncate?: boolean | number, options?: ActionOptions): Promise<void> {
+  async show(rows?: number, truncate?: boolean | number, options?: JobOptions): Promise<void> {
     console.log(await this.showString(rows, truncate, options));
   }
 
   /** The first rows as a table, as Spark prints it. `truncate` is the longest cell, or false for no limit. */
-  async showString(rows = SHOWN_ROWS, truncate: boolean | number = true, options?: ActionOptions): Promise<string> {
+  async showString(rows = SHOWN_ROWS, truncate: boolean | number = true, options?: JobOptions): Promise<string> {
     const longest =
       typeof truncate === 'boolean' ? Number(truncate) * SHOWN_CHARACTERS : wholeNumber('truncate', truncate, 0);
-    return this.run({ type: 'show', rows: wholeNumber('The rows to show', rows, 0), truncate: longest }, options);
-  }
-
-  /** The stages, their task counts and what crosses to the driver. Those depend on the data, so all but the last stage run. */
-  explain(options?: ActionOptions): Promise<string> {
-    return this.run({ type: 'explain' }, options);
-  }
-
-  async write(path: string, options: WriteOptions & ActionOptions = {}): Promise<WriteResult> {
-    const { signal, timeout, onProgress, onWarning, ...rest } = options;
     return this.run(
-      { ...rest, type: 'write', path: text('The path', path) },
-      { signal, timeout, onProgress, onWarning },
+      'showString()',
+      { type: 'show', rows: wholeNumber('The rows to show', rows, 0), truncate: longest },
+      options,
     );
   }
 
-  /** @internal */
-  protected run<Type extends ActionType>(
-    action: Action<Type> & { type: Type },
-    options?: ActionOptions,
-  ): Promise<ResultOf<Type>> {
-    return this.runner.run(this.node, action, options);
+  /** The stages, their task counts and what crosses to the driver. Those depend on the data, so all but the last stage run. */
+  explain(options?: JobOptions): Promise<string> {
+    return this.run('explain()', { type: 'explain' }, options);
   }
+
+  async write(path: string | URL, options: WriteOptions & JobOptions = {}): Promise<WriteResult> {
+    const [job, rest] = splitOptions<WriteOptions>('write()', options);
+    return this.run('write()', writeAction(path, rest), job);
+  }
+
+  /** @internal */
+  protected async run<Type extends ActionType>(
+    owner: string,
+    action: Action<Type> & { type: Type },
+    options?: JobOptions,
+  ): Promise<ResultOf<Type>> {
+    return this.runner.submit({ node: this.node }, action, jobOptions(owner, options)).result;
+  }
+}
+
+export function collectAction(int64: unknown = 'bigint'): Action<'collect'> {
+  return { type: 'collect', int64: oneOf('int64', int64, ['bigint', 'number', 'string']) };
+}
+
+/** The writer checks the options, since they depend on the format. */
+export function writeAction(path: unknown, options: WriteOptions): Action<'write'> {
+  return { ...options, type: 'write', path: pathOf(path) };
+}
+
+export function pathOf(path: unknown): string {
+  return path instanceof URL ? fileURLToPath(path) : text('A path', path);
 }

@@ -1,6 +1,6 @@
 import type { JoinKind, ZipLengths } from '../../scheduler/plan.js';
 import { RowcallError } from '../../workers/errors.js';
-import type { ActionOptions } from '../jobs/runner.js';
+import type { JobOptions } from '../jobs/options.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { seeded } from '../plan/seed.js';
 import { Actions } from './actions.js';
@@ -218,8 +218,8 @@ export class DataFrame extends Actions {
   }
 
   /** Runs now, and resolves to a DataFrame whose rows are held until its `unpersist()`. */
-  async cache(options?: ActionOptions): Promise<DataFrame> {
-    return this.derive({ op: 'cached', cache: await this.run({ type: 'cache' }, options) });
+  async cache(options?: JobOptions): Promise<DataFrame> {
+    return this.derive({ op: 'cached', cache: await this.run('cache()', { type: 'cache' }, options) });
   }
 
   /** Releases the rows of a DataFrame that `cache()` gave. Jobs that are reading them finish first. */

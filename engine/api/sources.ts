@@ -1,9 +1,9 @@
-import { fileURLToPath } from 'node:url';
 import type { ReadOptions } from '../../scheduler/files/options.js';
 import type { Runner } from '../jobs/runner.js';
 import type { Literal } from '../plan/expression-nodes.js';
 import type { FieldNode, PlanNode } from '../plan/nodes.js';
 import { seeded } from '../plan/seed.js';
+import { pathOf } from './actions.js';
 import {
   int64,
   invalid,
@@ -80,7 +80,7 @@ export class Sources {
 
   /** Files in the order named, and a glob or a folder in natural name order. `-` is standard input. */
   read(paths: string | URL | ReadonlyArray<string | URL>, options: ReadOptions & SourceOptions = {}): DataFrame {
-    const names = [paths].flat().map((path) => (path instanceof URL ? fileURLToPath(path) : text('A path', path)));
+    const names = [paths].flat().map(pathOf);
     if (names.length === 0) throw invalid('The list of files', 'one or more paths', paths);
     const { partitions, schema, ...rest } = options;
     return this.frame({ op: 'read', paths: names, options: rest, ...sourceOptions('read()', { partitions, schema }) });

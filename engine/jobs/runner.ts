@@ -1,79 +1,96 @@
-import type { RecordBatch } from 'apache-arrow';
-import { Driver } from '../../scheduler/driver.js';
-import { asRowcallError, RowcallError } from '../../workers/errors.js';
-import { type Action, type ActionType, perform, type ResultOf } from '../actions/perform.js';
-import type { Backend } from '../backend.js';
-import { createLocalBackend } from '../local-backend.js';
-import type { EngineSettings } from '../options.js';
+import { randomUUID } from 'node:crypto';
+import { unlessAborted } from '../../scheduler/signals.js';
+import { RowcallError } from '../../workers/errors.js';
+import type { Action, ActionType, ResultOf } from '../actions/perform.js';
+import { knownOptions, optional } from '../api/arguments.js';
 import type { PlanNode } from '../plan/nodes.js';
+import { Job, type JobControl } from './job.js';
+import { flag, type JobOptions, milliseconds } from './options.js';
 
-export interface Progress {
-  readonly stage: string;
-  readonly completedTasks: number;
-  readonly tasks: number;
-  readonly rows: number;
+/** A plan that was built by calls, or one in JSON that nothing has checked yet. */
+export type SubmittedPlan = { readonly node: PlanNode } | { readonly json: unknown };
+
+/** Where jobs really run: on this thread's driver, or on that of the engine at the other end of a port. */
+export interface Site {
+  /** Settles when the job has given back all that it took. */
+  run(plan: SubmittedPlan, action: Action, control: JobControl): Promise<unknown>;
+  /** No job is running by then. */
+  close(): Promise<void>;
 }
 
-export interface ActionOptions {
-  readonly signal?: AbortSignal;
-  /** Milliseconds. */
+export interface CloseOptions {
+  /** Cancels the jobs that have not finished, instead of waiting for them. */
+  readonly cancel?: boolean;
+  /** Waits this many milliseconds for them, and then cancels. */
   readonly timeout?: number;
-  readonly onProgress?: (progress: Progress) => void;
-  /** Told of what was skipped or renamed in a file. Without it, that goes to `process.emitWarning`. */
-  readonly onWarning?: (message: string) => void;
 }
 
-/** Where a DataFrame's actions go. */
+/** While closing, a `batches()` loop that takes no batch for this long is taken to be abandoned. */
+const ABANDONED_MS = 5000;
+
+/** Where a DataFrame's actions go. It keeps track of an engine's jobs, so that closing can wait for them. */
 export class Runner {
-  readonly driver: Driver;
-  private backend: Promise<Backend> | undefined;
-  private closed = false;
+  private readonly jobs = new Set<Job>();
+  /** For each job that is waiting for its consumer, the timer that gives up on it once the engine is closing. */
+  private readonly stalled = new Map<Job, NodeJS.Timeout | undefined>();
+  private closing: Promise<void> | undefined;
 
-  constructor(private readonly settings: EngineSettings) {
-    this.driver = new Driver(settings);
+  constructor(private readonly site: Site) {}
+
+  submit<Type extends ActionType>(
+    plan: SubmittedPlan,
+    action: Action<Type> & { type: Type },
+    options: JobOptions,
+    id: string = randomUUID(),
+  ): Job<ResultOf<Type>> {
+    const job = new Job(id, { ...options, name: options.name ?? action.type }, async (control) => {
+      this.requireOpen();
+      return this.site.run(plan, action as Action, control) as Promise<ResultOf<Type>>;
+    });
+    this.jobs.add(job);
+    job.ended.then(() => this.jobs.delete(job));
+    return job;
   }
 
-  async run<Type extends ActionType>(
-    node: PlanNode,
-    action: Action<Type>,
-    options: ActionOptions = {},
-  ): Promise<ResultOf<Type>> {
-    if (this.closed) throw new RowcallError('ENGINE_CLOSED', 'The engine is closed. Make another with createEngine().');
-    this.backend ??= this.openBackend();
-    const context = { backend: await this.backend, shufflePartitions: this.settings.shufflePartitions };
-    const { onProgress, onWarning = (message) => process.emitWarning(message, 'RowcallWarning') } = options;
-    const controller = new AbortController();
-    options.signal?.addEventListener('abort', () =>
-      controller.abort(new RowcallError('CANCELLED', 'The job was cancelled.')),
-    );
-    return this.driver
-      .run(
-        {
-          signal: controller.signal,
-          priority: 0,
-          warn: onWarning,
-          observer: (_, { name, completedTasks, tasks, rows }) =>
-            onProgress?.({ stage: name, completedTasks, tasks, rows }),
-        },
-        (job) => perform(node, action, context, job),
-      )
-      .catch((thrown: unknown) => Promise.reject(asRowcallError(thrown)));
+  /** Waits until a job's consumer has `taken` what it was given, or the job is stopped. */
+  async awaitConsumer<Value>(job: Job, taken: Promise<Value>): Promise<Value> {
+    this.stalled.set(job, this.closing && abandonLater(job));
+    try {
+      return await unlessAborted(taken, job.signal);
+    } finally {
+      clearTimeout(this.stalled.get(job));
+      this.stalled.delete(job);
+    }
   }
 
-  async *stream(node: PlanNode, options?: ActionOptions): AsyncGenerator<RecordBatch> {
-    yield* (await this.run<'arrow'>(node, { type: 'arrow' }, options)).batches;
+  requireOpen(): void {
+    if (this.closing)
+      throw new RowcallError('ENGINE_CLOSED', 'The engine is closed. Make another with createEngine().');
   }
 
-  async close(): Promise<void> {
-    this.closed = true;
-    await (await this.backend)?.close();
-    await this.driver.close();
+  /** May be called again, to cancel what an earlier call is still waiting for. */
+  async close(options: CloseOptions = {}): Promise<void> {
+    knownOptions('close()', options, ['cancel', 'timeout']);
+    const cancel = flag('cancel', options.cancel ?? false);
+    const timeout = optional(options.timeout, milliseconds);
+    const cancelAll = (): void => {
+      const reason = new RowcallError('CANCELLED', 'The job was cancelled, because its engine was closed.');
+      for (const job of this.jobs) job.stop(reason);
+    };
+    this.closing ??= this.drain();
+    if (cancel) cancelAll();
+    const timer = timeout === undefined ? undefined : setTimeout(cancelAll, timeout);
+    await this.closing.finally(() => clearTimeout(timer));
   }
 
-  private async openBackend(): Promise<Backend> {
-    const { spark } = this.settings;
-    return spark === undefined
-      ? createLocalBackend(this.driver)
-      : (await import('../spark/backend.js')).createSparkBackend(spark, this.settings);
+  private async drain(): Promise<void> {
+    for (const job of this.stalled.keys()) this.stalled.set(job, abandonLater(job));
+    await Promise.all([...this.jobs].map((job) => job.ended));
+    await this.site.close();
   }
+}
+
+function abandonLater(job: Job): NodeJS.Timeout {
+  const message = `The job was cancelled, because its engine is closing and no batch was taken for ${ABANDONED_MS} ms.`;
+  return setTimeout(() => job.stop(new RowcallError('CANCELLED', message)), ABANDONED_MS);
 }

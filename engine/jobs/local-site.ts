@@ -1,0 +1,131 @@
+import { channel } from 'node:diagnostics_channel';
+import { Driver, type DriverStats } from '../../scheduler/driver.js';
+import type { JobContext, JobSettings } from '../../scheduler/job-context.js';
+import type { StageMetrics } from '../../scheduler/metrics.js';
+import { Slots } from '../../scheduler/slots.js';
+import { RowcallError } from '../../workers/errors.js';
+import { type Action, perform } from '../actions/perform.js';
+import type { Backend } from '../backend.js';
+import { createLocalBackend } from '../local-backend.js';
+import type { EngineSettings } from '../options.js';
+import type { PlanNode } from '../plan/nodes.js';
+import type { Job, JobControl } from './job.js';
+import type { Site, SubmittedPlan } from './runner.js';
+
+export interface EngineStats extends DriverStats {
+  readonly runningJobs: number;
+  readonly queuedJobs: number;
+}
+
+const JOB_CHANNELS = { start: channel('rowcall:job:start'), end: channel('rowcall:job:end') };
+const STAGE_CHANNELS = { start: channel('rowcall:stage:start'), end: channel('rowcall:stage:end') };
+
+/** Queues jobs, and runs them on this thread's driver. */
+export class LocalSite implements Site {
+  private readonly driver: Driver;
+  private readonly places: Slots;
+  private backend: Promise<Backend> | undefined;
+  private unfinished = 0;
+
+  constructor(private readonly settings: EngineSettings) {
+    this.driver = new Driver(settings);
+    this.places = new Slots(settings.maxRunningJobs);
+  }
+
+  async run(plan: SubmittedPlan, action: Action, control: JobControl): Promise<unknown> {
+    this.requireRoom();
+    this.unfinished++;
+    let leavePlace: (() => void) | undefined;
+    try {
+      leavePlace = await this.places.take({ priority: control.priority, served: 0 }, control.signal);
+      control.signal.throwIfAborted();
+      control.report({ type: 'start' });
+      announce(control.job);
+      return await this.driver.run(jobSettings(control), (job) =>
+        this.perform(plan, leavingAtFirstBatch(action, leavePlace as () => void), job).finally(() =>
+          control.report({ type: 'spill', bytes: job.spilledOutsideStages }),
+        ),
+      );
+    } finally {
+      leavePlace?.();
+      this.unfinished--;
+    }
+  }
+
+  stats(): EngineStats {
+    const queuedJobs = this.places.waitingCount;
+    return { ...this.driver.stats(), runningJobs: this.unfinished - queuedJobs, queuedJobs };
+  }
+
+  async close(): Promise<void> {
+    try {
+      // A back end that failed to open has told its jobs so, and has nothing to close.
+      await (await this.backend?.catch(() => undefined))?.close();
+    } finally {
+      await this.driver.close();
+    }
+  }
+
+  private requireRoom(): void {
+    const { maxRunningJobs, maxQueuedJobs } = this.settings;
+    if (this.unfinished < maxRunningJobs + maxQueuedJobs) return;
+    throw new RowcallError(
+      'QUEUE_FULL',
+      `The engine has ${this.unfinished} unfinished jobs, which is all that it takes. Try again later, or raise maxQueuedJobs.`,
+    );
+  }
+
+  private async perform(plan: SubmittedPlan, action: Action, job: JobContext): Promise<unknown> {
+    const node = 'node' in plan ? plan.node : await this.readPlan(plan.json);
+    this.backend ??= this.openBackend();
+    const backend = await this.backend;
+    job.signal.throwIfAborted();
+    return perform(node, action, { backend, shufflePartitions: this.settings.shufflePartitions }, job);
+  }
+
+  private async readPlan(_json: unknown): Promise<PlanNode> {
+    throw new RowcallError('UNSUPPORTED', 'JSON plans are not built yet.');
+  }
+
+  private async openBackend(): Promise<Backend> {
+    const { spark } = this.settings;
+    return spark === undefined
+      ? createLocalBackend(this.driver)
+      : (await import('../spark/backend.js')).createSparkBackend(spark, this.settings);
+  }
+}
+
+/** A loop over `batches()` may await other jobs, which would wait for ever if such loops held every place. */
+function leavingAtFirstBatch(action: Action, leavePlace: () => void): Action {
+  if (action.type !== 'batches') return action;
+  return {
+    ...action,
+    receive(batch) {
+      leavePlace();
+      return action.receive(batch);
+    },
+  };
+}
+
+function announce(job: Job): void {
+  JOB_CHANNELS.start.publish({ job });
+  job.result.then(
+    () => JOB_CHANNELS.end.publish({ job }),
+    (error: unknown) => JOB_CHANNELS.end.publish({ job, error }),
+  );
+}
+
+function jobSettings({ job, priority, signal, report }: JobControl): JobSettings {
+  const indexes = new Map<StageMetrics, number>();
+  return {
+    signal,
+    priority,
+    warn: (message) => report({ type: 'warning', message }),
+    observer(event, stage) {
+      if (event === 'start') indexes.set(stage, indexes.size);
+      report({ type: 'stage', index: indexes.get(stage) as number, stage, ended: event === 'end' });
+      if (event !== 'task' && STAGE_CHANNELS[event].hasSubscribers)
+        STAGE_CHANNELS[event].publish({ job, stage: structuredClone(stage) });
+    },
+  };
+}

@@ -1,0 +1,93 @@
+import type { RecordBatch } from 'apache-arrow';
+import type { PlanNode } from '../plan/nodes.js';
+import type { Job } from './job.js';
+import type { JobOptions } from './options.js';
+import type { Runner } from './runner.js';
+
+export function streamBatches(runner: Runner, node: PlanNode, options: JobOptions): AsyncIterableIterator<RecordBatch> {
+  return streamOf((give) => {
+    const job: Job = runner.submit(
+      { node },
+      { type: 'batches', receive: (batch) => runner.awaitConsumer(job, give(batch)) },
+      options,
+    );
+    return job;
+  });
+}
+
+/** A job whose iterator nothing refers to any more can never go on. */
+const dropped = new FinalizationRegistry<Job>((job) => void job.cancel());
+
+/**
+ * The items that a job gives, as an iterator. The job starts at the first `next()`, and `give` resolves when the item
+ * after it is asked for. This is no async generator, since that would make `return()` wait behind a pending `next()`.
+ */
+export function streamOf<Item>(start: (give: (item: Item) => Promise<void>) => Job): AsyncIterableIterator<Item> {
+  const handover = new Handover<Item>();
+  let job: Job | undefined;
+  const iterator: AsyncIterableIterator<Item> = {
+    [Symbol.asyncIterator]: () => iterator,
+    next() {
+      if (job === undefined && !handover.hasEnded) {
+        job = handover.follow(start);
+        dropped.register(iterator, job);
+      }
+      return handover.take();
+    },
+    async return() {
+      handover.end();
+      await job?.cancel();
+      return DONE;
+    },
+  };
+  return iterator;
+}
+
+const DONE = { done: true, value: undefined } as const;
+
+/** Where a job and its consumer meet. It does not refer to the iterator, so the job cannot keep that alive. */
+class Handover<Item> {
+  hasEnded = false;
+  private readonly takers: Array<(result: IteratorResult<Item> | Promise<never>) => void> = [];
+  private resume: (() => void) | undefined;
+  /** The job's result, if it failed and the consumer has not been told. */
+  private failure: Promise<never> | undefined;
+
+  follow(start: (give: (item: Item) => Promise<void>) => Job): Job {
+    const job = start((item) => this.give(item));
+    job.result.then(
+      () => this.end(),
+      () => this.end(job.result as Promise<never>),
+    );
+    return job;
+  }
+
+  take(): Promise<IteratorResult<Item>> {
+    return new Promise((taker) => {
+      this.takers.push(taker);
+      if (this.hasEnded) this.answerAll();
+      else this.resume?.();
+    });
+  }
+
+  end(failure?: Promise<never>): void {
+    this.failure = this.hasEnded ? undefined : failure;
+    this.hasEnded = true;
+    this.answerAll();
+  }
+
+  private async give(value: Item): Promise<void> {
+    this.takers.shift()?.({ done: false, value });
+    if (this.takers.length > 0) return;
+    await new Promise<void>((resume) => {
+      this.resume = resume;
+    });
+  }
+
+  private answerAll(): void {
+    for (const taker of this.takers.splice(0)) {
+      taker(this.failure ?? DONE);
+      this.failure = undefined;
+    }
+  }
+}
