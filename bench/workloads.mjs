@@ -34,7 +34,8 @@ export const WORKLOADS = {
 
 /** A workload's n in SQL. Peers may break ties as they like; the judge passes the `tieBreaker` that we promise. */
 export function windowSql({ partitionBy, orderBy, sum }, tieBreaker) {
-  const keys = [orderBy, tieBreaker].filter(Boolean).join(', ');
+  // Ties share a running sum, so their order does not matter to it.
+  const keys = [orderBy, !sum && tieBreaker].filter(Boolean).join(', ');
   const window = [partitionBy && `PARTITION BY ${partitionBy}`, keys && `ORDER BY ${keys}`].filter(Boolean).join(' ');
-  return sum ? `sum(${sum}) OVER (${window} ROWS UNBOUNDED PRECEDING)` : `row_number() OVER (${window})`;
+  return `${sum ? `sum(${sum})` : 'row_number()'} OVER (${window})`;
 }

@@ -15,7 +15,8 @@ export async function compete(trial) {
     // Text that is only copied need not be parsed.
     const source = workload.format === 'csv' ? `read_csv(${quoted(input)}, all_varchar = true)` : quoted(input);
     const rows = workload.orderBy ? `(FROM ${source} ORDER BY ${workload.orderBy})` : source;
-    return timed(() => query(`COPY (SELECT row_number() OVER () AS n, * FROM ${rows}) TO ${quoted(output)}`), trial);
+    const n = workload.format === 'parquet' && !workload.orderBy ? 'file_row_number + 1' : 'row_number() OVER ()';
+    return timed(() => query(`COPY (SELECT ${n} AS n, * FROM ${rows}) TO ${quoted(output)}`), trial);
   }
 
   const load = () => query(`CREATE OR REPLACE TABLE input AS FROM ${quoted(input)}`);

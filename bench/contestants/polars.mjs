@@ -2,6 +2,11 @@ import pl from 'nodejs-polars';
 import { checkedColumns, digestOf } from '../digest.mjs';
 import { timed } from '../timing.mjs';
 
+function isLastOfTies(...keys) {
+  const changes = keys.map((key) => pl.col(key).neq(pl.col(key).shift(-1)));
+  return pl.anyHorizontal(changes).fillNull(pl.lit(true));
+}
+
 /** Polars' ids and ranks are uint32, half as wide as ours. */
 function numbered(table, { partitionBy, orderBy, sum }) {
   if (!orderBy) return table.withRowIndex('n', 1);
@@ -11,7 +16,10 @@ function numbered(table, { partitionBy, orderBy, sum }) {
       .select(...new Set([partitionBy, orderBy, sum]))
       .withRowIndex('position')
       .sort({ by: [partitionBy, orderBy], maintainOrder: true })
-      .select('position', pl.col(sum).cast(pl.Int64).cumSum().over(partitionBy).alias('n'));
+      .withColumns(pl.col(sum).cast(pl.Int64).cumSum().over(partitionBy).alias('n'))
+      .withColumns(
+        pl.when(isLastOfTies(partitionBy, orderBy)).then(pl.col('n')).otherwise(pl.lit(null)).backwardFill().alias('n'),
+      );
     return running.sort('position').select('n').collectSync();
   }
   const place = pl.col(orderBy).rank('ordinal');

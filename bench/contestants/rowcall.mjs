@@ -5,8 +5,7 @@ import { timed } from '../timing.mjs';
 function numbered(frame, { partitionBy, orderBy, sum: summed }) {
   if (!orderBy) return frame.zipWithIndex('n', { start: 1, position: 'first' });
   const window = (partitionBy ? Window.partitionBy(partitionBy) : Window).orderBy(orderBy);
-  const running = window.rowsBetween(Window.unboundedPreceding, Window.currentRow);
-  return frame.withColumn('n', summed ? sum(summed).over(running) : rowNumber().over(window));
+  return frame.withColumn('n', (summed ? sum(summed) : rowNumber()).over(window));
 }
 
 export async function compete(trial) {
