@@ -1,0 +1,69 @@
+// Tells what encoding a file is in.
+import { isUtf8 } from 'node:buffer';
+
+export const UTF8 = 'utf-8';
+export const WESTERN = 'windows-1252';
+
+/** Longest first: the mark of UTF-32 starts with that of UTF-16. */
+const BYTE_ORDER_MARKS: ReadonlyArray<[encoding: string, hex: string]> = [
+  ['utf-32le', 'fffe0000'],
+  ['utf-32be', '0000feff'],
+  [UTF8, 'efbbbf'],
+  ['utf-16le', 'fffe'],
+  ['utf-16be', 'feff'],
+];
+
+export function markedEncoding(head: Buffer): { encoding: string; markBytes: number } | undefined {
+  const start = head.toString('hex', 0, 4);
+  const found = BYTE_ORDER_MARKS.find(([, hex]) => start.startsWith(hex));
+  return found && { encoding: found[0], markBytes: found[1].length / 2 };
+}
+
+/** UTF-16 without a mark shows in its digits and punctuation, whose other byte is zero. */
+export function unmarkedUtf16(head: Buffer): string | undefined {
+  if (!head.includes(0)) return undefined;
+  const zeros = [0, 0];
+  for (let i = 0; i < head.length; i++) if (head[i] === 0) zeros[i & 1]++;
+  const [fewer, more] = [Math.min(...zeros), Math.max(...zeros)];
+  if (more < 2 || more < head.length / 8 || fewer > more / 8) return undefined;
+  return zeros[1] === more ? 'utf-16le' : 'utf-16be';
+}
+
+function sequenceLength(lead: number): number {
+  return lead < 0xc0 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+}
+
+/** `bytes` without a last character that may go on past their end. */
+export function wholeCharacters(bytes: Buffer): Buffer {
+  for (let at = Math.max(0, bytes.length - 3); at < bytes.length; at++) {
+    if (at + sequenceLength(bytes[at]) > bytes.length) return bytes.subarray(0, at);
+  }
+  return bytes;
+}
+
+/** How many of the bytes come before the first that is not UTF-8. */
+export function validUtf8Length(bytes: Uint8Array): number {
+  if (isUtf8(bytes)) return bytes.length;
+  let at = 0;
+  while (bytes[at] < 0x80 || isUtf8(bytes.subarray(at, at + sequenceLength(bytes[at])))) {
+    at += sequenceLength(bytes[at]);
+  }
+  return at;
+}
+
+/** The letters that French, German, Spanish and Catalan, Portuguese, Italian and the Nordic languages add to ASCII. */
+const ALPHABETS = ['àâæçéèêëîïôœùûüÿ', 'äöüßé', 'áéíóúñüàèòçïªº', 'áâãàçéêíóôõúüªº', 'àèéìòù', 'åäöæøé'];
+const WESTERN_WORDS = ALPHABETS.map((letters) => new RegExp(`^[a-z${letters}]+$`, 'i'));
+/** Signs that may touch a letter. The rest, such as £ and ³, are letters in the code pages of central Europe. */
+const PUNCTUATION = /[\u00a0‘’‚“”„–—…«»°´®™©·•€¿¡]|(?<![\p{L}])[£¥§±×÷½¼¾¢µ‰]+(?!\p{L}{3})|(?<=\b[cdkm]?m)[²³]/gu;
+
+/**
+ * Whether text that was decoded as Windows-1252 reads like a language that is written in it. Other code pages come
+ * out as runs of accents, as signs inside words, or as letters that no one language has together.
+ */
+export function readsAsWestern(text: string): boolean {
+  const words = text.replace(PUNCTUATION, ' ').match(/[a-z\u0080-\uffff]+/gi) ?? [];
+  return words.every(
+    (word) => WESTERN_WORDS.some((pattern) => pattern.test(word)) && !/[^a-z]{3}|^[^a-z]{2}$/i.test(word),
+  );
+}
