@@ -45,4 +45,5 @@ export type { JobOptions } from './jobs/options.js';
 export type { JobAction, JobRequest } from './jobs/request.js';
 export type { CloseOptions } from './jobs/runner.js';
 export type { EngineOptions } from './options.js';
-export { openSequence, type Sequence } from './sequence.js';
+export type { PlanJson } from './plan/json/write.js';
+export { type IdRange, openSequence, type Sequence, type SequenceOptions } from './sequence/sequence.js';

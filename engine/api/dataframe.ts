@@ -1,6 +1,7 @@
 import type { JoinKind, ZipLengths } from '../../scheduler/plan.js';
 import { RowcallError } from '../../workers/errors.js';
 import type { JobOptions } from '../jobs/options.js';
+import { type PlanJson, planToJson } from '../plan/json/write.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { seeded } from '../plan/seed.js';
 import { Actions } from './actions.js';
@@ -225,6 +226,11 @@ export class DataFrame extends Actions {
   /** Releases the rows of a DataFrame that `cache()` gave. Jobs that are reading them finish first. */
   async unpersist(): Promise<void> {
     if (this.node.op === 'cached') await this.node.cache.release();
+  }
+
+  /** The plan as versioned JSON, which `submit` takes. Rows that came from JS or Arrow go into it. */
+  toJSON(): PlanJson {
+    return planToJson(this.node);
   }
 
   private derive(node: PlanNode): DataFrame {

@@ -76,15 +76,16 @@ export class LocalSite implements Site {
   }
 
   private async perform(plan: SubmittedPlan, action: Action, job: JobContext): Promise<unknown> {
-    const node = 'node' in plan ? plan.node : await this.readPlan(plan.json);
+    const node = 'node' in plan ? plan.node : await this.readPlan(plan.json, job.signal);
     this.backend ??= this.openBackend();
     const backend = await this.backend;
     job.signal.throwIfAborted();
     return perform(node, action, { backend, shufflePartitions: this.settings.shufflePartitions }, job);
   }
 
-  private async readPlan(_json: unknown): Promise<PlanNode> {
-    throw new RowcallError('UNSUPPORTED', 'JSON plans are not built yet.');
+  private async readPlan(json: unknown, signal: AbortSignal): Promise<PlanNode> {
+    const { planFromJson } = await import('../plan/json/read.js');
+    return planFromJson(json, this.settings.allowModules, signal);
   }
 
   private async openBackend(): Promise<Backend> {

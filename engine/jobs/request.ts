@@ -6,6 +6,7 @@ import type { Action } from '../actions/perform.js';
 import { collectAction, writeAction } from '../api/actions.js';
 import { invalid, knownOptions, oneOf } from '../api/arguments.js';
 import { DataFrame, planOf } from '../api/dataframe.js';
+import type { PlanJson } from '../plan/json/write.js';
 import type { Job } from './job.js';
 import { type JobOptions, jobOptions } from './options.js';
 import type { Runner } from './runner.js';
@@ -25,7 +26,7 @@ export interface JobResults {
 
 export interface JobRequest<Chosen extends JobAction = JobAction> extends JobOptions {
   /** A DataFrame, or the object that its `toJSON()` gives. */
-  readonly plan: DataFrame | object;
+  readonly plan: DataFrame | PlanJson;
   readonly action: Chosen;
 }
 
