@@ -1,18 +1,21 @@
-import { open } from 'node:fs/promises';
-import { stageOver } from '../../scheduler/dataset.js';
 import { execute } from '../../scheduler/execute.js';
-import type { Pieces } from '../../scheduler/files/format.js';
-import { formatOf, loadFormat } from '../../scheduler/files/formats.js';
-import type { WriteOptions, WriteResult } from '../../scheduler/files/options.js';
+import { failsTo } from '../../scheduler/files/access.js';
+import { checkWriteOptions } from '../../scheduler/files/check-options.js';
+import type { FileWriter } from '../../scheduler/files/format.js';
+import { formatNamed, isGzipName, isText, loadFormat } from '../../scheduler/files/formats.js';
+import type { FormatName, WriteOptions, WriteResult } from '../../scheduler/files/options.js';
+import { openTarget } from '../../scheduler/files/target.js';
+import { writeRows } from '../../scheduler/files/write.js';
 import type { JobContext } from '../../scheduler/job-context.js';
 import type { Plan } from '../../scheduler/plan.js';
-import { readExtent } from '../../workers/memory/extent.js';
+import type { ScanColumn } from '../../scheduler/source.js';
+import { RowcallError } from '../../workers/errors.js';
 import { narrow } from '../rewrite/narrow.js';
-import { asWritten, spellingOf } from '../rewrite/spelling.js';
+import { asWritten, originsOf, spellingOf } from '../rewrite/spelling.js';
 
 /** Whether the output keeps text as it was written, so that an input's types matter only if the plan reads values. */
 export function writesText(path: string, options: WriteOptions): boolean {
-  return ['csv', 'tsv'].includes(options.format ?? formatOf(path));
+  return ['csv', 'tsv'].includes(outputFormat(path, options));
 }
 
 export async function writeLocally(
@@ -21,29 +24,46 @@ export async function writeLocally(
   options: WriteOptions,
   job: JobContext,
 ): Promise<WriteResult> {
-  const format = options.format ?? formatOf(path);
-  const writer = await (await loadFormat(format)).writer(
-    { format, options, schema: plan.schema, spelling: spellingOf(plan) },
-    job,
-  );
-  const dataset = await execute(narrow(plan, writer.asWritten && asWritten(plan, writer.asWritten.delimiter)), job);
-  const file = await open(path, 'w');
-  const put = async (pieces: Pieces): Promise<void> => {
-    for (const piece of pieces) await file.writeFile('slab' in piece ? readExtent(piece) : piece);
-  };
-  const assembler = writer.newFile();
-  let rows = 0;
+  checkWriteOptions(options);
+  job.driver.pool.start();
+  const format = outputFormat(path, options);
+  checkWriteOptions(options, format);
+  const gzip = isGzipped(path, format, options);
+  const request = { format, options, schema: plan.schema, spelling: spellingOf(plan) };
+  const plain = await (await loadFormat(format)).writer(request, job);
+  const writer = gzip ? (await import('../../scheduler/files/gzip-writer.js')).gzipWriter(plain) : plain;
+
+  const failed = failsTo('write', path === '-' ? 'standard output' : path);
+  const target = await openTarget(path, `.${format}${gzip ? '.gz' : ''}`, options, job).catch(failed);
   try {
-    await put(assembler.start());
-    for await (const part of job.streamStage(
-      stageOver(dataset, { name: 'write', toDriver: 'encoded bytes' }, writer.encode),
-    )) {
-      rows += part.rows;
-      await put(assembler.add(part));
-    }
-    await put(assembler.finish());
+    const dataset = await execute(narrow(plan, columnsFor(writer, plan)), job);
+    const rows = await writeRows(dataset, writer, target, job).catch(failed);
+    // Now, because the target may be the input.
+    await job.verify();
+    job.signal.throwIfAborted();
+    return { rows, files: await target.commit().catch(failed) };
   } finally {
-    await file.close();
+    await target.clear();
   }
-  return { rows, files: [path] };
+}
+
+function outputFormat(path: string, options: WriteOptions): FormatName {
+  return options.format ?? formatNamed(path.replace(/[/\\]+$/, '')) ?? 'csv';
+}
+
+function isGzipped(path: string, format: FormatName, { compression }: WriteOptions): boolean {
+  if (isText(format)) return compression === undefined ? isGzipName(path) : compression === 'gzip';
+  if (!isGzipName(path)) return false;
+  const message = `Cannot write ${path}: only text formats are gzipped, since no reader expects it of ${format}. Leave out ".gz".`;
+  throw new RowcallError('UNSUPPORTED', message, { file: path });
+}
+
+/** The forms in which the writer wants the plan's columns. By default they are all values. */
+function columnsFor({ asWritten: wanted }: FileWriter, plan: Plan): ScanColumn[] | undefined {
+  if (!wanted?.json) return wanted && asWritten(plan, wanted.delimiter);
+  return plan.schema.map((_, column) =>
+    originsOf(plan, column).every(({ spelling }) => spelling && 'json' in spelling)
+      ? { form: 'raw', columns: [column] }
+      : { form: 'value', column },
+  );
 }

@@ -25,6 +25,8 @@ export interface ReadRequest {
   readonly needsTypes: boolean;
   /** Set when the rows will be cut into this many partitions afterwards. Smaller batches make those cuts cheaper. */
   readonly partitions?: number;
+  /** Set when only this many rows from the start will be seen and no column is named, so that a sample will do. */
+  readonly head?: number;
 }
 
 export interface OpenedFiles {
@@ -62,9 +64,9 @@ export interface Assembler<Part extends Encoded> {
 export interface FileWriter<Part extends Encoded = Encoded> {
   /**
    * Set by a format that wants untouched text as it was written. Its batches then have `text` columns, and `raw` ones
-   * where the source's delimiter is this one.
+   * where the source's delimiter is this one. With `json`, they have only values and the `raw` columns of JSON files.
    */
-  readonly asWritten?: { readonly delimiter?: string };
+  readonly asWritten?: { readonly delimiter?: string; readonly json?: boolean };
   encode(batch: PlannedBatch): Call<Part>;
   newFile(): Assembler<Part>;
 }

@@ -1,37 +1,123 @@
-import { stat } from 'node:fs/promises';
-import { resolve } from 'node:path';
-import { fileError } from '../../workers/errors.js';
-import { count } from '../dataset.js';
+import { RowcallError } from '../../workers/errors.js';
+import { count, type Dataset, mapRecipes, rowCount } from '../dataset.js';
 import type { JobContext } from '../job-context.js';
 import { union } from '../operators/union.js';
 import { reshard } from '../sharding.js';
-import type { Source } from '../source.js';
-import type { InputFile, ReadRequest } from './format.js';
-import { formatOf, loadFormat } from './formats.js';
+import type { ScanColumn, Source } from '../source.js';
+import { mapFiles } from './access.js';
+import { fileCalls } from './calls.js';
+import { checkReadOptions } from './check-options.js';
+import { detectFormat } from './detect.js';
+import type { OpenedFiles, ReadRequest } from './format.js';
+import { isJson, loadFormat } from './formats.js';
+import { type FolderColumn, folderColumns } from './hive.js';
+import { type Input, prepareInput, watchForChanges } from './inputs.js';
+import { type ListedFile, listFiles } from './list.js';
+import type { FormatName } from './options.js';
 
-export async function openFiles(
-  paths: readonly string[],
-  request: Omit<ReadRequest, 'files' | 'format'>,
+type Request = Omit<ReadRequest, 'files' | 'format'>;
+
+const ALL = Number.POSITIVE_INFINITY;
+/** How much of a gzipped file is inflated when only its first rows are wanted. */
+const SAMPLE_BYTES = 1024 * 1024;
+
+/** Opens files, folders and globs as one table. A pipe among them is read once for any one `paths` array. */
+export async function openFiles(paths: readonly string[], request: Request, job: JobContext): Promise<Source> {
+  checkReadOptions(request.options);
+  job.driver.pool.start();
+  const listed = await listFiles(paths, job);
+  watchForChanges(listed, job);
+  const prepare = (enough: number): Promise<Input[]> =>
+    mapFiles(listed, job.signal, (file) => prepareInput(file, paths, enough, job));
+
+  const { head = ALL } = request;
+  const inputs = await prepare(head === ALL ? ALL : SAMPLE_BYTES);
+  const cut = inputs.findIndex((input) => input.isPartial);
+  if (cut < 0) return openInputs(listed, inputs, request, job);
+  return (
+    (await openSample(listed, inputs.slice(0, cut + 1), request, job)) ??
+    openInputs(listed, await prepare(ALL), request, job)
+  );
+}
+
+/** Undefined if the sample will not do: it has too few rows, or was cut inside one. */
+async function openSample(
+  listed: readonly ListedFile[],
+  inputs: readonly Input[],
+  request: Request,
+  job: JobContext,
+): Promise<Source | undefined> {
+  try {
+    const source = await openInputs(listed, inputs, { ...request, partitions: undefined }, job);
+    const rows = rowCount(await count(await source.scan([], job, ALL), job));
+    return rows > (request.head ?? ALL) ? source : undefined;
+  } catch (thrown) {
+    if (thrown instanceof RowcallError && thrown.code === 'MALFORMED_FILE') return undefined;
+    throw thrown;
+  }
+}
+
+async function openInputs(
+  listed: readonly ListedFile[],
+  inputs: readonly Input[],
+  request: Request,
   job: JobContext,
 ): Promise<Source> {
-  const files: InputFile[] = [];
-  for (const name of paths) {
-    const { size } = await stat(name).catch((thrown: unknown) => Promise.reject(fileError(thrown, 'read', name)));
-    files.push({ name, path: resolve(name), size });
-  }
-  const format = request.options.format ?? formatOf(paths[0]);
-  const opened = await (await loadFormat(format)).open({ ...request, files, format }, job);
+  const format = request.options.format ?? sharedFormat(inputs);
+  checkReadOptions(request.options, format);
+  const files = inputs.map(({ name, path, size }) => ({ name, path, size }));
+  const reader = await loadFormat(format);
+  const inFolders = folderColumns(listed, request.declared);
+  const openWithout = (columns: readonly FolderColumn[]): Promise<OpenedFiles> => {
+    const declared = request.declared.filter((field) => !columns.some(({ name }) => name === field.name));
+    return reader.open({ ...request, declared, files, format }, job);
+  };
+
+  // Some writers keep a partition column in the files too. It is then read from there, in the type declared for it.
+  let opened = await openWithout(inFolders);
+  const added = inFolders.filter(({ name }) => !opened.schema.some((field) => field.name === name));
+  if (added.length < inFolders.length && request.declared.length > 0) opened = await openWithout(added);
+
   const { partitions } = request;
   return {
-    schema: opened.schema,
+    schema: [...opened.schema, ...added.map(({ name, type, nullable }) => ({ name, type, nullable }))],
     spelling: opened.spelling,
-    fingerprint: JSON.stringify(files),
+    fingerprint: JSON.stringify(inputs.map((input) => input.version)),
     async scan(columns, scanJob, limit) {
-      if (partitions === undefined) return union(await opened.scan(columns, scanJob, limit));
-      return reshard(
-        await count(union(await opened.scan(columns, scanJob, Number.POSITIVE_INFINITY)), scanJob),
-        partitions,
-      );
+      const rows = union(await scanWithFolders(opened, added, columns, scanJob, partitions ? ALL : limit));
+      return partitions ? reshard(await count(rows, scanJob), partitions) : rows;
     },
   };
+}
+
+/** An empty file without an extension could be anything, so it has no say. */
+function sharedFormat(inputs: readonly Input[]): FormatName {
+  const telling = inputs.some(({ size }) => size > 0) ? inputs.filter(({ size }) => size > 0) : inputs.slice(0, 1);
+  const [first, ...others] = telling.map(({ name, start }) => ({ name, format: detectFormat(name, start) }));
+  const odd = others.find(({ format }) => format !== first.format && !(isJson(format) && isJson(first.format)));
+  if (odd === undefined) return first.format;
+  const message = `${first.name} is ${first.format}, but ${odd.name} is ${odd.format}. Pick one kind with a glob, or read them apart and union() them.`;
+  throw new RowcallError('AMBIGUOUS_FILE', message, { file: odd.name });
+}
+
+/** Folder columns follow the files' own in the schema, and are only ever asked for as values. */
+async function scanWithFolders(
+  opened: OpenedFiles,
+  added: readonly FolderColumn[],
+  wanted: readonly ScanColumn[],
+  job: JobContext,
+  limit: number,
+): Promise<Dataset[]> {
+  const addedFor = (each: ScanColumn): FolderColumn | undefined =>
+    each.form === 'value' ? added[each.column - opened.schema.length] : undefined;
+  const own = wanted.filter((each) => addedFor(each) === undefined);
+  const datasets = await opened.scan(own, job, limit);
+  if (own.length === wanted.length) return datasets;
+  return datasets.map((dataset, file) => {
+    const columns = wanted.map((each) => {
+      const column = addedFor(each);
+      return column ? { type: column.type, value: column.values[file] } : own.indexOf(each);
+    });
+    return mapRecipes(dataset, ({ recipe }) => fileCalls.withConstants({ input: recipe, columns }));
+  });
 }

@@ -1,0 +1,53 @@
+import { type Dataset, stageOver } from '../dataset.js';
+import type { JobContext } from '../job-context.js';
+import type { Assembler, Encoded, FileWriter } from './format.js';
+import type { Sink } from './sinks.js';
+import type { Target } from './target.js';
+
+interface OpenFile {
+  readonly partition: number;
+  readonly sink: Sink;
+  readonly assembler: Assembler<Encoded>;
+}
+
+/**
+ * Workers encode batches, a few ahead, and the driver passes their bytes on in order. Gives the number of rows, which
+ * falls short of the table's only if a pipe's reader has left. A table without rows still gets one file, for its columns.
+ */
+export async function writeRows(
+  dataset: Dataset,
+  writer: FileWriter,
+  target: Target,
+  job: JobContext,
+): Promise<number> {
+  const stage = stageOver(dataset, { name: 'write', toDriver: 'encoded bytes' }, (batch) => writer.encode(batch));
+  let file: OpenFile | undefined;
+  const finish = async ({ sink, assembler }: OpenFile): Promise<void> => {
+    await sink.put(assembler.finish());
+    await sink.close();
+  };
+  const fileFor = async (partition: number): Promise<OpenFile> => {
+    if (file?.partition === partition) return file;
+    if (file) await finish(file);
+    file = { partition, assembler: writer.newFile(), sink: await target.open(partition) };
+    await file.sink.put(file.assembler.start());
+    return file;
+  };
+
+  let rows = 0;
+  let next = 0;
+  try {
+    for await (const part of job.streamStage(stage)) {
+      const { partition } = dataset.batches[next++];
+      if (part.rows === 0) continue;
+      const { sink, assembler } = await fileFor(target.isFolder ? partition : 0);
+      if (!(await sink.put(assembler.add(part)))) return rows;
+      rows += part.rows;
+    }
+    await finish(file ?? (await fileFor(0)));
+    return rows;
+  } finally {
+    // Closing twice does no harm, and a failure to close must not hide the one that led here.
+    await file?.sink.close().catch(() => {});
+  }
+}
