@@ -1,8 +1,10 @@
-// Which options there are. Each format checks the values of its own.
+// Which options there are, and their choices. CSV checks the values of its own, which are more than choices.
 import { inspect } from 'node:util';
 import { suggestion } from '../../workers/columns/names.js';
 import { RowcallError } from '../../workers/errors.js';
+import { ARROW_WRITE_RULES } from '../arrow/options.js';
 import { CSV_READ_OPTIONS, CSV_WRITE_OPTIONS } from '../csv/options.js';
+import { PARQUET_WRITE_RULES } from '../parquet/options.js';
 import { isText } from './formats.js';
 import { FORMAT_NAMES, type FormatName, type ReadOptions, type WriteOptions } from './options.js';
 
@@ -11,6 +13,8 @@ type NamesByFormat = Readonly<Record<FormatName, readonly string[]>>;
 /** The API takes some of these off before the rest come here. They are listed so that they can be suggested. */
 const ANY_READ = ['format', 'partitions', 'schema'];
 const ANY_WRITE = ['format', 'overwrite', 'folder', 'signal', 'timeout', 'onProgress', 'onWarning'];
+
+const TEXT_WRITE_RULES = { compression: ['none', 'gzip'] };
 
 const READ: NamesByFormat = {
   csv: CSV_READ_OPTIONS,
@@ -25,8 +29,8 @@ const WRITE: NamesByFormat = {
   tsv: [...CSV_WRITE_OPTIONS, 'compression'],
   jsonl: ['compression'],
   json: ['compression'],
-  parquet: ['compression'],
-  arrow: [],
+  parquet: Object.keys(PARQUET_WRITE_RULES),
+  arrow: Object.keys(ARROW_WRITE_RULES),
 };
 
 /** Refuses an option that is unknown, and, once the format is known, one that it has no use for. */
@@ -40,7 +44,10 @@ export function checkWriteOptions(options: WriteOptions, format?: FormatName): v
   checkChoice('format', options.format, FORMAT_NAMES);
   checkChoice('overwrite', options.overwrite, [true, false]);
   checkChoice('folder', options.folder, [true, false]);
-  if (format && isText(format)) checkChoice(`The compression of ${format}`, options.compression, ['none', 'gzip']);
+  if (format === undefined) return;
+  const rules = isText(format) ? TEXT_WRITE_RULES : { parquet: PARQUET_WRITE_RULES, arrow: ARROW_WRITE_RULES }[format];
+  for (const [name, choices] of Object.entries(rules))
+    checkChoice(`For ${format}, ${name}`, options[name as keyof WriteOptions], choices);
 }
 
 function checkNames(verb: string, options: object, any: string[], byFormat: NamesByFormat, format?: FormatName): void {

@@ -67,6 +67,8 @@ export interface FileWriter<Part extends Encoded = Encoded> {
    * where the source's delimiter is this one. With `json`, they have only values and the `raw` columns of JSON files.
    */
   readonly asWritten?: { readonly delimiter?: string; readonly json?: boolean };
+  /** Joins those consecutive batches of one output file that are better encoded as one. */
+  regroup?(batches: readonly PlannedBatch[]): PlannedBatch[];
   encode(batch: PlannedBatch): Call<Part>;
   newFile(): Assembler<Part>;
 }

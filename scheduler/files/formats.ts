@@ -45,7 +45,7 @@ export function formatNamed(path: string): FormatName | undefined {
   return EXTENSIONS.get(extensionOf(path));
 }
 
-export function isText(format: FormatName): boolean {
+export function isText(format: FormatName): format is Exclude<FormatName, 'parquet' | 'arrow'> {
   return format !== 'parquet' && format !== 'arrow';
 }
 

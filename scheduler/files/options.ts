@@ -1,3 +1,4 @@
+import type { ArrowWriteOptions } from '../arrow/options.js';
 import type { CsvReadOptions, CsvWriteOptions } from '../csv/options.js';
 import type { ParquetWriteOptions } from '../parquet/options.js';
 
@@ -11,7 +12,7 @@ export interface ReadOptions extends CsvReadOptions {
 }
 
 /** Text formats take a `compression` of `'gzip'` or `'none'`. By default they are gzipped if the path ends in `.gz`. */
-export interface WriteOptions extends CsvWriteOptions, ParquetWriteOptions {
+export interface WriteOptions extends CsvWriteOptions, ParquetWriteOptions, Omit<ArrowWriteOptions, 'compression'> {
   /** By default, what the path's extension says, or else CSV. */
   readonly format?: FormatName;
   readonly overwrite?: boolean;

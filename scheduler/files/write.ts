@@ -1,4 +1,4 @@
-import { type Dataset, stageOver } from '../dataset.js';
+import { type Dataset, type PlannedBatch, stageOver } from '../dataset.js';
 import type { JobContext } from '../job-context.js';
 import type { Assembler, Encoded, FileWriter } from './format.js';
 import type { Sink } from './sinks.js';
@@ -20,7 +20,8 @@ export async function writeRows(
   target: Target,
   job: JobContext,
 ): Promise<number> {
-  const stage = stageOver(dataset, { name: 'write', toDriver: 'encoded bytes' }, (batch) => writer.encode(batch));
+  const batches = batchesByFile(dataset, target).flatMap((ofFile) => writer.regroup?.(ofFile) ?? ofFile);
+  const stage = stageOver({ batches }, { name: 'write', toDriver: 'encoded bytes' }, (batch) => writer.encode(batch));
   let file: OpenFile | undefined;
   const finish = async ({ sink, assembler }: OpenFile): Promise<void> => {
     await sink.put(assembler.finish());
@@ -38,7 +39,7 @@ export async function writeRows(
   let next = 0;
   try {
     for await (const part of job.streamStage(stage)) {
-      const { partition } = dataset.batches[next++];
+      const { partition } = batches[next++];
       if (part.rows === 0) continue;
       const { sink, assembler } = await fileFor(target.isFolder ? partition : 0);
       if (!(await sink.put(assembler.add(part)))) return rows;
@@ -50,4 +51,13 @@ export async function writeRows(
     // Closing twice does no harm, and a failure to close must not hide the one that led here.
     await file?.sink.close().catch(() => {});
   }
+}
+
+function batchesByFile({ batches }: Dataset, { isFolder }: Target): PlannedBatch[][] {
+  const files: PlannedBatch[][] = [];
+  for (const [i, batch] of batches.entries()) {
+    if (i === 0 || (isFolder && batch.partition !== batches[i - 1].partition)) files.push([]);
+    files[files.length - 1].push(batch);
+  }
+  return files;
 }
