@@ -1,0 +1,133 @@
+import { type Command, Option } from 'commander';
+import type { Column } from '../../api/column.js';
+import type { DataFrame } from '../../api/dataframe.js';
+import { col, monotonicallyIncreasingId, uuid } from '../../api/functions.js';
+import { Window } from '../../api/window.js';
+import { denseRank, rank, rowNumber } from '../../api/window-functions.js';
+import { openSequence } from '../../sequence/sequence.js';
+import { idAfter, withExactly } from '../first-id.js';
+import { columnNames, int64, sortKeys } from '../flag-values.js';
+import {
+  type EngineFlags,
+  engineFlags,
+  examples,
+  partitionsFlag,
+  type ReadFlags,
+  readFlags,
+  readOptionsOf,
+  usageError,
+  type WriteFlags,
+  withFlags,
+  writeFlags,
+} from '../flags.js';
+import { deliver } from '../output.js';
+import { withEngine } from '../with-engine.js';
+
+const RANKS = { 'row-number': rowNumber, rank, 'dense-rank': denseRank };
+const METHODS = ['row-number', 'rank', 'dense-rank', 'monotonic', 'unique', 'uuid'] as const;
+
+interface NumberFlags extends ReadFlags, WriteFlags, EngineFlags {
+  readonly name: string;
+  readonly method: (typeof METHODS)[number];
+  readonly start?: bigint;
+  readonly orderBy?: Column[];
+  readonly partitionBy?: string[];
+  readonly sort?: boolean;
+  readonly last?: boolean;
+  readonly continueFrom?: string;
+  readonly sequence?: string;
+  readonly batch?: string;
+}
+
+export function numberCommand(program: Command): void {
+  const command = program
+    .command('number')
+    .summary('add a column of ids or ranks')
+    .description('Adds a column of ids or ranks. Every other value, and the order of the rows, stays as it is.')
+    .argument('<inputs...>', 'files, globs or folders, numbered as one table; - is standard input')
+    .option('--name <column>', 'the new column', 'id')
+    .option('--last', 'put it last instead of first')
+    .addOption(new Option('--method <method>', 'how to number').choices(METHODS).default('row-number'))
+    .option('--order-by <keys>', 'number in this order, such as a:desc,b or a:nulls-last', sortKeys)
+    .option('--partition-by <columns>', 'start again in each group', columnNames)
+    .option('--sort', 'also put the rows in that order')
+    .option('--start <id>', 'the first id (default: 1; 0 for monotonic and unique)', int64)
+    .option('--continue-from <file>', "start after that file's largest id")
+    .option('--sequence <file>', 'take ids from a durable counter, which is made if need be')
+    .option('--batch <key>', 'with --sequence: the same key gets the same ids again')
+    .addHelpText(
+      'after',
+      examples(
+        'rowcall number games.csv -o numbered.csv',
+        'rowcall number games.csv --name place --method rank --order-by points:desc --sort',
+        'rowcall number games.csv --continue-from numbered.csv -o more.parquet',
+        'rowcall number games.csv --sequence ids.seq --batch monday --to jsonl',
+      ),
+    );
+  withFlags(command, partitionsFlag, readFlags, writeFlags, engineFlags).action(number);
+}
+
+async function number(inputs: string[], flags: NumberFlags): Promise<void> {
+  const mistake = mistakeIn(flags);
+  if (mistake) throw usageError(mistake);
+  await withEngine(flags, async (engine, options) => {
+    let input = engine.read(inputs, readOptionsOf(flags));
+    let start = flags.start;
+    if (flags.continueFrom !== undefined) start = await idAfter(engine, flags.continueFrom, flags.name, options);
+    if (flags.sequence !== undefined) {
+      // Counting the numbered rows finds a wrong column name before any id is spent.
+      const rows = await numbered(input, flags).count(options);
+      ({ start } = await openSequence(flags.sequence, { start }).reserve(rows, { key: flags.batch }));
+      input = withExactly(engine, input, rows);
+    }
+    await deliver(numbered(input, flags, start), flags, options);
+  });
+}
+
+/** Flags that mean nothing together are refused, since ignoring one would give ids that the user does not expect. */
+function mistakeIn(flags: NumberFlags): string | undefined {
+  const { method, orderBy, partitionBy, sort, start, continueFrom, sequence, batch } = flags;
+  const ordering = (orderBy && '--order-by') ?? (partitionBy && '--partition-by');
+  const resuming = continueFrom !== undefined ? '--continue-from' : sequence !== undefined ? '--sequence' : undefined;
+  if (ordering && !(method in RANKS))
+    return `--method ${method} follows no order or group, so it cannot take ${ordering}. Use --method row-number.`;
+  if (!orderBy && (method === 'rank' || method === 'dense-rank'))
+    return `--method ${method} needs --order-by, to say which rows tie.`;
+  if (sort && !ordering) return '--sort needs --order-by or --partition-by.';
+  if (batch !== undefined && sequence === undefined) return '--batch needs --sequence.';
+  if (continueFrom !== undefined && (start !== undefined || sequence !== undefined))
+    return `--continue-from and ${start !== undefined ? '--start' : '--sequence'} both say where to start. Give one of them.`;
+  if (method === 'uuid' && (resuming || start !== undefined))
+    return `UUIDs have no first value, so --method uuid cannot take ${resuming ?? '--start'}.`;
+  if (resuming && partitionBy)
+    return `With --partition-by every group starts again, so ids repeat and ${resuming} cannot keep them apart.`;
+  if (sequence !== undefined && !(method in RANKS))
+    return `--method ${method} leaves gaps, so its ids would pass the range that --sequence reserves. Use --method row-number.`;
+  return undefined;
+}
+
+function numbered(input: DataFrame, flags: NumberFlags, start?: bigint): DataFrame {
+  const { name, method, orderBy = [], partitionBy = [], sort, last } = flags;
+  const rows = sort ? input.orderBy(...partitionBy, ...orderBy) : input;
+  const isInRowOrder = partitionBy.length === 0 && (sort || orderBy.length === 0);
+  if (method === 'row-number' && isInRowOrder) {
+    return rows.zipWithIndex(name, { start: start ?? 1, position: last ? 'last' : 'first' });
+  }
+
+  const from = (first: bigint, id: Column): Column => (start === undefined ? id : id.minus(first).plus(start));
+  // Unlike withColumn(), select() refuses to replace a column of the same name.
+  const beside = (frame: DataFrame, id: Column): DataFrame =>
+    last ? frame.select('*', id.alias(name)) : frame.select(id.alias(name), '*');
+  switch (method) {
+    case 'uuid':
+      return beside(rows, uuid());
+    case 'monotonic':
+      return beside(rows, from(0n, monotonicallyIncreasingId()));
+    case 'unique': {
+      const unplaced = '\0unique';
+      return beside(rows.zipWithUniqueId(unplaced), from(0n, col(unplaced))).drop(unplaced);
+    }
+    default:
+      return beside(rows, from(1n, RANKS[method]().over(Window.partitionBy(partitionBy).orderBy(orderBy))));
+  }
+}

@@ -1,0 +1,81 @@
+import { readFile } from 'node:fs/promises';
+import { text } from 'node:stream/consumers';
+import type { Table } from 'apache-arrow';
+import type { Command } from 'commander';
+import type { WriteResult } from '../../../scheduler/files/options.js';
+import { fileError, messageOf, RowcallError } from '../../../workers/errors.js';
+import type { Engine } from '../../engine.js';
+import type { JobRequest } from '../../jobs/request.js';
+import { repeated } from '../flag-values.js';
+import {
+  type EngineFlags,
+  engineFlags,
+  examples,
+  usageError,
+  type WriteFlags,
+  withFlags,
+  writeFlags,
+  writeOptionsOf,
+} from '../flags.js';
+import { deliver, isStandardOutput, summariseWrite } from '../output.js';
+import { print } from '../terminal.js';
+import { withEngine } from '../with-engine.js';
+
+type RunFlags = WriteFlags & EngineFlags;
+
+export function runCommand(program: Command): void {
+  const command = program
+    .command('run')
+    .summary('run a job that was saved as JSON')
+    .description('Runs a job file: { "plan": ..., "action": ... }, where the plan is what df.toJSON() gives.')
+    .argument('<job>', 'a JSON file; - is standard input')
+    .option('--allow-modules', 'let the plan name code modules, and so run any code')
+    .option('--allow-path <path>', 'confine the job to these files and folders (repeatable)', repeated)
+    .addHelpText('after', examples('rowcall run job.json', 'rowcall run job.json --allow-modules --allow-path .'));
+  withFlags(command, writeFlags, engineFlags).action(run);
+}
+
+async function run(path: string, flags: RunFlags): Promise<void> {
+  const request = await readJob(path);
+  const { action } = request;
+  const givesRows = action?.type === 'collect' || action?.type === 'arrow';
+  if (!givesRows && (flags.output !== undefined || Object.keys(writeOptionsOf(flags)).length > 0)) {
+    throw usageError('The flags for writing apply only to a job whose action is "collect" or "arrow".');
+  }
+  if (action?.type === 'write' && isStandardOutput(action.path) && process.stdout.isTTY) {
+    throw usageError('This job writes to standard output, which is a terminal. Redirect it to a file or a pipe.');
+  }
+
+  const result = await withEngine(flags, (engine, options) =>
+    submit(engine, { ...request, ...(givesRows && { action: { type: 'arrow' } }), ...options }, path),
+  );
+  if (action.type === 'count') return print(`${result}\n`);
+  if (action.type === 'write') return summariseWrite(flags, result as WriteResult, String(action.path));
+  // Where the rows go is the user's choice and not the job's, so this engine is not confined.
+  await withEngine({ ...flags, allowPath: undefined, spark: undefined }, (engine, options) =>
+    deliver(engine.fromArrow(result as Table), flags, options),
+  );
+}
+
+async function readJob(path: string): Promise<JobRequest> {
+  const json = await (path === '-' ? text(process.stdin) : readFile(path, 'utf8')).catch((thrown: unknown) => {
+    throw fileError(thrown, 'read', path);
+  });
+  try {
+    return { ...JSON.parse(json.replace(/^\ufeff/, '')) };
+  } catch (thrown) {
+    throw notAJob(path, `${messageOf(thrown)}.`);
+  }
+}
+
+function submit(engine: Engine, request: JobRequest, path: string): Promise<unknown> {
+  try {
+    return engine.submit(request).result;
+  } catch (thrown) {
+    throw notAJob(path, messageOf(thrown));
+  }
+}
+
+function notAJob(file: string, reason: string): RowcallError {
+  return new RowcallError('INVALID_PLAN', `${file} is not a job file. ${reason}`, { file });
+}
