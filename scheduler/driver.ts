@@ -73,6 +73,10 @@ export class Driver {
       const result = await body(job);
       await job.verify();
       return result;
+    } catch (thrown) {
+      // A file that changed under the job explains whatever else went wrong.
+      if (!settings.signal.aborted) await job.verify();
+      throw thrown;
     } finally {
       job.release();
       this.activeJobs--;

@@ -17,6 +17,8 @@ interface Waiter {
  * queueing. Large jobs get equal time, and a small one goes ahead of them all, so it waits for one task to end.
  */
 export class Slots {
+  /** Its one element is `waitingCount`, for the threads that hold slots to look at. */
+  readonly demand = new Int32Array(new SharedArrayBuffer(4));
   private readonly waiting = new Set<Waiter>();
   /** How far the job that was last admitted had been served. No job may save up a claim from before that. */
   private clock = 0;
@@ -55,17 +57,23 @@ export class Slots {
       };
       const waiter = { share, admit };
       this.waiting.add(waiter);
+      Atomics.store(this.demand, 0, this.waiting.size);
       const unwatch = whenAborted(signal, () => {
-        this.waiting.delete(waiter);
+        this.leave(waiter);
         reject(signal.reason);
       });
     });
   }
 
+  private leave(waiter: Waiter): void {
+    this.waiting.delete(waiter);
+    Atomics.store(this.demand, 0, this.waiting.size);
+  }
+
   private admitWaiters(): void {
     for (; this.free > 0 && this.waiting.size > 0; this.free--) {
       const next = [...this.waiting].reduce((best, other) => (goesBefore(other.share, best.share) ? other : best));
-      this.waiting.delete(next);
+      this.leave(next);
       next.admit();
     }
   }

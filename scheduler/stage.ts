@@ -1,14 +1,12 @@
-import { setMaxListeners } from 'node:events';
-import { errorFromData, messageOf, RowcallError } from '../workers/errors.js';
 import type { Call } from '../workers/protocol.js';
 import type { JobContext } from './job-context.js';
-import type { Lease } from './memory/lease.js';
-import { newStageMetrics, type StageMetrics, skewOf } from './metrics.js';
+import { newStageMetrics, skewOf } from './metrics.js';
+import { whenAborted } from './signals.js';
+import { runTask, type TaskOutput } from './task.js';
 
-const MAX_ATTEMPTS = 3;
 /** Several tasks per worker even out their finishing times. */
 const TASKS_PER_WORKER = 4;
-/** In full batches. Longer tasks would keep other jobs waiting for a worker. */
+/** In full batches. Longer tasks would leave workers idle at the end of a stage, and lose more to a retry. */
 const MAX_TASK_WEIGHT = 4;
 
 export interface Stage<Result> {
@@ -20,12 +18,6 @@ export interface Stage<Result> {
   readonly weights?: readonly number[];
   /** Puts every call in one task, and so on one worker. */
   readonly funnel?: boolean;
-}
-
-/** The results of one task, and the slabs that it wrote, which now belong to the receiver. */
-export interface TaskOutput<Result> {
-  readonly results: Result[];
-  readonly lease: Lease;
 }
 
 /** Groups consecutive calls into tasks. */
@@ -66,9 +58,8 @@ export async function* runTasks<Result>(
   if (tasks.length === 0) return;
   const metrics = newStageMetrics(stage.name, stage.toDriver, tasks.length);
   const stopper = new AbortController();
-  const stop = (): void => stopper.abort(job.signal.reason);
-  setMaxListeners(0, stopper.signal);
-  job.signal.addEventListener('abort', stop);
+  const unwatch = whenAborted(job.signal, () => stopper.abort(job.signal.reason));
+  const context = { job, metrics, signal: stopper.signal, funnel: stage.funnel ?? false };
 
   const pending: Promise<TaskOutput<Result>>[] = [];
   let started = 0;
@@ -77,7 +68,7 @@ export async function* runTasks<Result>(
   const launch = (): void => {
     const mayLaunch = (): boolean => running < job.budget.workers && pending.length < lookAhead && !failed;
     while (started < tasks.length && mayLaunch() && !stopper.signal.aborted) {
-      const output = runTask(job, tasks[started++], metrics, stopper.signal);
+      const output = runTask(tasks[started++], context);
       pending.push(output);
       running++;
       const onEnd = (hasFailed: boolean) => (): void => {
@@ -100,7 +91,7 @@ export async function* runTasks<Result>(
       yield output;
     }
   } finally {
-    job.signal.removeEventListener('abort', stop);
+    unwatch();
     if (pending.length > 0) stopper.abort();
     failed = true;
     for (const output of await Promise.allSettled(pending)) {
@@ -110,53 +101,4 @@ export async function* runTasks<Result>(
     metrics.skew = skewOf(metrics.timeline);
     job.report('end', metrics);
   }
-}
-
-/** Runs one task, again if its worker dies. Calls write only to new slabs, so a second attempt gives the same rows. */
-async function runTask<Result>(
-  job: JobContext,
-  calls: readonly Call<Result>[],
-  metrics: StageMetrics,
-  signal: AbortSignal,
-): Promise<TaskOutput<Result>> {
-  const { slots, slabs, pool } = job.driver;
-  const freeSlot = await slots.take(job.share, signal);
-  try {
-    for (let attempt = 1; ; attempt++) {
-      signal.throwIfAborted();
-      const lease = job.driver.newLease();
-      const start = job.elapsed();
-      const reply = await pool
-        .run(calls, (needed, wanted) => lease.add(slabs.take(needed, wanted)), signal)
-        .catch((death: unknown) => ({ death }));
-
-      if ('results' in reply) {
-        const { thread, rows, bytes, spilledBytes } = reply.report;
-        metrics.completedTasks++;
-        metrics.rows += rows;
-        metrics.bytes += bytes;
-        metrics.spilledBytes += spilledBytes;
-        metrics.timeline.push({ thread, start, end: job.elapsed(), rows });
-        job.report('task', metrics);
-        return { results: reply.results as Result[], lease };
-      }
-
-      lease.release();
-      signal.throwIfAborted();
-      if ('error' in reply) throw errorFromData(reply.error);
-      if (attempt === MAX_ATTEMPTS) throw workerDied(metrics.name, reply.death);
-      metrics.retries++;
-    }
-  } finally {
-    freeSlot();
-  }
-}
-
-function workerDied(stage: string, cause: unknown): RowcallError {
-  return new RowcallError(
-    'WORKER_DIED',
-    `A task of the "${stage}" stage lost its worker ${MAX_ATTEMPTS} times: ${messageOf(cause)}. ` +
-      'Check for user code that exits or runs out of memory, and that no bundler has packed rowcall.',
-    { cause },
-  );
 }

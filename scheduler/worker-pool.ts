@@ -4,16 +4,18 @@ import { Piscina } from 'piscina';
 import { errorToData } from '../workers/errors.js';
 import type { Extent } from '../workers/memory/extent.js';
 import {
-  type Call,
   CONTROL,
   type DriverService,
   type TaskReply,
   type WorkerGreeting,
   type WorkerSettings,
 } from '../workers/protocol.js';
+import type { TurnRequest } from '../workers/worker.js';
+import { whenAborted } from './signals.js';
 
 /** How long a cancelled task may run on before its thread is killed. Only user code should ever take this long. */
 const CANCEL_GRACE_MS = 500;
+const KEEP_ALIVE_MS = 60_000;
 
 type TakeSlab = (needed: number, wanted: number) => Extent;
 
@@ -26,6 +28,8 @@ export class WorkerPool {
   /** By thread id: resolves when that thread has stopped for good. */
   private readonly exits = new Map<number, Promise<void>>();
   private nextTask = 0;
+  /** Holds the process open while a task runs, as Piscina does not while a thread is ending or being replaced. */
+  private keepAlive: NodeJS.Timeout | undefined;
 
   constructor(
     readonly size: number,
@@ -40,7 +44,7 @@ export class WorkerPool {
    * Rejects if the worker died, or was killed for ignoring `signal`. However it settles, the task has stopped writing
    * by then, so its slabs may be reused.
    */
-  async run(calls: readonly Call[], takeSlab: TakeSlab, signal: AbortSignal): Promise<TaskReply> {
+  async run(work: Pick<TurnRequest, 'calls' | 'demand'>, takeSlab: TakeSlab, signal: AbortSignal): Promise<TaskReply> {
     const id = this.nextTask++;
     const control = new Int32Array(new SharedArrayBuffer(4 * CONTROL.slots));
     const killer = new AbortController();
@@ -51,19 +55,24 @@ export class WorkerPool {
     };
 
     this.running.set(id, takeSlab);
-    signal.addEventListener('abort', cancel);
+    this.keepAlive ??= setInterval(() => {}, KEEP_ALIVE_MS);
+    const unwatch = whenAborted(signal, cancel);
     try {
-      const reply: TaskReply = await this.start().run({ id, calls, control }, { signal: killer.signal });
+      const reply: TaskReply = await this.start().run({ ...work, id, control }, { signal: killer.signal });
       if ('report' in reply) this.scratchBytes = Math.max(this.scratchBytes, reply.report.scratchBytes);
       return reply;
     } catch (thrown) {
       // Piscina rejects when it has asked a thread to stop, not when the thread has stopped.
-      await this.untilExit(Atomics.load(control, CONTROL.thread));
+      await this.exits.get(Atomics.load(control, CONTROL.thread));
       throw thrown;
     } finally {
       clearTimeout(grace);
-      signal.removeEventListener('abort', cancel);
+      unwatch();
       this.running.delete(id);
+      if (this.running.size === 0) {
+        clearInterval(this.keepAlive);
+        this.keepAlive = undefined;
+      }
     }
   }
 
@@ -79,6 +88,7 @@ export class WorkerPool {
       execArgv: inheritableFlags(),
     })
       .on('message', (message: unknown) => isGreeting(message) && this.serve(message))
+      .on('workerDestroy', () => setImmediate(() => this.stopIfStranded()))
       // A worker that fails between tasks is replaced, and one that fails within a task rejects that task.
       .on('error', () => {});
     return this.piscina;
@@ -108,11 +118,9 @@ export class WorkerPool {
     port.unref();
   }
 
-  private async untilExit(thread: number): Promise<void> {
-    // Nothing else may be keeping the event loop alive meanwhile.
-    const keepAlive = setInterval(() => {}, CANCEL_GRACE_MS);
-    await this.exits.get(thread);
-    clearInterval(keepAlive);
+  /** When its last thread fails to boot, Piscina leaves the queued tasks waiting for ever. Stopping it rejects them. */
+  private stopIfStranded(): void {
+    if (this.piscina?.threads.length === 0) void this.stop();
   }
 }
 

@@ -15,6 +15,14 @@ import {
 } from './protocol.js';
 import { Task } from './task.js';
 
+export interface TurnRequest extends TaskRequest {
+  /** How many tasks wait for a worker. If given, and any do, the reply may have results for only the first calls. */
+  readonly demand: Int32Array | undefined;
+}
+
+/** Long enough that handing the worker over costs little. */
+const MIN_TURN_MS = 5;
+
 limitScratch((workerData as WorkerSettings).scratchLimit);
 
 const { port1, port2 } = new MessageChannel();
@@ -22,7 +30,7 @@ parentPort?.postMessage({ rowcallThread: threadId, port: port2 } satisfies Worke
 const driver = wrap<DriverService>(port1 as unknown as Endpoint);
 
 /** Runs a task's calls in order, each in a scratch scope of its own. Errors return as data, to keep their code. */
-export default async function runTask({ id, calls, control }: TaskRequest): Promise<TaskReply> {
+export default async function runTask({ id, calls, control, demand }: TurnRequest): Promise<TaskReply> {
   Atomics.store(control, CONTROL.thread, threadId);
   const writer = new SlabWriter(async (needed, wanted) => {
     const answer = await driver.takeSlab(id, needed, wanted);
@@ -32,11 +40,13 @@ export default async function runTask({ id, calls, control }: TaskRequest): Prom
   const task = new Task(writer, control);
   try {
     const results: unknown[] = [];
+    const start = performance.now();
     let rows = 0;
     for (const call of calls) {
       task.rows = 0;
       results.push(await withScratchAsync(() => task.run(call)));
       rows += task.rows;
+      if (demand && Atomics.load(demand, 0) > 0 && performance.now() - start >= MIN_TURN_MS) break;
     }
     const { bytesWritten: bytes, bytesSpilled: spilledBytes } = writer;
     return { results, report: { thread: threadId, rows, bytes, spilledBytes, scratchBytes: scratchHighWater() } };

@@ -214,7 +214,7 @@ export class DataFrame extends Actions {
       module: moduleUrl(module),
       export: text('export', name),
       schema: optional(schema, schemaFields),
-      args,
+      args: cloned(args),
     });
   }
 
@@ -250,6 +250,15 @@ export function planOf(frame: DataFrame, runner: unknown): PlanNode {
     'INVALID_ARGUMENT',
     'This DataFrame belongs to another engine. Pass its toArrow() to fromArrow().',
   );
+}
+
+/** A copy, so that what cannot reach a worker is refused now, and later changes do not alter the plan. */
+function cloned(args: unknown): unknown {
+  try {
+    return structuredClone(args);
+  } catch {
+    throw invalid('args', 'data that structuredClone() can copy, with no functions', args);
+  }
 }
 
 function columnNames(owner: string, columns: ColumnList): string[] {

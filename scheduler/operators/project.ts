@@ -5,6 +5,7 @@ import { callsTo } from '../../workers/protocol.js';
 import { count, type Dataset, mapRecipes, pickColumns } from '../dataset.js';
 import type { JobContext } from '../job-context.js';
 import { slice } from './slice.js';
+import { cutForUdfs } from './udf.js';
 
 const expressionCalls = callsTo<typeof ExpressionRoutines>('expressions');
 
@@ -24,11 +25,14 @@ export async function project(
   const nodes = allNodes(expressions);
   const ids = nodes.flatMap((node) => (node.kind === 'id' && node.id.scheme !== 'partition' ? [node.id] : []));
   const isTableWide = ids.some(({ scheme }) => scheme === 'index' || scheme === 'uuid');
-  const needsCounts = isTableWide || (ids.length > 0 && hasSplitPartition(input));
+  const hasUdf = nodes.some((node) => node.kind === 'udf');
+  const needsCounts = hasUdf || isTableWide || (ids.length > 0 && hasSplitPartition(input));
 
   // Rows past a limit must not raise errors or reach user code, wherever a batch happens to end.
   const wanted = Number.isFinite(limit) ? await slice(input, 0, limit, job) : input;
-  const dataset: Dataset = needsCounts ? await count(wanted, job) : wanted;
+  const counted = needsCounts ? await count(wanted, job) : undefined;
+  const work = counted && hasUdf ? await cutForUdfs(counted, expressions, job) : undefined;
+  const dataset: Dataset = work?.pieces ?? counted ?? wanted;
   const places = placesOf(dataset);
   // Checked here too, because a column that nothing reads is never computed.
   for (const [i, { rows }] of dataset.batches.entries()) for (const id of ids) idSequence(id, places[i], rows ?? 1);
@@ -36,7 +40,8 @@ export async function project(
   const projected = mapRecipes(dataset, ({ recipe }, i) =>
     expressionCalls.project({ input: recipe, expressions, place: places[i] }),
   );
-  return { ...projected, volatile: dataset.volatile || nodes.some((node) => node.kind === 'udf') };
+  if (work === undefined) return projected;
+  return { ...projected, batches: [...work.done, ...projected.batches.slice(work.done.length)], volatile: true };
 }
 
 function hasSplitPartition({ batches }: Dataset): boolean {

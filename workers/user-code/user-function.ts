@@ -1,0 +1,57 @@
+import { fileURLToPath } from 'node:url';
+import { inspect, types } from 'node:util';
+import { suggestion } from '../columns/names.js';
+import { RowcallError } from '../errors.js';
+import type { UserFunction } from '../expressions/expression.js';
+
+export type Callable = (...args: unknown[]) => unknown;
+
+/** By URL. Importing again would give the same module, but costs more than a small batch does. */
+const modules = new Map<string, Record<string, unknown>>();
+
+function fileOf({ module }: UserFunction): string | undefined {
+  return module.startsWith('file:') ? fileURLToPath(module) : undefined;
+}
+
+/** Such as `"score" in /app/udfs.mjs`. */
+export function describeFunction(target: UserFunction): string {
+  return `"${target.export}" in ${fileOf(target) ?? target.module.slice(0, 80)}`;
+}
+
+/** `problem` completes a sentence about the function. */
+export function userCodeError(
+  target: UserFunction,
+  problem: string,
+  partition?: number,
+  cause?: unknown,
+): RowcallError {
+  const message = `The function ${describeFunction(target)} ${problem}`;
+  return new RowcallError('USER_CODE_FAILED', message, { file: fileOf(target), partition, cause });
+}
+
+/** User code may throw anything, even what `String()` refuses. */
+function describeThrown(thrown: unknown): string {
+  return types.isNativeError(thrown) ? `${thrown.name}: ${thrown.message}` : inspect(thrown, { depth: 1 });
+}
+
+export function threw(target: UserFunction, thrown: unknown, partition: number): RowcallError {
+  return userCodeError(target, `failed in partition ${partition}. ${describeThrown(thrown)}`, partition, thrown);
+}
+
+export async function loadFunction(target: UserFunction): Promise<Callable> {
+  let exports = modules.get(target.module);
+  try {
+    exports ??= (await import(target.module)) as Record<string, unknown>;
+  } catch (thrown) {
+    const remedy = 'Give a URL, or a path from the working folder, of a module that Node can import.';
+    throw userCodeError(target, `cannot be loaded. ${remedy} ${describeThrown(thrown)}`, undefined, thrown);
+  }
+  modules.set(target.module, exports);
+
+  // Node finds only some of a CommonJS module's exports by name; all are on its default.
+  const named = { ...(exports.default as object), ...exports } as Record<string, unknown>;
+  const functions = Object.keys(named).filter((name) => typeof named[name] === 'function');
+  if (functions.includes(target.export)) return named[target.export] as Callable;
+  const hint = `${suggestion(target.export, functions)} The module's functions: ${functions.join(', ') || 'none'}.`;
+  throw userCodeError(target, `does not exist.${hint}`);
+}
