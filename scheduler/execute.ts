@@ -1,13 +1,18 @@
-import { RowcallError } from '../workers/errors.js';
 import { type Dataset, repeatable } from './dataset.js';
 import type { JobContext } from './job-context.js';
+import { aggregate, firstOfGroups } from './operators/aggregate.js';
 import { coalesce } from './operators/coalesce.js';
 import { filter } from './operators/filter.js';
+import { join } from './operators/join.js';
 import { mapPartitions } from './operators/map-partitions.js';
 import { project } from './operators/project.js';
 import { range } from './operators/range.js';
+import { repartition } from './operators/repartition.js';
 import { slice } from './operators/slice.js';
+import { orderBy, sortWithinPartitions } from './operators/sort.js';
 import { union } from './operators/union.js';
+import { window } from './operators/window.js';
+import { zip } from './operators/zip.js';
 import type { Plan } from './plan.js';
 
 const ALL_ROWS = Number.POSITIVE_INFINITY;
@@ -53,8 +58,24 @@ export function execute(root: Plan, job: JobContext): Promise<Dataset> {
         shared.set(plan, job.hold(stable));
         return stable;
       }
-      default:
-        throw new RowcallError('UNSUPPORTED', `${plan.op} is not built yet.`);
+      case 'sort': {
+        const input = await run(plan.input);
+        return plan.withinPartitions
+          ? sortWithinPartitions(input, plan.schema, plan.keys, job)
+          : orderBy(input, plan.keys, job, limit);
+      }
+      case 'window':
+        return window(await run(plan.input), plan.input.schema, plan, job);
+      case 'repartition':
+        return repartition(await run(plan.input), plan, job);
+      case 'distinct':
+        return firstOfGroups(await run(plan.input), plan.schema, plan.keys, [], job);
+      case 'aggregate':
+        return aggregate(await run(plan.input), plan, job);
+      case 'zip':
+        return zip(await run(plan.left), await run(plan.right), plan, job);
+      case 'join':
+        return join(await run(plan.left), await run(plan.right), plan, job);
     }
   }
 

@@ -1,8 +1,18 @@
-import { batchStarts, type CountedBatch, type CountedDataset, rowCalls, rowCount } from './dataset.js';
+import { lastAtMost } from '../workers/rows/positions.js';
+import {
+  batchStarts,
+  type CountedBatch,
+  type CountedDataset,
+  type PlannedBatch,
+  rowCalls,
+  rowCount,
+} from './dataset.js';
 
 /** Batches, not partitions, are the unit of work, so speed hardly depends on this; see docs/performance.md. */
 const DEFAULT_PARTITION_ROWS = 2 ** 20;
 export const MAX_PARTITIONS = 2 ** 20;
+/** Keeps the message that carries a joined batch small. */
+const MAX_JOINED_BATCHES = 1024;
 
 /** It depends on the row count alone, never on the machine. */
 export function defaultPartitions(rows: number): number {
@@ -34,17 +44,6 @@ export function sliceBatch(batch: CountedBatch, start: number, end: number): Cou
   };
 }
 
-/** The index of the last of the ascending `starts` that is at most `row`. */
-export function lastAtMost(starts: ArrayLike<number>, row: number): number {
-  let [low, high] = [0, starts.length - 1];
-  while (low < high) {
-    const middle = (low + high + 1) >>> 1;
-    if (starts[middle] <= row) low = middle;
-    else high = middle - 1;
-  }
-  return low;
-}
-
 /** Gives a function from a range of the table's rows to the slices of batches that hold them. */
 export function rowSlicer(dataset: CountedDataset): (start: number, end: number) => CountedBatch[] {
   const { batches } = dataset;
@@ -71,4 +70,34 @@ export function reshardAt(dataset: CountedDataset, bounds: readonly number[]): C
 export function reshard(dataset: CountedDataset, partitions?: number): CountedDataset {
   const rows = rowCount(dataset);
   return reshardAt(dataset, evenBounds(rows, partitions ?? defaultPartitions(rows)));
+}
+
+/** One batch with the rows of several. */
+export function concatBatches(batches: readonly CountedBatch[]): CountedBatch {
+  if (batches.length === 1) return batches[0];
+  return {
+    partition: batches[0].partition,
+    rows: batches.reduce((sum, batch) => sum + batch.rows, 0),
+    weight: totalWeight(batches),
+    recipe: rowCalls.concat({ inputs: batches.map((batch) => batch.recipe) }),
+  };
+}
+
+export function totalWeight(batches: readonly PlannedBatch[]): number {
+  return batches.reduce((sum, batch) => sum + batch.weight, 0);
+}
+
+/** The same rows in one partition, with small neighbouring batches joined. */
+export function compact(dataset: CountedDataset): CountedDataset {
+  const groups: CountedBatch[][] = [];
+  let weight = Number.POSITIVE_INFINITY;
+  for (const batch of dataset.batches) {
+    weight += batch.weight;
+    if (weight > 1 || groups[groups.length - 1].length === MAX_JOINED_BATCHES) {
+      groups.push([]);
+      weight = batch.weight;
+    }
+    groups[groups.length - 1].push({ ...batch, partition: 0 });
+  }
+  return { ...dataset, partitions: 1, batches: groups.map(concatBatches) };
 }

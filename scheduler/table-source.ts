@@ -3,6 +3,7 @@ import { columnBytes } from '../workers/columns/column.js';
 import { sliceColumn } from '../workers/columns/slice.js';
 import type { Schema } from '../workers/columns/types.js';
 import { storeBatch } from '../workers/memory/stored.js';
+import { lastAtMost } from '../workers/rows/positions.js';
 import {
   type CountedBatch,
   pickColumns,
@@ -12,7 +13,7 @@ import {
   weightOf,
 } from './dataset.js';
 import { Pacer } from './pacer.js';
-import { cutRows, defaultPartitions, evenBounds, lastAtMost } from './sharding.js';
+import { cutRows, defaultPartitions, evenBounds } from './sharding.js';
 import type { ScanColumn, Source } from './source.js';
 
 /** Rows in the caller's own memory. */

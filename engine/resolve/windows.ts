@@ -1,6 +1,7 @@
 import type { Plan } from '../../scheduler/plan.js';
 import { allNodes, columnAt, type Expression, mapColumns } from '../../workers/expressions/expression.js';
 import type { SortKey } from '../../workers/sort/order.js';
+import { measuresKey } from '../../workers/window/call.js';
 import type { ExpressionNode, ExpressionOfKind, WindowNode } from '../plan/expression-nodes.js';
 import { asColumns, identify, pick, unpick } from '../rewrite/build.js';
 import { resolveOperand, type Scope } from './expressions.js';
@@ -42,13 +43,11 @@ function resolveRequest(node: ExpressionOfKind<'function'>, over: WindowNode, sc
   const groupKeys = over.partitionBy.map((key) => requireOrdered(resolveOperand(key, scope), 'partitionBy()'));
   const orderKeys = over.orderBy.map((key) => resolveOperand(key.expression, scope));
   const frame = resolveFrame(over, orderKeys);
-  const measuresKey =
-    frame.unit === 'range' && [frame.start, frame.end].some((bound) => bound !== 0 && Number.isFinite(bound));
   return {
     partitionBy: groupKeys.filter((key) => !isConstant(key)),
     orderBy: over.orderBy
       .map((key, i) => ({ ...key, expression: requireOrdered(orderKeys[i], 'orderBy()') }))
-      .filter((key) => measuresKey || !isConstant(key.expression)),
+      .filter((key) => measuresKey(frame) || !isConstant(key.expression)),
     call: typeWindowCall(node, frame, scope),
   };
 }

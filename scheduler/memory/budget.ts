@@ -11,6 +11,8 @@ const MAX_BATCH_BYTES = 4 * MB;
 const BYTES_PER_ROW = 32;
 /** A task holds a batch several times over: as read, as keys, as sorted, as written. */
 const SCRATCH_BATCHES = 16;
+/** A large budget sets more aside, so that the funnel can sort a whole table in one task. */
+const MAX_SCRATCH_BYTES = 1024 * MB;
 /** Scratch space may outgrow its share for one oversized value or row group, up to the whole budget or this. */
 const MIN_SCRATCH_LIMIT = 32 * MB;
 
@@ -44,7 +46,7 @@ export function divideBudget(limit: number, workers: number): Budget {
   const scratchShare = limit / 2 / workers;
   const fitting = 2 ** Math.floor(Math.log2(scratchShare / SCRATCH_BATCHES));
   const batchBytes = Math.min(MAX_BATCH_BYTES, Math.max(MIN_BATCH_BYTES, fitting));
-  const scratchBytes = batchBytes * SCRATCH_BATCHES;
+  const scratchBytes = Math.max(batchBytes * SCRATCH_BATCHES, Math.min(scratchShare / 2, MAX_SCRATCH_BYTES));
   return {
     limit,
     workers,

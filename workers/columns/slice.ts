@@ -1,4 +1,5 @@
 import { allocate, allocateInt32, copyBytes } from '../memory/scratch.js';
+import { type Batch, lazyBatch } from './batch.js';
 import { appendBits, emptyBitmap, sliceBitmap } from './bitmap.js';
 import { type Column, makeColumn, NO_BYTES, NO_OFFSETS } from './column.js';
 import { type DataType, layoutOf, widthOf } from './types.js';
@@ -84,6 +85,11 @@ export function concatColumns(parts: readonly Column[]): Column {
     values: layout === 'bits' ? concatBits((part) => part.values) : concatBytes(parts.map((part) => part.values)),
     children: children.map((_, child) => concatColumns(parts.map((part) => part.children[child]))),
   });
+}
+
+export function concatBatches(parts: readonly Batch[]): Batch {
+  const rows = parts.reduce((sum, part) => sum + part.length, 0);
+  return lazyBatch(rows, parts[0].width, (index) => concatColumns(parts.map((part) => part.column(index))));
 }
 
 function concatOffsets(parts: readonly Column[], length: number): Int32Array {

@@ -1,9 +1,9 @@
 import { type Batch, columnsOf, lazyBatch } from '../columns/batch.js';
 import { bytesOf, type Column } from '../columns/column.js';
-import { type ColumnReader, readRows } from '../columns/slice.js';
+import { type ColumnReader, concatBatches, readRows } from '../columns/slice.js';
 import { childFields, type DataType } from '../columns/types.js';
 import { alignUp, type Extent, readExtent, type SlabWriter } from './extent.js';
-import { asInt32 } from './scratch.js';
+import { asInt32, inScratch } from './scratch.js';
 
 /** Where a column's buffers start in its extent. A validity of -1 means that there is none. */
 type Placement = readonly [validity: number, offsets: number, values: number, ...children: Placement[]];
@@ -80,4 +80,29 @@ function readerOf(extent: Extent, type: DataType, [validity, offsets, values, ..
 
 export function storedBytes(batch: StoredBatch): number {
   return batch.columns.reduce((sum, column) => sum + column.length, 0);
+}
+
+export function mayHoldNulls(column: StoredColumn): boolean {
+  return column.placement[0] >= 0;
+}
+
+/** Stretches of stored batches, to be read as one batch: rows `bounds[2i]` up to `bounds[2i + 1]` of `batches[i]`. */
+export interface Pieces {
+  readonly batches: StoredBatch[];
+  readonly bounds: number[];
+}
+
+export function loadPieces({ batches, bounds }: Pieces): Batch {
+  const parts = batches.map((batch, i) => loadBatch(batch, bounds[2 * i], bounds[2 * i + 1]));
+  return concatBatches(parts);
+}
+
+/** Keeps an int32 array, such as a permutation. */
+export function storeIntegers(integers: Int32Array, writer: SlabWriter): Promise<Extent> {
+  return writer.write([bytesOf(integers)]);
+}
+
+/** In scratch space, since kernels will read it once for each column. */
+export function loadIntegers(extent: Extent): Int32Array {
+  return asInt32(inScratch(readExtent(extent)));
 }

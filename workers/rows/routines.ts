@@ -2,7 +2,7 @@
 import { type Batch, lazyBatch } from '../columns/batch.js';
 import { nullColumn } from '../columns/column.js';
 import { gatherBatch, trueRows } from '../columns/gather.js';
-import { concatColumns, sliceColumn } from '../columns/slice.js';
+import { concatBatches, sliceColumn } from '../columns/slice.js';
 import type { DataType } from '../columns/types.js';
 import { sequenceColumn } from '../expressions/sequence.js';
 import { loadBatch, type StoredBatch, storeBatch } from '../memory/stored.js';
@@ -42,9 +42,7 @@ export async function slice(
 
 /** The rows of each input, one input after another. There is at least one. */
 export async function concat({ inputs }: { inputs: readonly Recipe[] }, task: Task): Promise<Batch> {
-  const batches = await task.openAll(inputs);
-  const rows = batches.reduce((sum, batch) => sum + batch.length, 0);
-  return lazyBatch(rows, batches[0].width, (index) => concatColumns(batches.map((batch) => batch.column(index))));
+  return concatBatches(await task.openAll(inputs));
 }
 
 /** The columns of two batches of one length, side by side. */

@@ -3,7 +3,7 @@ import { bytesOf, type Column } from '../columns/column.js';
 import { type DataType, isFloat, isUnsigned, layoutOf, widthOf } from '../columns/types.js';
 import { loadKernels } from '../memory/kernels.js';
 import { allocate, allocateInt32, allocateZeros, asInt32, inScratch, withScratch } from '../memory/scratch.js';
-import type { KeyLayout } from './order.js';
+import type { KeyLayout, SortKey } from './order.js';
 
 type Bytes = Uint8Array;
 type Validity = Uint8Array | null;
@@ -66,11 +66,13 @@ export interface Keys {
 
 type KeyPart = Omit<KeyLayout, 'column'> & { readonly column: Column };
 
-export function keysOf(batch: Batch, layout: readonly KeyLayout[]): Keys {
-  return encodeKeys(
-    batch.length,
-    layout.map((key) => ({ ...key, column: batch.column(key.column) })),
-  );
+/** Keys that do not say whether they are nullable compare only with each other. */
+export function keysOf(batch: Batch, keys: ReadonlyArray<SortKey | KeyLayout>): Keys {
+  const parts = keys.map((key) => {
+    const column = batch.column(key.column);
+    return { nullable: column.validity !== null, ...key, column };
+  });
+  return encodeKeys(batch.length, parts);
 }
 
 /** A copy of one key that may leave the task. */

@@ -14,3 +14,6 @@ export interface KeyLayout extends SortKey {
   /** Whether any batch holds a null in this column, which costs every key a byte. */
   readonly nullable: boolean;
 }
+
+/** The sort kernel keeps a row's number in 24 bits. */
+export const MAX_SORT_ROWS = 2 ** 24;

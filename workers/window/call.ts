@@ -39,3 +39,8 @@ export interface WindowCall {
   /** The call as the user would write it, for errors. */
   readonly text: string;
 }
+
+/** Whether a frame measures distances in the order key, and so has to read that key's values. */
+export function measuresKey({ unit, start, end }: Frame): boolean {
+  return unit === 'range' && [start, end].some((bound) => bound !== 0 && Number.isFinite(bound));
+}

@@ -1,0 +1,123 @@
+// Grouping is built on windows: compute over each group, then keep the group's first row. So it has their order of
+// first appearance, their bounded memory and their indifference to skew.
+import { BOOLEAN, type DataType, INT64, type Schema } from '../../workers/columns/types.js';
+import { columnAt, type Expression } from '../../workers/expressions/expression.js';
+import { WHOLE_GROUP, type WindowCall } from '../../workers/window/call.js';
+import { WIDE_SUM } from '../../workers/window/reducers.js';
+import { type Dataset, pickColumns, plannedFromStored, rowCalls, stageOver, store } from '../dataset.js';
+import type { JobContext } from '../job-context.js';
+import type { PlanOf } from '../plan.js';
+import { compact, reshard } from '../sharding.js';
+import { filter } from './filter.js';
+import { project } from './project.js';
+import { window, windowCalls } from './window.js';
+
+const ALL_ROWS = Number.POSITIVE_INFINITY;
+
+export const COUNT_ROWS: WindowCall = {
+  name: 'count',
+  args: [],
+  n: 0,
+  ignoreNulls: false,
+  frame: WHOLE_GROUP,
+  type: INT64,
+  text: 'count(1)',
+};
+
+/** The first row of each group, with a column appended for each call. */
+export async function firstOfGroups(
+  input: Dataset,
+  schema: Schema,
+  keys: readonly number[],
+  calls: readonly WindowCall[],
+  job: JobContext,
+): Promise<Dataset> {
+  const numbered = await window(
+    input,
+    schema,
+    { partitionBy: keys, orderBy: [], calls: [...calls, { ...COUNT_ROWS, name: 'rowNumber' }] },
+    job,
+  );
+  const columns = [...schema, ...calls].map(({ type }, index) => columnAt(index, { type, nullable: true }));
+  const number = columnAt(columns.length, { type: INT64, nullable: false });
+  const isFirst: Expression = {
+    kind: 'call',
+    name: 'eq',
+    text: 'the first row',
+    type: BOOLEAN,
+    nullable: false,
+    args: [number, literal(1n, INT64)],
+  };
+  return pickColumns(filter(await project(numbered, [...columns, isFirst], job, ALL_ROWS), columns.length), [
+    ...columns.keys(),
+  ]);
+}
+
+function literal(value: bigint | null, type: DataType): Expression {
+  return { kind: 'literal', value, type, nullable: value === null, args: [] };
+}
+
+export async function aggregate(input: Dataset, plan: PlanOf<'aggregate'>, job: JobContext): Promise<Dataset> {
+  const whole = { input, schema: plan.input.schema, keys: plan.keys, calls: plan.calls };
+  // A float sum depends on the order of its additions, so it cannot be made from sums of batches.
+  const addsFloats = plan.calls.some(
+    ({ name, args }) => (name === 'sum' || name === 'avg') && whole.schema[args[0]].type.kind === 'float64',
+  );
+  const { input: rows, schema, keys, calls } = addsFloats ? whole : await aggregateBatches(whole, job);
+
+  const firsts = await firstOfGroups(rows, schema, keys, calls, job);
+  const groups = await store(pickColumns(firsts, [...keys, ...calls.map((_, i) => schema.length + i)]), job, 'groups');
+  if (keys.length > 0 || groups.batches.length > 0) return reshard(groups);
+
+  const oneRow = {
+    partitions: 1,
+    batches: [{ partition: 0, rows: 1, weight: 0, recipe: rowCalls.nulls({ types: [], rows: 1 }) }],
+    volatile: false,
+  };
+  return project(
+    oneRow,
+    plan.calls.map(({ name, type }) => literal(name === 'count' ? 0n : null, type)),
+    job,
+    ALL_ROWS,
+  );
+}
+
+interface Aggregation {
+  readonly input: Dataset;
+  readonly schema: Schema;
+  readonly keys: readonly number[];
+  readonly calls: readonly WindowCall[];
+}
+
+/** Aggregates each batch on its own, and gives the aggregation of those results that finishes the job. */
+async function aggregateBatches({ input, schema, keys, calls }: Aggregation, job: JobContext): Promise<Aggregation> {
+  const partial: WindowCall[] = [];
+  const add = (call: WindowCall): number => keys.length + partial.push(call) - 1;
+  const merging = calls.map((call): WindowCall => {
+    if (call.name === 'count') return { ...call, name: 'sum', args: [add(call)] };
+    if (call.name !== 'sum' && call.name !== 'avg') return { ...call, args: [add(call)] };
+    // Wide, because a batch's sum may overflow where the group's does not.
+    const addend = schema[call.args[0]].type;
+    const sum = add({
+      ...call,
+      name: 'sum',
+      type: { ...WIDE_SUM, scale: addend.kind === 'decimal' ? addend.scale : 0 },
+    });
+    return { ...call, args: call.name === 'sum' ? [sum] : [sum, add({ ...COUNT_ROWS, args: call.args })] };
+  });
+
+  const about = { name: 'aggregate batches', toDriver: 'descriptors' };
+  const results = await job.runStage(
+    stageOver(input, about, ({ recipe }) => windowCalls.aggregate({ input: recipe, keys, calls: partial })),
+  );
+  const batches = results.filter(({ rows }) => rows > 0).map((stored) => plannedFromStored(stored, 0, job.budget));
+  return {
+    input: compact({ partitions: 1, batches, volatile: false }),
+    schema: [
+      ...keys.map((key) => schema[key]),
+      ...partial.map(({ text, type }) => ({ name: text, type, nullable: true })),
+    ],
+    keys: [...keys.keys()],
+    calls: merging,
+  };
+}

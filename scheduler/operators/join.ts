@@ -1,0 +1,144 @@
+import { INT32 } from '../../workers/columns/types.js';
+import type * as JoinRoutines from '../../workers/join/routines.js';
+import { callsTo } from '../../workers/protocol.js';
+import { ascending } from '../../workers/sort/order.js';
+import type { WindowCall } from '../../workers/window/call.js';
+import {
+  type CountedBatch,
+  type CountedDataset,
+  type Dataset,
+  mapRecipes,
+  type PlannedBatch,
+  pickColumns,
+  repeatable,
+  rowCalls,
+  stageOver,
+  store,
+} from '../dataset.js';
+import type { JobContext } from '../job-context.js';
+import type { PlanOf } from '../plan.js';
+import { cutRows } from '../sharding.js';
+import { heaviestRow, lookUp } from '../shuffle/look-up.js';
+import { COUNT_ROWS } from './aggregate.js';
+import { sortRows } from './sort.js';
+import { union } from './union.js';
+import { window } from './window.js';
+import { beside } from './zip.js';
+
+const joinCalls = callsTo<typeof JoinRoutines>('join');
+
+type Matches = JoinRoutines.Matches;
+
+/**
+ * A window over the keys of both sides tells each left row where its matches lie among the right rows in key order,
+ * and it then looks them up. Left rows never move, which gives the order, and no key is too frequent for memory.
+ */
+export async function join(
+  leftInput: Dataset,
+  rightInput: Dataset,
+  plan: PlanOf<'join'>,
+  job: JobContext,
+): Promise<Dataset> {
+  const { how } = plan;
+  const left = await repeatable(leftInput, job);
+  const right = await store(rightInput, job);
+  const [leftMatches, rightMatches] = await job.scoped(() => findMatches(left, right, plan, job));
+
+  if (how === 'semi' || how === 'anti') return { ...left, batches: keepRows(left, leftMatches, how === 'semi') };
+  const batches: PlannedBatch[] = await pairRows(left, right, leftMatches, plan, job);
+  if (how === 'right' || how === 'full') {
+    const types = plan.left.schema.map((field) => field.type);
+    for (const { weight, recipe } of keepRows(right, rightMatches, false)) {
+      batches.push({ partition: left.partitions - 1, weight, recipe: joinCalls.padLeft({ input: recipe, types }) });
+    }
+  }
+  return { ...left, batches };
+}
+
+/** For each batch of each side: its keys, a marker, and the counts that workers/join/routines.ts reads. */
+async function findMatches(
+  left: CountedDataset,
+  right: CountedDataset,
+  plan: PlanOf<'join'>,
+  job: JobContext,
+): Promise<Matches[][]> {
+  const keys = plan.leftKeys.length;
+  const marked = (dataset: CountedDataset, columns: readonly number[], side: Matches['side']): CountedDataset =>
+    mapRecipes(pickColumns(dataset, columns), ({ recipe }) => joinCalls.mark({ input: recipe, side }));
+  const both = await store(
+    union([marked(left, plan.leftKeys, 'left'), marked(right, plan.rightKeys, 'right')]),
+    job,
+    'keys',
+  );
+
+  const counting = (args: number[], start: number): WindowCall => ({
+    ...COUNT_ROWS,
+    args,
+    frame: { unit: 'range', start, end: 0 },
+  });
+  const calls = [counting([keys], Number.NEGATIVE_INFINITY), counting([keys], 0)];
+  if (plan.how === 'right' || plan.how === 'full') calls.push(counting([], 0));
+  const schema = [
+    ...plan.leftKeys.map((key) => plan.left.schema[key]),
+    { name: 'marker', type: INT32, nullable: true },
+  ];
+  const { batches } = await window(
+    both,
+    schema,
+    { partitionBy: [], orderBy: [...plan.leftKeys.keys()].map(ascending), calls },
+    job,
+  );
+
+  const leftCount = left.batches.length;
+  return [
+    batches.slice(0, leftCount).map(({ recipe }) => ({ recipe, keys, side: 'left' })),
+    batches.slice(leftCount).map(({ recipe }) => ({ recipe, keys, side: 'right' })),
+  ];
+}
+
+function keepRows({ batches }: Dataset, matches: readonly Matches[], matched: boolean): PlannedBatch[] {
+  return batches.map(({ partition, weight, recipe }, i) => ({
+    partition,
+    weight,
+    recipe: joinCalls.keep({ input: recipe, matches: matches[i], matched }),
+  }));
+}
+
+async function pairRows(
+  left: CountedDataset,
+  right: CountedDataset,
+  matches: readonly Matches[],
+  plan: PlanOf<'join'>,
+  job: JobContext,
+): Promise<CountedBatch[]> {
+  const outer = plan.how === 'left' || plan.how === 'full';
+  const pairCounts = await job.runStage(
+    stageOver(left, { name: 'count pairs', toDriver: 'row counts' }, (_, i) =>
+      joinCalls.countPairs({ matches: matches[i], outer }),
+    ),
+  );
+  const sorted = await job.scoped(async () =>
+    store(await sortRows(right, plan.rightKeys.map(ascending), job), job, 'sort right'),
+  );
+  const rightRow = heaviestRow(sorted);
+
+  // One left batch may make any number of pairs, so they are cut into batches afresh.
+  const pairs = left.batches.flatMap(({ partition, rows, weight, recipe }, i) => {
+    const rowWeight = Math.max(weight / rows, rightRow, 1 / job.budget.batchRows);
+    return cutRows(0, pairCounts[i], Math.ceil(1 / rowWeight)).map(([start, end]) => {
+      const range = { matches: matches[i], outer, start, end };
+      const size = { partition, rows: end - start, weight: (end - start) * rowWeight };
+      return {
+        left: { ...size, recipe: joinCalls.leftOfPairs({ ...range, input: recipe }) },
+        positions: { ...size, recipe: joinCalls.rightPositions(range) },
+      };
+    });
+  });
+
+  const types = plan.right.schema.map((field) => field.type);
+  const rights =
+    sorted.batches.length > 0
+      ? await lookUp(sorted, { ...left, batches: pairs.map((pair) => pair.positions) }, job)
+      : pairs.map(({ left: { rows } }) => rowCalls.nulls({ types, rows }));
+  return pairs.map((pair, i) => beside(pair.left, { recipe: rights[i], weight: pair.left.weight }));
+}

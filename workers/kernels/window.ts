@@ -1,0 +1,111 @@
+// Positions in a sorted table, and the ranks that follow from them. Positions are float64, which is exact up to 2^53
+// rows. `first` is the position of a run's first row, and a span is a pair of arrays: where each row's starts and ends.
+import { get, set, setInt } from './lib/memory';
+
+/** Each row's span among those that `flag` opens. The first began at `start`, and the last goes on to `end`. */
+export function findSpans(
+  flags: usize,
+  flag: i32,
+  count: i32,
+  first: f64,
+  start: f64,
+  end: f64,
+  starts: usize,
+  ends: usize,
+): void {
+  for (let i = 0; i < count; i++) {
+    start = select<f64>(first + i, start, (load<u8>(flags + i) & flag) != 0);
+    set<f64>(starts, i, start);
+  }
+  for (let i = count - 1; i >= 0; i--) {
+    set<f64>(ends, i, end);
+    end = select<f64>(first + i, end, (load<u8>(flags + i) & flag) != 0);
+  }
+}
+
+function clamp(value: f64, least: f64, most: f64): f64 {
+  return value < least ? least : value > most ? most : value;
+}
+
+/** The positions `from`, `from + 1` and so on, each kept within its span. */
+export function stepWithin(from: f64, starts: usize, ends: usize, count: i32, out: usize): void {
+  for (let i = 0; i < count; i++)
+    set<f64>(out, i, inline.always(clamp(from + i, get<f64>(starts, i), get<f64>(ends, i))));
+}
+
+/** Each of `positions` moved by `distance`, and kept within its span. */
+export function shiftWithin(positions: usize, distance: f64, starts: usize, ends: usize, count: i32, out: usize): void {
+  for (let i = 0; i < count; i++) {
+    set<f64>(out, i, inline.always(clamp(get<f64>(positions, i) + distance, get<f64>(starts, i), get<f64>(ends, i))));
+  }
+}
+
+/** Positions as int32 distances from `origin`. */
+export function localize(positions: usize, origin: f64, count: i32, out: usize): void {
+  for (let i = 0; i < count; i++) setInt(out, i, (get<f64>(positions, i) - origin) as i32);
+}
+
+/** With `groupStarts` at address 0, the whole table is one group. */
+export function rowNumber(first: f64, groupStarts: usize, count: i32, out: usize): void {
+  const next = (first as i64) + 1;
+  for (let i = 0; i < count; i++)
+    set<i64>(out, i, next + i - (groupStarts == 0 ? 0 : (get<f64>(groupStarts, i) as i64)));
+}
+
+export function rank(peerStarts: usize, groupStarts: usize, count: i32, out: usize): void {
+  for (let i = 0; i < count; i++) set<i64>(out, i, (get<f64>(peerStarts, i) - get<f64>(groupStarts, i) + 1) as i64);
+}
+
+export function denseRank(
+  first: f64,
+  firstRank: f64,
+  peerStarts: usize,
+  groupStarts: usize,
+  count: i32,
+  out: usize,
+): void {
+  let current = firstRank as i64;
+  for (let i = 0; i < count; i++) {
+    if (i > 0)
+      current = get<f64>(groupStarts, i) == first + i ? 1 : current + ((get<f64>(peerStarts, i) == first + i) as i64);
+    set<i64>(out, i, current);
+  }
+}
+
+/** How far into its group each position is, as a share of the group's rows less `excluded`; 0 if that leaves none. */
+export function shareOfGroup(
+  positions: usize,
+  excluded: f64,
+  groupStarts: usize,
+  groupEnds: usize,
+  count: i32,
+  out: usize,
+): void {
+  for (let i = 0; i < count; i++) {
+    const start = get<f64>(groupStarts, i);
+    const rows = get<f64>(groupEnds, i) - start - excluded;
+    set<f64>(out, i, rows > 0 ? (get<f64>(positions, i) - start) / rows : 0);
+  }
+}
+
+/** The first `rows % buckets` buckets have one row more. */
+export function ntile(first: f64, buckets: i64, groupStarts: usize, groupEnds: usize, count: i32, out: usize): void {
+  for (let i = 0; i < count; i++) {
+    const row = (first + i - get<f64>(groupStarts, i)) as i64;
+    const rows = (get<f64>(groupEnds, i) - get<f64>(groupStarts, i)) as i64;
+    const size = rows / buckets;
+    const larger = rows - size * buckets;
+    set<i64>(out, i, 1 + (row < larger * (size + 1) ? row / (size + 1) : (row - larger) / size));
+  }
+}
+
+/** Adds `distance` to integers of 8 or 16 bytes, giving 16 bytes, so that no key can overflow. */
+export function shiftIntegers(values: usize, width: i32, signed: bool, distance: i64, count: i32, out: usize): void {
+  for (let i = 0; i < count; i++) {
+    const low = load<u64>(values + i * width);
+    const high: i64 = width == 16 ? load<i64>(values + i * width, 8) : signed ? (low as i64) >> 63 : 0;
+    const sum = low + (distance as u64);
+    set<u64>(out, 2 * i, sum);
+    set<i64>(out, 2 * i + 1, high + (distance >> 63) + ((sum < low) as i64));
+  }
+}

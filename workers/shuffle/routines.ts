@@ -1,0 +1,113 @@
+import { type Batch, batchOf, columnsOf } from '../columns/batch.js';
+import { makeColumn } from '../columns/column.js';
+import { gatherBatch } from '../columns/gather.js';
+import { FLOAT64 } from '../columns/types.js';
+import type { Extent } from '../memory/extent.js';
+import { allocateFloat64, allocateInt32, allocateZeros, asFloat64 } from '../memory/scratch.js';
+import {
+  loadBatch,
+  loadIntegers,
+  loadPieces,
+  type Pieces,
+  type StoredBatch,
+  storeBatch,
+  storeIntegers,
+} from '../memory/stored.js';
+import type { Recipe } from '../protocol.js';
+import { keysOf } from '../sort/keys.js';
+import type { SortKey } from '../sort/order.js';
+import { markChanges, sortedOrder } from '../sort/sort.js';
+import type { Task } from '../task.js';
+import { groupRows, type Route } from './route.js';
+
+/** A batch rewritten bucket by bucket. */
+export interface Scattered {
+  readonly stored: StoredBatch;
+  /** Where each bucket starts, and then the row count. */
+  readonly starts: Int32Array;
+  /** The new place of each row, if that was asked for and any row moved. */
+  readonly places?: Extent;
+}
+
+export async function scatter(
+  args: { input: Recipe; route: Route; firstRow: number; keepPlaces: boolean },
+  task: Task,
+): Promise<Scattered> {
+  const batch = await task.open(args.input);
+  const { starts, moves } = groupRows(batch, args.route, args.firstRow);
+  return {
+    stored: await storeBatch(moves ? gatherBatch(batch, moves.order) : batch, task.writer),
+    starts: starts.slice(),
+    places: moves && args.keepPlaces ? await storeIntegers(moves.places, task.writer) : undefined,
+  };
+}
+
+/** Reads pieces as one batch. With the `places` of a scatter, puts what was made from its buckets back in row order. */
+export function collect({ pieces, places }: { pieces: Pieces; places?: Extent }): Batch {
+  const batch = loadPieces(pieces);
+  return places ? gatherBatch(batch, loadIntegers(places)) : batch;
+}
+
+/** The rows at some positions of the table, and those positions as a last column. */
+export async function sample(
+  args: { input: Recipe; firstRow: number; positions: Float64Array },
+  task: Task,
+): Promise<StoredBatch> {
+  const { positions, firstRow } = args;
+  const picked = gatherBatch(await task.open(args.input), localRows(positions, firstRow));
+  const columns = [...columnsOf(picked), makeColumn(FLOAT64, positions.length, { values: positions })];
+  return storeBatch(batchOf(positions.length, columns), task.writer);
+}
+
+/**
+ * Picks the bounds of at most `buckets` even ranges from a sample, by Spark's rule. With `splitTies` a bound may fall
+ * among equal keys; without, equal keys stay together and there may be fewer ranges.
+ */
+export function chooseBounds(
+  args: { samples: Pieces; keys: readonly SortKey[]; buckets: number; splitTies: boolean },
+  task: Task,
+): Promise<StoredBatch> {
+  const samples = loadPieces(args.samples);
+  const { length } = samples;
+  const keys = keysOf(samples, args.keys);
+  const order = sortedOrder(keys);
+  const changes = allocateZeros(length);
+  markChanges(keys, order, 1, changes);
+
+  const buckets = Math.min(args.buckets, length);
+  const step = length / buckets;
+  const chosen: number[] = [];
+  let target = step;
+  let isNewKey = true;
+  for (let i = 0; i < length && chosen.length < buckets - 1; i++) {
+    isNewKey ||= args.splitTies || changes[i] !== 0;
+    if (i + 1 < target || !isNewKey) continue;
+    chosen.push(order[i]);
+    // Added again and again, as Spark does: a product would round differently.
+    target += step;
+    isNewKey = false;
+  }
+
+  const bounds = columnsOf(gatherBatch(samples, Int32Array.from(chosen)));
+  if (!args.splitTies) {
+    bounds[args.keys.length] = makeColumn(FLOAT64, chosen.length, {
+      values: allocateFloat64(chosen.length).fill(Number.POSITIVE_INFINITY),
+    });
+  }
+  return storeBatch(batchOf(chosen.length, bounds), task.writer);
+}
+
+/** The rows of `source`, which starts at `firstRow` of its table, at the float64 positions in column 0. -1 gives nulls. */
+export async function lookUp(
+  args: { positions: Recipe; source: StoredBatch; firstRow: number },
+  task: Task,
+): Promise<Batch> {
+  const rows = localRows(asFloat64((await task.open(args.positions)).column(0).values), args.firstRow);
+  return gatherBatch(loadBatch(args.source), rows, rows.includes(-1));
+}
+
+function localRows(positions: Float64Array, firstRow: number): Int32Array {
+  const rows = allocateInt32(positions.length);
+  for (let i = 0; i < rows.length; i++) rows[i] = positions[i] - firstRow;
+  return rows;
+}
