@@ -11,7 +11,7 @@ import {
 } from '../../workers/columns/types.js';
 import { RowcallError } from '../../workers/errors.js';
 import type { Expression } from '../../workers/expressions/expression.js';
-import { type Frame, WHOLE_GROUP, type WindowCall } from '../../workers/window/call.js';
+import { type Frame, measuresKey, WHOLE_GROUP, type WindowCall } from '../../workers/window/call.js';
 import { describe } from '../plan/describe.js';
 import type { ExpressionOfKind, WindowNode } from '../plan/expression-nodes.js';
 import { resolveOperand, type Scope } from './expressions.js';
@@ -74,7 +74,7 @@ export function typeWindowCall(node: ExpressionOfKind<'function'>, frame: Frame,
       if (type.kind !== 'decimal' && type.kind !== 'uint64') {
         const addend = isInteger(type) ? INT64 : FLOAT64;
         return call(name === 'sum' ? addend : FLOAT64, true, [
-          type.kind === 'null' ? widen(value, addend) : value.expression,
+          isInteger(type) ? value.expression : widen(value, addend),
         ]);
       }
       const decimal = asDecimal(type);
@@ -103,8 +103,7 @@ export function resolveFrame({ frame, orderBy }: WindowNode, keys: readonly Oper
   if (!(start <= end) || start === Number.POSITIVE_INFINITY || end === Number.NEGATIVE_INFINITY) {
     throw invalid('holds no rows. Its start must not come after its end.');
   }
-  const hasDistance = [start, end].some((bound) => bound !== 0 && Number.isFinite(bound));
-  if (!hasDistance) return frame;
+  if (unit === 'range' && !measuresKey(frame)) return frame;
   if (unit === 'range' && keys.length !== 1)
     throw invalid(`needs exactly one orderBy key, and has ${keys.length}. Use rowsBetween().`);
 
