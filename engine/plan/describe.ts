@@ -1,4 +1,8 @@
-import type { ExpressionNode, Literal, SortNode, WindowNode } from './expression-nodes.js';
+import { formatFloat } from '../../workers/text/format.js';
+import { formatTimestamp } from '../../workers/values/time.js';
+import type { Frame } from '../../workers/window/call.js';
+import type { ExpressionNode, ExpressionOfKind, SortNode, WindowNode } from './expression-nodes.js';
+import { parseType, sparkTypeName } from './type-names.js';
 
 const OPERATORS: Readonly<Record<string, string>> = {
   plus: '+',
@@ -7,7 +11,6 @@ const OPERATORS: Readonly<Record<string, string>> = {
   div: '/',
   mod: '%',
   eq: '=',
-  neq: '!=',
   lt: '<',
   lte: '<=',
   gt: '>',
@@ -17,46 +20,60 @@ const OPERATORS: Readonly<Record<string, string>> = {
 };
 
 const ID_FUNCTIONS = { monotonic: 'monotonically_increasing_id()', partition: 'SPARK_PARTITION_ID()', uuid: 'uuid()' };
+const IN_CAPITALS = ['rank', 'denseRank', 'percentRank'];
+const COUNTS_ROWS = ['rowNumber', 'ntile', ...IN_CAPITALS];
 
-/** An expression in Spark's notation. It names a column that has no alias, and the culprit in an error. */
+/** What Spark calls a column that has no alias. It also names the culprit in an error. */
 export function describe(node: ExpressionNode): string {
+  let source = node;
+  while (source.kind === 'cast') source = source.input;
+  return source.kind === 'column' || source.kind === 'alias' ? source.name : spell(node);
+}
+
+/** An expression in Spark's notation. */
+export function spell(node: ExpressionNode): string {
   switch (node.kind) {
     case 'column':
     case 'alias':
       return node.name;
     case 'literal':
-      return describeLiteral(node.value);
+      return spellLiteral(node);
     case 'cast':
-      return describe(node.input);
+      return `CAST(${spell(node.input)} AS ${sparkTypeName(parseType(node.type))})`;
     case 'id':
       return ID_FUNCTIONS[node.scheme];
     case 'sql':
       return node.text;
     case 'udf':
-      return `${node.export}(${node.args.map(describe).join(', ')})`;
+      return `${node.export}(${node.args.map(spell).join(', ')})`;
     case 'call':
-      return describeCall(node.name, node.args.map(describe));
-    case 'function': {
-      const [value, ...rest] = node.name === 'count' && node.args.length === 0 ? ['1'] : node.args.map(describe);
-      const args = [value, node.n, ...rest].filter((arg) => arg !== undefined).join(', ');
-      const name = node.name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
-      return `${name}(${args})${node.over ? ` OVER (${describeWindow(node.over)})` : ''}`;
-    }
+      return spellCall(node.name, node.args.map(spell));
+    case 'function':
+      return spellFunction(node) + (node.over ? ` OVER (${spellWindow(node, node.over)})` : '');
   }
 }
 
-function describeLiteral(value: Literal): string {
-  if (value instanceof Date) return value.toISOString();
+function spellLiteral({ value, type = '' }: ExpressionOfKind<'literal'>): string {
+  if (value === null) return 'NULL';
   if (value instanceof Uint8Array) return `X'${Buffer.from(value).toString('hex').toUpperCase()}'`;
-  return value === null ? 'NULL' : String(value);
+  if (value instanceof Date)
+    return Number.isNaN(value.getTime())
+      ? String(value)
+      : `TIMESTAMP '${formatTimestamp(BigInt(value.getTime()), 'ms')}'`;
+  if (typeof value === 'number' && (type.startsWith('float') || !Number.isInteger(value))) return formatFloat(value);
+  return /^(date|time)/.test(type) ? `${type.toUpperCase()} '${value}'` : String(value);
 }
 
-function describeCall(name: string, args: readonly string[]): string {
+function spellCall(name: string, args: readonly string[]): string {
   const [first, ...rest] = args;
   if (name in OPERATORS) return `(${first} ${OPERATORS[name]} ${rest[0]})`;
   switch (name) {
+    case 'neq':
+      return `(NOT (${first} = ${rest[0]}))`;
     case 'not':
       return `(NOT ${first})`;
+    case 'negate':
+      return `(- ${first})`;
     case 'isNull':
       return `(${first} IS NULL)`;
     case 'isNotNull':
@@ -74,12 +91,38 @@ function describeCall(name: string, args: readonly string[]): string {
   }
 }
 
-function describeWindow({ partitionBy, orderBy }: WindowNode): string {
-  const describeKey = ({ expression, descending }: SortNode): string =>
-    describe(expression) + (descending ? ' DESC' : '');
-  const clause = (keyword: string, keys: string[]): string[] =>
-    keys.length > 0 ? [`${keyword} ${keys.join(', ')}`] : [];
-  return [...clause('PARTITION BY', partitionBy.map(describe)), ...clause('ORDER BY', orderBy.map(describeKey))].join(
-    ' ',
-  );
+function spellFunction({ name, args, n, ignoreNulls }: ExpressionOfKind<'function'>): string {
+  const [value = name === 'count' ? '1' : undefined, otherwise] = args.map(spell);
+  const parts = [value, n, name === 'lag' || name === 'lead' ? (otherwise ?? 'NULL') : undefined];
+  const words = name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+  const list = parts.filter((part) => part !== undefined).join(', ');
+  const suffix = name === 'nthValue' && ignoreNulls ? ' ignore nulls' : '';
+  return `${IN_CAPITALS.includes(name) ? words.toUpperCase() : words}(${list})${suffix}`;
+}
+
+function spellWindow(
+  { name, n = 0 }: ExpressionOfKind<'function'>,
+  { partitionBy, orderBy, frame }: WindowNode,
+): string {
+  const spellKey = ({ expression, descending, nullsFirst }: SortNode): string =>
+    `${spell(expression)} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
+  const clause = (keyword: string, keys: string[]): string => (keys.length > 0 ? `${keyword} ${keys.join(', ')} ` : '');
+  const keys = clause('PARTITION BY', partitionBy.map(spell)) + clause('ORDER BY', orderBy.map(spellKey));
+  if (name === 'lag' || name === 'lead') {
+    const bound = `${name === 'lag' ? -n : n} FOLLOWING`;
+    return `${keys}ROWS BETWEEN ${bound} AND ${bound}`;
+  }
+  const isRunning = orderBy.length > 0 || COUNTS_ROWS.includes(name);
+  const implied: Frame = {
+    unit: orderBy.length === 0 || COUNTS_ROWS.includes(name) ? 'rows' : 'range',
+    start: Number.NEGATIVE_INFINITY,
+    end: isRunning ? 0 : Number.POSITIVE_INFINITY,
+  };
+  const { unit, start, end } = frame ?? implied;
+  return `${keys}${unit.toUpperCase()} BETWEEN ${spellBound(start)} AND ${spellBound(end)}`;
+}
+
+function spellBound(distance: number): string {
+  if (distance === 0) return 'CURRENT ROW';
+  return `${Number.isFinite(distance) ? Math.abs(distance) : 'UNBOUNDED'} ${distance < 0 ? 'PRECEDING' : 'FOLLOWING'}`;
 }

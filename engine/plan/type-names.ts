@@ -6,6 +6,7 @@ import {
   type Schema,
   TIMESTAMP,
   type TimeUnit,
+  typeName,
 } from '../../workers/columns/types.js';
 import { RowcallError } from '../../workers/errors.js';
 import type { FieldNode } from './nodes.js';
@@ -50,6 +51,14 @@ export function parseType(name: string): DataType {
     `Unknown type ${JSON.stringify(String(name))}. Types: ${PLAIN_KINDS.join(', ')}, timestamp, timestamp(unit, zone), ` +
       `decimal(precision, scale) with up to ${MAX_DECIMAL_DIGITS} digits, list<T>, map<K, V>, struct<name: T>.`,
   );
+}
+
+/** A type as Spark's SQL writes it, or in capitals as we do if Spark has no such type. */
+export function sparkTypeName(type: DataType): string {
+  if (type.kind === 'timestamp') return type.zone === null ? 'TIMESTAMP_NTZ' : 'TIMESTAMP';
+  if (type.kind === 'list') return `ARRAY<${sparkTypeName(type.item.type)}>`;
+  const known = Object.entries(SPARK_NAMES).find(([name, kind]) => kind === type.kind && name !== 'bool');
+  return (known?.[0] ?? typeName(type)).toUpperCase();
 }
 
 export function parseFields(fields: readonly FieldNode[]): Schema {

@@ -118,6 +118,11 @@ export function typeCall(name: ScalarFunction, operands: readonly Operand[], tex
       const [left, right] = operands.map((operand) => widen(operand, decimalFor(operand.expression, common)));
       return call(decimalResult(name, left.type, right.type), [left, right]);
     }
+    case 'negate': {
+      requireNumber(operands[0], text);
+      const type = plain[0].type.kind === 'null' ? FLOAT64 : signed(plain[0].type);
+      return call(type, allAs(type));
+    }
     case 'eq':
     case 'neq':
     case 'lt':

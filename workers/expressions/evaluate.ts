@@ -1,7 +1,9 @@
 import type { Batch } from '../columns/batch.js';
 import { countSetBits, emptyBitmap, fullBitmap, intersectValidity } from '../columns/bitmap.js';
 import { type Column, nullColumn } from '../columns/column.js';
+import { asDecimal } from '../columns/common-type.js';
 import { gatherColumn } from '../columns/gather.js';
+import { INT32 } from '../columns/types.js';
 import { allocateZeros, asInt32, copyBytes, withScratch } from '../memory/scratch.js';
 import { columnOfScalars } from '../values/scalars.js';
 import { arithmetic } from './arithmetic.js';
@@ -72,6 +74,15 @@ function evaluateCall({ name, args, type, text }: Of<'call'>, context: Evaluatio
     case 'div':
     case 'mod':
       return arithmetic(name, onlyActive(arg(0), active), arg(1), type, text);
+    case 'negate': {
+      // Not a subtraction from 0, which would lose the sign of -0.0.
+      const minusOne = castColumn(
+        columnOfScalars(INT32, [-1]),
+        type.kind === 'decimal' ? asDecimal(INT32) : type,
+        text,
+      );
+      return arithmetic('times', onlyActive(arg(0), active), repeat(minusOne, length), type, text);
+    }
     case 'eq':
     case 'neq':
     case 'lt':

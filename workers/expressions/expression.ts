@@ -12,6 +12,7 @@ export type ScalarFunction =
   | 'times'
   | 'div'
   | 'mod'
+  | 'negate'
   | 'eq'
   | 'neq'
   | 'lt'

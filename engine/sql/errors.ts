@@ -1,0 +1,28 @@
+import { type Culprit, type ErrorCode, RowcallError } from '../../workers/errors.js';
+
+/** A place in SQL text. Both count from 1, and `position` counts characters within the line. */
+export interface Place {
+  readonly line: number;
+  readonly position: number;
+}
+
+export function sqlError(code: ErrorCode, message: string, at: Place | undefined, culprit: Culprit = {}): RowcallError {
+  if (at === undefined) return new RowcallError(code, message, culprit);
+  const { line, position } = at;
+  return new RowcallError(code, `SQL line ${line}, column ${position}: ${message}`, { ...culprit, line, position });
+}
+
+export function unsupported(construct: string, at: Place | undefined, remedy = 'See docs/sql.md.'): RowcallError {
+  return sqlError('UNSUPPORTED', `${construct} is not supported. ${remedy}`, at);
+}
+
+/** Runs a check that knows nothing of SQL, and adds the place to its error. */
+export function locating<Result>(at: Place | undefined, check: () => Result): Result {
+  try {
+    return check();
+  } catch (thrown) {
+    throw thrown instanceof RowcallError
+      ? sqlError(thrown.code, thrown.message, at, { column: thrown.column })
+      : thrown;
+  }
+}

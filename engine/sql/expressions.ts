@@ -1,0 +1,156 @@
+import type { ScalarFunction } from '../../workers/expressions/expression.js';
+import { spell } from '../plan/describe.js';
+import { allExpressions, type ExpressionNode, isAggregate } from '../plan/expression-nodes.js';
+import { sqlError, unsupported } from './errors.js';
+import { lowerCall } from './functions.js';
+import { checkSize } from './limits.js';
+import { lowerNumber, lowerType, lowerTypedString, lowerValue, type Parameters } from './literals.js';
+import { call, literal, named } from './nodes.js';
+import { type Expr, expect, firstToken, type Name, only, open, refuse, type Select } from './syntax.js';
+
+/** What the names in an expression refer to. */
+export interface Scope {
+  /** `inAggregate` says that the name stands in the arguments of an aggregate. */
+  readonly column: (path: readonly Name[], inAggregate?: boolean) => ExpressionNode;
+  readonly parameters: Parameters;
+  readonly windows?: Select['named_window'];
+}
+
+const OPERATORS: Readonly<Record<string, ScalarFunction>> = {
+  Plus: 'plus',
+  Minus: 'minus',
+  Multiply: 'times',
+  Divide: 'div',
+  Modulo: 'mod',
+  Eq: 'eq',
+  Lt: 'lt',
+  LtEq: 'lte',
+  Gt: 'gt',
+  GtEq: 'gte',
+  And: 'and',
+  Or: 'or',
+};
+
+export function lowerExpression(syntax: Expr, scope: Scope): ExpressionNode {
+  return checkSize(lowerVariant(syntax, scope), () => firstToken(syntax));
+}
+
+/** An expression in a clause that sees one row at a time. */
+export function lowerRowWise(syntax: Expr, scope: Scope, clause: string): ExpressionNode {
+  return requireRowWise(lowerExpression(syntax, scope), syntax, clause);
+}
+
+export function requireRowWise(node: ExpressionNode, syntax: unknown, clause: string): ExpressionNode {
+  const found = allExpressions([node]).find(({ kind }) => kind === 'function');
+  if (found === undefined) return node;
+  const [what, filter] = isAggregate(found) ? ['an aggregate', 'HAVING'] : ['a window function', 'QUALIFY'];
+  const message = `${clause} cannot hold ${what}. Compute it in a subquery, or to filter by it use ${filter}.`;
+  throw sqlError('INVALID_PLAN', message, firstToken(syntax));
+}
+
+/** A count that the plan holds as a number, and so must be a literal or a parameter. */
+export function lowerInteger(syntax: Expr, scope: Scope, what: string): bigint {
+  const node = lowerExpression(syntax, scope);
+  const isWhole = node.kind === 'literal' && (typeof node.value === 'bigint' || Number.isSafeInteger(node.value));
+  if (isWhole && !node.type?.startsWith('float')) return BigInt(node.value as number | bigint);
+  const message = `${what} must be a whole number, as a literal or a parameter, not ${spell(node)}.`;
+  throw sqlError('INVALID_ARGUMENT', message, firstToken(syntax));
+}
+
+/** True if both are equal or both are null, and never null itself. */
+export function nullSafeEqual(left: ExpressionNode, right: ExpressionNode): ExpressionNode {
+  const bothNull = call('and', call('isNull', left), call('isNull', right));
+  const text = `(${spell(left)} <=> ${spell(right)})`;
+  return named(text, call('coalesce', named(text, call('eq', left, right)), bothNull));
+}
+
+function lowerVariant(syntax: Expr, scope: Scope): ExpressionNode {
+  const lower = (part: Expr): ExpressionNode => lowerExpression(part, scope);
+  const notIf = (negated: boolean, node: ExpressionNode): ExpressionNode => (negated ? call('not', node) : node);
+  const { tag, body } = open(syntax);
+
+  switch (tag) {
+    case 'Identifier':
+      return scope.column([body]);
+    case 'CompoundIdentifier':
+      return scope.column(body);
+    case 'Value':
+      return lowerValue(body.at, scope.parameters);
+    case 'TypedString':
+      return lowerTypedString(only(body, ['data_type', 'value']).data_type, body.value.at);
+    case 'Nested':
+      return lower(body);
+    case 'UnaryOp':
+      return lowerUnary(body.op, body.expr, scope);
+    case 'BinaryOp': {
+      const operator = open(body.op).tag;
+      const [left, right] = [lower(body.left), lower(body.right)];
+      if (operator === 'Spaceship') return nullSafeEqual(left, right);
+      if (operator === 'NotEq') return call('neq', left, right);
+      if (operator in OPERATORS) return call(OPERATORS[operator], left, right);
+      throw refuse(body.op, body);
+    }
+    case 'IsNull':
+    case 'IsNotNull':
+    case 'IsUnknown':
+    case 'IsNotUnknown':
+      return call(tag.startsWith('IsNot') ? 'isNotNull' : 'isNull', lower(body));
+    case 'IsTrue':
+    case 'IsNotTrue':
+    case 'IsFalse':
+    case 'IsNotFalse':
+      return notIf(tag.startsWith('IsNot'), nullSafeEqual(lower(body), literal(tag.endsWith('True'))));
+    case 'IsDistinctFrom':
+    case 'IsNotDistinctFrom':
+      return notIf(tag === 'IsDistinctFrom', nullSafeEqual(lower(body[0]), lower(body[1])));
+    case 'In': {
+      const args = [only(body, ['expr', 'target', 'negated']).expr, ...expect(body.target, 'List')].map(lower);
+      return notIf(body.negated, { kind: 'call', name: 'isIn', args });
+    }
+    case 'Between': {
+      const [value, low, high] = [only(body, ['expr', 'low', 'high', 'negated']).expr, body.low, body.high].map(lower);
+      const within = call('and', call('gte', value, low), call('lte', value, high));
+      return notIf(body.negated, named(`between(${[value, low, high].map(spell).join(', ')})`, within));
+    }
+    case 'Like': {
+      const { expr, pattern, escape_char, negated } = only(body, ['expr', 'pattern', 'escape_char', 'negated']);
+      const escapes = escape_char ? [lowerEscape(escape_char, scope)] : [];
+      return notIf(negated, call('like', lower(expr), lower(pattern), ...escapes));
+    }
+    case 'Case': {
+      const { operand, conditions, else_result } = only(body, ['operand', 'conditions', 'else_result']);
+      const subject = operand && lower(operand);
+      const args = conditions.flatMap(({ condition, result }) => [
+        subject ? call('eq', subject, lower(condition)) : lower(condition),
+        lower(result),
+      ]);
+      return { kind: 'call', name: 'when', args: else_result ? [...args, lower(else_result)] : args };
+    }
+    case 'Cast': {
+      const at = firstToken(only(body, ['kind', 'expr', 'data_type']));
+      if (body.kind !== 'Cast' && body.kind !== 'DoubleColon')
+        throw unsupported('TRY_CAST', at, 'Guard a CAST with CASE.');
+      return { kind: 'cast', input: lower(body.expr), type: lowerType(body.data_type, at) };
+    }
+    case 'Function':
+      return lowerCall(body, scope);
+    default:
+      throw refuse(syntax);
+  }
+}
+
+function lowerUnary(operator: string, operand: Expr, scope: Scope): ExpressionNode {
+  const { tag, body } = open(operand);
+  if (operator === 'Minus' && tag === 'Value' && body.at.kind === 'number') return lowerNumber(body.at, '-');
+  const node = lowerExpression(operand, scope);
+  if (operator === 'Not') return call('not', node);
+  if (operator === 'Minus') return call('negate', node);
+  if (operator === 'Plus') return named(`(+ ${spell(node)})`, node);
+  throw refuse(operator, operand);
+}
+
+function lowerEscape(syntax: Expr, scope: Scope): ExpressionNode {
+  const node = lowerExpression(syntax, scope);
+  if (node.kind === 'literal' && typeof node.value === 'string' && [...node.value].length === 1) return node;
+  throw sqlError('SQL_SYNTAX', 'ESCAPE takes a string of one character.', firstToken(syntax));
+}

@@ -1,0 +1,72 @@
+import { spell } from '../plan/describe.js';
+import { allExpressions, type ExpressionNode, isAggregate, mapChildren } from '../plan/expression-nodes.js';
+import type { PlanNode } from '../plan/nodes.js';
+import { type Place, sqlError } from './errors.js';
+import type { FunctionNode } from './functions.js';
+import { call, column, identityOf, literal, named, unnamed } from './nodes.js';
+import { type ColumnNames, extend } from './relation.js';
+
+export function hasAggregate(nodes: readonly ExpressionNode[]): boolean {
+  return allExpressions(nodes).some(isAggregate);
+}
+
+/** The step between a SELECT's input rows and its groups. It collects the aggregates that the later clauses use. */
+export class Grouping {
+  /** Both by identity, and each under the alias that names its column among the groups. */
+  private readonly keys = new Map<string, ExpressionNode & { kind: 'alias' }>();
+  private readonly aggregates = new Map<string, { name: string; node: FunctionNode }>();
+
+  constructor(
+    private readonly inputColumns: readonly string[],
+    keys: readonly ExpressionNode[],
+    private readonly names: ColumnNames,
+    private readonly at: Place,
+  ) {
+    for (const key of keys) {
+      const input = unnamed(key);
+      const name = input.kind === 'column' ? input.name : names.fresh(spell(key));
+      this.keys.set(identityOf(key), { kind: 'alias', name, input });
+    }
+  }
+
+  get columns(): string[] {
+    return [...this.keys.values(), ...this.aggregates.values()].map(({ name }) => name);
+  }
+
+  /** The same expression, over the groups. */
+  readonly rewrite = (node: ExpressionNode): ExpressionNode => {
+    const plain = unnamed(node);
+    if (plain.kind === 'literal') return node;
+    const source = isAggregate(plain) ? this.collect(plain, spell(node)) : this.keys.get(identityOf(plain))?.name;
+    if (source !== undefined) return named(spell(node), column(source));
+    if (plain.kind === 'column' && this.inputColumns.includes(plain.name)) {
+      const name = spell(node);
+      const message = `Column "${name}" is neither in GROUP BY nor inside an aggregate. Group by it, or use first(${name}).`;
+      throw sqlError('INVALID_PLAN', message, this.at, { column: name });
+    }
+    return mapChildren(node, this.rewrite);
+  };
+
+  /** Call this once every clause has been rewritten. */
+  plan(input: PlanNode): PlanNode {
+    const keys = [...this.keys.values()];
+    const ranks: ExpressionNode[] = [];
+    const values = [...this.aggregates.values()].map(({ name, node: { distinct, ...node } }) => {
+      if (!distinct) return named(name, node);
+      // A value counts only in the first row of its group that holds it.
+      const rank = this.names.fresh('occurrence');
+      const over = { partitionBy: [...keys, ...node.args], orderBy: [] };
+      ranks.push(named(rank, { kind: 'function', name: 'rowNumber', args: [], over }));
+      const args = node.args.map((arg) => named(spell(arg), call('when', call('eq', column(rank), literal(1)), arg)));
+      return named(name, { ...node, args });
+    });
+    return { op: 'aggregate', input: ranks.length > 0 ? extend(input, this.inputColumns, ranks) : input, keys, values };
+  }
+
+  private collect(node: FunctionNode, text: string): string {
+    const identity = identityOf(node);
+    const aggregate = this.aggregates.get(identity) ?? { name: this.names.fresh(text), node };
+    this.aggregates.set(identity, aggregate);
+    return aggregate.name;
+  }
+}

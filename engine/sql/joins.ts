@@ -1,0 +1,191 @@
+// The plan joins on columns of equal names. So each side computes its keys into new columns, and keeps its own.
+import type { JoinKind } from '../../scheduler/plan.js';
+import { spell } from '../plan/describe.js';
+import type { ExpressionNode } from '../plan/expression-nodes.js';
+import type { PlanNode } from '../plan/nodes.js';
+import { unsupported } from './errors.js';
+import { lowerRowWise } from './expressions.js';
+import { call, column, columnsIn, conjuncts, literal, named, unnamed } from './nodes.js';
+import {
+  type Binding,
+  type Catalog,
+  ColumnNames,
+  columnsOf,
+  extend,
+  qualified,
+  type Relation,
+  requireBinding,
+  sameName,
+  scopeOf,
+  visible,
+} from './relation.js';
+import { type FromItem, firstToken, type Name, open, refuse, simpleName } from './syntax.js';
+import type { Token } from './tokens.js';
+
+type KeyPair = readonly [left: ExpressionNode, right: ExpressionNode];
+
+const KINDS: Readonly<Record<string, JoinKind>> = {
+  Join: 'inner',
+  Inner: 'inner',
+  CrossJoin: 'inner',
+  Left: 'left',
+  LeftOuter: 'left',
+  Right: 'right',
+  RightOuter: 'right',
+  FullOuter: 'full',
+  Semi: 'semi',
+  LeftSemi: 'semi',
+  Anti: 'anti',
+  LeftAnti: 'anti',
+};
+
+const TRUE = literal(true);
+
+export async function lowerJoin(
+  left: Relation,
+  unseparated: Relation,
+  join: FromItem['joins'][number],
+  catalog: Catalog,
+): Promise<Relation> {
+  const { tag: operator, body: constraint } = open(join.join_operator);
+  const how = KINDS[operator];
+  if (how === undefined) throw refuse(join.join_operator, join);
+  const right = separate(unseparated, new ColumnNames(columnsOf(left.bindings)));
+  const { tag, body } = open(constraint);
+  switch (tag) {
+    case 'None':
+      return joinOn(left, right, how, [], catalog);
+    case 'Using':
+      return joinUsing(left, right, how, body.map(simpleName), catalog);
+    case 'Natural': {
+      const shared = visible(left.bindings).filter(({ name }) =>
+        visible(right.bindings).some((other) => sameName(other.name, name)),
+      );
+      return joinUsing(
+        left,
+        right,
+        how,
+        shared.map(({ name }) => ({ value: name, at: firstToken(join) as Token })),
+        catalog,
+      );
+    }
+    case 'On': {
+      const condition = lowerRowWise(body, scopeOf(catalog, [...left.bindings, ...right.bindings]), 'ON');
+      const terms = conjuncts(condition);
+      const stray = terms.find((term) => keyPairOf(term, left, right, how) === undefined);
+      if (stray !== undefined && how !== 'inner') {
+        const remedy = 'Only an inner join may compare its two sides by other means than =.';
+        throw unsupported(`The condition ${spell(stray)} in a ${how} join`, firstToken(body), remedy);
+      }
+      const { plan, bindings } = await joinOn(left, right, how, terms, catalog);
+      return { plan: stray ? { op: 'filter', input: plan, condition } : plan, bindings };
+    }
+    default:
+      throw refuse(constraint, join);
+  }
+}
+
+/** Renames the columns that `names` has already given out. */
+export function separate({ plan, bindings }: Relation, names: ColumnNames): Relation {
+  const renamed = new Map<string, string>();
+  for (const binding of bindings) {
+    if (!renamed.has(binding.column)) renamed.set(binding.column, names.fresh(qualified(binding)));
+  }
+  return {
+    plan: extend(
+      plan,
+      [],
+      [...renamed].map(([from, to]) => named(to, column(from))),
+    ),
+    bindings: bindings.map((binding) => ({ ...binding, column: renamed.get(binding.column) as string })),
+  };
+}
+
+/** Joins by those of `terms` that can be keys. With none, every row meets every other. */
+export async function joinOn(
+  left: Relation,
+  right: Relation,
+  how: JoinKind,
+  terms: readonly ExpressionNode[],
+  { schemaOf }: Catalog,
+): Promise<Relation> {
+  const [ours, theirs] = [columnsOf(left.bindings), columnsOf(right.bindings)];
+  const keyed = terms.filter((term) => keyPairOf(term, left, right, how));
+  const pairs = keyed.map((term) => keyPairOf(term, left, right, how) as KeyPair);
+  if (pairs.length === 0) pairs.push([TRUE, TRUE]);
+
+  // Only resolved, never run: it reports keys that cannot be compared under the query's names for them.
+  const both: PlanNode = {
+    op: 'zip',
+    left: extend(left.plan, ours, []),
+    right: extend(right.plan, theirs, []),
+    lengths: 'equal',
+  };
+  for (const condition of keyed) await schemaOf({ op: 'filter', input: both, condition });
+
+  const names = new ColumnNames([...ours, ...theirs]);
+  const on = pairs.map(() => names.fresh('key'));
+  const keysOf = (side: number): ExpressionNode[] => pairs.map((pair, i) => named(on[i], pair[side]));
+  return {
+    plan: {
+      op: 'join',
+      left: extend(left.plan, ours, keysOf(0)),
+      right: extend(right.plan, theirs, keysOf(1)),
+      on,
+      how,
+    },
+    bindings: how === 'semi' || how === 'anti' ? left.bindings : [...left.bindings, ...right.bindings],
+  };
+}
+
+/**
+ * An equality between the sides is a pair of keys. In an outer join, so is a condition on one side alone: it must
+ * equal TRUE on the other, which leaves the rows that fail it unmatched instead of dropping them.
+ */
+function keyPairOf(term: ExpressionNode, left: Relation, right: Relation, how: JoinKind): KeyPair | undefined {
+  const isIn = ({ bindings }: Relation, node: ExpressionNode): boolean =>
+    columnsIn(node).every((name) => bindings.some((binding) => binding.column === name));
+  const node = unnamed(term);
+  if (node.kind === 'call' && node.name === 'eq' && node.args.every((arg) => columnsIn(arg).length > 0)) {
+    const [a, b] = node.args;
+    if (isIn(left, a) && isIn(right, b)) return [a, b];
+    if (isIn(left, b) && isIn(right, a)) return [b, a];
+  }
+  if (how === 'inner') return undefined;
+  if (isIn(left, term)) return [term, TRUE];
+  return isIn(right, term) ? [TRUE, term] : undefined;
+}
+
+/** Each key comes once, before the other columns. */
+async function joinUsing(
+  left: Relation,
+  right: Relation,
+  how: JoinKind,
+  keys: readonly Name[],
+  catalog: Catalog,
+): Promise<Relation> {
+  const pairs = keys.map((key) => [
+    requireBinding(left.bindings, [key], ' on the left of the join'),
+    requireBinding(right.bindings, [key], ' on the right of the join'),
+  ]);
+  const operands = pairs.map((pair) => pair.map((binding) => named(qualified(binding), column(binding.column))));
+  const joined = await joinOn(
+    left,
+    right,
+    how,
+    operands.map((pair) => call('eq', ...pair)),
+    catalog,
+  );
+
+  const kept = columnsOf(joined.bindings);
+  const names = new ColumnNames(kept);
+  const merged = pairs.map(([ours, theirs]): Binding => {
+    const { name, column } = how === 'right' ? theirs : ours;
+    return { name, column: how === 'full' ? names.fresh(name) : column };
+  });
+  const either = merged.map((binding, i) => named(binding.column, call('coalesce', ...operands[i])));
+  const sides = joined.bindings.map((binding) =>
+    pairs.flat().includes(binding) ? { ...binding, qualifiedOnly: true } : binding,
+  );
+  return { plan: how === 'full' ? extend(joined.plan, kept, either) : joined.plan, bindings: [...merged, ...sides] };
+}

@@ -1,0 +1,112 @@
+// The parser recurses in WebAssembly, where an overflow of the stack would break it for the rest of the process. So
+// the limits are checked on the tokens, before it runs. docs/sql.md states them.
+import { RowcallError } from '../../workers/errors.js';
+import { type ExpressionNode, mapChildren } from '../plan/expression-nodes.js';
+import { type Place, sqlError } from './errors.js';
+import { keywordOf, type Token } from './tokens.js';
+
+const MAX_CHARACTERS = 250_000;
+export const MAX_NESTING = 50;
+/** `a + b + c` is a tree as deep as it is long. */
+const MAX_CHAIN = 400;
+const MAX_TERMS = 250_000;
+
+const OPENERS = new Set(['(', '[', 'CASE']);
+const PREFIXES = new Set(['NOT', '!', '-', '+', '~', 'INTERVAL']);
+const SEPARATORS = new Set([',', 'WHEN', 'THEN', 'ELSE', 'SELECT', 'FROM', 'WHERE', 'HAVING', 'QUALIFY', 'JOIN']);
+const SET_OPERATORS = new Set(['UNION', 'INTERSECT', 'EXCEPT', 'MINUS']);
+const LOGICAL_OPERATORS = new Set(['AND', 'OR']);
+
+export function checkLength(text: string): void {
+  if (text.length <= MAX_CHARACTERS) return;
+  throw new RowcallError(
+    'INVALID_ARGUMENT',
+    `The SQL has ${text.length} characters, and the limit is ${MAX_CHARACTERS}. Pass long lists of values as tables.`,
+  );
+}
+
+/** What stands between one pair of brackets. Its counts bound the height of its tree from above. */
+class Level {
+  private sets = 0;
+  private logical = 0;
+  /** The tokens since the last AND or OR, any of which may be an operator, and the tallest brackets among them. */
+  private run = 0;
+  private inner = 0;
+  private tallestRun = 0;
+  private tallestItem = 0;
+
+  constructor(readonly opener: string) {}
+
+  get height(): number {
+    return this.sets + this.tallestItem;
+  }
+
+  add(keyword: string, previous: string): void {
+    if (SET_OPERATORS.has(keyword)) this.sets++;
+    else if (SEPARATORS.has(keyword) && previous !== 'DISTINCT')
+      this.logical = this.run = this.inner = this.tallestRun = 0;
+    else if (LOGICAL_OPERATORS.has(keyword)) [this.logical, this.run, this.inner] = [this.logical + 1, 0, 0];
+    else if (keyword !== '') this.run++;
+    this.enclose(0);
+  }
+
+  enclose(height: number): void {
+    this.inner = Math.max(this.inner, height);
+    this.tallestRun = Math.max(this.tallestRun, this.run + this.inner);
+    this.tallestItem = Math.max(this.tallestItem, this.logical + this.tallestRun);
+  }
+}
+
+export function checkNesting(tokens: readonly Token[]): void {
+  const levels = [new Level('')];
+  let prefixes = 0;
+  for (const [i, token] of tokens.entries()) {
+    const keyword = keywordOf(token);
+    const level = levels[levels.length - 1];
+    const closes = level.opener === 'CASE' ? keyword === 'END' : levels.length > 1 && /^[)\]]$/.test(keyword);
+    if (closes) levels.pop();
+    const outer = levels[levels.length - 1];
+    if (closes) outer.enclose(level.height);
+    else outer.add(isOperand(token, tokens[i - 1]) ? '' : keyword, keywordOf(tokens[i - 1]));
+    if (OPENERS.has(keyword)) levels.push(new Level(keyword));
+    prefixes = PREFIXES.has(keyword) ? prefixes + 1 : 0;
+
+    if (levels.length - 1 + prefixes > MAX_NESTING) throw tooDeep(token);
+    if (outer.height > MAX_CHAIN) {
+      const message = `More than ${MAX_CHAIN} operators follow one another. Use IN for a list, or group them in brackets.`;
+      throw sqlError('INVALID_ARGUMENT', message, token);
+    }
+  }
+}
+
+/** A word right after an operator's symbol cannot be another operator between two values. */
+function isOperand(token: Token, previous: Token | undefined): boolean {
+  const keyword = keywordOf(token);
+  const isStructural = [SEPARATORS, SET_OPERATORS, LOGICAL_OPERATORS].some((words) => words.has(keyword));
+  return token.kind === 'word' && !isStructural && previous?.kind === 'symbol' && !')]'.includes(previous.text);
+}
+
+export function tooDeep(at: Place | undefined): RowcallError {
+  return sqlError('INVALID_ARGUMENT', `The SQL nests more than ${MAX_NESTING} deep. Name its parts with WITH.`, at);
+}
+
+const sizes = new WeakMap<ExpressionNode, number>();
+
+/** BETWEEN, `nullif` and the like use an operand twice, so nesting them doubles the work at each level. */
+export function checkSize(node: ExpressionNode, at: () => Place | undefined): ExpressionNode {
+  if (sizeOf(node) <= MAX_TERMS) return node;
+  const message = `This expression expands to more than ${MAX_TERMS} terms. Compute its inner parts in a subquery.`;
+  throw sqlError('INVALID_ARGUMENT', message, at());
+}
+
+function sizeOf(node: ExpressionNode): number {
+  let size = sizes.get(node);
+  if (size !== undefined) return size;
+  size = 1;
+  mapChildren(node, (child) => {
+    size = (size as number) + sizeOf(child);
+    return child;
+  });
+  sizes.set(node, size);
+  return size;
+}

@@ -1,0 +1,41 @@
+// Short ways to make and inspect expression nodes.
+import type { ScalarFunction } from '../../workers/expressions/expression.js';
+import { allExpressions, type ExpressionNode, type Literal, mapChildren } from '../plan/expression-nodes.js';
+import { identify } from '../rewrite/build.js';
+
+export function column(name: string): ExpressionNode {
+  return { kind: 'column', name };
+}
+
+export function literal(value: Literal, type?: string): ExpressionNode {
+  return type === undefined ? { kind: 'literal', value } : { kind: 'literal', value, type };
+}
+
+export function call(name: ScalarFunction, ...args: ExpressionNode[]): ExpressionNode {
+  return { kind: 'call', name, args };
+}
+
+/** An alias at any depth changes no value: it is what errors, and the names of unnamed columns, call that part. */
+export function named(name: string, input: ExpressionNode): ExpressionNode {
+  return { kind: 'alias', name, input: unnamed(input) };
+}
+
+export function unnamed(node: ExpressionNode): ExpressionNode {
+  return node.kind === 'alias' ? unnamed(node.input) : node;
+}
+
+/** Equal for expressions that compute the same thing in the same way, whatever their parts are called. */
+export function identityOf(node: ExpressionNode): string {
+  const strip = (part: ExpressionNode): ExpressionNode => mapChildren(unnamed(part), strip);
+  return identify(strip(node));
+}
+
+export function columnsIn(node: ExpressionNode): string[] {
+  return allExpressions([node]).flatMap((part) => (part.kind === 'column' ? [part.name] : []));
+}
+
+/** The terms that AND joins. */
+export function conjuncts(condition: ExpressionNode): ExpressionNode[] {
+  const node = unnamed(condition);
+  return node.kind === 'call' && node.name === 'and' ? node.args.flatMap(conjuncts) : [condition];
+}

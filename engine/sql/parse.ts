@@ -1,0 +1,153 @@
+// The library gets one token on each line, so the line of any span or error that it reports is a token's index.
+import { init, Parser, SparkDialect } from '@guanmingchiu/sqlparser-ts';
+import { messageOf, type RowcallError } from '../../workers/errors.js';
+import { type Place, sqlError, unsupported } from './errors.js';
+import { checkLength, checkNesting, MAX_NESTING, tooDeep } from './limits.js';
+import { firstToken, open, type Query, type SelectItem, strayField, type Tagged } from './syntax.js';
+import { after, keywordOf, type Token, tokenize } from './tokens.js';
+
+/** The library counts a few levels of its own for each of ours. */
+const RECURSION_LIMIT = 3 * MAX_NESTING;
+const RESPELLED: Readonly<Record<string, string>> = { '!': 'NOT', '!<': '>=', '!>': '<=', TOP: '`name`' };
+const ARRANGING = ['ORDER', 'SORT', 'DISTRIBUTE', 'CLUSTER'];
+
+export const loadParser: () => Promise<void> = init;
+
+export function parseQuery(text: string): Query {
+  checkLength(text);
+  const tokens = tokenize(text);
+  while (keywordOf(tokens.at(-1)) === ';') tokens.pop();
+  const first = keywordOf(tokens[0]);
+  if (/^(ALTER|CACHE|CREATE|DELETE|DESCRIBE|DROP|EXPLAIN|INSERT|MERGE|SET|SHOW|TRUNCATE|UPDATE|USE)$/.test(first))
+    throw unsupported(first, tokens[0], 'Only queries run here.');
+  if (!['SELECT', 'WITH', 'VALUES', '('].includes(first))
+    throw expected('SELECT, WITH or VALUES', tokens[0], { line: 1, position: 1 });
+  return parseTokens(tokens);
+}
+
+/** Reads one expression, with its alias if it has one. */
+export function parseExpression(text: string): SelectItem {
+  checkLength(text);
+  const [item, extra] = parseItems(tokenize(text));
+  if (extra !== undefined)
+    throw sqlError('SQL_SYNTAX', 'Expected one expression, but found a list.', firstToken(extra));
+  return item;
+}
+
+/** Reads what could follow SELECT, and no clause after it. */
+export function parseItems(tokens: readonly Token[]): readonly SelectItem[] {
+  const lead: Token = { kind: 'word', text: 'SELECT', value: 'SELECT', line: 1, position: 1 };
+  if (tokens.length === 0) throw expected('an expression', undefined, lead);
+  const query = parseTokens([lead, ...tokens]);
+  const { tag, body } = open(query.body);
+  if (tag === 'Select' && !strayField(query, ['body']) && !strayField(body, ['projection', 'flavor']))
+    return body.projection;
+  throw sqlError('SQL_SYNTAX', 'Expected an expression alone, without the clauses of a query.', tokens[0]);
+}
+
+function parseTokens(written: readonly Token[]): Query {
+  const semicolon = written.find((token) => keywordOf(token) === ';');
+  if (semicolon) throw unsupported('More than one statement', semicolon, 'Run one query at a time.');
+  checkNesting(written);
+  const tokens = moveNullTreatments(written);
+  const parser = new Parser(new SparkDialect()).withRecursionLimit(RECURSION_LIMIT);
+  let statements: unknown[];
+  try {
+    statements = parser.parse(respell(tokens).join('\n'));
+  } catch (thrown) {
+    throw syntaxError(messageOf(thrown), tokens);
+  }
+  const { tag, body } = open(attachTokens(statements[0], tokens) as Tagged<{ Query: Query }>);
+  if (tag !== 'Query') throw unsupported(String(tag).toUpperCase(), tokens[0], 'Only queries run here.');
+  return body;
+}
+
+/** The library knows `first(x) IGNORE NULLS`, but not `first(x IGNORE NULLS)`. */
+function moveNullTreatments(written: readonly Token[]): Token[] {
+  const tokens = [...written];
+  for (let i = 2; i < tokens.length; i++) {
+    const [treatment, nulls, bracket] = [i - 2, i - 1, i].map((at) => keywordOf(tokens[at]));
+    if (bracket !== ')' || nulls !== 'NULLS' || !['IGNORE', 'RESPECT'].includes(treatment)) continue;
+    tokens.splice(i - 2, 3, tokens[i], tokens[i - 2], tokens[i - 1]);
+    i += 2;
+  }
+  return tokens;
+}
+
+/**
+ * What the library reads in place of each token. It expects SORT BY, DISTRIBUTE BY and CLUSTER BY before HAVING, and
+ * binds them to one side of a union. Spark has them where ORDER BY is, so all four become one ORDER BY list, in which
+ * a placeholder marks the start of each clause.
+ */
+function respell(tokens: readonly Token[]): string[] {
+  const listIsOpen = [false];
+  const startsClause = (i: number): boolean =>
+    ARRANGING.includes(keywordOf(tokens[i])) && keywordOf(tokens[i + 1]) === 'BY';
+  return tokens.map((token, i) => {
+    if (token.text === '(') listIsOpen.push(false);
+    if (token.text === ')') listIsOpen.pop();
+    if (startsClause(i - 1)) return ',';
+    if (!startsClause(i)) return standIn(token);
+    const continues = listIsOpen.pop();
+    listIsOpen.push(true);
+    return continues ? ', ?' : 'ORDER BY ?';
+  });
+}
+
+/** Literals and quoted names are read from their tokens afterwards, so the library needs only their shape. */
+function standIn(token: Token): string {
+  switch (token.kind) {
+    case 'string':
+    case 'binary':
+      return "''";
+    case 'parameter':
+      return '?';
+    case 'number':
+      return /^\d+$/.test(token.text) ? token.text : '0.0';
+    case 'quoted':
+      return '`name`';
+    case 'word':
+      return /^[a-z_]\w*$/i.test(token.text) ? (RESPELLED[keywordOf(token)] ?? token.text) : '`name`';
+    case 'symbol':
+      return RESPELLED[token.text] ?? token.text;
+  }
+}
+
+/** Puts `at`, the token, in the place of each span, and gives each name its text. */
+function attachTokens(tree: unknown, tokens: readonly Token[]): unknown {
+  const nodes = [tree as Record<string, unknown>];
+  for (const node of nodes) {
+    const { span } = node as { span?: { start: { line: number } } };
+    if (span) delete node.span;
+    for (const child of Object.values(node)) if (typeof child === 'object' && child) nodes.push(child as typeof node);
+    const at = span && tokens[span.start.line - 1];
+    if (at === undefined) continue;
+    node.at = at;
+    if (!('quote_style' in node)) continue;
+    if (at.kind !== 'word' && at.kind !== 'quoted') throw expected('a name', at, at);
+    node.value = at.value;
+  }
+  return tree;
+}
+
+function syntaxError(message: string, tokens: readonly Token[]): RowcallError {
+  const token = tokens[Number(/at Line: (\d+), Column: \d+$/.exec(message)?.[1]) - 1];
+  if (message.includes('recursion limit')) return tooDeep(token);
+  const last = tokens[tokens.length - 1];
+  const wanted = /Expected:? (.+?),? found/.exec(message)?.[1];
+  if (wanted !== undefined) return expected(wanted, token, after(last, last.text));
+  const problem = token ? `Unexpected ${shown(token)}.` : `${message.replace(/^sql parser error: /, '')}.`;
+  return sqlError('SQL_SYNTAX', problem, token ?? tokens[0]);
+}
+
+function expected(wanted: string, found: Token | undefined, end: Place): RowcallError {
+  return sqlError(
+    'SQL_SYNTAX',
+    `Expected ${wanted}, but ${found ? `found ${shown(found)}` : 'the text ends'}.`,
+    found ?? end,
+  );
+}
+
+function shown({ text }: Token): string {
+  return JSON.stringify(text.length > 40 ? `${text.slice(0, 37)}...` : text);
+}

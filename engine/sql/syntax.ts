@@ -1,0 +1,229 @@
+// The parts of the library's syntax tree that we lower. Its own declarations are out of step with what it returns.
+// The real tree has more variants and more fields, and `refuse` and `only` keep any of those from passing unseen.
+import type { RowcallError } from '../../workers/errors.js';
+import { unsupported } from './errors.js';
+import type { Token } from './tokens.js';
+
+/** One of the variants in `Bodies`: `{ Tag: body }`, or the bare tag of a variant without a body. */
+export type Tagged<Bodies> = { readonly bodies?: Bodies };
+export type Variant<Bodies> = {
+  [Tag in keyof Bodies]: { readonly tag: Tag; readonly body: Bodies[Tag] };
+}[keyof Bodies];
+
+export interface Name {
+  readonly value: string;
+  readonly at: Token;
+}
+export type Path = ReadonlyArray<Tagged<{ Identifier: Name }>>;
+
+export interface Query {
+  readonly with?: { readonly cte_tables: ReadonlyArray<{ readonly alias: TableAlias; readonly query: Query }> };
+  readonly body: QueryBody;
+  readonly order_by?: { readonly kind: Tagged<{ Expressions: readonly SortItem[] }> };
+  readonly limit_clause?: Tagged<{ LimitOffset: { limit?: Expr; offset?: { value: Expr } } }>;
+}
+
+export type QueryBody = Tagged<{
+  Select: Select;
+  Query: Query;
+  Values: { rows: ReadonlyArray<{ content: readonly Expr[] }> };
+  SetOperation: { op: string; set_quantifier: string; left: QueryBody; right: QueryBody };
+}>;
+
+export interface Select {
+  readonly select_token: { readonly at: Token };
+  readonly distinct?: Tagged<{ Distinct: never; All: never }>;
+  readonly projection: readonly SelectItem[];
+  readonly from: readonly FromItem[];
+  readonly selection?: Expr;
+  readonly group_by: Tagged<{ Expressions: [Expr[], object[]]; All: object[] }>;
+  readonly having?: Expr;
+  readonly named_window: ReadonlyArray<readonly [Name, Window]>;
+  readonly qualify?: Expr;
+}
+
+export interface Star {
+  readonly opt_except?: { readonly first_element: Name; readonly additional_elements: readonly Name[] };
+}
+
+export type SelectItem = Tagged<{
+  UnnamedExpr: Expr;
+  ExprWithAlias: { expr: Expr; alias: Name };
+  Wildcard: Star;
+  QualifiedWildcard: [Tagged<{ ObjectName: Path }>, Star];
+}>;
+
+export interface FromItem {
+  readonly relation: Table;
+  readonly joins: ReadonlyArray<{
+    readonly relation: Table;
+    readonly join_operator: Tagged<Record<string, Constraint>>;
+  }>;
+}
+
+export type Constraint = Tagged<{ On: Expr; Using: readonly Path[]; Natural: never; None: never }>;
+
+export type Table = Tagged<{
+  Table: { name: Path; alias?: TableAlias; args?: { args: readonly Argument[] } };
+  Derived: { subquery: Query; alias?: TableAlias };
+  NestedJoin: { table_with_joins: FromItem; alias?: TableAlias };
+}>;
+
+export interface TableAlias {
+  readonly name: Name;
+  readonly columns: ReadonlyArray<{ readonly name: Name }>;
+}
+
+export interface SortItem {
+  readonly expr: Expr;
+  readonly options: { readonly sort?: Tagged<{ Asc: never; Desc: never }>; readonly nulls_first?: boolean };
+}
+
+export type Expr = Tagged<{
+  Identifier: Name;
+  CompoundIdentifier: readonly Name[];
+  Value: { at: Token };
+  TypedString: { data_type: Type; value: { at: Token } };
+  Interval: { value: Expr; leading_field?: string };
+  Nested: Expr;
+  UnaryOp: { op: string; expr: Expr };
+  BinaryOp: { op: Tagged<Record<string, unknown>>; left: Expr; right: Expr };
+  IsNull: Expr;
+  IsNotNull: Expr;
+  IsUnknown: Expr;
+  IsNotUnknown: Expr;
+  IsTrue: Expr;
+  IsNotTrue: Expr;
+  IsFalse: Expr;
+  IsNotFalse: Expr;
+  IsDistinctFrom: [Expr, Expr];
+  IsNotDistinctFrom: [Expr, Expr];
+  In: { expr: Expr; target: Tagged<{ List: readonly Expr[] }>; negated: boolean };
+  Between: { expr: Expr; low: Expr; high: Expr; negated: boolean };
+  Like: { expr: Expr; pattern: Expr; escape_char?: Expr; negated: boolean };
+  Case: { operand?: Expr; conditions: ReadonlyArray<{ condition: Expr; result: Expr }>; else_result?: Expr };
+  Cast: { kind: string; expr: Expr; data_type: Type };
+  Function: Call;
+}>;
+
+export type Type = Tagged<Record<string, unknown>>;
+
+export interface Call {
+  readonly name: Path;
+  readonly args: Tagged<{ List: { args: readonly Argument[]; duplicate_treatment?: 'Distinct' | 'All' } }>;
+  readonly filter?: Expr;
+  readonly null_treatment?: 'IgnoreNulls' | 'RespectNulls';
+  readonly over?: Window;
+}
+
+export type Argument = Tagged<{ Unnamed: Tagged<{ Expr: Expr; Wildcard: never }> }>;
+
+export type Window = Tagged<{
+  NamedWindow: Name;
+  WindowSpec: {
+    window_name?: Name;
+    partition_by: readonly Expr[];
+    order_by: readonly SortItem[];
+    window_frame?: { units: string; start_bound: Bound; end_bound?: Bound };
+  };
+}>;
+
+export type Bound = Tagged<{ CurrentRow: never; Preceding: Expr | undefined; Following: Expr | undefined }>;
+
+/** What users call a variant or a field, where that is not just its tag in capitals. */
+const CONSTRUCTS: Readonly<Record<string, string>> = {
+  Subquery: 'A subquery in an expression',
+  Exists: 'EXISTS',
+  CompoundFieldAccess: 'Access to a part of a nested value',
+  JsonAccess: 'Access to a part of a nested value',
+  Tuple: 'A row value in brackets',
+  Named: 'A named argument',
+  ExprNamed: 'A named argument',
+  On: 'DISTINCT ON',
+  ILike: 'ILIKE',
+  RLike: 'RLIKE',
+  MyIntegerDivide: 'DIV',
+  StringConcat: 'The operator ||',
+  BitwiseAnd: 'The operator &',
+  BitwiseOr: 'The operator |',
+  BitwiseXor: 'The operator ^',
+  BitwiseNot: 'The operator ~',
+  any: 'LIKE ANY',
+  lateral_views: 'LATERAL VIEW',
+  locks: 'FOR UPDATE',
+  pipe_operators: 'The operator |>',
+  sample: 'TABLESAMPLE',
+  clauses: "A clause among a function's arguments",
+};
+
+export function open<Bodies>(node: Tagged<Bodies>): Variant<Bodies> {
+  const [tag, body] = typeof node === 'string' ? [node] : Object.entries(node)[0];
+  return { tag, body } as Variant<Bodies>;
+}
+
+/** The error for a variant that we do not lower. `near` gives the place if the variant holds no token. */
+export function refuse(node: unknown, near?: unknown): RowcallError {
+  return unsupported(constructOf(open(node as Type).tag), firstToken([node, near]));
+}
+
+/** The body of a node of which we lower a single variant. */
+export function expect<Bodies, Tag extends keyof Bodies>(
+  node: Tagged<Bodies>,
+  wanted: Tag,
+  near?: unknown,
+): Bodies[Tag] {
+  const { tag, body } = open(node);
+  if (tag !== wanted) throw refuse(node, near);
+  return body as Bodies[Tag];
+}
+
+/** Refuses a node that uses any field but those that its caller lowers. */
+export function only<Node extends object>(node: Node, known: readonly string[]): Node {
+  const stray = strayField(node, known);
+  if (stray === undefined) return node;
+  throw unsupported(constructOf(stray), firstToken([node[stray as keyof Node], node]));
+}
+
+export function strayField(node: object, known: readonly string[]): string | undefined {
+  const isUsed = ([field, value]: [string, unknown]): boolean => !field.endsWith('_token') && !isBlank(value);
+  return Object.entries(node).find((entry) => !known.includes(entry[0]) && isUsed(entry))?.[0];
+}
+
+/** How the library says that a clause is absent. An empty GROUP BY is `{ Expressions: [[], []] }`. */
+export function isBlank(value: unknown): boolean {
+  if (Array.isArray(value)) return value.every((item) => Array.isArray(item) && isBlank(item));
+  if (typeof value === 'object' && value !== null) return 'Expressions' in value && isBlank(value.Expressions);
+  return value === undefined || value === null || value === false || value === 'None';
+}
+
+/** The first token that the tree records for a node. Most keywords and brackets have none. */
+export function firstToken(node: unknown): Token | undefined {
+  if (typeof node !== 'object' || node === null) return undefined;
+  if ('at' in node && !Array.isArray(node) && node.at) return node.at as Token;
+  for (const child of Object.values(node)) {
+    const token = firstToken(child);
+    if (token) return token;
+  }
+  return undefined;
+}
+
+/** A name of one part. Tables and functions have no catalog or schema here. */
+export function simpleName(path: Path): Name {
+  const parts = path.map((part) => expect(part, 'Identifier'));
+  if (parts.length === 1) return parts[0];
+  throw unsupported(
+    `The qualified name ${parts.map((part) => part.at.text).join('.')}`,
+    parts[0].at,
+    'Use a plain name.',
+  );
+}
+
+function constructOf(tag: string): string {
+  return (
+    CONSTRUCTS[tag] ??
+    tag
+      .replace(/^opt_/, '')
+      .replace(/(?<=[a-z])(?=[A-Z])|_/g, ' ')
+      .toUpperCase()
+  );
+}

@@ -1,0 +1,115 @@
+import type { Frame, WindowFunctionName } from '../../workers/window/call.js';
+import { spell } from '../plan/describe.js';
+import type { WindowNode } from '../plan/expression-nodes.js';
+import { sqlError, unsupported } from './errors.js';
+import { lowerExpression, type Scope } from './expressions.js';
+import { call, literal, named } from './nodes.js';
+import { sortKey, splitSortClauses } from './sort-clauses.js';
+import { type Bound, type Expr, expect, firstToken, type Name, only, open, type Window } from './syntax.js';
+
+const RANKING = ['rowNumber', 'rank', 'denseRank', 'percentRank', 'ntile'];
+const SECONDS: Readonly<Record<string, number>> = { week: 604_800, day: 86_400, hour: 3600, minute: 60, second: 1 };
+
+/** The window that function `name` runs over. */
+export function lowerWindow(syntax: Window, name: WindowFunctionName, scope: Scope): WindowNode {
+  const window = lowerSpecification(syntax, scope);
+  const { frame } = window;
+  if (frame === undefined || ![...RANKING, 'cumeDist', 'lag', 'lead'].includes(name)) return window;
+  const own = RANKING.includes(name) ? 'rows' : name === 'cumeDist' && 'range';
+  if (frame.unit === own && frame.start === Number.NEGATIVE_INFINITY && frame.end === 0) return window;
+  const message = 'A frame means nothing to a ranking function, lag() or lead(). Use a window without one.';
+  throw sqlError('INVALID_WINDOW', message, firstToken(syntax));
+}
+
+function lowerSpecification(syntax: Window, scope: Scope): WindowNode {
+  const { tag, body } = open(syntax);
+  if (tag === 'NamedWindow') return lowerNamed(body, scope);
+  const specification = only(expect(syntax, 'WindowSpec'), ['window_name', 'partition_by', 'order_by', 'window_frame']);
+  const { window_name, partition_by, order_by, window_frame } = specification;
+  const { distribute, sort } = splitSortClauses(order_by);
+  // In a window, CLUSTER BY only partitions.
+  const sorted = sort.filter(({ expr }) => !distribute.includes(expr));
+  const partitionBy = [...partition_by, ...distribute].map((key) => lowerExpression(key, scope));
+  const orderBy = sorted.map((item) => sortKey(lowerExpression(item.expr, scope), item));
+
+  let window: WindowNode = { partitionBy, orderBy };
+  if (window_name !== undefined) {
+    const base = lowerNamed(window_name, scope);
+    if (
+      partitionBy.length > 0 ||
+      (orderBy.length > 0 && base.orderBy.length > 0) ||
+      (base.frame && (window_frame || orderBy.length > 0))
+    ) {
+      const message = `A window built on ${window_name.value} may only add an order or a frame that it lacks.`;
+      throw sqlError('INVALID_WINDOW', message, window_name.at);
+    }
+    window = { ...base, orderBy: [...base.orderBy, ...orderBy] };
+  }
+  if (window_frame === undefined) return window;
+
+  const { units, start_bound, end_bound } = only(window_frame, ['units', 'start_bound', 'end_bound']);
+  if (units !== 'Rows' && units !== 'Range') throw unsupported(`A ${units.toUpperCase()} frame`, firstToken(syntax));
+  const bounds = [start_bound, end_bound ?? ('CurrentRow' as Bound)].map((bound) => lowerBound(bound, scope));
+  const frame: Frame = {
+    unit: units === 'Rows' ? 'rows' : 'range',
+    start: bounds[0].distance,
+    end: bounds[1].distance,
+  };
+  if (!bounds.some(({ isInterval }) => isInterval)) return { ...window, frame };
+  if (
+    units === 'Rows' ||
+    bounds.some(({ distance, isInterval }) => !isInterval && distance !== 0 && Number.isFinite(distance))
+  )
+    throw sqlError(
+      'INVALID_WINDOW',
+      'An interval needs a RANGE frame whose other bound is no number.',
+      firstToken(window_frame),
+    );
+  return { ...window, frame, orderBy: window.orderBy.map(inSeconds) };
+}
+
+/** Meeting a timestamp turns a date into one, so that distances are seconds. A timestamp keeps its precision. */
+function inSeconds(key: WindowNode['orderBy'][number]): WindowNode['orderBy'][number] {
+  const interval = named('the INTERVAL', literal(null, 'timestamp(s)'));
+  return { ...key, expression: named(spell(key.expression), call('coalesce', key.expression, interval)) };
+}
+
+/** A definition sees only the others, so one that leads back to itself is not found. */
+function lowerNamed(name: Name, scope: Scope): WindowNode {
+  const windows = scope.windows ?? [];
+  const found = windows.filter(([{ value }]) => value.toLowerCase() === name.value.toLowerCase());
+  if (found.length === 1)
+    return lowerSpecification(found[0][1], { ...scope, windows: windows.filter((other) => other !== found[0]) });
+  const problem = found.length > 1 ? 'is defined twice' : 'is not defined. Add it to a WINDOW clause';
+  throw sqlError('INVALID_WINDOW', `The window ${name.value} ${problem}.`, name.at);
+}
+
+function lowerBound(bound: Bound, scope: Scope): { distance: number; isInterval: boolean } {
+  const { tag, body } = open(bound);
+  if (tag === 'CurrentRow') return { distance: 0, isInterval: false };
+  const isInterval = body !== undefined && open(body).tag === 'Interval';
+  const size = body === undefined ? Number.POSITIVE_INFINITY : (isInterval ? secondsOf : sizeOf)(body, scope);
+  return { distance: tag === 'Preceding' ? 0 - size : size, isInterval };
+}
+
+function sizeOf(syntax: Expr, scope: Scope): number {
+  const node = lowerExpression(syntax, scope);
+  const isNumber = node.kind === 'literal' && ['number', 'bigint', 'string'].includes(typeof node.value);
+  const size = isNumber && node.value !== '' ? Number(node.value) : Number.NaN;
+  if (Math.abs(size) <= Number.MAX_SAFE_INTEGER) return size;
+  const message = `A frame's bound must be a number below 2^53, as a literal or a parameter, not ${spell(node)}.`;
+  throw sqlError('INVALID_WINDOW', message, firstToken(syntax));
+}
+
+/** `INTERVAL 7 DAYS`, `INTERVAL '7' DAY` or `INTERVAL '7 days'`. */
+function secondsOf(syntax: Expr, scope: Scope): number {
+  const { value, leading_field = '' } = only(expect(syntax, 'Interval'), ['value', 'leading_field']);
+  const text = `${spell(lowerExpression(value, scope))} ${leading_field}`.trim().toLowerCase();
+  const [, count, unit] = /^(-?\d+(?:\.\d+)?) +(week|day|hour|minute|second)s?$/.exec(text) ?? [];
+  if (unit !== undefined) return Number(count) * SECONDS[unit];
+  throw unsupported(
+    `INTERVAL ${text}`,
+    firstToken(syntax),
+    'Give one count of weeks, days, hours, minutes or seconds.',
+  );
+}
