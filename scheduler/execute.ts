@@ -1,4 +1,4 @@
-import { type Dataset, repeatable } from './dataset.js';
+import { type Dataset, repeatable, store } from './dataset.js';
 import type { JobContext } from './job-context.js';
 import { aggregate, firstOfGroups } from './operators/aggregate.js';
 import { coalesce } from './operators/coalesce.js';
@@ -13,20 +13,26 @@ import { orderBy, sortWithinPartitions } from './operators/sort.js';
 import { union } from './operators/union.js';
 import { window } from './operators/window.js';
 import { zip } from './operators/zip.js';
-import type { Plan } from './plan.js';
+import { inputsOf, type Plan } from './plan.js';
 
 const ALL_ROWS = Number.POSITIVE_INFINITY;
+/** Recipes nest, and a message that nests too deeply cannot be sent. A longer chain of steps is stored on the way. */
+const MAX_FUSED_STEPS = 128;
 
 /** Runs a plan's barriers, and gives its last stage as recipes for the caller to store, stream or count. */
 export function execute(root: Plan, job: JobContext): Promise<Dataset> {
   const shared = new Map<Plan, Dataset>();
+  const depths = new Map<Plan, number>();
 
   /** Only the first `limit` rows will be used. What an operator's result does not need is released at once. */
   const run = (plan: Plan, limit = ALL_ROWS): Promise<Dataset> =>
     job.scoped(async () => {
       // Yielding first keeps a plan of thousands of steps off the call stack.
       await undefined;
-      return runOperator(plan, limit);
+      const dataset = await runOperator(plan, limit);
+      const depth = 1 + Math.max(0, ...inputsOf(plan).map((input) => depths.get(input) ?? 0));
+      depths.set(plan, depth % MAX_FUSED_STEPS);
+      return depth === MAX_FUSED_STEPS ? store(dataset, job) : dataset;
     });
 
   async function runOperator(plan: Plan, limit: number): Promise<Dataset> {

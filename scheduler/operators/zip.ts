@@ -23,13 +23,7 @@ export async function zip(
 ): Promise<CountedDataset> {
   const sides = [await count(leftInput, job), await count(rightInput, job)];
   const [leftRows, rightRows] = sides.map(rowCount);
-  if (plan.lengths === 'equal' && leftRows !== rightRows) {
-    throw new RowcallError(
-      'LENGTH_MISMATCH',
-      `zip() needs equal lengths, but the left has ${leftRows} ${leftRows === 1 ? 'row' : 'rows'} and the right has ${rightRows}. ` +
-        "Set lengths (--lengths) to 'shortest' to drop the extra rows, or to 'longest' to fill with nulls.",
-    );
-  }
+  if (plan.lengths === 'equal' && leftRows !== rightRows) throw lengthMismatch(leftRows, rightRows);
   const rows = plan.lengths === 'longest' ? Math.max(leftRows, rightRows) : Math.min(leftRows, rightRows);
   const left = withLength(sides[0], plan.left.schema, rows, job);
   const rightSlices = rowSlicer(withLength(sides[1], plan.right.schema, rows, job));
@@ -43,6 +37,14 @@ export async function zip(
     );
   });
   return { partitions: left.partitions, batches, volatile: sides.some((side) => side.volatile) };
+}
+
+export function lengthMismatch(leftRows: number, rightRows: number): RowcallError {
+  return new RowcallError(
+    'LENGTH_MISMATCH',
+    `zip() needs equal lengths, but the left has ${leftRows} ${leftRows === 1 ? 'row' : 'rows'} and the right has ${rightRows}. ` +
+      "Set lengths (--lengths) to 'shortest' to drop the extra rows, or to 'longest' to fill with nulls.",
+  );
 }
 
 export function beside(left: CountedBatch, right: Pick<CountedBatch, 'recipe' | 'weight'>): CountedBatch {
