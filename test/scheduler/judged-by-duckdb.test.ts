@@ -216,7 +216,6 @@ describe('windows', () => {
       },
     ));
 
-  // DuckDB leaves the null rows out of some frames that have one unbounded end; Spark's recorded cases cover those.
   const measurable = columnShape(fc.constantFrom('int32', 'float64', 'decimal(24,2)'), fc.constant(false));
   test('RANGE frames', () =>
     holds(
@@ -224,14 +223,13 @@ describe('windows', () => {
       24,
       async ({ shape, groups, way, bounds }, agree) => {
         const key = sortKey('a', way);
-        const a = bounds.every(Number.isFinite) ? shape.columns.a : { ...shape.columns.a, nulls: 0 };
         const over = sqlWindow(groups, [key.sql], `RANGE BETWEEN ${bounds.map(sqlBound).join(' AND ')}`);
         const window = Window.partitionBy(groups)
           .orderBy(key.column)
           .rangeBetween(...bounds);
         await check(
           agree,
-          await loaded('t', { ...shape, columns: { ...shape.columns, a } }),
+          await loaded('t', shape),
           window,
           AGGREGATES.map((call) => [...call, over]),
         );
