@@ -1,5 +1,5 @@
 // DuckDB says what the right answers are, outside the timed runs, with ties broken by row order.
-import { deepStrictEqual, ok } from 'node:assert/strict';
+import { deepStrictEqual } from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -21,23 +21,33 @@ async function remembered(input, sql) {
   return JSON.parse(readFileSync(path, 'utf8'));
 }
 
-/** Throws unless a trial's result is right: its `output` file if it wrote one, and otherwise its `digest`. */
-export async function judge({ contestant, workload, input, output }, digest) {
-  const wrong = `${contestant} gave a wrong answer for ${workload.title}`;
+/** Throws unless a trial's result is right: its `output` if it wrote one, and otherwise its `digest`. */
+export async function judge(trial, digest) {
+  const { contestant, workload, input } = trial;
   const n = workload.orderBy ? windowSql(workload, 'position') : 'position + 1';
   const right = `(SELECT ${n} AS n, * FROM ${withPositions(quoted(input))})`;
+  const [found, wanted] = await (workload.kind === 'number' ? fileHashes(trial, right) : digests(trial, right, digest));
+  deepStrictEqual(found, wanted, `${contestant} gave a wrong answer for ${workload.title}`);
+}
 
-  if (workload.kind === 'number') {
-    const hashOfRows = (table) => `SELECT count(*) AS rows, sum(hash(row)) AS hash FROM (${table}) AS row`;
-    const place = workload.orderBy ? 'n - 1' : 'position';
-    const wanted = await remembered(input, hashOfRows(`SELECT ${place} AS place, * EXCLUDE position FROM ${right}`));
-    deepStrictEqual(await queryOnce(hashOfRows(withPositions(quoted(output)))), wanted, wrong);
-    return;
-  }
+/** A contestant that keeps no row order has no sums by row. */
+async function digests({ workload, input }, right, digest) {
   const columns = checkedColumns(workload);
-  const wanted = await remembered(input, `SELECT ${digestSql(columns, 'position')} FROM ${right}`);
-  ok(
-    columns.every((name) => name in digest) && Object.entries(digest).every(([name, sum]) => sum === wanted[name]),
-    `${wrong}: ${JSON.stringify(digest)}, where ${JSON.stringify(wanted)} is right`,
-  );
+  const all = await remembered(input, `SELECT ${digestSql(columns, 'position')} FROM ${right}`);
+  return [digest, Object.fromEntries([...columns, ...Object.keys(digest)].map((name) => [name, all[name]]))];
+}
+
+async function fileHashes({ contestant, workload, input, output }, right) {
+  const { orderBy, format } = workload;
+  // Only we promise the order of ties, so a peer's sorted output need only have the right rows, and keys in place.
+  const hashes =
+    orderBy && contestant !== 'rowcall'
+      ? `sum(hash(position, n, ${orderBy})), sum(hash(*COLUMNS(* EXCLUDE (position, n))))`
+      : 'sum(hash(position, n, *COLUMNS(* EXCLUDE (position, n))))';
+  const hashesOf = (table) => `SELECT [count(*), ${hashes}] AS hashes FROM ${table}`;
+  const files = statSync(output).isDirectory() ? join(output, `part-*.${format}`) : output;
+  return [
+    await queryOnce(hashesOf(withPositions(quoted(files)))),
+    await remembered(input, hashesOf(`(SELECT * REPLACE (n - 1 AS position) FROM ${right})`)),
+  ];
 }

@@ -1,18 +1,90 @@
-import { Command } from 'commander';
+import { appendFileSync, writeFileSync } from 'node:fs';
+import { availableParallelism, cpus, totalmem } from 'node:os';
+import { Command, InvalidArgumentError } from 'commander';
+import { raceChart } from './chart.mjs';
 import { markdownTable } from './figures.mjs';
 import { installPeers } from './install.mjs';
+import { flights, keys } from './suites/inputs.mjs';
+import { hugeCsv, longRange, spill } from './suites/large.mjs';
+import { arquero, spark } from './suites/peers.mjs';
 import { race } from './suites/race.mjs';
+import { funnel, growth, workers } from './suites/scaling.mjs';
+import { latency, memory, startUp, udf } from './suites/service.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
+const USUAL = {
+  race,
+  funnel,
+  workers,
+  latency,
+  udf,
+  memory,
+  'start-up': startUp,
+  keys,
+  flights,
+  growth,
+  arquero,
+  spark,
+};
+const LARGE = { spill, 'long-range': longRange, 'huge-csv': hugeCsv };
+const SUITES = { ...USUAL, ...LARGE };
+const RACERS = ['rowcall', 'duckdb', 'polars'];
+
+const NAMES_HELP = `
+Without a name, every suite runs but the large ones. Workloads alone run the race on those; beside a suite, they narrow it.
+  Workloads     ${Object.keys(WORKLOADS).join(', ')}
+  Suites        ${Object.keys(USUAL).join(', ')}
+  Large suites  ${Object.keys(LARGE).join(', ')}; or "large" for the three
+
+Generated data is kept in bench/data, or in the folder that ROWCALL_BENCH_DATA names.`;
+
+function wholeNumber(text) {
+  if (Number.isSafeInteger(Number(text)) && Number(text) > 0) return Number(text);
+  throw new InvalidArgumentError('Give a whole number from 1.');
+}
+
+function racers(text) {
+  if (text.split(',').every((name) => RACERS.includes(name))) return text.split(',');
+  throw new InvalidArgumentError(`Choose from ${RACERS.join(', ')}.`);
+}
+
 const command = new Command('npm run bench --')
-  .argument('[names...]', Object.keys(WORKLOADS).join(', '))
-  .option('--rows <count>', 'rows in the generated table', Number, 5e6)
-  .option('--runs <count>', 'timed runs of each trial, after one to warm up', Number, 3)
-  .option('--only <names>', 'contestants', (names) => names.split(','), ['rowcall', 'duckdb', 'polars'])
+  .argument('[names...]', 'workloads and suites')
+  .option('--rows <count>', 'rows in the generated table; other sizes follow from it', wholeNumber, 5e6)
+  .option('--runs <count>', 'timed runs of each trial, after one to warm up', wholeNumber, 3)
+  .option('--only <names>', 'who takes part in the race', racers, RACERS)
+  .option('--markdown <file>', 'also write the tables here')
+  .option('--chart <file>', 'write the race here as SVG')
+  .addHelpText('after', NAMES_HELP)
   .parse();
-const { rows, runs, only } = command.opts();
-const names = command.args.length > 0 ? command.args : Object.keys(WORKLOADS);
+const { rows, runs, only: contestants, markdown, chart } = command.opts();
+
+const names = command.args.flatMap((name) => (name === 'large' ? Object.keys(LARGE) : name));
+const stray = names.find((name) => !Object.hasOwn(SUITES, name) && !Object.hasOwn(WORKLOADS, name));
+if (stray !== undefined) command.error(`Nothing is called "${stray}".\n${NAMES_HELP}`);
+const named = (table) => (names.some((name) => name in table) ? names.flatMap((name) => table[name] ?? []) : undefined);
+const suites = named(SUITES) ?? (names.length > 0 ? [race] : Object.values(USUAL));
+const workloads = named(WORKLOADS) ?? Object.values(WORKLOADS);
+
+function publish(text) {
+  console.log(text);
+  if (markdown) appendFileSync(markdown, `${text}\n`);
+}
+
 installPeers();
-for await (const table of race({ workloads: names.map((name) => WORKLOADS[name]), contestants: only, rows, runs })) {
-  console.log(markdownTable(table));
+if (markdown) writeFileSync(markdown, '');
+publish(
+  `${cpus()[0].model}, ${availableParallelism()} cores, ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.version}\n`,
+);
+for (const suite of suites) {
+  try {
+    for await (const table of suite({ workloads, contestants, rows, runs })) {
+      publish(markdownTable(table));
+      if (chart && table.heats) writeFileSync(chart, raceChart(table));
+    }
+  } catch (error) {
+    // A wrong answer, or a peer that cannot start, fails the run without costing the other suites' figures.
+    console.error(error);
+    process.exitCode = 1;
+  }
 }

@@ -5,8 +5,8 @@ const LEAST_MS = 300;
 
 export const peakBytes = () => process.resourceUsage().maxRSS * 1024;
 
-/** Times `run` after one run to warm up. `afterEach` is not timed. */
-export async function timed(run, { runs, warmup = true, afterEach }) {
+/** Times `run` after one run to warm up, unless `warmup` is false. */
+export async function timed(run, { runs, warmup = true }) {
   const bench = new Bench({
     iterations: runs,
     time: LEAST_MS,
@@ -15,7 +15,7 @@ export async function timed(run, { runs, warmup = true, afterEach }) {
     warmupTime: 0,
     throws: true,
   });
-  const [task] = await bench.add('trial', run, { async: true, afterEach }).run();
-  const { p50: median, min, max, p99 } = task.result.latency;
-  return { median, min, max, p99, peakBytes: peakBytes() };
+  const [task] = await bench.add('trial', run, { async: true }).run();
+  const { p50: median, p99 } = task.result.latency;
+  return { median, p99, peakBytes: peakBytes() };
 }

@@ -32,13 +32,15 @@ export async function inTemporaryFolder(run) {
   }
 }
 
-/** Times one contestant on one workload, and has the answer judged. Resolves to `{ median, min, max, peakBytes }`. */
+/** Times one contestant on one workload, and has the answer judged. Resolves to `{ median, peakBytes }`. */
 export function runTrial({ threads = THREADS, ...settings }) {
   return inTemporaryFolder(async (folder) => {
     const { contestant, workload } = settings;
     const trial = { ...settings, threads, folder, output: join(folder, `numbered.${workload.format}`) };
     const { digest, ...figures } = await inNewProcess(`./contestants/${contestant}.mjs`, 'compete', trial, {
       POLARS_MAX_THREADS: String(threads),
+      // Arquero keeps its columns on the JS heap.
+      ...(contestant === 'arquero' && { NODE_OPTIONS: '--max-old-space-size=8192' }),
     });
     await judge(trial, digest);
     console.error(`  ${workload.title}: ${contestant} ${figures.median.toFixed(1)} ms`);

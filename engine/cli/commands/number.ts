@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { RowcallError } from '../../../workers/errors.js';
 import type { Column } from '../../api/column.js';
 import type { DataFrame } from '../../api/dataframe.js';
 import { col, monotonicallyIncreasingId, uuid } from '../../api/functions.js';
@@ -81,6 +82,10 @@ async function number(inputs: string[], flags: NumberFlags): Promise<void> {
       input = withExactly(engine, input, rows);
     }
     await deliver(numbered(input, flags, start), flags, options);
+  }).catch((error: RowcallError) => {
+    if (error.code !== 'DUPLICATE_COLUMN' || error.column !== flags.name) throw error;
+    const message = `The input already has a column "${flags.name}". Give the new one another name with --name.`;
+    throw new RowcallError(error.code, message);
   });
 }
 

@@ -5,7 +5,7 @@ import type { Command } from 'commander';
 import type { WriteResult } from '../../../scheduler/files/options.js';
 import { fileError, messageOf, RowcallError } from '../../../workers/errors.js';
 import type { Engine } from '../../engine.js';
-import type { JobRequest } from '../../jobs/request.js';
+import type { JobAction, JobRequest } from '../../jobs/request.js';
 import { repeated } from '../flag-values.js';
 import {
   type EngineFlags,
@@ -47,7 +47,7 @@ async function run(path: string, flags: RunFlags): Promise<void> {
   }
 
   const result = await withEngine(flags, (engine, options) =>
-    submit(engine, { ...request, ...(givesRows && { action: { type: 'arrow' } }), ...options }, path),
+    submit(engine, { ...request, action: givesRows ? asArrow(action) : action, ...options }, path),
   );
   if (action.type === 'count') return print(`${result}\n`);
   if (action.type === 'write') return summariseWrite(flags, result as WriteResult, String(action.path));
@@ -55,6 +55,12 @@ async function run(path: string, flags: RunFlags): Promise<void> {
   await withEngine({ ...flags, allowPath: undefined, spark: undefined }, (engine, options) =>
     deliver(engine.fromArrow(result as Table), flags, options),
   );
+}
+
+/** Rows that are bound for a file or a pipe keep their types better as Arrow than as JS objects. */
+function asArrow(action: JobAction): JobAction {
+  const { int64: _, ...rest } = action as { int64?: string };
+  return { ...rest, type: 'arrow' };
 }
 
 async function readJob(path: string): Promise<JobRequest> {

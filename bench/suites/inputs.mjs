@@ -1,0 +1,47 @@
+// Inputs that are not uniformly random.
+import { fileURLToPath } from 'node:url';
+import { dataFile } from '../data.mjs';
+import { count } from '../figures.mjs';
+import { WORKLOADS } from '../workloads.mjs';
+import { comparison, heat } from './race.mjs';
+
+const FLIGHTS = fileURLToPath(new URL('../../node_modules/vega-datasets/data/flights-3m.parquet', import.meta.url));
+const FLIGHT_WORKLOADS = [
+  { title: 'global rowNumber by delay', kind: 'window', orderBy: 'delay' },
+  { title: 'global rowNumber by destination', kind: 'window', orderBy: 'destination' },
+  { title: 'rowNumber per origin by date', kind: 'window', partitionBy: 'origin', orderBy: 'date' },
+  {
+    title: 'running sum per origin by distance',
+    kind: 'window',
+    partitionBy: 'origin',
+    orderBy: 'distance',
+    sum: 'distance',
+  },
+  WORKLOADS['parquet-number'],
+];
+
+export async function* keys({ workloads, contestants, rows, runs }) {
+  const lines = [];
+  for (const workload of workloads.filter(({ kind }) => kind === 'window')) {
+    for (const shape of ['sorted', 'equal', 'skewed']) {
+      const input = await dataFile({ rows, shape, format: workload.format });
+      lines.push({
+        Workload: workload.title,
+        Keys: shape,
+        ...comparison(await heat(contestants, { workload, input, runs })),
+      });
+    }
+  }
+  yield { title: `Sorted, all-equal and skewed keys: ${count(rows)} rows`, rows: lines };
+}
+
+export async function* flights({ contestants, runs }) {
+  const lines = [];
+  for (const workload of FLIGHT_WORKLOADS) {
+    lines.push({
+      Workload: workload.title,
+      ...comparison(await heat(contestants, { workload, input: FLIGHTS, runs })),
+    });
+  }
+  yield { title: 'Real data: flights-3m.parquet, from vega-datasets', rows: lines };
+}
