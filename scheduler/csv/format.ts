@@ -1,6 +1,5 @@
-import { RowcallError } from '../../workers/errors.js';
 import type { Format } from '../files/format.js';
+import { openCsv } from './reader.js';
+import { csvWriter } from './writer.js';
 
-const unbuilt = (): Promise<never> => Promise.reject(new RowcallError('UNSUPPORTED', 'This format is not built yet.'));
-
-export const format: Format = { open: unbuilt, writer: unbuilt };
+export const format: Format = { open: openCsv, writer: csvWriter };

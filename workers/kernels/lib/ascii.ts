@@ -1,6 +1,7 @@
 export const TAB: i32 = 0x09;
 export const LINE_FEED: i32 = 0x0a;
 export const CARRIAGE_RETURN: i32 = 0x0d;
+export const END_OF_FILE: i32 = 0x1a;
 export const SPACE: i32 = 0x20;
 export const QUOTE: i32 = 0x22;
 export const APOSTROPHE: i32 = 0x27;
@@ -14,6 +15,7 @@ export const COLON: i32 = 0x3a;
 export const UPPER_E: i32 = 0x45;
 export const UPPER_T: i32 = 0x54;
 export const UPPER_Z: i32 = 0x5a;
+export const BACKSLASH: i32 = 0x5c;
 export const LOWER_E: i32 = 0x65;
 
 export function byteAt(at: usize): i32 {

@@ -1,0 +1,55 @@
+// The second pass over a file: makes a batch of records that the survey has found and checked.
+import { type Batch, lazyBatch } from '../columns/batch.js';
+import type { Column } from '../columns/column.js';
+import { typeName } from '../columns/types.js';
+import { RowcallError } from '../errors.js';
+import { excerpt, fileChanged, placeOf } from '../text/file-bytes.js';
+import { parseColumn, type Reading } from '../text/parse-column.js';
+import { scalarReader } from '../values/scalars.js';
+import { rawColumn, textColumn } from './fields.js';
+import { type Records, readWindow, scanRecords } from './scan.js';
+import type { Table } from './survey.js';
+
+/** A field's values, or some fields as they are written. */
+export type FileColumn = ValueColumn | { readonly raw: readonly number[] };
+type ValueColumn = Reading & { readonly field: number; readonly name: string };
+
+export interface BatchRequest {
+  readonly table: Table;
+  readonly start: number;
+  readonly end: number;
+  readonly rows: number;
+  readonly columns: readonly FileColumn[];
+}
+
+export function readBatch(request: BatchRequest): Batch {
+  const { rows, columns, table } = request;
+  let records: Records | undefined;
+  return lazyBatch(rows, columns.length, (index) => {
+    const column = columns[index];
+    records ??= findRecords(request);
+    return 'raw' in column ? rawColumn(records, column.raw, table.grammar) : valueColumn(records, column, request);
+  });
+}
+
+function findRecords({ table: { file, grammar }, start, end, rows, columns }: BatchRequest): Records {
+  const isWholeRecord = (column: FileColumn): boolean =>
+    'raw' in column && column.raw.length === grammar.width && column.raw.every((field, i) => field === i);
+  const bytes = readWindow({ ...file, size: end }, start, end - start);
+  const records = scanRecords(bytes, grammar, { maxRows: rows, splits: !columns.every(isWholeRecord) });
+  if (records.rows !== rows) throw fileChanged(file);
+  return records;
+}
+
+function valueColumn(records: Records, column: ValueColumn, { table, start }: BatchRequest): Column {
+  const { field, name, type } = column;
+  const text = textColumn(records, field, table.grammar, table.nullValues);
+  return parseColumn(text, column, (row) => {
+    const place = placeOf(table.file, start + records.index[row * records.stride + field]);
+    const value = excerpt(scalarReader(text)(row) as string);
+    const message =
+      `${table.file.name}, line ${place.line}: ${value} in column "${name}" is not a valid ${typeName(type)}. ` +
+      'Give the column another type in schema (--schema), or list the value in nullValues (--null).';
+    throw new RowcallError('INVALID_CAST', message, { file: table.file.name, column: name, ...place });
+  });
+}

@@ -1,0 +1,198 @@
+// Reads a number as people write it: -1.5e3, 1,234.50, 1 234,5, (12), 12-, $5, 7%, NaN.
+import {
+  APOSTROPHE,
+  byteAt,
+  COMMA,
+  dropSpaces,
+  isDigit,
+  isWord,
+  LOWER_E,
+  MINUS,
+  PLUS,
+  POINT,
+  SPACE,
+  skipSpaces,
+  ZERO,
+} from './ascii';
+
+// The traits of a number, as in text/traits.ts, which says what they mean.
+export const FINITE: i32 = 1 << 0;
+export const FRACTION: i32 = 1 << 1;
+export const BEYOND_INT32: i32 = 1 << 2;
+export const BEYOND_INT64: i32 = 1 << 3;
+export const BEYOND_FLOAT: i32 = 1 << 4;
+export const EXPONENT: i32 = 1 << 5;
+export const NOT_FINITE: i32 = 1 << 6;
+export const HAS_POINT: i32 = 1 << 7;
+export const HAS_COMMA: i32 = 1 << 8;
+export const CODE: i32 = 1 << 9;
+export const SIGN_FIRST: i32 = 1 << 10;
+export const CUT_SHORT: i32 = 1 << 11;
+export const NO_UNIT: i32 = 1 << 12;
+const PERCENT: i32 = 1 << 13;
+const DOLLAR: i32 = 1 << 14;
+const EURO: i32 = 1 << 15;
+const POUND: i32 = 1 << 16;
+const YEN: i32 = 1 << 17;
+
+// Characters in UTF-8, as little-endian words.
+const NO_BREAK_SPACE = 0xa0c2;
+const NARROW_SPACE = 0xaf80e2;
+const RIGHT_QUOTE = 0x9980e2;
+const MINUS_SIGN = 0x9288e2;
+const OPEN_BRACKET = 0x28;
+const CLOSE_BRACKET = 0x29;
+
+/** Below this, one more digit still fits 64 bits. */
+const ROOM_FOR_DIGIT: u64 = 1000000000000000000;
+/** A plus sign before this many digits starts a telephone number. */
+const TELEPHONE_DIGITS = 8;
+const MAX_EXPONENT = 100000;
+
+/** The number last read is `digits` × 10^`exponent`. If it is not finite, `digits` is 0 for NaN. */
+export let digits: u64 = 0;
+export let exponent: i32 = 0;
+export let isNegative = false;
+/** How many digits it has before and after the decimal mark. */
+export let wholeDigits: i32 = 0;
+export let decimals: i32 = 0;
+
+/** What is left to read. */
+let at: usize = 0;
+let end: usize = 0;
+/** Not 0 once a digit other than zero has not fitted. */
+let dropped: u64 = 0;
+
+function wordAt(from: usize, bytes: i32): i32 {
+  return from + bytes > end ? 0 : load<i32>(from) & ((1 << (8 * bytes)) - 1);
+}
+
+function take(word: i32, bytes: i32): bool {
+  const isThere = inline.always(wordAt(at, bytes)) == word;
+  if (isThere) at += bytes;
+  return isThere;
+}
+
+function takeUnit(): i32 {
+  if (take(0x25, 1)) return PERCENT;
+  if (take(0x24, 1)) return DOLLAR;
+  if (take(0xac82e2, 3)) return EURO;
+  if (take(0xa3c2, 2)) return POUND;
+  return take(0xa5c2, 2) ? YEN : 0;
+}
+
+function takeGap(): bool {
+  return take(SPACE, 1) || take(NO_BREAK_SPACE, 2) || take(NARROW_SPACE, 3);
+}
+
+function takeMinus(): bool {
+  return take(MINUS, 1) || take(MINUS_SIGN, 3);
+}
+
+/** Adds a run of digits to the number, and returns how many it had. One that does not fit raises the exponent. */
+function takeDigits(): i32 {
+  let value = digits;
+  let next = at;
+  for (; next < end && isDigit(byteAt(next)); next++) {
+    const digit = (byteAt(next) - ZERO) as u64;
+    if (value < ROOM_FOR_DIGIT) value = 10 * value + digit;
+    else {
+      exponent++;
+      dropped |= digit;
+    }
+  }
+  const count = (next - at) as i32;
+  digits = value;
+  at = next;
+  return count;
+}
+
+/** Takes the groups after the first: threes, or in India twos and then a three. False if they are not so. */
+function takeGroups(separator: i32): bool {
+  let size = 3;
+  while (at < end) {
+    const before = at;
+    if (!(take(separator, 1) || take(APOSTROPHE, 1) || take(RIGHT_QUOTE, 3) || takeGap())) break;
+    if (!isDigit(wordAt(at, 1))) {
+      at = before;
+      break;
+    }
+    size = takeDigits();
+    if (size != 3 && (size != 2 || byteAt(before) != COMMA)) return false;
+    wholeDigits += size;
+  }
+  return size == 3;
+}
+
+function takeExponent(): bool {
+  const sign = take(MINUS, 1) ? -1 : 1;
+  if (sign > 0) take(PLUS, 1);
+  const start = at;
+  let value = 0;
+  for (; at < end && isDigit(byteAt(at)); at++) value = min(MAX_EXPONENT, 10 * value + byteAt(at) - ZERO);
+  exponent += sign * value;
+  return at > start;
+}
+
+/** The number without its sign and unit. */
+function takeMagnitude(mark: i32): i32 {
+  const startsWithZero = byteAt(at) == ZERO;
+  const otherMark = POINT + COMMA - mark;
+  wholeDigits = takeDigits();
+  let traits = FINITE | (startsWithZero && wholeDigits > 1 ? CODE : 0);
+  if (wholeDigits >= 1 && wholeDigits <= 3 && !startsWithZero && at < end && byteAt(at) != mark) {
+    if (byteAt(at) == otherMark) traits |= otherMark == POINT ? HAS_POINT : HAS_COMMA;
+    if (!takeGroups(otherMark)) return 0;
+  }
+  if (take(mark, 1)) {
+    decimals = takeDigits();
+    exponent -= decimals;
+    traits |= FRACTION | (mark == POINT ? HAS_POINT : HAS_COMMA);
+  }
+  if (wholeDigits + decimals == 0) return 0;
+  if (at < end && (byteAt(at) | 0x20) == LOWER_E) {
+    at++;
+    if (!takeExponent()) return 0;
+    traits |= FRACTION | EXPONENT;
+  }
+  return dropped == 0 ? traits : traits | CUT_SHORT;
+}
+
+function takeWord(): i32 {
+  digits = (isWord(at, end, 'inf') || isWord(at, end, 'infinity')) as u64;
+  return digits != 0 || isWord(at, end, 'nan') ? NOT_FINITE : 0;
+}
+
+/** The traits of the number that the text is, or 0 if it is none. `mark` is the decimal mark. */
+export function readNumber(start: usize, stop: usize, mark: i32): i32 {
+  at = start;
+  end = stop;
+  digits = dropped = 0;
+  exponent = decimals = wholeDigits = 0;
+  const isBracketed = byteAt(end - 1) == CLOSE_BRACKET && take(OPEN_BRACKET, 1);
+  if (isBracketed) end = dropSpaces(at, end - 1);
+  const hasPlus = !isBracketed && take(PLUS, 1);
+  isNegative = isBracketed || (!hasPlus && takeMinus());
+
+  let unit = 0;
+  if (!isDigit(wordAt(at, 1))) {
+    if (!isBracketed && takeWord() != 0) return NOT_FINITE;
+    unit = takeUnit();
+    if (unit != 0) {
+      takeGap();
+      at = skipSpaces(at, end);
+      if (!isNegative && !hasPlus) isNegative = takeMinus();
+    }
+  }
+  let traits = takeMagnitude(mark);
+  if (traits == 0) return 0;
+  if (hasPlus && !(traits & FRACTION) && wholeDigits >= TELEPHONE_DIGITS) traits |= CODE;
+
+  if (at < end && !isNegative && !hasPlus && takeMinus()) isNegative = true;
+  else if (!isBracketed) traits |= SIGN_FIRST;
+  if (at < end && unit == 0) {
+    takeGap();
+    unit = takeUnit();
+  }
+  return at < end ? 0 : traits | (unit == 0 ? NO_UNIT : unit);
+}
