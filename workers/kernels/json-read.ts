@@ -1,0 +1,134 @@
+// Finds where JSON text can be cut, and copies values out of it.
+import { byteAt, QUOTE } from './lib/ascii';
+import {
+  BACKSLASH,
+  CLOSE_LIST,
+  CLOSE_OBJECT,
+  hexValue,
+  isBlank,
+  LOWER_U,
+  matchesAt,
+  meaningOf,
+  OPEN_LIST,
+  OPEN_OBJECT,
+} from './lib/json-ascii';
+import { END, KIND, LIST_TOKEN, MISSING, NULL_TOKEN, START, STRING_TOKEN } from './lib/json-tape';
+import { copyForward, getInt, setInt } from './lib/memory';
+
+const DEPTH = 0;
+const LOWEST = 1;
+const CUT = 2;
+const OUTLINE_BYTES = 12;
+
+/**
+ * Follows the brackets of a stretch that may start inside a string or outside one. Each bracket counts for exactly one
+ * of the two, so one pass fills in both `outlines`, outside first. Each is the depth at the end, the lowest depth after
+ * a `}`, and the position after the first `}` at that depth, or 0. Returns whether the number of quotes is odd.
+ */
+export function outline(bytes: usize, length: i32, startsEscaped: bool, outlines: usize): bool {
+  let parity = 0;
+  let escaped = startsEscaped ? 0 : -1;
+  for (let block = 0; block < length; block += 16) {
+    const from = bytes + block;
+    let marks = matchesAt(from, QUOTE) | matchesAt(from, BACKSLASH);
+    marks |= matchesAt(from, OPEN_OBJECT) | matchesAt(from, CLOSE_OBJECT);
+    marks |= matchesAt(from, OPEN_LIST) | matchesAt(from, CLOSE_LIST);
+    for (; marks != 0; marks &= marks - 1) {
+      const at = block + ctz(marks);
+      if (at == escaped || at >= length) continue;
+      const byte = byteAt(bytes + at);
+      if (byte == QUOTE) parity ^= 1;
+      else if (byte == BACKSLASH) escaped = at + 1;
+      else inline.always(followBracket(outlines + parity * OUTLINE_BYTES, byte, at));
+    }
+  }
+  return parity != 0;
+}
+
+function followBracket(into: usize, byte: i32, at: i32): void {
+  const depth = getInt(into, DEPTH) + (byte == OPEN_OBJECT || byte == OPEN_LIST ? 1 : -1);
+  setInt(into, DEPTH, depth);
+  if (byte != CLOSE_OBJECT || (getInt(into, CUT) != 0 && depth >= getInt(into, LOWEST))) return;
+  setInt(into, LOWEST, depth);
+  setInt(into, CUT, at + 1);
+}
+
+function codeUnitAt(backslash: usize): i32 {
+  let unit = 0;
+  for (let i = 2; i < 6; i++) unit = (unit << 4) | hexValue(byteAt(backslash + i));
+  return unit;
+}
+
+function putUtf8(to: usize, point: i32): usize {
+  const following = point < 0x80 ? 0 : point < 0x800 ? 1 : point < 0x10000 ? 2 : 3;
+  store<u8>(to, following == 0 ? point : (0xff80 >> following) | (point >> (6 * following)));
+  for (let i = 1; i <= following; i++) store<u8>(to + i, 0x80 | ((point >> (6 * (following - i))) & 0x3f));
+  return to + following + 1;
+}
+
+/** Returns the end of the copy, or 0 at half a surrogate pair, which UTF-8 cannot hold. */
+function copyUnescaped(to: usize, from: usize, end: usize): usize {
+  while (from < end) {
+    const plain = min(ctz(matchesAt(from, BACKSLASH) | 0x10000), (end - from) as i32);
+    v128.store(to, v128.load(from));
+    to += plain;
+    from += plain;
+    if (from == end || byteAt(from) != BACKSLASH) continue;
+    const isCode = byteAt(from + 1) == LOWER_U;
+    let point = isCode ? codeUnitAt(from) : meaningOf(byteAt(from + 1));
+    from += isCode ? 6 : 2;
+    if ((point & 0xf800) == 0xd800) {
+      const low = byteAt(from) == BACKSLASH && byteAt(from + 1) == LOWER_U ? codeUnitAt(from) : 0;
+      if (point >= 0xdc00 || (low & 0xfc00) != 0xdc00) return 0;
+      point = 0x10000 + ((point & 0x3ff) << 10) + (low & 0x3ff);
+      from += 6;
+    }
+    to = putUtf8(to, point);
+  }
+  return to;
+}
+
+/** Leaves out the blanks between tokens, so that a value fits on one line. */
+function copyCompact(to: usize, from: usize, end: usize): usize {
+  for (let inString = false; from < end; from++) {
+    const byte = byteAt(from);
+    if (!inString && isBlank(byte)) continue;
+    store<u8>(to++, byte);
+    if (byte == QUOTE) inString = !inString;
+    else if (byte == BACKSLASH) store<u8>(to++, byteAt(++from));
+  }
+  return to;
+}
+
+/**
+ * Fills a string column with the text of `tokens`: as JSON, or else with strings unquoted and nulls empty.
+ * Returns the first row whose string cannot be decoded, or -1.
+ */
+export function copyValues(
+  text: usize,
+  tape: usize,
+  tokens: usize,
+  count: i32,
+  asJson: bool,
+  offsets: usize,
+  out: usize,
+): i32 {
+  let to = out;
+  for (let row = 0; row < count; row++) {
+    setInt(offsets, row, (to - out) as i32);
+    const token = getInt(tokens, row);
+    if (token == MISSING) continue;
+    const kind = getInt(tape, token + KIND);
+    const start = text + getInt(tape, token + START);
+    const end = text + getInt(tape, token + END);
+    if (kind >= LIST_TOKEN) to = copyCompact(to, start, end);
+    else if (kind == STRING_TOKEN && !asJson) to = copyUnescaped(to, start + 1, end - 1);
+    else if (kind != NULL_TOKEN || asJson) {
+      inline.always(copyForward(to, start, (end - start) as i32));
+      to += end - start;
+    }
+    if (to == 0) return row;
+  }
+  setInt(offsets, count, (to - out) as i32);
+  return -1;
+}
