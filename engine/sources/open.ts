@@ -1,8 +1,10 @@
+import { retypeSource } from '../../scheduler/arrow/retype.js';
 import type { JobContext } from '../../scheduler/job-context.js';
 import type { Source } from '../../scheduler/source.js';
 import { type LocalTable, tableSource } from '../../scheduler/table-source.js';
 import type { Backend } from '../backend.js';
 import type { NodeOf } from '../plan/nodes.js';
+import { parseFields } from '../plan/type-names.js';
 import type { SourceNode } from '../resolve/resolve.js';
 import { tableOfRows } from './rows.js';
 
@@ -27,7 +29,7 @@ export async function openSource(
     }
     case 'arrow': {
       const { importArrow } = await import('../../workers/arrow/interop.js');
-      return tableSource(importArrow(node.data), node.partitions);
+      return retypeSource(tableSource(importArrow(node.data), node.partitions), parseFields(node.schema ?? []));
     }
   }
 }

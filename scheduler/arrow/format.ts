@@ -1,6 +1,8 @@
-import { RowcallError } from '../../workers/errors.js';
 import type { Format } from '../files/format.js';
+import { openArrow } from './read.js';
 
-const unbuilt = (): Promise<never> => Promise.reject(new RowcallError('UNSUPPORTED', 'This format is not built yet.'));
-
-export const format: Format = { open: unbuilt, writer: unbuilt };
+export const format: Format = {
+  open: openArrow,
+  // Only writing needs apache-arrow on the caller's thread.
+  writer: async (request) => (await import('./write.js')).arrowWriter(request),
+};

@@ -1,6 +1,5 @@
-import { RowcallError } from '../../workers/errors.js';
 import type { Format } from '../files/format.js';
+import { openParquet } from './read.js';
+import { parquetWriter } from './write.js';
 
-const unbuilt = (): Promise<never> => Promise.reject(new RowcallError('UNSUPPORTED', 'This format is not built yet.'));
-
-export const format: Format = { open: unbuilt, writer: unbuilt };
+export const format: Format = { open: openParquet, writer: parquetWriter };

@@ -1,14 +1,19 @@
-import { type Data, type Dictionary, type RecordBatch, type Table, tableFromIPC, type Vector } from 'apache-arrow';
+import { isAnyArrayBuffer } from 'node:util/types';
+import type { Data, Dictionary, RecordBatch, Table, Vector } from 'apache-arrow';
 import { type Batch, lazyBatch } from '../columns/batch.js';
 import { type Column, nullColumn } from '../columns/column.js';
 import { requireDistinct } from '../columns/names.js';
 import { concatColumns } from '../columns/slice.js';
 import { childFields, type DataType, type Field, type Schema } from '../columns/types.js';
 import { RowcallError } from '../errors.js';
-import { blaming, parsing } from './damage.js';
+import { memorySource } from './byte-source.js';
+import { blaming } from './damage.js';
 import { declare, declaredOf, mapFields } from './declared.js';
 import { orderOf } from './dictionary.js';
 import { onHeap } from './heap.js';
+import { indexIpc } from './ipc-index.js';
+import { type DictionaryCache, IpcReader } from './ipc-read.js';
+import { readMessage } from './messages.js';
 import { type ArrowArray, bufferOf, readArray } from './read-array.js';
 import { importField } from './schema.js';
 
@@ -26,9 +31,9 @@ interface Chunk {
 
 /** Reads a table or a record batch, from any copy of the library, or IPC bytes. Batches are short and convert lazily. */
 export function importArrow(data: object): { schema: Schema; batches: Batch[] } {
-  const isBytes = ArrayBuffer.isView(data) || data instanceof ArrayBuffer || data instanceof SharedArrayBuffer;
+  const view = isAnyArrayBuffer(data) ? new Uint8Array(data) : data;
   const { schema, chunks } = blaming({ format: 'Arrow' }, () =>
-    openObject(isBytes ? parsing(() => tableFromIPC(data as Uint8Array)) : data),
+    ArrayBuffer.isView(view) ? openBytes(view) : openObject(data),
   );
   requireDistinct(
     schema.map((field) => field.name),
@@ -52,6 +57,24 @@ export function importArrow(data: object): { schema: Schema; batches: Batch[] } 
 function isRebuilt(type: DataType): boolean {
   const { dictionary, form, width } = declaredOf(type);
   return Boolean(dictionary || form === 'view' || width) || childFields(type).some((field) => isRebuilt(field.type));
+}
+
+function openBytes(bytes: ArrayBufferView): { schema: Schema; chunks: Chunk[] } {
+  const source = memorySource(bytes);
+  const { schema, shapes, blocks } = indexIpc(source);
+  const cache: DictionaryCache = new Map();
+  const chunks = blocks.map((block) => {
+    // Held weakly, so that what was decompressed is shared by the block's batches but does not stay to the end.
+    let held: WeakRef<ArrowArray[]> | undefined;
+    const array = (column: number): ArrowArray => {
+      const arrays =
+        held?.deref() ?? new IpcReader(source, block.dictionaries, cache).arrays(readMessage(source, block.at), shapes);
+      held = new WeakRef(arrays);
+      return arrays[column];
+    };
+    return { rows: block.rows, bytes: block.bytes, array };
+  });
+  return { schema, chunks };
 }
 
 function openObject(object: object): { schema: Schema; chunks: Chunk[] } {

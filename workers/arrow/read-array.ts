@@ -126,7 +126,7 @@ function readOffsets(array: ArrowArray, type: DataType, start: number, end: numb
 }
 
 /** A copy in which an index that is too large for 32 bits is negative. */
-function readIndices(buffer: ArrowBuffer, kind: IntegerKind, start: number, end: number): Int32Array {
+export function readIndices(buffer: ArrowBuffer, kind: IntegerKind, start: number, end: number): Int32Array {
   const width = widthOf({ kind });
   const { buffer: memory, byteOffset } = readElements(buffer, width, start, end);
   const indices = allocateInt32(end - start);

@@ -1,0 +1,87 @@
+// The two codecs of Arrow IPC, each loaded when first used. apache-arrow's own registry is global, and so the host's.
+import { createRequire } from 'node:module';
+import { allocate, allocateZeros, asBuffer, asInt32, copyBytes } from '../memory/scratch.js';
+import { expect, parsing } from './damage.js';
+
+/** In the order of Arrow's `CompressionType`. */
+export const CODECS = ['lz4', 'zstd'] as const;
+export type Codec = (typeof CODECS)[number];
+export type Compressor = (bytes: Uint8Array) => Uint8Array;
+
+/** Only its blocks are used: its frame reader trusts every length. */
+interface Lz4 {
+  compressBound(length: number): number;
+  /** Gives the length written, or 0 if it found nothing to shorten. */
+  compressBlock(source: Uint8Array, target: Uint8Array, start: number, length: number, table: Int32Array): number;
+  /** Gives the position in `target` after the block. */
+  decompressBlock(source: Uint8Array, target: Uint8Array, start: number, length: number, at: number): number;
+}
+
+const require = createRequire(import.meta.url);
+
+/** The magic number, independent blocks of up to 4 MiB, and the checksum of those settings. */
+const LZ4_HEADER = Uint8Array.of(0x04, 0x22, 0x4d, 0x18, 0x60, 0x70, 0x73);
+const LZ4_FLAGS = { blockChecksums: 0x10, contentSize: 0x08 } as const;
+/** Set in the length of a block that is not compressed. */
+const LZ4_STORED = 2 ** 31;
+const LZ4_BLOCK_BYTES = 1024 * 1024;
+const LZ4_TABLE_BYTES = 4 << 16;
+const LZ4_MAX_RATIO = 255;
+const ZSTD_LEVEL = 1;
+
+/** Gives `length` bytes on the JS heap. */
+export function decompress(codec: Codec, bytes: Uint8Array, length: number): Uint8Array {
+  const plain = parsing(() =>
+    codec === 'lz4'
+      ? decompressLz4(asBuffer(bytes), length)
+      : (require('fzstd') as typeof import('fzstd')).decompress(bytes),
+  );
+  expect(plain.length === length, 'a compressed buffer is not of the length that it states');
+  return plain;
+}
+
+function decompressLz4(frame: Buffer, length: number): Uint8Array {
+  expect(frame.compare(LZ4_HEADER, 0, 4, 0, 4) === 0 && length <= LZ4_MAX_RATIO * frame.length, 'a buffer is not LZ4');
+  const lz4: Lz4 = require('lz4js');
+  const plain = new Uint8Array(length);
+  const flags = frame[4];
+  let at = LZ4_HEADER.length + (flags & LZ4_FLAGS.contentSize ? 8 : 0);
+  let filled = 0;
+  for (let word = frame.readUInt32LE(at); word !== 0; word = frame.readUInt32LE(at)) {
+    const block = frame.subarray(at + 4, at + 4 + (word % LZ4_STORED));
+    if (word >= LZ4_STORED) plain.set(block, filled);
+    filled = word >= LZ4_STORED ? filled + block.length : lz4.decompressBlock(block, plain, 0, block.length, filled);
+    expect(filled <= length, 'a compressed buffer is longer than it states');
+    at += 4 + block.length + (flags & LZ4_FLAGS.blockChecksums ? 4 : 0);
+  }
+  return plain.subarray(0, filled);
+}
+
+let zstd: Promise<Compressor> | undefined;
+
+export function loadCompressor(codec: Codec): Compressor | Promise<Compressor> {
+  if (codec === 'lz4') return compressLz4;
+  zstd ??= import('@bokuweb/zstd-wasm').then(async ({ init, compress }) => {
+    await init();
+    return (bytes) => compress(bytes, ZSTD_LEVEL);
+  });
+  return zstd;
+}
+
+function compressLz4(bytes: Uint8Array): Uint8Array {
+  const lz4: Lz4 = require('lz4js');
+  const blocks = Math.ceil(bytes.length / LZ4_BLOCK_BYTES);
+  const frame = asBuffer(allocate(LZ4_HEADER.length + lz4.compressBound(bytes.length) + 4 * (blocks + 1)));
+  frame.set(LZ4_HEADER);
+  let at = LZ4_HEADER.length;
+  for (let start = 0; start < bytes.length; start += LZ4_BLOCK_BYTES) {
+    const block = bytes.subarray(start, start + LZ4_BLOCK_BYTES);
+    const table = asInt32(allocateZeros(LZ4_TABLE_BYTES));
+    const length = lz4.compressBlock(block, frame.subarray(at + 4), 0, block.length, table);
+    const isStored = length === 0 || length >= block.length;
+    if (isStored) copyBytes(block, frame, at + 4);
+    frame.writeUInt32LE(isStored ? LZ4_STORED + block.length : length, at);
+    at += 4 + (isStored ? block.length : length);
+  }
+  return frame.subarray(0, frame.writeUInt32LE(0, at));
+}

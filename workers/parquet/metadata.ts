@@ -1,0 +1,76 @@
+// What we keep of a Parquet footer, as plain data.
+import type { Struct } from './thrift.js';
+
+export const MAGIC = 'PAR1';
+/** The key under which Arrow's writers keep the types that Parquet cannot express. */
+export const ARROW_SCHEMA_KEY = 'ARROW:schema';
+
+export const PHYSICAL = { int96: 3, bytes: 6, fixedBytes: 7 } as const;
+export const REPEATED = 2;
+/** Codecs by their number in a footer. LZO cannot be read; of the two LZ4s only the later is written. */
+export const CODECS = ['none', 'snappy', 'gzip', 'lzo', 'brotli', 'hadoop-lz4', 'zstd', 'lz4'] as const;
+export type Codec = Exclude<(typeof CODECS)[number], 'lzo' | 'hadoop-lz4'>;
+
+/** What a node's values mean: the older way to say it, and the newer. */
+export interface Annotation {
+  readonly converted?: number;
+  readonly logical?: Struct;
+}
+
+/** A node of the schema. Each leaf has one chunk in every row group. */
+export interface SchemaNode extends Annotation {
+  readonly name: string;
+  readonly repetition?: number;
+  /** Only a leaf has one. */
+  readonly physical?: number;
+  readonly length?: number;
+  readonly scale?: number;
+  readonly precision?: number;
+  readonly children: readonly SchemaNode[];
+}
+
+/** The pages of one leaf in one row group. */
+export interface Chunk {
+  readonly at: number;
+  readonly length: number;
+  /** The length of the dictionary page that it starts with, or 0. */
+  readonly dictionaryLength: number;
+  readonly plainLength: number;
+  readonly codec: number;
+  readonly values: number;
+  readonly encodings: readonly number[];
+  /** The total length of its strings, if the writer noted that. */
+  readonly textLength?: number;
+  readonly statistics?: Struct;
+}
+
+export interface RowGroup {
+  readonly rows: number;
+  /** For each column, the chunks of its leaves. */
+  readonly columns: ReadonlyArray<readonly Chunk[]>;
+}
+
+export interface Footer {
+  readonly columns: readonly SchemaNode[];
+  readonly groups: readonly RowGroup[];
+  readonly properties: Readonly<Record<string, string>>;
+  readonly createdBy?: string;
+}
+
+export interface Leaf {
+  readonly node: SchemaNode;
+  readonly path: readonly string[];
+  readonly isRepeated: boolean;
+}
+
+export function leavesOf(node: SchemaNode, above: readonly string[] = [], isInList = false): Leaf[] {
+  const path = [...above, node.name];
+  const isRepeated = isInList || node.repetition === REPEATED;
+  if (node.physical !== undefined) return [{ node, path, isRepeated }];
+  return node.children.flatMap((child) => leavesOf(child, path, isRepeated));
+}
+
+export function mapLeaves(node: SchemaNode, change: (leaf: SchemaNode) => SchemaNode): SchemaNode {
+  if (node.physical !== undefined) return change(node);
+  return { ...node, children: node.children.map((child) => mapLeaves(child, change)) };
+}
