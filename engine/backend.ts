@@ -3,7 +3,9 @@ import type { JobContext } from '../scheduler/job-context.js';
 import type { Plan } from '../scheduler/plan.js';
 import type { Source } from '../scheduler/source.js';
 import type { Batch } from '../workers/columns/batch.js';
-import type { NodeOf } from './plan/nodes.js';
+import { RowcallError } from '../workers/errors.js';
+import type { Action } from './actions/perform.js';
+import type { NodeOf, PlanNode } from './plan/nodes.js';
 
 /** The rows of a plan, kept for later jobs. */
 export interface Cache {
@@ -12,10 +14,16 @@ export interface Cache {
   release(): Promise<void>;
 }
 
+export function unpersisted(): RowcallError {
+  return new RowcallError('UNPERSISTED', 'This cached DataFrame was released by unpersist(). Call cache() again.');
+}
+
 /** Runs resolved plans: on this machine's workers, or on Spark. Plans arrive with all their columns, not yet narrowed. */
 export interface Backend {
-  /** With `needsTypes` false, no value will be looked at: see `ReadRequest`. */
-  openFiles(node: NodeOf<'read'>, needsTypes: boolean, job: JobContext): Promise<Source>;
+  /** Throws if the back end cannot run this, before any source is opened. */
+  admit?(node: PlanNode, action: Action): void;
+  /** For `needsTypes` and `head`, see `ReadRequest`. */
+  openFiles(node: NodeOf<'read'>, needsTypes: boolean, job: JobContext, head?: number): Promise<Source>;
   count(plan: Plan, job: JobContext): Promise<number>;
   partitionCount(plan: Plan, job: JobContext): Promise<number>;
   partitionSizes(plan: Plan, job: JobContext): Promise<number[]>;

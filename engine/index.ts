@@ -38,7 +38,7 @@ export {
   rowNumber,
   sum,
 } from './api/window-functions.js';
-export { createEngine, type Engine } from './engine.js';
+export { type AttachedEngine, attachEngine, createEngine, type Engine } from './engine.js';
 export type { Job, JobMetrics, JobState, Progress } from './jobs/job.js';
 export type { EngineStats } from './jobs/local-site.js';
 export type { JobOptions } from './jobs/options.js';
@@ -47,3 +47,6 @@ export type { CloseOptions } from './jobs/runner.js';
 export type { EngineOptions } from './options.js';
 export type { PlanJson } from './plan/json/write.js';
 export { type IdRange, openSequence, type Sequence, type SequenceOptions } from './sequence/sequence.js';
+export type { TuneOptions, TuneProgress } from './tune/options.js';
+export type { TuneMeasurement, TuneMethod, TuneResult } from './tune/result.js';
+export { tune } from './tune/tune.js';

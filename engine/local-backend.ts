@@ -7,11 +7,10 @@ import type { Plan } from '../scheduler/plan.js';
 import { planTasks } from '../scheduler/stage.js';
 import { storedSource } from '../scheduler/table-source.js';
 import type { Batch } from '../workers/columns/batch.js';
-import { RowcallError } from '../workers/errors.js';
 import { loadBatch } from '../workers/memory/stored.js';
 import { describeStages } from './actions/explain.js';
 import { writeLocally } from './actions/write.js';
-import type { Backend, Cache } from './backend.js';
+import { type Backend, type Cache, unpersisted } from './backend.js';
 import { parseFields } from './plan/type-names.js';
 import { narrow } from './rewrite/narrow.js';
 
@@ -28,11 +27,7 @@ export function createLocalBackend(driver: Driver): Backend {
     const { schema } = plan;
     const cached: Cache = {
       open(user) {
-        if (!caches.has(cached))
-          throw new RowcallError(
-            'UNPERSISTED',
-            'This cached DataFrame was released by unpersist(). Call cache() again.',
-          );
+        if (!caches.has(cached)) throw unpersisted();
         return storedSource(schema, user.hold(dataset));
       },
       release() {
@@ -46,8 +41,8 @@ export function createLocalBackend(driver: Driver): Backend {
   }
 
   return {
-    openFiles: ({ paths, options, schema = [], partitions }, needsTypes, job) =>
-      openFiles(paths, { options, declared: parseFields(schema), needsTypes, partitions }, job),
+    openFiles: ({ paths, options, schema = [], partitions }, needsTypes, job, head) =>
+      openFiles(paths, { options, declared: parseFields(schema), needsTypes, head, partitions }, job),
     count: async (plan, job) => rowCount(await counted(plan, job)),
     partitionCount: async (plan, job) => (await execute(narrow(plan, []), job)).partitions,
     partitionSizes: async (plan, job) => partitionSizes(await counted(plan, job)),

@@ -66,12 +66,18 @@ export function settingsOf(options: EngineOptions): EngineSettings {
     spillDir: resolve(text('spillDir', options.spillDir ?? tmpdir())),
     shufflePartitions: partitionCount(options.shufflePartitions ?? 200, 'shufflePartitions'),
     globalWindow: oneOf('globalWindow', options.globalWindow ?? 'auto', ['auto', 'funnel', 'parallel']),
-    spark: optional(options.spark, (url) => text('spark', url)),
+    spark: optional(options.spark, sparkUrl),
     maxRunningJobs: wholeNumber('maxRunningJobs', options.maxRunningJobs ?? 64, 1),
     maxQueuedJobs: wholeNumber('maxQueuedJobs', options.maxQueuedJobs ?? 1024, 0),
     allowModules: flag('allowModules', options.allowModules ?? false),
     allowPaths: optional(options.allowPaths, absolutePaths),
   };
+}
+
+/** The error does not quote the value, which may hold a token. */
+function sparkUrl(url: unknown): string {
+  if (typeof url === 'string') return url;
+  throw new RowcallError('INVALID_ARGUMENT', "spark must be a string such as 'sc://localhost:15002'.");
 }
 
 function absolutePaths(paths: unknown): string[] {

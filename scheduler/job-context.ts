@@ -34,6 +34,7 @@ export class JobContext {
   /** The lease of the innermost scope. */
   private lease: Lease;
   private readonly writers: SlabWriter[] = [];
+  private readonly releases: Array<() => void> = [];
   private readonly finalChecks: Array<() => Promise<void>> = [];
 
   constructor(
@@ -129,6 +130,11 @@ export class JobContext {
     for (const check of this.finalChecks.splice(0)) await check();
   }
 
+  /** Runs `release` when the job ends, however it ends. It must not throw. */
+  atEnd(release: () => void): void {
+    this.releases.push(release);
+  }
+
   /** Milliseconds since the job began. */
   elapsed(): number {
     return performance.now() - this.startedAt;
@@ -141,5 +147,6 @@ export class JobContext {
 
   release(): void {
     this.rootLease.release();
+    for (const release of this.releases.splice(0)) release();
   }
 }

@@ -1,18 +1,15 @@
-import type { RecordBatch, Table } from 'apache-arrow';
 import type { WriteOptions, WriteResult } from '../../scheduler/files/options.js';
 import type { JobContext } from '../../scheduler/job-context.js';
-import { Pacer } from '../../scheduler/pacer.js';
 import type { Plan } from '../../scheduler/plan.js';
 import { namesOf } from '../../workers/columns/names.js';
 import { typeName } from '../../workers/columns/types.js';
-import type { Int64Mode } from '../../workers/values/to-js.js';
 import type { Backend, Cache } from '../backend.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { resolve } from '../resolve/resolve.js';
 import { narrow } from '../rewrite/narrow.js';
 import { asWritten, readsValues } from '../rewrite/spelling.js';
 import { openSource } from '../sources/open.js';
-import { collectRows, type Row } from './collect.js';
+import type { RowConsumer } from './consumers.js';
 import { writesText } from './write.js';
 
 export interface ColumnSchema {
@@ -25,10 +22,8 @@ export interface ColumnSchema {
 /** For each action, its arguments and its result. */
 interface Actions {
   count: [object, number];
-  collect: [{ readonly int64?: Int64Mode }, Row[]];
-  arrow: [object, Table];
-  /** The job waits for `receive` before it takes the next batch. */
-  batches: [{ readonly receive: (batch: RecordBatch) => Promise<void> }, undefined];
+  /** `paced` is set if the consumer may keep the job waiting for any length of time. */
+  rows: [{ readonly consume: RowConsumer; readonly paced?: boolean }, unknown];
   schema: [object, ColumnSchema[]];
   partitionCount: [object, number];
   partitionSizes: [object, number[]];
@@ -51,35 +46,13 @@ type Performer<Type extends ActionType> = (
 
 const PERFORMERS: { readonly [Type in ActionType]: Performer<Type> } = {
   count: (plan, _, backend, job) => backend.count(plan, job),
-  collect: (plan, { int64 = 'bigint' }, backend, job) =>
-    collectRows(backend.batches(plan, job), plan.schema, int64, job.signal),
+  rows: (plan, { consume }, backend, job) => consume(backend.batches(plan, job), plan.schema, job.signal),
   schema: async ({ schema }) => schema.map(({ name, type, nullable }) => ({ name, type: typeName(type), nullable })),
   partitionCount: (plan, _, backend, job) => backend.partitionCount(plan, job),
   partitionSizes: (plan, _, backend, job) => backend.partitionSizes(plan, job),
   explain: (plan, _, backend, job) => backend.explain(plan, job),
   write: (plan, { type: _, path, ...options }, backend, job) => backend.write(plan, path, options, job),
   cache: (plan, _, backend, job) => backend.cache(plan, job),
-
-  async arrow(plan, _, backend, job) {
-    const exporter = (await import('../../workers/arrow/interop.js')).arrowExporter(plan.schema);
-    const pacer = new Pacer(job.signal);
-    const batches: RecordBatch[] = [];
-    for await (const batch of backend.batches(plan, job)) {
-      batches.push(exporter.batch(batch));
-      await pacer.pause();
-    }
-    return exporter.table(batches);
-  },
-
-  async batches(plan, { receive }, backend, job) {
-    const exporter = (await import('../../workers/arrow/interop.js')).arrowExporter(plan.schema);
-    const pacer = new Pacer(job.signal);
-    for await (const batch of backend.batches(plan, job)) {
-      await receive(exporter.batch(batch));
-      await pacer.pause();
-    }
-    return undefined;
-  },
 
   async show(plan, { rows, truncate }, backend, job) {
     const { showTable } = await import('./show.js');
@@ -94,6 +67,12 @@ function givesValues(action: Action): boolean {
   return !['count', 'partitionCount', 'partitionSizes', 'show'].includes(action.type);
 }
 
+/** How many rows from the start of a file are all that will be seen, if that is known and no column is named. */
+function headOf(node: PlanNode, action: Action): number | undefined {
+  const source = node.op === 'index' ? node.input : node;
+  return action.type === 'show' && source.op === 'read' ? action.rows + 1 : undefined;
+}
+
 /** The body of a job: resolves the plan, and has the back end run it. */
 export async function perform<Type extends ActionType>(
   node: PlanNode,
@@ -101,10 +80,15 @@ export async function perform<Type extends ActionType>(
   { backend, shufflePartitions }: { readonly backend: Backend; readonly shufflePartitions: number },
   job: JobContext,
 ): Promise<ResultOf<Type>> {
+  backend.admit?.(node, action as Action);
+  const head = headOf(node, action as Action);
   const needsTypes = givesValues(action as Action) || readsValues(node);
   const plan = await resolve(node, {
     shufflePartitions,
-    open: (source) => openSource(source, needsTypes, backend, job),
+    open: (source) =>
+      source.op === 'read'
+        ? backend.openFiles(source, needsTypes, job, head)
+        : openSource(source, needsTypes, backend, job),
   });
   return PERFORMERS[action.type as Type](plan, action, backend, job);
 }

@@ -2,7 +2,8 @@ import { fileURLToPath } from 'node:url';
 import type { RecordBatch, Table } from 'apache-arrow';
 import type { WriteOptions, WriteResult } from '../../scheduler/files/options.js';
 import type { Int64Mode } from '../../workers/values/to-js.js';
-import type { Row } from '../actions/collect.js';
+import { collectRows, type Row } from '../actions/collect.js';
+import { arrowTable } from '../actions/consumers.js';
 import type { Action, ActionType, ColumnSchema, ResultOf } from '../actions/perform.js';
 import { type JobOptions, jobOptions, splitOptions } from '../jobs/options.js';
 import type { Runner } from '../jobs/runner.js';
@@ -23,33 +24,33 @@ export class Actions {
 
   /** The rows as plain objects. `int64` says how 64-bit integers come: as bigints unless told otherwise. */
   async collect(options: JobOptions & { readonly int64?: Int64Mode } = {}): Promise<Row[]> {
-    const job = jobOptions('collect()', options, ['int64']);
-    return this.run('collect()', collectAction(options.int64), job);
+    const job = jobOptions('collect', options, ['int64']);
+    return this.run('collect', collectAction(options.int64), job) as Promise<Row[]>;
   }
 
   toArrow(options?: JobOptions): Promise<Table> {
-    return this.run('toArrow()', { type: 'arrow' }, options);
+    return this.run('toArrow', ARROW_ACTION, options) as Promise<Table>;
   }
 
   /** Arrow record batches in row order. The job waits for the loop, and ends if the loop is left. */
   batches(options?: JobOptions): AsyncIterableIterator<RecordBatch> {
-    return streamBatches(this.runner, this.node, jobOptions('batches()', options));
+    return streamBatches(this.runner, this.node, jobOptions('batches', options));
   }
 
   count(options?: JobOptions): Promise<number> {
-    return this.run('count()', { type: 'count' }, options);
+    return this.run('count', { type: 'count' }, options);
   }
 
   schema(options?: JobOptions): Promise<ColumnSchema[]> {
-    return this.run('schema()', { type: 'schema' }, options);
+    return this.run('schema', { type: 'schema' }, options);
   }
 
   getNumPartitions(options?: JobOptions): Promise<number> {
-    return this.run('getNumPartitions()', { type: 'partitionCount' }, options);
+    return this.run('getNumPartitions', { type: 'partitionCount' }, options);
   }
 
   partitionSizes(options?: JobOptions): Promise<number[]> {
-    return this.run('partitionSizes()', { type: 'partitionSizes' }, options);
+    return this.run('partitionSizes', { type: 'partitionSizes' }, options);
   }
 
   /** Prints `showString()`. */
@@ -70,26 +71,29 @@ export class Actions {
 
   /** The stages, their task counts and what crosses to the driver. Those depend on the data, so all but the last stage run. */
   explain(options?: JobOptions): Promise<string> {
-    return this.run('explain()', { type: 'explain' }, options);
+    return this.run('explain', { type: 'explain' }, options);
   }
 
   async write(path: string | URL, options: WriteOptions & JobOptions = {}): Promise<WriteResult> {
-    const [job, rest] = splitOptions<WriteOptions>('write()', options);
-    return this.run('write()', writeAction(path, rest), job);
+    const [job, rest] = splitOptions<WriteOptions>('write', options);
+    return this.run('write', writeAction(path, rest), job);
   }
 
   /** @internal */
   protected async run<Type extends ActionType>(
-    owner: string,
+    method: string,
     action: Action<Type> & { type: Type },
     options?: JobOptions,
   ): Promise<ResultOf<Type>> {
-    return this.runner.submit({ node: this.node }, action, jobOptions(owner, options)).result;
+    return this.runner.submit({ node: this.node }, action, jobOptions(method, options)).result;
   }
 }
 
-export function collectAction(int64: unknown = 'bigint'): Action<'collect'> {
-  return { type: 'collect', int64: oneOf('int64', int64, ['bigint', 'number', 'string']) };
+export const ARROW_ACTION: Action<'rows'> = { type: 'rows', consume: arrowTable };
+
+export function collectAction(int64: unknown = 'bigint'): Action<'rows'> {
+  const mode = oneOf('int64', int64, ['bigint', 'number', 'string']);
+  return { type: 'rows', consume: (batches, schema, signal) => collectRows(batches, schema, mode, signal) };
 }
 
 /** The writer checks the options, since they depend on the format. */

@@ -220,7 +220,7 @@ export class DataFrame extends Actions {
 
   /** Runs now, and resolves to a DataFrame whose rows are held until its `unpersist()`. */
   async cache(options?: JobOptions): Promise<DataFrame> {
-    return this.derive({ op: 'cached', cache: await this.run('cache()', { type: 'cache' }, options) });
+    return this.derive({ op: 'cached', cache: await this.run('cache', { type: 'cache' }, options) });
   }
 
   /** Releases the rows of a DataFrame that `cache()` gave. Jobs that are reading them finish first. */

@@ -1,6 +1,7 @@
 import type { StageMetrics } from '../../scheduler/metrics.js';
 import { whenAborted } from '../../scheduler/signals.js';
-import { asRowcallError, messageOf, RowcallError } from '../../workers/errors.js';
+import { asRowcallError, RowcallError } from '../../workers/errors.js';
+import { describeThrown } from '../../workers/user-code/user-function.js';
 import { oneOf } from '../api/arguments.js';
 import { callback, type JobOptions } from './options.js';
 
@@ -171,7 +172,7 @@ export class Job<Result = unknown> {
   #emit<Event extends keyof Events>(event: Event, value: Events[Event]): void {
     for (const listener of [...this.#listeners[event]]) {
       (async () => listener(value))().catch((thrown: unknown) =>
-        process.emitWarning(`A job's ${event} listener threw: ${messageOf(thrown)}`, 'RowcallWarning'),
+        process.emitWarning(`A job's ${event} listener threw: ${describeThrown(thrown)}`, 'RowcallWarning'),
       );
     }
   }

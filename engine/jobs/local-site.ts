@@ -3,6 +3,7 @@ import { Driver, type DriverStats } from '../../scheduler/driver.js';
 import type { JobContext, JobSettings } from '../../scheduler/job-context.js';
 import type { StageMetrics } from '../../scheduler/metrics.js';
 import { Slots } from '../../scheduler/slots.js';
+import type { Batch } from '../../workers/columns/batch.js';
 import { RowcallError } from '../../workers/errors.js';
 import { type Action, perform } from '../actions/perform.js';
 import type { Backend } from '../backend.js';
@@ -22,13 +23,17 @@ const STAGE_CHANNELS = { start: channel('rowcall:stage:start'), end: channel('ro
 
 /** Queues jobs, and runs them on this thread's driver. */
 export class LocalSite implements Site {
+  /** Out of sight of `console.log`, since the `spark` URL may hold a token. */
+  readonly #settings: EngineSettings;
   private readonly driver: Driver;
   private readonly places: Slots;
   private backend: Promise<Backend> | undefined;
   private unfinished = 0;
 
-  constructor(private readonly settings: EngineSettings) {
-    this.driver = new Driver(settings);
+  constructor(settings: EngineSettings) {
+    const { spark: _, ...harmless } = settings;
+    this.#settings = settings;
+    this.driver = new Driver(harmless);
     this.places = new Slots(settings.maxRunningJobs);
   }
 
@@ -67,7 +72,7 @@ export class LocalSite implements Site {
   }
 
   private requireRoom(): void {
-    const { maxRunningJobs, maxQueuedJobs } = this.settings;
+    const { maxRunningJobs, maxQueuedJobs } = this.#settings;
     if (this.unfinished < maxRunningJobs + maxQueuedJobs) return;
     throw new RowcallError(
       'QUEUE_FULL',
@@ -80,32 +85,32 @@ export class LocalSite implements Site {
     this.backend ??= this.openBackend();
     const backend = await this.backend;
     job.signal.throwIfAborted();
-    return perform(node, action, { backend, shufflePartitions: this.settings.shufflePartitions }, job);
+    return perform(node, action, { backend, shufflePartitions: this.#settings.shufflePartitions }, job);
   }
 
   private async readPlan(json: unknown, signal: AbortSignal): Promise<PlanNode> {
     const { planFromJson } = await import('../plan/json/read.js');
-    return planFromJson(json, this.settings.allowModules, signal);
+    return planFromJson(json, this.#settings.allowModules, signal);
   }
 
   private async openBackend(): Promise<Backend> {
-    const { spark } = this.settings;
+    const { spark } = this.#settings;
     return spark === undefined
       ? createLocalBackend(this.driver)
-      : (await import('../spark/backend.js')).createSparkBackend(spark, this.settings);
+      : (await import('../spark/backend.js')).createSparkBackend(spark, this.#settings);
   }
 }
 
 /** A loop over `batches()` may await other jobs, which would wait for ever if such loops held every place. */
 function leavingAtFirstBatch(action: Action, leavePlace: () => void): Action {
-  if (action.type !== 'batches') return action;
-  return {
-    ...action,
-    receive(batch) {
+  if (action.type !== 'rows' || !action.paced) return action;
+  async function* leaving(batches: AsyncIterable<Batch>): AsyncGenerator<Batch> {
+    for await (const batch of batches) {
       leavePlace();
-      return action.receive(batch);
-    },
-  };
+      yield batch;
+    }
+  }
+  return { ...action, consume: (batches, schema, signal) => action.consume(leaving(batches), schema, signal) };
 }
 
 function announce(job: Job): void {

@@ -3,7 +3,7 @@ import type { Progress } from './job.js';
 
 /** What every action, and `submit`, takes. */
 export interface JobOptions {
-  /** A label for diagnostics. */
+  /** A label for diagnostics: the name of the method that made the job, unless given. */
   readonly name?: string;
   /** Jobs with a higher one get workers first. 0 unless given. */
   readonly priority?: number;
@@ -19,9 +19,9 @@ const NAMES = ['name', 'priority', 'signal', 'timeout', 'onProgress', 'onWarning
 /** A longer timer would fire at once. */
 const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 
-/** Checks the job's options among `options`. Those of `owner` itself are named in `others`, and left to it. */
-export function jobOptions(owner: string, options: JobOptions = {}, others: readonly string[] = []): JobOptions {
-  const { name, priority, signal, timeout, onProgress, onWarning } = knownOptions(owner, options, [
+/** Checks the job's options among `options`. Those of `method` itself are named in `others`, and left to it. */
+export function jobOptions(method: string, options: JobOptions = {}, others: readonly string[] = []): JobOptions {
+  const { name, priority, signal, timeout, onProgress, onWarning } = knownOptions(`${method}()`, options, [
     ...others,
     ...NAMES,
   ]);
@@ -29,7 +29,7 @@ export function jobOptions(owner: string, options: JobOptions = {}, others: read
   if (signal !== undefined && typeof signal?.addEventListener !== 'function')
     throw invalid('signal', 'an AbortSignal', signal);
   return {
-    name: optional(name, (value) => text('name', value)),
+    name: text('name', name ?? method),
     priority,
     signal,
     timeout: optional(timeout, milliseconds),
@@ -38,11 +38,11 @@ export function jobOptions(owner: string, options: JobOptions = {}, others: read
   };
 }
 
-/** Parts the job's options from the rest, for an owner that leaves the rest to be checked where they are used. */
-export function splitOptions<Rest extends object>(owner: string, options: JobOptions & Rest): [JobOptions, Rest] {
+/** Parts the job's options from the rest, for a method that leaves the rest to be checked where they are used. */
+export function splitOptions<Rest extends object>(method: string, options: JobOptions & Rest): [JobOptions, Rest] {
   const rest = Object.entries(options ?? {}).filter(([name]) => !NAMES.includes(name));
   const others = rest.map(([name]) => name);
-  return [jobOptions(owner, options, others), Object.fromEntries(rest) as Rest];
+  return [jobOptions(method, options, others), Object.fromEntries(rest) as Rest];
 }
 
 export function milliseconds(timeout: unknown): number {

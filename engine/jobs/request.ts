@@ -3,7 +3,7 @@ import type { WriteOptions, WriteResult } from '../../scheduler/files/options.js
 import type { Int64Mode } from '../../workers/values/to-js.js';
 import type { Row } from '../actions/collect.js';
 import type { Action } from '../actions/perform.js';
-import { collectAction, writeAction } from '../api/actions.js';
+import { ARROW_ACTION, collectAction, writeAction } from '../api/actions.js';
 import { invalid, knownOptions, oneOf } from '../api/arguments.js';
 import { DataFrame, planOf } from '../api/dataframe.js';
 import type { PlanJson } from '../plan/json/write.js';
@@ -31,7 +31,7 @@ export interface JobRequest<Chosen extends JobAction = JobAction> extends JobOpt
 }
 
 export function submitRequest(runner: Runner, request: JobRequest): Job {
-  const options = jobOptions('submit()', request ?? null, ['plan', 'action']);
+  const options = jobOptions('submit', request ?? null, ['plan', 'action']);
   const { plan, action } = request;
   if (typeof plan !== 'object' || plan === null)
     throw invalid('plan', 'a DataFrame, or the object that its toJSON() gives', plan);
@@ -45,5 +45,6 @@ function actionOf(action: JobAction): Action {
   oneOf('The type of an action', action.type, ['count', 'collect', 'arrow', 'write']);
   if (action.type === 'write') return writeAction(action.path, action);
   knownOptions(`The action "${action.type}"`, action, action.type === 'collect' ? ['type', 'int64'] : ['type']);
-  return action.type === 'collect' ? collectAction(action.int64) : { type: action.type };
+  if (action.type === 'collect') return collectAction(action.int64);
+  return action.type === 'arrow' ? ARROW_ACTION : { type: 'count' };
 }

@@ -4,7 +4,7 @@ import { RowcallError } from '../../workers/errors.js';
 import type { Action, ActionType, ResultOf } from '../actions/perform.js';
 import { knownOptions, optional } from '../api/arguments.js';
 import type { PlanNode } from '../plan/nodes.js';
-import { Job, type JobControl } from './job.js';
+import { Job, type JobControl, type JobEvent } from './job.js';
 import { flag, type JobOptions, milliseconds } from './options.js';
 
 /** A plan that was built by calls, or one in JSON that nothing has checked yet. */
@@ -16,6 +16,12 @@ export interface Site {
   run(plan: SubmittedPlan, action: Action, control: JobControl): Promise<unknown>;
   /** No job is running by then. */
   close(): Promise<void>;
+}
+
+/** The job on another thread that a job is run for. */
+interface Origin {
+  readonly id: string;
+  relay(event: JobEvent): void;
 }
 
 export interface CloseOptions {
@@ -34,6 +40,11 @@ export class Runner {
   /** For each job that is waiting for its consumer, the timer that gives up on it once the engine is closing. */
   private readonly stalled = new Map<Job, NodeJS.Timeout | undefined>();
   private closing: Promise<void> | undefined;
+  private markClosed = (): void => {};
+  /** Resolves when closing has ended, well or not. */
+  readonly closed = new Promise<void>((resolve) => {
+    this.markClosed = resolve;
+  });
 
   constructor(private readonly site: Site) {}
 
@@ -41,11 +52,15 @@ export class Runner {
     plan: SubmittedPlan,
     action: Action<Type> & { type: Type },
     options: JobOptions,
-    id: string = randomUUID(),
+    origin?: Origin,
   ): Job<ResultOf<Type>> {
-    const job = new Job(id, { ...options, name: options.name ?? action.type }, async (control) => {
+    const job = new Job(origin?.id ?? randomUUID(), options, async (control) => {
       this.requireOpen();
-      return this.site.run(plan, action as Action, control) as Promise<ResultOf<Type>>;
+      const report = (event: JobEvent): void => {
+        control.report(event);
+        origin?.relay(event);
+      };
+      return this.site.run(plan, action as Action, { ...control, report }) as Promise<ResultOf<Type>>;
     });
     this.jobs.add(job);
     job.ended.then(() => this.jobs.delete(job));
@@ -64,8 +79,7 @@ export class Runner {
   }
 
   requireOpen(): void {
-    if (this.closing)
-      throw new RowcallError('ENGINE_CLOSED', 'The engine is closed. Make another with createEngine().');
+    if (this.closing) throw engineClosed();
   }
 
   /** May be called again, to cancel what an earlier call is still waiting for. */
@@ -77,7 +91,7 @@ export class Runner {
       const reason = new RowcallError('CANCELLED', 'The job was cancelled, because its engine was closed.');
       for (const job of this.jobs) job.stop(reason);
     };
-    this.closing ??= this.drain();
+    this.closing ??= this.drain().finally(this.markClosed);
     if (cancel) cancelAll();
     const timer = timeout === undefined ? undefined : setTimeout(cancelAll, timeout);
     await this.closing.finally(() => clearTimeout(timer));
@@ -88,6 +102,10 @@ export class Runner {
     await Promise.all([...this.jobs].map((job) => job.ended));
     await this.site.close();
   }
+}
+
+export function engineClosed(): RowcallError {
+  return new RowcallError('ENGINE_CLOSED', 'The engine is closed. Make another with createEngine().');
 }
 
 function abandonLater(job: Job): NodeJS.Timeout {

@@ -1,19 +1,17 @@
 import type { RecordBatch } from 'apache-arrow';
+import { exportEach } from '../actions/consumers.js';
 import type { PlanNode } from '../plan/nodes.js';
 import type { Job } from './job.js';
 import type { JobOptions } from './options.js';
 import type { Runner } from './runner.js';
 
 export function streamBatches(runner: Runner, node: PlanNode, options: JobOptions): AsyncIterableIterator<RecordBatch> {
-  return streamOf((give) => {
-    const job: Job = runner.submit(
-      { node },
-      { type: 'batches', receive: (batch) => runner.awaitConsumer(job, give(batch)) },
-      options,
-    );
-    return job;
-  });
+  return streamOf(runner, (give) =>
+    runner.submit({ node }, { type: 'rows', paced: true, consume: (...rows) => exportEach(...rows, give) }, options),
+  );
 }
+
+type Start<Item> = (give: (item: Item) => Promise<void>) => Job;
 
 /** A job whose iterator nothing refers to any more can never go on. */
 const dropped = new FinalizationRegistry<Job>((job) => void job.cancel());
@@ -22,17 +20,18 @@ const dropped = new FinalizationRegistry<Job>((job) => void job.cancel());
  * The items that a job gives, as an iterator. The job starts at the first `next()`, and `give` resolves when the item
  * after it is asked for. This is no async generator, since that would make `return()` wait behind a pending `next()`.
  */
-export function streamOf<Item>(start: (give: (item: Item) => Promise<void>) => Job): AsyncIterableIterator<Item> {
+export function streamOf<Item>(runner: Runner, start: Start<Item>): AsyncIterableIterator<Item> {
   const handover = new Handover<Item>();
   let job: Job | undefined;
   const iterator: AsyncIterableIterator<Item> = {
     [Symbol.asyncIterator]: () => iterator,
     next() {
       if (job === undefined && !handover.hasEnded) {
-        job = handover.follow(start);
+        job = handover.follow(runner, start);
         dropped.register(iterator, job);
       }
-      return handover.take();
+      // The callback keeps the iterator alive for a caller that holds only this promise.
+      return handover.take().finally(() => iterator);
     },
     async return() {
       handover.end();
@@ -53,8 +52,8 @@ class Handover<Item> {
   /** The job's result, if it failed and the consumer has not been told. */
   private failure: Promise<never> | undefined;
 
-  follow(start: (give: (item: Item) => Promise<void>) => Job): Job {
-    const job = start((item) => this.give(item));
+  follow(runner: Runner, start: Start<Item>): Job {
+    const job: Job = start((item) => runner.awaitConsumer(job, this.give(item)));
     job.result.then(
       () => this.end(),
       () => this.end(job.result as Promise<never>),

@@ -30,7 +30,7 @@ export function userCodeError(
 }
 
 /** User code may throw anything, even what `String()` refuses. */
-function describeThrown(thrown: unknown): string {
+export function describeThrown(thrown: unknown): string {
   return types.isNativeError(thrown) ? `${thrown.name}: ${thrown.message}` : inspect(thrown, { depth: 1 });
 }
 
