@@ -6,7 +6,7 @@ import { decadeTicks, evenTicks, legend, lineChart, timelineChart } from './char
 import { type Markup, markup } from './markup.js';
 import type { TuneSettings } from './options.js';
 import { distinct, matching, type TuneResult, type TuneTimeline } from './result.js';
-import { describeInput, describeMachine, recommendedFlags, TABLE_CAPTION, tableOf } from './wording.js';
+import { caveats, describeInput, describeMachine, recommendedFlags, TABLE_CAPTION, tableOf } from './wording.js';
 
 const STYLE = markup`
   :root { color-scheme: light dark; --line: #8884; }
@@ -58,7 +58,7 @@ function page(result: TuneResult): Markup {
 <style>${STYLE}</style>
 <h1>Rowcall tuning</h1>
 <p>${describeInput(result)}<br>${describeMachine(result)}.</p>
-<p class="advice">Recommended: <code>${recommendedFlags(result)}</code></p>
+<p class="advice">Recommended: <code>${recommendedFlags(result)}</code>${caveats(result).map((line) => markup`<br>${line}`)}</p>
 ${timeSection(result)}${speedUpSection(result)}${timelineSection(result)}${tableSection(result)}
 </html>
 `;

@@ -43,12 +43,12 @@ function firstRows(keys: Table, rows: number, settings: TuneSettings): Promise<S
 /** How many rows the sweep can take in the time allowed, going by a short pilot. */
 async function affordableRows(keys: Table, settings: TuneSettings): Promise<number> {
   if (keys.numRows <= PILOT_ROWS) return keys.numRows;
-  const middle = settings.partitions[settings.partitions.length >> 1];
-  const pilot = { ...settings, workers: settings.workers.slice(0, 1), partitions: [middle], onProgress: undefined };
+  const { workers, partitions } = settings;
+  const pilot = { ...settings, workers: [workers[0]], partitions: [partitions[0]], onProgress: undefined };
   const measured = await sweep(await firstRows(keys, PILOT_ROWS, settings), pilot, 0);
   // Loading the rows and checking the ids cost about as much as two more runs.
   const perSetting = measured.reduce((sum, { median, runs }) => sum + median * (runs + 2), 0);
-  const needed = perSetting * settings.workers.length * (settings.partitions.length + 1);
+  const needed = perSetting * workers.length * (partitions.length + 1);
   const rows = (PILOT_ROWS * settings.seconds * 1000 * SHARES.needed) / needed;
   return Math.max(1000, Number(rows.toPrecision(2)));
 }

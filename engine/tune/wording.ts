@@ -22,6 +22,11 @@ export function recommendedFlags({ recommendation: { workers, partitions, global
   return `--workers ${workers} --partitions ${partitions}${globalWindow ? ` --global-window ${globalWindow}` : ''}`;
 }
 
+/** Small inputs favour few partitions and the funnel, so advice from a sample may not suit the whole. */
+export function caveats({ sampled }: TuneResult): string[] {
+  return sampled ? ['The best setting changes with size, and the input has more rows. Measure more with --rows.'] : [];
+}
+
 export const TABLE_CAPTION = 'Median milliseconds ± spread';
 
 /** A row for each setting, and a column for each method. */

@@ -2,7 +2,14 @@ import type { Command } from 'commander';
 import type { TuneOptions } from '../../tune/options.js';
 import { TUNE_METHODS, type TuneResult } from '../../tune/result.js';
 import { tune } from '../../tune/tune.js';
-import { describeInput, describeMachine, recommendedFlags, TABLE_CAPTION, tableOf } from '../../tune/wording.js';
+import {
+  caveats,
+  describeInput,
+  describeMachine,
+  recommendedFlags,
+  TABLE_CAPTION,
+  tableOf,
+} from '../../tune/wording.js';
 import { listOf, wholeNumberFrom } from '../flag-values.js';
 import {
   type EngineFlags,
@@ -80,5 +87,6 @@ function tableText(result: TuneResult): string {
     ...rows.map(({ cells, recommended }) => line(cells) + (recommended ? '  <' : '')),
     '',
     `Recommended: ${recommendedFlags(result)}`,
+    ...caveats(result),
   ].join('\n');
 }
