@@ -11,7 +11,7 @@ export type ScanColumn =
   /** A `csv` column: these fields as written, quotes and all, joined by the source's delimiter. */
   | { readonly form: 'raw'; readonly columns: readonly number[] };
 
-/** How a delimited text file is written, which a CSV made from it keeps. */
+/** How a text file is written, which a CSV made from it keeps. */
 export interface Spelling {
   readonly delimiter: string;
   readonly lineEnd: string;
@@ -21,6 +21,8 @@ export interface Spelling {
   readonly fields: number;
   /** Whether `raw` columns are valid standard CSV, which they are not if the file has its own quote character, say. */
   readonly raw: boolean;
+  /** Set for JSON. Its `raw` columns are single values as JSON text, and empty where the key is missing. */
+  readonly json?: boolean;
 }
 
 /** An opened table: files, data from the caller, or a cache. It lasts for one job. */

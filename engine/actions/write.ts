@@ -2,7 +2,7 @@ import { execute } from '../../scheduler/execute.js';
 import { failsTo } from '../../scheduler/files/access.js';
 import { checkWriteOptions } from '../../scheduler/files/check-options.js';
 import type { FileWriter } from '../../scheduler/files/format.js';
-import { formatNamed, isGzipName, isText, loadFormat } from '../../scheduler/files/formats.js';
+import { extensionOf, formatNamed, isGzipName, isText, loadFormat } from '../../scheduler/files/formats.js';
 import type { FormatName, WriteOptions, WriteResult } from '../../scheduler/files/options.js';
 import { openTarget } from '../../scheduler/files/target.js';
 import { writeRows } from '../../scheduler/files/write.js';
@@ -11,7 +11,7 @@ import type { Plan } from '../../scheduler/plan.js';
 import type { ScanColumn } from '../../scheduler/source.js';
 import { RowcallError } from '../../workers/errors.js';
 import { narrow } from '../rewrite/narrow.js';
-import { asWritten, originsOf, spellingOf } from '../rewrite/spelling.js';
+import { asJson, asWritten, spellingOf } from '../rewrite/spelling.js';
 
 /** Whether the output keeps text as it was written, so that an input's types matter only if the plan reads values. */
 export function writesText(path: string, options: WriteOptions): boolean {
@@ -29,7 +29,8 @@ export async function writeLocally(
   const format = outputFormat(path, options);
   checkWriteOptions(options, format);
   const gzip = isGzipped(path, format, options);
-  const request = { format, options, schema: plan.schema, spelling: spellingOf(plan) };
+  const ipc = options.ipc ?? (extensionOf(path) === '.arrows' ? 'stream' : undefined);
+  const request = { format, options: { ...options, ipc }, schema: plan.schema, spelling: spellingOf(plan) };
   const plain = await (await loadFormat(format)).writer(request, job);
   const writer = gzip ? (await import('../../scheduler/files/gzip-writer.js')).gzipWriter(plain) : plain;
 
@@ -47,7 +48,7 @@ export async function writeLocally(
   }
 }
 
-function outputFormat(path: string, options: WriteOptions): FormatName {
+export function outputFormat(path: string, options: WriteOptions): FormatName {
   return options.format ?? formatNamed(path.replace(/[/\\]+$/, '')) ?? 'csv';
 }
 
@@ -60,10 +61,5 @@ function isGzipped(path: string, format: FormatName, { compression }: WriteOptio
 
 /** The forms in which the writer wants the plan's columns. By default they are all values. */
 function columnsFor({ asWritten: wanted }: FileWriter, plan: Plan): ScanColumn[] | undefined {
-  if (!wanted?.json) return wanted && asWritten(plan, wanted.delimiter);
-  return plan.schema.map((_, column) =>
-    originsOf(plan, column).every(({ spelling }) => spelling && 'json' in spelling)
-      ? { form: 'raw', columns: [column] }
-      : { form: 'value', column },
-  );
+  return wanted && (wanted.json ? asJson(plan) : asWritten(plan, wanted.delimiter));
 }

@@ -72,6 +72,15 @@ export function asWritten(plan: Plan, delimiter?: string): ScanColumn[] {
   return wanted;
 }
 
+/** A plan's columns for a JSON output: `raw` where they come untouched from JSON, and otherwise values. */
+export function asJson(plan: Plan): ScanColumn[] {
+  return plan.schema.map((_, column) =>
+    originsOf(plan, column).every(({ spelling }) => spelling?.json)
+      ? { form: 'raw', columns: [column] }
+      : { form: 'value', column },
+  );
+}
+
 /** Whether any step looks at a value. If none does, a text file's types need not be found, which saves a pass over it. */
 export function readsValues(root: PlanNode): boolean {
   return allSteps(root).some((node) => {

@@ -23,6 +23,11 @@ export async function realPathOf(path: string, linksLeft = MAX_LINKS): Promise<s
 export async function confinedPath(path: string, allowPaths?: readonly string[], name = path): Promise<string> {
   if (path.includes('\0') || path === '')
     throw new RowcallError('INVALID_ARGUMENT', `${JSON.stringify(path)} is not a path.`);
+  if (/^[a-z][a-z\d+.-]+:\/\//i.test(path))
+    throw new RowcallError(
+      'UNSUPPORTED',
+      `${path} is a URL, and only local files can be used. Give a path, or use a pipe.`,
+    );
   const real = await realPathOf(path);
   for (const allowed of allowPaths ?? []) if (isWithin(real, await realPathOf(allowed))) return real;
   refuseIfConfined(name, allowPaths);

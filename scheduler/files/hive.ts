@@ -1,6 +1,15 @@
 // Hive's layout: the rows under `year=2024/` have a column `year` that the files themselves leave out.
 import { unescape as percentDecoded } from 'node:querystring';
-import { DATE, type DataType, type Field, INT64, type Schema, STRING, typeName } from '../../workers/columns/types.js';
+import {
+  DATE,
+  type DataType,
+  type Field,
+  INT32,
+  INT64,
+  type Schema,
+  STRING,
+  typeName,
+} from '../../workers/columns/types.js';
 import { RowcallError } from '../../workers/errors.js';
 import type { Scalar } from '../../workers/expressions/expression.js';
 import { scalarParser } from '../../workers/text/parse.js';
@@ -11,15 +20,20 @@ export interface FolderColumn extends Field {
   readonly values: readonly Scalar[];
 }
 
+const INTEGER = /^(0|-?[1-9]\d*)$/;
 const NULL_NAME = '__HIVE_DEFAULT_PARTITION__';
 
 /** Only spellings that come back as they were, so `007` stays text. */
 const GUESSES: ReadonlyArray<readonly [DataType, RegExp]> = [
-  [INT64, /^(0|-?[1-9]\d*)$/],
+  [INT32, INTEGER],
+  [INT64, INTEGER],
   [DATE, /^\d{4}-\d\d-\d\d$/],
 ];
 
-export function folderColumns(files: readonly ListedFile[], declared: Schema): FolderColumn[] {
+export function folderColumns(
+  files: ReadonlyArray<Pick<ListedFile, 'name' | 'folders'>>,
+  declared: Schema,
+): FolderColumn[] {
   const pairs = files.map(({ folders }) => pairsIn(folders));
   return [...new Set(pairs.flatMap((each) => [...each.keys()]))].map((name) => {
     const texts = pairs.map((each, i) => {

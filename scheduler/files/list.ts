@@ -1,14 +1,15 @@
 import type { BigIntStats } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
-import { dirname, join, sep } from 'node:path';
+import { join } from 'node:path';
 import { RowcallError } from '../../workers/errors.js';
 import type { JobContext } from '../job-context.js';
 import { failsTo, mapFiles, statIfThere } from './access.js';
 import { confinedPath, refuseIfConfined } from './confine.js';
 import { formatNamed } from './formats.js';
+import { type Glob, isGlob, parseGlob } from './glob.js';
 import { inNaturalOrder } from './natural-order.js';
 
-export const STANDARD_INPUT = 'standard input';
+const STANDARD_INPUT = 'standard input';
 
 export interface ListedFile {
   /** As the user would write it. */
@@ -21,8 +22,14 @@ export interface ListedFile {
   readonly folders: readonly string[];
 }
 
-const WILDCARD = /[*?[{]/;
-const SEPARATOR = sep === '/' ? '/' : /[/\\]/;
+/** A file or folder that a search has reached. */
+interface Place extends Pick<ListedFile, 'name' | 'path'> {
+  /** Its path below what the user named. */
+  readonly parts: readonly string[];
+  /** The real paths of the folders that led to it. */
+  readonly ancestors: readonly string[];
+}
+
 const MAX_NAMED_IN_WARNING = 5;
 
 /** The files that `paths` stand for: in the order named, and a glob's or a folder's in natural name order. */
@@ -37,71 +44,69 @@ async function listPath(name: string, job: JobContext): Promise<ListedFile[]> {
     return [{ name: STANDARD_INPUT, path: name, folders: [] }];
   }
   const path = await confinedPath(name, allowPaths);
-  // A file that really has the name wins over reading the name as a glob.
-  if (WILDCARD.test(name) && (await statIfThere(name).catch(() => undefined)) === undefined) return listGlob(name, job);
+  if (await isGlob(name)) return listGlob(name, job);
   const stats = await stat(name, { bigint: true }).catch(failsTo('read', name));
   if (!stats.isDirectory()) return [{ name, path, stats, folders: [] }];
-  const files = tablesAmong(await listFolder(name, [], [path], job), job);
+  const files = tablesAmong(await listFolder({ name, path, parts: [], ancestors: [] }, job), job);
   if (files.length > 0) return files;
   const message = `The folder ${name} has no files to read. Names that start with "." or "_" are skipped.`;
   throw new RowcallError('FILE_NOT_FOUND', message, { file: name });
 }
 
 async function listGlob(pattern: string, job: JobContext): Promise<ListedFile[]> {
-  const { base, wild } = await splitGlob(pattern);
-  const cwd = await confinedPath(base, job.driver.settings.allowPaths, pattern);
-  const { glob } = await import('tinyglobby');
-  const matches = await glob(wild.join('/'), { cwd, onlyFiles: false, expandDirectories: false, signal: job.signal });
-  job.signal.throwIfAborted();
-
-  const wantsMarked = wild.some((part) => part.startsWith('_'));
-  const members = inNaturalOrder(matches)
-    .map((match) => match.split('/').filter((part) => part !== '' && part !== '.'))
-    .filter((parts) => parts.length > 0 && (wantsMarked || !parts.some(isMarked)));
-  const found = await mapFiles(members, job.signal, async (parts) => {
-    const name = join(base, ...parts);
-    // A link may have led the glob to names that the caller is not to learn.
-    await confinedPath(name, job.driver.settings.allowPaths, pattern);
-    return tablesAmong(await listMember(name, parts, [], job), job);
-  });
-  // `**` matches a folder, and then its files again.
-  const files = [...new Map(found.flat().map((file) => [file.name, file])).values()];
+  const glob = await parseGlob(pattern);
+  const path = await confinedPath(glob.base, job.driver.settings.allowPaths, pattern);
+  const files = await searchFolder({ name: glob.base, path, parts: [], ancestors: [] }, glob, job);
   if (files.length > 0) return files;
   throw new RowcallError('FILE_NOT_FOUND', `No file matches ${pattern}. Check the pattern.`, { file: pattern });
 }
 
-/** The folder where the search starts, which may have a name such as `[2024]`, and the parts to match within it. */
-async function splitGlob(pattern: string): Promise<{ base: string; wild: string[] }> {
-  let base = dirname(pattern);
-  while (WILDCARD.test(base) && (await statIfThere(base).catch(() => undefined)) === undefined) base = dirname(base);
-  const rest = pattern.startsWith(base + sep) || base !== '.' ? pattern.slice(base.length) : pattern;
-  const wild = rest.split(SEPARATOR).filter((part) => part !== '');
-  if (!wild.includes('..')) return { base, wild };
-  throw new RowcallError('INVALID_ARGUMENT', `The glob ${pattern} has ".." after a wildcard. Write it without.`);
-}
-
-/** `ancestors` are the real paths of the folders that lead here, this one included. */
-async function listFolder(name: string, parts: string[], ancestors: string[], job: JobContext): Promise<ListedFile[]> {
-  const entries = inNaturalOrder(await readdir(name).catch(failsTo('read', name)));
-  warnSkipped(
-    entries.filter((entry) => isMarked(entry) && formatNamed(entry)).map((entry) => join(name, entry)),
-    'a name that starts with "_" marks a file that is not data',
-    job,
-  );
-  const visible = entries.filter((entry) => !entry.startsWith('.') && !isMarked(entry));
-  const found = await mapFiles(visible, job.signal, (entry) =>
-    listMember(join(name, entry), [...parts, entry], ancestors, job),
-  );
+/** A folder that matches is taken whole. Each is checked against `allowPaths` before it is looked into. */
+async function searchFolder(folder: Place, glob: Glob, job: JobContext): Promise<ListedFile[]> {
+  const stats = await statIfThere(folder.path).catch(failsTo('read', folder.name));
+  if (!stats?.isDirectory() || folder.ancestors.includes(folder.path)) return [];
+  const entries = await readdir(folder.path, { withFileTypes: true }).catch(failsTo('read', folder.name));
+  const plainFiles = new Set(entries.filter((entry) => entry.isFile()).map(({ name }) => name));
+  const visible = entries.map(({ name }) => name).filter((name) => !isHidden(name) || glob.asksFor(name[0]));
+  const found = await mapFiles(inNaturalOrder(visible), job.signal, async (entry) => {
+    const parts = [...folder.parts, entry];
+    if (glob.matches(parts)) return tablesAmong(await listMember(await placeIn(folder, entry, job), job), job);
+    if (plainFiles.has(entry) || !glob.mayHold(parts)) return [];
+    return searchFolder(await placeIn(folder, entry, job), glob, job);
+  });
   return found.flat();
 }
 
-async function listMember(name: string, parts: string[], ancestors: string[], job: JobContext): Promise<ListedFile[]> {
-  const path = await confinedPath(name, job.driver.settings.allowPaths);
+async function listFolder(folder: Place, job: JobContext): Promise<ListedFile[]> {
+  const entries = inNaturalOrder(await readdir(folder.path).catch(failsTo('read', folder.name)));
+  warnSkipped(
+    entries.filter((entry) => isMarked(entry) && formatNamed(entry)).map((entry) => join(folder.name, entry)),
+    'a name that starts with "_" marks a file that is not data',
+    job,
+  );
+  const visible = entries.filter((entry) => !isHidden(entry));
+  return (
+    await mapFiles(visible, job.signal, async (entry) => listMember(await placeIn(folder, entry, job), job))
+  ).flat();
+}
+
+async function listMember(member: Place, job: JobContext): Promise<ListedFile[]> {
+  const { name, path, parts, ancestors } = member;
   const stats = await stat(path, { bigint: true }).catch(failsTo('read', name));
   if (stats.isFile()) return [{ name, path, stats, folders: parts.slice(0, -1) }];
-  if (stats.isDirectory() && !ancestors.includes(path)) return listFolder(name, parts, [...ancestors, path], job);
+  if (stats.isDirectory() && !ancestors.includes(path)) return listFolder(member, job);
   warnSkipped([name], stats.isDirectory() ? 'it links to a folder that holds it' : 'it is not a regular file', job);
   return [];
+}
+
+async function placeIn(folder: Place, entry: string, job: JobContext): Promise<Place> {
+  const name = join(folder.name, entry);
+  const path = await confinedPath(join(folder.path, entry), job.driver.settings.allowPaths, name);
+  return { name, path, parts: [...folder.parts, entry], ancestors: [...folder.ancestors, folder.path] };
+}
+
+export function isHidden(name: string): boolean {
+  return name.startsWith('.') || isMarked(name);
 }
 
 /** Hadoop's mark for what is not data, as in `_SUCCESS`. A partition column may still be called `_id`. */
@@ -110,7 +115,7 @@ function isMarked(name: string): boolean {
 }
 
 /** Where some of a folder's files are named as tables, the others are its README and the like. */
-function tablesAmong(files: ListedFile[], job: JobContext): ListedFile[] {
+export function tablesAmong<File extends { readonly name: string }>(files: File[], job: JobContext): File[] {
   const others = files.filter(({ name }) => formatNamed(name) === undefined).map(({ name }) => name);
   if (others.length === files.length) return files;
   warnSkipped(others, "the folder's other files have the extension of a table", job);

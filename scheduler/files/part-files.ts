@@ -1,7 +1,8 @@
 // A folder that we wrote holds part files and `_SUCCESS`, which lists them. Nothing else in a folder is ever deleted.
-import { readdir, readFile, rename, rmdir, unlink, writeFile } from 'node:fs/promises';
+import { readdir, readFile, rename, rmdir, stat, unlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { RowcallError } from '../../workers/errors.js';
+import { isHidden } from './list.js';
 
 const MARKER = '_SUCCESS';
 const WRITER = 'rowcall';
@@ -17,9 +18,13 @@ export function writeMarker(folder: string, files: readonly string[]): Promise<v
 
 /** Refuses a folder with files of someone else's that would be read as rows if they stayed. */
 export async function requireOwnFolder(folder: string, name: string): Promise<void> {
+  const before = await stat(folder);
   const { foreign } = await sortEntries(folder);
-  const strays = foreign.filter((entry) => entry === MARKER || !/^(\.|_[^=]*$)/.test(entry)).sort();
+  const strays = foreign.filter((entry) => entry === MARKER || !isHidden(entry)).sort();
   if (strays.length === 0) return;
+  // Another write may have replaced the folder between the reading of its marker and of its names.
+  const after = await stat(folder);
+  if (after.ino !== before.ino || after.birthtimeMs !== before.birthtimeMs) return requireOwnFolder(folder, name);
   const named = strays.slice(0, MAX_NAMED).join(', ') + (strays.length > MAX_NAMED ? ', ...' : '');
   const message = `Cannot overwrite ${name}: it holds files that Rowcall did not write (${named}). Move them away, or choose another folder.`;
   throw new RowcallError('FILE_EXISTS', message, { file: name });

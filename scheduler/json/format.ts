@@ -2,6 +2,7 @@
 import { findName, namesOf, suggestion } from '../../workers/columns/names.js';
 import { childFields, type DataType, type Field, type Schema, STRING } from '../../workers/columns/types.js';
 import { fieldsOf } from '../../workers/json/shape.js';
+import { checkCsvReadOptions } from '../csv/options.js';
 import { type CountedBatch, weightOf } from '../dataset.js';
 import type { Assembler, Encoded, Format } from '../files/format.js';
 import type { JobContext } from '../job-context.js';
@@ -28,6 +29,7 @@ const ARRAY: Layout = { opening: '[\n', separator: ',\n', closing: '\n]\n', empt
 
 export const format: Format = {
   async open(request, job) {
+    checkCsvReadOptions(request.options);
     const { chunks, shape } = await surveyFiles(request, job);
     const found = fieldsOf(shape).map((field) => (request.needsTypes ? field : { ...field, type: STRING }));
     const schema = withDeclared(found, request.declared, request.head === undefined ? job.warn : () => {});

@@ -52,6 +52,19 @@ describe('several files', () => {
     expect(await namesIn(`${root}/[2024] (new)/*.csv`)).toEqual(['[2024] (new)/c.csv']);
   });
 
+  test.each([
+    ['{2023/12,2024/1}/*.csv', ['2023/12/a.csv', '2024/1/a (1).csv']],
+    ['202?/[!2]/* (1).csv', ['2024/1/a (1).csv']],
+    ['**/2/*', ['2024/2/a (1).csv']],
+    ['./2024/*/', ['2024/1/a (1).csv', '2024/2/a (1).csv']],
+    ['*/.*', ['2024/.a.csv']],
+    ['!*', ['!a+b$.csv']],
+    ['*+b$.csv', ['!a+b$.csv']],
+  ])('the glob %s', async (glob, expected) => {
+    const root = tree(['2023/12/a.csv', '2024/1/a (1).csv', '2024/2/a (1).csv', '2024/.a.csv', '!a+b$.csv']);
+    expect(await namesIn(`${root}/${glob}`)).toEqual(expected);
+  });
+
   test('what a folder skips is reported if it might have been data', async () => {
     const root = tree(['a.csv', 'README.md', '_old.csv']);
     symlinkSync(root, `${root}/loop`);
@@ -97,8 +110,8 @@ describe('key=value folders', () => {
   test('become typed columns, with leading zeros kept', async () => {
     for (const path of [root, `${root}/year=*`, `${root}/**/*.csv`]) {
       expect(await engine.read(path).offset(1).collect()).toEqual([
-        { v: 'b', year: 2023n, zip: '00501', day: new Date('2023-01-31') },
-        { v: 'c', year: 2024n, zip: '1/2', day: null },
+        { v: 'b', year: 2023, zip: '00501', day: new Date('2023-01-31') },
+        { v: 'c', year: 2024, zip: '1/2', day: null },
       ]);
     }
     expect(await valuesOf(engine.read(root, { schema: { year: 'string' } }), 'year')).toEqual(['2023', '2023', '2024']);

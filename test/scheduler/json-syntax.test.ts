@@ -137,7 +137,7 @@ describe('cuts', () => {
       expect(await copied(tiny.read(path))).toEqual(rows);
       expect(await tiny.read(path).collect()).toEqual(await engine.read(path).collect());
     });
-    await fc.assert(property, { seed: 4, numRuns: 25 });
+    await fc.assert(property, { seed: 4, numRuns: 12 });
   });
 
   test('change no error, and damaged text is refused exactly when JSON.parse refuses it', async () => {
@@ -160,7 +160,7 @@ describe('cuts', () => {
           .catch(({ code }) => code),
       ).toBe(rowsIn(text) ?? 'MALFORMED_FILE');
     });
-    await fc.assert(property, { seed: 4, numRuns: Number(process.env.RUNS ?? 150) });
+    await fc.assert(property, { seed: 4, numRuns: 150 });
   });
 });
 

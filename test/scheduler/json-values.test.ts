@@ -91,8 +91,15 @@ describe('types', () => {
     expect(warnings).toEqual([expect.stringContaining('Did you mean "points"?')]);
   });
 
-  test.each(['int8', 'list<int32>', 'date'])('a value that is not the declared %s is refused', async (v) => {
-    const error = await errorOf(() => engine.read(saved('{"v":null}\n{"v":300}'), { schema: { v } }).collect());
+  test.each([
+    ['int8', '300'],
+    ['int32', '1.5'],
+    ['int32', '"$5"'],
+    ['list<int32>', '1'],
+    ['date', '"01/02/2024"'],
+    ['null', '1'],
+  ])('a declared %s refuses %s', async (v, value) => {
+    const error = await errorOf(() => engine.read(saved(`{"v":null}\n{"v":${value}}`), { schema: { v } }).collect());
     expect(error).toMatchObject({ code: 'TYPE_MISMATCH', column: 'v', line: 2, position: 6 });
   });
 });

@@ -1,12 +1,15 @@
 // Columns from a tape. A column's values are given as a list of their tokens, with `MISSING` for an absent key.
 import { clearBit, emptyBitmap, fullBitmap, setBit } from '../columns/bitmap.js';
-import { allocateColumn, type Column, isValid, makeColumn } from '../columns/column.js';
+import { allocateColumn, type Column, makeColumn, nullColumn } from '../columns/column.js';
 import { namesOf } from '../columns/names.js';
-import { childFields, type DataType, STRING, typeName } from '../columns/types.js';
+import { childFields, type DataType, isNumeric, STRING, typeName } from '../columns/types.js';
 import type { RowcallError } from '../errors.js';
 import type { Scalar } from '../expressions/expression.js';
+import { mapRows } from '../expressions/row-by-row.js';
 import {
   BOOLEAN_TOKEN,
+  FLOAT_TOKEN,
+  INTEGER_TOKEN,
   LIST_TOKEN,
   MISSING,
   NEXT,
@@ -20,7 +23,8 @@ import { loadKernels } from '../memory/kernels.js';
 import { allocate, allocateInt32, asInt32, fillBytes } from '../memory/scratch.js';
 import { excerpt } from '../text/file-bytes.js';
 import { scalarParser } from '../text/parse.js';
-import { columnOfScalars, scalarReader } from '../values/scalars.js';
+import { parseColumn } from '../text/parse-column.js';
+import { scalarReader } from '../values/scalars.js';
 import type { Tape } from './tape.js';
 
 const kernels = loadKernels<{
@@ -72,6 +76,7 @@ export function membersOf(tape: Tape, objects: Int32Array, names: readonly strin
 export function decodeColumn(tape: Tape, values: Int32Array, type: DataType, name: string): Column {
   if (type.kind === 'csv') return textColumn(tape, values, type, null, name);
   const { validity, kinds } = kindsIn(tape, values);
+  if (kinds === NULL_TOKEN) return nullColumn(type, values.length);
   const unfit = (token: number): RowcallError => {
     const problem = `${excerpt(tape.textOf(token))} in "${name}" is not a valid ${typeName(type)}. Mend it, or change the type in schema.`;
     return tape.errorAt(token, 'TYPE_MISMATCH', problem, name);
@@ -85,7 +90,13 @@ export function decodeColumn(tape: Tape, values: Int32Array, type: DataType, nam
   if (type.kind === 'boolean' && !(kinds & ~(NULL_TOKEN | BOOLEAN_TOKEN)))
     return makeColumn(type, values.length, { validity, values: truthsOf(tape, values) });
   const text = textColumn(tape, values, STRING, validity, name);
-  return type.kind === 'string' ? text : parsed(text, type, (row) => unfit(values[row]));
+  if (type.kind === 'string') return text;
+  const refuse = (row: number): never => {
+    throw unfit(values[row]);
+  };
+  // The kernels also take `$5` and `1,234`, so they get only JSON's own numbers.
+  const allNumbers = isNumeric(type) && !(kinds & ~(NULL_TOKEN | INTEGER_TOKEN | FLOAT_TOKEN));
+  return allNumbers ? parseColumn(text, { type }, refuse) : parsed(text, type, refuse);
 }
 
 function kindsIn(tape: Tape, values: Int32Array): { validity: Uint8Array | null; kinds: number } {
@@ -127,15 +138,11 @@ function textColumn(tape: Tape, values: Int32Array, type: DataType, validity: Ui
   throw tape.errorAt(values[bad], 'MALFORMED_FILE', problem, name);
 }
 
-function parsed(text: Column, type: DataType, unfit: (row: number) => RowcallError): Column {
+/** For a declared type, whose values may be strings. */
+function parsed(text: Column, type: DataType, refuse: (row: number) => never): Column {
   const read = scalarReader(text);
   const parse = type.kind === 'binary' ? parseBase64 : scalarParser(type);
-  const scalars = Array.from({ length: text.length }, (_, row) => {
-    const scalar = isValid(text, row) ? parse(read(row) as string) : null;
-    if (scalar === undefined) throw unfit(row);
-    return scalar;
-  });
-  return columnOfScalars(type, scalars);
+  return mapRows(type, text.length, text.validity, (row) => parse(read(row) as string), refuse);
 }
 
 function parseBase64(text: string): Scalar | undefined {
