@@ -4,30 +4,24 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const HERE = fileURLToPath(new URL('.', import.meta.url));
+const ABIS = { linux: '-gnu', win32: '-msvc' };
+const POLARS_BINARY = `nodejs-polars-${process.platform}-${process.arch}${ABIS[process.platform] ?? ''}`;
 
-const readJson = (...path) => JSON.parse(readFileSync(join(HERE, ...path), 'utf8'));
+const manifestIn = (...folder) => JSON.parse(readFileSync(join(HERE, ...folder, 'package.json'), 'utf8'));
 
-function isInstalled([path, { version }]) {
-  return existsSync(join(HERE, path, 'package.json')) && readJson(path, 'package.json').version === version;
+function isInstalled([name, version]) {
+  return existsSync(join(HERE, 'node_modules', name)) && manifestIn('node_modules', name).version === version;
 }
 
-function npm(...args) {
-  execFileSync('npm', [...args, '--ignore-scripts', '--loglevel=error'], {
+/** Installs the peers that bench/package.json pins, unless they are there. */
+export function installPeers() {
+  const { dependencies } = manifestIn();
+  const binary = [POLARS_BINARY, dependencies['nodejs-polars']];
+  if ([...Object.entries(dependencies), binary].every(isInstalled)) return;
+  // Polars' binary is optional and declares Node 22, so npm skips it on Node 20. Asked for by name, it works.
+  execFileSync('npm', ['install', '--no-save', '--ignore-scripts', '--loglevel=error', binary.join('@')], {
     cwd: HERE,
     stdio: ['ignore', 2, 2],
     shell: process.platform === 'win32',
   });
-}
-
-/** Installs the peers that bench/package-lock.json pins, unless they are there. */
-export function installPeers() {
-  const packages = Object.entries(readJson('package-lock.json').packages).filter(([path]) => path !== '');
-  if (!packages.filter(([, { optional }]) => !optional).every(isInstalled)) npm('ci');
-
-  // Polars' binary is optional and declares Node 22, so npm skips it on Node 20. Asked for by name, it works.
-  const binary = packages.find(
-    ([, { os, cpu, libc }]) => os?.includes(process.platform) && cpu?.includes(process.arch) && !libc?.includes('musl'),
-  );
-  if (binary === undefined || isInstalled(binary)) return;
-  npm('install', '--no-save', `${binary[0].replace('node_modules/', '')}@${binary[1].version}`);
 }
