@@ -1,6 +1,6 @@
 // The two codecs of Arrow IPC, each loaded when first used. apache-arrow's own registry is global, and so the host's.
 import { createRequire } from 'node:module';
-import { allocate, allocateZeros, asBuffer, asInt32, copyBytes } from '../memory/scratch.js';
+import { allocate, asBuffer, copyBytes } from '../memory/scratch.js';
 import { expect, parsing } from './damage.js';
 
 /** In the order of Arrow's `CompressionType`. */
@@ -25,9 +25,11 @@ const LZ4_FLAGS = { blockChecksums: 0x10, contentSize: 0x08 } as const;
 /** Set in the length of a block that is not compressed. */
 const LZ4_STORED = 2 ** 31;
 const LZ4_BLOCK_BYTES = 1024 * 1024;
-const LZ4_TABLE_BYTES = 4 << 16;
 const LZ4_MAX_RATIO = 255;
 const ZSTD_LEVEL = 1;
+
+/** The compressor's hash table, of the size that it expects. */
+const lz4Table = new Int32Array(2 ** 16);
 
 /** Gives `length` bytes on the JS heap. */
 export function decompress(codec: Codec, bytes: Uint8Array, length: number): Uint8Array {
@@ -76,8 +78,7 @@ function compressLz4(bytes: Uint8Array): Uint8Array {
   let at = LZ4_HEADER.length;
   for (let start = 0; start < bytes.length; start += LZ4_BLOCK_BYTES) {
     const block = bytes.subarray(start, start + LZ4_BLOCK_BYTES);
-    const table = asInt32(allocateZeros(LZ4_TABLE_BYTES));
-    const length = lz4.compressBlock(block, frame.subarray(at + 4), 0, block.length, table);
+    const length = lz4.compressBlock(block, frame.subarray(at + 4), 0, block.length, lz4Table.fill(0));
     const isStored = length === 0 || length >= block.length;
     if (isStored) copyBytes(block, frame, at + 4);
     frame.writeUInt32LE(isStored ? LZ4_STORED + block.length : length, at);

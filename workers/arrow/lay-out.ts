@@ -1,9 +1,9 @@
 // From our layout to the Arrow layout that a type declares.
-import { countSetBits } from '../columns/bitmap.js';
+import { countSetBits, getBit } from '../columns/bitmap.js';
 import { bytesOf, type Column, isValid, makeColumn, NO_BYTES } from '../columns/column.js';
 import { childFields, type DataType, type Field, type IntegerKind, layoutOf, widthOf } from '../columns/types.js';
 import { RowcallError } from '../errors.js';
-import { allocate, allocateInt32, allocateZeros } from '../memory/scratch.js';
+import { allocate, allocateInt32, allocateZeros, copyBytes } from '../memory/scratch.js';
 import { arrowWidth, declaredOf } from './declared.js';
 import { copyValue, takeRows } from './take.js';
 import { makeViews } from './views.js';
@@ -56,12 +56,25 @@ export function layOutValues(source: Column, field: Field): LaidOut {
   };
 }
 
-function fixedValues({ values, validity }: Column, field: Field): Uint8Array {
+function fixedValues(column: Column, field: Field): Uint8Array {
   const [ours, theirs] = [widthOf(field.type), arrowWidth(field.type)];
+  const values = withZerosUnderNulls(column, ours);
   if (ours === theirs) return values;
-  const resized = theirs === 2 ? floatsToHalves(values, validity) : resizeIntegers(values, ours, theirs, validity);
+  const resized = theirs === 2 ? floatsToHalves(values) : resizeIntegers(values, ours, theirs, null);
   if (resized === undefined) throw misfit(field, `a value that does not fit the ${8 * theirs} bits`);
   return resized;
+}
+
+/** What lies under a null may be left over from another job, and must not leave the engine. */
+function withZerosUnderNulls({ length, validity, values }: Column, width: number): Uint8Array {
+  if (validity === null) return values;
+  const cleared = allocate(values.length);
+  copyBytes(values, cleared, 0);
+  for (let row = 0; row < length; row++) {
+    if (validity[row >>> 3] === 0xff) row |= 7;
+    else if (!getBit(validity, row)) for (let at = row * width; at < (row + 1) * width; at++) cleared[at] = 0;
+  }
+  return cleared;
 }
 
 /** In a fixed-size layout even a null takes up `size` bytes or items. */

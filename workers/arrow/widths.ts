@@ -36,15 +36,14 @@ export function halvesToFloats(bytes: Uint8Array): Uint8Array {
   return out;
 }
 
-/** Gives `undefined` if a value that is not null would be rounded. */
-export function floatsToHalves(bytes: Uint8Array, validity: Uint8Array | null): Uint8Array | undefined {
+/** Gives `undefined` if a value would be rounded. */
+export function floatsToHalves(bytes: Uint8Array): Uint8Array | undefined {
   const floats = new Float32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4);
   const out = allocate(2 * floats.length);
   const halves = new Uint16Array(out.buffer, out.byteOffset, floats.length);
   for (let i = 0; i < floats.length; i++) {
     halves[i] = float64ToUint16(floats[i]);
-    const isExact = Object.is(uint16ToFloat64(halves[i]), floats[i]);
-    if (!isExact && (validity === null || getBit(validity, i))) return undefined;
+    if (!Object.is(uint16ToFloat64(halves[i]), floats[i])) return undefined;
   }
   return out;
 }

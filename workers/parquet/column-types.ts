@@ -3,6 +3,7 @@ import { memorySource } from '../arrow/byte-source.js';
 import { expect } from '../arrow/damage.js';
 import { declare, declaredOf, mapFields } from '../arrow/declared.js';
 import { indexIpc } from '../arrow/ipc-index.js';
+import { IpcEncoder } from '../arrow/ipc-write.js';
 import { INTERVALS } from '../arrow/schema.js';
 import {
   BINARY,
@@ -14,7 +15,7 @@ import {
   type Schema,
   sameType,
 } from '../columns/types.js';
-import { carriedAnnotation, isInterval, RAW_BYTES } from './annotations.js';
+import { annotate, isInterval, RAW_BYTES } from './annotations.js';
 import { plainField } from './decode.js';
 import { ARROW_SCHEMA_KEY, type Footer, leavesOf, PHYSICAL, type SchemaNode } from './metadata.js';
 
@@ -27,7 +28,7 @@ export interface ParquetColumn {
 
 /** `declared` may choose the unit of an INT96 column, which no cast afterwards could. */
 export function describeColumns({ columns, properties }: Footer, declared: Schema): ParquetColumn[] {
-  const hints = new Map(arrowHints(properties[ARROW_SCHEMA_KEY]).map((field) => [field.name, field.type]));
+  const hints = new Map(arrowHints(properties[ARROW_SCHEMA_KEY]).map((field) => [field.name, unordered(field.type)]));
   // Spark counts microseconds, and its dates reach past the years that nanoseconds can count.
   const isFromSpark = Object.keys(properties).some((key) => key.startsWith('org.apache.spark.'));
   return columns.map((node) => {
@@ -40,9 +41,7 @@ export function describeColumns({ columns, properties }: Footer, declared: Schem
       const leaf = leaves.next().value?.node;
       expect(leaf !== undefined, 'its schema is damaged');
       if (leaf.physical === PHYSICAL.int96) return { kind: 'timestamp', unit: unit === 'ns' ? unit : 'us', zone: null };
-      if (isInterval(leaf)) return INTERVALS[2];
-      const annotation = carriedAnnotation(leaf);
-      return annotation ? declare(type, { annotation }) : type;
+      return isInterval(leaf) ? INTERVALS[2] : annotate(type, leaf);
     });
     return { node, plain: plain.type, field: { ...plain, type: withHint(annotated, hints.get(node.name)) } };
   });
@@ -75,16 +74,23 @@ function arrowHints(base64: string | undefined): Schema {
   }
 }
 
+/** The value of `ARROW_SCHEMA_KEY` for a file that we write. */
+export function hintFor(schema: Schema): string {
+  const hinted = schema.map((field) => ({ ...field, type: unordered(field.type) }));
+  return Buffer.from(new IpcEncoder(hinted).schemaMessage()).toString('base64');
+}
+
+/** Each row group has a dictionary of its own, in the order in which values appear, so no order can be promised. */
+function unordered(type: DataType): DataType {
+  const { dictionary } = declaredOf(type);
+  const within = mapFields(type, (field) => ({ ...field, type: unordered(field.type) }));
+  return dictionary ? declare(within, { dictionary: { indices: dictionary.indices } }) : within;
+}
+
 /** The Arrow type that the writer had, as far as it agrees with what is stored. */
 function withHint(stored: DataType, hint: DataType | undefined): DataType {
   if (hint === undefined) return stored;
-  const { dictionary, ...rest } = declaredOf(hint);
-  // Each row group has a dictionary of its own, so there is no one order to keep.
-  const declared = {
-    ...rest,
-    ...(dictionary && { dictionary: { indices: dictionary.indices } }),
-    ...declaredOf(stored),
-  };
+  const declared = { ...declaredOf(stored), ...declaredOf(hint) };
   if (isNested(stored)) {
     const hints = childFields(hint);
     if (stored.kind !== hint.kind || hints.length !== childFields(stored).length) return stored;
@@ -95,7 +101,7 @@ function withHint(stored: DataType, hint: DataType | undefined): DataType {
     }));
     return declare(type, declared);
   }
-  if (isStoredAs(hint, stored)) return { ...hint, declared };
+  if (isStoredAs(hint, stored)) return declare(hint, declared);
   if (stored.kind === 'timestamp' && hint.kind === 'timestamp') return { ...stored, zone: hint.zone ?? stored.zone };
   return stored;
 }

@@ -1,6 +1,5 @@
 // Encodes one column of one row group. The library writes it as a file of its own, from which the chunks are taken.
 import { memorySource } from '../arrow/byte-source.js';
-import { declaredOf } from '../arrow/declared.js';
 import { IpcEncoder, partsOf } from '../arrow/ipc-write.js';
 import { END_OF_STREAM } from '../arrow/messages.js';
 import { type Column, columnBytes, nullColumn } from '../columns/column.js';
@@ -8,7 +7,7 @@ import { concatBytes } from '../columns/slice.js';
 import { type DataType, type Field, typeName } from '../columns/types.js';
 import { messageOf, RowcallError } from '../errors.js';
 import { asInt32, withScratch } from '../memory/scratch.js';
-import { INTERVAL } from './annotations.js';
+import { annotationOf } from './annotations.js';
 import { mapLeafTypes, storedField } from './column-types.js';
 import { toStored } from './convert.js';
 import { type Library, withLibrary } from './library.js';
@@ -75,9 +74,6 @@ export function schemaOf(field: Field): { node: SchemaNode; createdBy?: string }
     leaves.push(leaf);
     return leaf;
   });
-  const node = mapLeaves(columns[0], (leaf) => {
-    const type = leaves.shift() as DataType;
-    return { ...leaf, ...(type.kind === 'opaque' ? INTERVAL : declaredOf(type).annotation) };
-  });
+  const node = mapLeaves(columns[0], (leaf) => ({ ...leaf, ...annotationOf(leaves.shift() as DataType) }));
   return { node, createdBy };
 }

@@ -1,7 +1,6 @@
 // Routines that read and write Parquet files.
 import { type BinaryFile, fileSource } from '../arrow/byte-source.js';
 import { blaming } from '../arrow/damage.js';
-import { IpcEncoder } from '../arrow/ipc-write.js';
 import { type Batch, batchOf, lazyBatch } from '../columns/batch.js';
 import type { Column } from '../columns/column.js';
 import { concatBytes } from '../columns/slice.js';
@@ -11,7 +10,7 @@ import { withScratchAsync } from '../memory/scratch.js';
 import { loadBatch, type StoredBatch, storeBatch } from '../memory/stored.js';
 import type { Recipe } from '../protocol.js';
 import type { Task } from '../task.js';
-import { describeColumns, type ParquetColumn } from './column-types.js';
+import { describeColumns, hintFor, type ParquetColumn } from './column-types.js';
 import { restore } from './convert.js';
 import { decodePages, type PageRange, plainField } from './decode.js';
 import { encodeColumn, schemaOf } from './encode.js';
@@ -101,11 +100,10 @@ function decode(file: BinaryFile, { node, field }: ParquetColumn, range: PageRan
 
 export function outputSchema({ schema }: { schema: Schema }): OutputSchema {
   const described = schema.map(schemaOf);
-  const hint = Buffer.from(new IpcEncoder(schema).schemaMessage()).toString('base64');
   return {
     columns: described.map(({ node }) => node),
     plain: described.map(({ node }) => plainField(node).type),
-    properties: { [ARROW_SCHEMA_KEY]: hint },
+    properties: { [ARROW_SCHEMA_KEY]: hintFor(schema) },
     createdBy: described[0].createdBy,
   };
 }
