@@ -100,7 +100,11 @@ async function listPairs(
 
 export async function leftOfPairs(args: PairRange & { input: Recipe }, task: Task): Promise<Batch> {
   const { leftRows } = await listPairs(args, task);
-  return gatherBatch(await task.open(args.input), leftRows);
+  const batch = await task.open(args.input);
+  // Where every row has one pair, as when a key is looked up, the columns are shared and not copied.
+  let same = 0;
+  while (same < leftRows.length && leftRows[same] === same) same++;
+  return same === batch.length && same === leftRows.length ? batch : gatherBatch(batch, leftRows);
 }
 
 export async function rightPositions(args: PairRange, task: Task): Promise<Batch> {
