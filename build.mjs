@@ -47,8 +47,9 @@ async function compileKernels() {
     const target = join(COMPILED_KERNELS, name.replace(/\.ts$/, '.wasm'));
     if (modifiedAt(target) > Math.max(sharedAt, modifiedAt(source))) continue;
     const { default: asc } = await import('assemblyscript/asc');
+    // --debug only keeps function names here, which profiles need.
     const flags = `-O3 --noAssert --runtime stub --use abort= --enable simd,threads --importMemory --sharedMemory
-      --noExportMemory --initialMemory ${STATIC_BYTES / PAGE_BYTES} --maximumMemory ${MAX_PAGES}
+      --debug --noExportMemory --initialMemory ${STATIC_BYTES / PAGE_BYTES} --maximumMemory ${MAX_PAGES}
       --memoryBase ${(place + 1) * STATIC_BYTES_PER_MODULE}`.split(/\s+/);
     const { error } = await asc.main([relative(root, source), '--baseDir', root, '-o', target, ...flags], {
       stderr: process.stderr,

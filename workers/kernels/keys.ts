@@ -45,6 +45,35 @@ function orderedFloat(values: usize, width: i32, row: i32): u64 {
   return bits ^ (((bits as i64) >> 63) | SIGN_BIT);
 }
 
+/** The common case, 16 bytes at a time: integers of 4 or 8 bytes, or float64. Returns how many rows it wrote. */
+function writeBlocks(kind: i32, values: usize, width: i32, flip: u64, count: i32, out: usize, stride: i32): i32 {
+  const flips = width == 4 ? i32x4.splat((flip >> 32) as i32) : i64x2.splat(flip);
+  const signs = i64x2.splat(SIGN_BIT);
+  const rows = count & ~3;
+  for (const end = values + rows * width; values < end; values += 16) {
+    let block = v128.load(values);
+    if (kind == FLOAT) {
+      const number = v128.and(block, f64x2.ne(block, f64x2.splat(0)));
+      block = v128.or(v128.xor(number, v128.or(i64x2.shr_s(number, 63), signs)), f64x2.ne(block, block));
+    }
+    block = v128.xor(block, flips);
+    if (width == 4) {
+      block = i8x16.shuffle(block, block, 3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12);
+      v128.store32_lane(out, block, 0);
+      v128.store32_lane(out + stride, block, 1);
+      v128.store32_lane(out + 2 * stride, block, 2);
+      v128.store32_lane(out + 3 * stride, block, 3);
+      out += 4 * stride;
+    } else {
+      block = i8x16.shuffle(block, block, 7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8);
+      v128.store64_lane(out, block, 0);
+      v128.store64_lane(out + stride, block, 1);
+      out += 2 * stride;
+    }
+  }
+  return rows;
+}
+
 /** For values of 1, 2, 4 or 8 bytes. Any other kind is a boolean, which takes one byte. */
 export function writeNumbers(
   kind: i32,
@@ -59,7 +88,8 @@ export function writeNumbers(
 ): void {
   const flip = (descending ? u64.MAX_VALUE : 0) ^ (kind == SIGNED ? SIGN_BIT : 0);
   const unused = (64 - 8 * width) as u64;
-  for (let i = 0; i < count; i++) {
+  const isPlain = validity == 0 && cursors == 0 && (width == 8 || (width == 4 && kind != FLOAT));
+  for (let i = isPlain ? writeBlocks(kind, values, width, flip, count, out, stride) : 0; i < count; i++) {
     let word: u64;
     if (kind == SIGNED || kind == UNSIGNED) word = load<u64>(values + i * width) << unused;
     else if (kind == FLOAT) word = inline.always(orderedFloat(values, width, i));

@@ -3,19 +3,14 @@ import { commonLength } from './lib/bytes';
 import { compareKeys, keyLength, keyStart, keyWord } from './lib/keys';
 import { get, getInt, set, setInt } from './lib/memory';
 
-/** How many of `count` ascending words are below `word`. It has no branch to mispredict. */
-function countBelow(words: usize, count: i32, word: u64): i32 {
-  let low = 0;
-  for (let size = count; size > 1; size -= size >> 1) {
-    low += (size >> 1) & -((get<u64>(words, low + (size >> 1) - 1) < word) as i32);
-  }
-  return low + ((get<u64>(words, low) < word) as i32);
-}
+const MAX_GUIDE_BITS = 14;
 
 /**
  * A row's bucket is the number of bounds below it. A bound is a key and a row position, which settles ties, so that
- * even equal keys spread over the buckets. Most rows are placed by one word: the eight bytes after those that all the
- * bounds share. `words` has room for one per bound, and there is at least one bound.
+ * even equal keys spread over the buckets. There is at least one bound.
+ *
+ * Most rows are placed by one word: the eight bytes after those that all the bounds share. Its top bits look up a
+ * bound in `guide` (64 KiB), and a search without branches does the rest in `words` (24 bytes for each bound).
  */
 export function bucketsByRange(
   keys: usize,
@@ -28,25 +23,53 @@ export function bucketsByRange(
   boundRows: usize,
   boundCount: i32,
   words: usize,
+  guide: usize,
   out: usize,
 ): void {
   const lastBound = keyStart(bounds, boundOffsets, width, boundCount - 1);
   const shared = commonLength(bounds, lastBound, keyLength(boundOffsets, width, 0));
-  for (let i = 0; i < boundCount; i++) set<u64>(words, i, keyWord(bounds, boundOffsets, width, i, shared));
+  for (let i = 0; i < 3 * boundCount; i++) {
+    set<u64>(words, i, i < boundCount ? keyWord(bounds, boundOffsets, width, i, shared) : u64.MAX_VALUE);
+  }
+
+  const least = get<u64>(words, 0);
+  const span = get<u64>(words, boundCount - 1) - least;
+  const shift = max(0, 64 - (clz(span) as i32) - min(MAX_GUIDE_BITS, 32 - clz(count))) as u64;
+  let crowd = 0;
+  for (let slot = 0, below = 0; slot <= ((span >> shift) as i32); slot++) {
+    setInt(guide, slot, below);
+    while (below < boundCount && (((get<u64>(words, below) - least) >> shift) as i32) == slot) below++;
+    crowd = max(crowd, below - getInt(guide, slot));
+  }
+  const firstStep = 8 << (31 - clz(crowd));
 
   for (let row = 0; row < count; row++) {
-    let low = 0;
-    let high = boundCount;
-    if (inline.always(commonLength(inline.always(keyStart(keys, offsets, width, row)), bounds, shared)) == shared) {
-      const word = inline.always(keyWord(keys, offsets, width, row, shared));
-      low = inline.always(countBelow(words, boundCount, word));
-      if (low < boundCount && get<u64>(words, low) != word) high = low;
+    const key = inline.always(keyStart(keys, offsets, width, row));
+    if (shared > 0) {
+      const same = inline.always(commonLength(key, bounds, shared));
+      if (same < shared) {
+        setInt(out, row, load<u8>(key + same) < load<u8>(bounds + same) ? 0 : boundCount);
+        continue;
+      }
     }
-    while (low < high) {
-      const middle = (low + high) >> 1;
+    const word = inline.always(keyWord(keys, offsets, width, row, shared));
+    const distance = (word - least) & -((word > least) as u64);
+    let at = words + (getInt(guide, (min(distance, span) >> shift) as i32) << 3);
+    for (let step = firstStep; step >= 8; step >>= 1) at += step & -((load<u64>(at + step - 8) < word) as i32);
+    // The complement marks a row that its word alone cannot place.
+    setInt(out, row, (((at - words) >> 3) as i32) ^ -((load<u64>(at) == word) as i32));
+  }
+
+  for (let row = 0; row < count; row++) {
+    if (getInt(out, row) >= 0) continue;
+    let low = ~getInt(out, row);
+    // Few bounds share a word, so the search starts with short steps.
+    for (let step = 1, high = boundCount; low < high; step <<= 1) {
+      const middle = min(low + step - 1, (low + high) >> 1);
       const order = inline.always(compareKeys(bounds, boundOffsets, middle, keys, offsets, row, width));
       if (order < 0 || (order == 0 && get<f64>(boundRows, middle) < firstRow + row)) low = middle + 1;
       else high = middle;
+      step = min(step, boundCount);
     }
     setInt(out, row, low);
   }

@@ -1,91 +1,109 @@
-// The one sort: a stable most-significant-digit radix sort of keys, which gives row numbers and moves no values.
+// The one sort: a stable radix sort of keys, which gives row numbers and moves no values.
 //
-// It works on 64-bit words that hold five bytes of a key above a 24-bit row number. So words never tie, and equal keys
-// stay in row order. Rows that agree on those five bytes are sorted again on the next five in which they differ.
-import { commonLength } from './lib/bytes';
-import { compareKeys, keyLength, keyStart, keyWord } from './lib/keys';
+// It looks at 16 bytes of every key, finds the range of values at each place, and packs as many places as fit into the
+// 40 key bits of a word. So a byte that all keys share takes no bits, and a decimal digit takes four. Rows whose words
+// agree are sorted again from the first place that did not fit.
+import { compareKeys, keyLength, keyStart } from './lib/keys';
 import { get, getInt, set, setInt } from './lib/memory';
+import { ROW_BITS, ROW_MASK, sortWords } from './lib/radix';
 
-const ROW_BITS: u64 = 24;
-const ROW_MASK: u64 = 0xffffff;
-const KEY_BYTES = 5;
-/** 2,048 counters and as many write positions stay in the first two caches. */
-const MAX_DIGIT_BITS = 11;
-/** Up to this many words are left to the insertion sort. */
-const FEW = 16;
+const KEY_BITS = 64 - ROW_BITS;
+const WINDOW = 16;
+/** Up to this many rows are cheaper to compare than to pack. */
+const VERY_FEW = 6;
+
+/** 16 bytes of ones and 16 of zeros, from which masks of any length are read. */
+const MASKS = memory.data<i64>([-1, -1, 0, 0]);
+/** The bits that each place of the window takes. */
+const PLACE_BITS = memory.data(WINDOW, 16);
+
+function firstBytes(count: i32): v128 {
+  return v128.load(MASKS + WINDOW - min(count, WINDOW));
+}
 
 function rowOf(words: usize, index: i32): i32 {
   return (get<u64>(words, index) & ROW_MASK) as i32;
 }
 
-/**
- * Orders words to within `FEW` places. The digit is the top bits of the range that the words really span, so bits
- * that they share cost nothing, and neither does input that is sorted or all equal.
- */
-function distribute(words: usize, spare: usize, count: i32, counters: usize): void {
-  let least = u64.MAX_VALUE;
-  let most: u64 = 0;
-  let descents = 0;
-  for (let i = 0; i < count; i++) {
-    const word = get<u64>(words, i);
-    descents += (word < most) as i32;
-    least = min(least, word);
-    most = max(most, word);
-  }
-  if (descents == 0) return;
-
-  least &= ~ROW_MASK;
-  const digitBits = min(MAX_DIGIT_BITS, 32 - clz(count));
-  const shift = max(ROW_BITS as i32, 64 - (clz(most - least) as i32) - digitBits) as u64;
-  const digits = (((most - least) >> shift) as i32) + 1;
-  memory.fill(counters, 0, digits << 2);
-  for (let i = 0; i < count; i++) {
-    const word = get<u64>(words, i);
-    const digit = ((word - least) >> shift) as i32;
-    set<u64>(spare, i, word);
-    setInt(counters, digit, getInt(counters, digit) + 1);
-  }
-  let largest = 0;
-  for (let digit = 0, start = 0; digit < digits; digit++) {
-    const size = getInt(counters, digit);
-    largest = max(largest, size);
-    setInt(counters, digit, start);
-    start += size;
-  }
-  for (let i = 0; i < count; i++) {
-    const word = get<u64>(spare, i);
-    const digit = ((word - least) >> shift) as i32;
-    const place = getInt(counters, digit);
-    setInt(counters, digit, place + 1);
-    set<u64>(words, place, word);
-  }
-
-  if (shift == ROW_BITS || largest <= FEW) return;
-  for (let digit = 0, start = 0; digit < digits; digit++) {
-    const end = getInt(counters, digit);
-    if (end - start > FEW) distribute(words + (start << 3), spare, end - start, counters + (digits << 2));
-    start = end;
-  }
+/** A key's window. Past the end of a key of varying length it is zeros; past that of a fixed one it is never used. */
+function windowOf(bytes: usize, offsets: usize, width: i32, row: i32, depth: i32): v128 {
+  if (offsets == 0) return v128.load(bytes + row * width + depth);
+  const start = getInt(offsets, row) + depth;
+  return v128.and(v128.load(bytes + start), inline.always(firstBytes(getInt(offsets, row + 1) - start)));
 }
 
-function insertionSort(words: usize, count: i32): void {
+/** The bits of `count` places from `first` on. */
+function bitsOf(first: i32, count: i32): i32 {
+  let bits = 0;
+  for (let place = first; place < first + count; place++) bits += load<u8>(PLACE_BITS + place);
+  return bits;
+}
+
+/** Fills in the words' key bits from `depth` on, and returns how many bytes they cover. */
+function packKeys(bytes: usize, offsets: usize, width: i32, words: usize, count: i32, depth: i32): i32 {
+  let lows = i8x16.splat(-1);
+  let highs = i8x16.splat(0);
+  for (let i = 0; i < count; i++) {
+    const window = inline.always(windowOf(bytes, offsets, width, inline.always(rowOf(words, i)), depth));
+    lows = i8x16.min_u(lows, window);
+    highs = i8x16.max_u(highs, window);
+  }
+
+  v128.store(PLACE_BITS, i8x16.sub(highs, lows));
+  const places = offsets == 0 ? min(WINDOW, width - depth) : WINDOW;
+  let covered = 0;
+  for (let total = 0; covered < places; covered++) {
+    const bits = 32 - clz<i32>(load<u8>(PLACE_BITS + covered));
+    total += bits;
+    if (total > KEY_BITS) break;
+    store<u8>(PLACE_BITS + covered, bits);
+  }
+  const used = firstBytes(covered);
+  v128.store(PLACE_BITS, v128.and(v128.load(PLACE_BITS), used));
+
+  // Neighbours are joined in three rounds: each left one is scaled to clear the bits of its right one.
+  const byteScales = i16x8(
+    scale(1, 1) as i16,
+    scale(3, 1) as i16,
+    scale(5, 1) as i16,
+    scale(7, 1) as i16,
+    scale(9, 1) as i16,
+    scale(11, 1) as i16,
+    scale(13, 1) as i16,
+    scale(15, 1) as i16,
+  );
+  const pairScales = i32x4(scale(2, 2), scale(6, 2), scale(10, 2), scale(14, 2));
+  const shift0 = bitsOf(4, 12) as u64;
+  const shift1 = bitsOf(8, 8) as u64;
+  const shift2 = bitsOf(12, 4) as u64;
+  for (let i = 0; i < count; i++) {
+    const row = inline.always(rowOf(words, i));
+    const singles = v128.and(i8x16.sub(inline.always(windowOf(bytes, offsets, width, row, depth)), lows), used);
+    const pairs = i16x8.add(i16x8.mul(i16x8.shr_u(i16x8.shl(singles, 8), 8), byteScales), i16x8.shr_u(singles, 8));
+    const fours = i32x4.add(i32x4.mul(i32x4.shr_u(i32x4.shl(pairs, 16), 16), pairScales), i32x4.shr_u(pairs, 16));
+    const key =
+      ((i32x4.extract_lane(fours, 0) as u32 as u64) << shift0) |
+      ((i32x4.extract_lane(fours, 1) as u32 as u64) << shift1) |
+      ((i32x4.extract_lane(fours, 2) as u32 as u64) << shift2) |
+      (i32x4.extract_lane(fours, 3) as u32 as u64);
+    set<u64>(words, i, (key << ROW_BITS) | (row as u64));
+  }
+  return covered;
+}
+
+function scale(first: i32, count: i32): i32 {
+  return 1 << bitsOf(first, count);
+}
+
+function sortByComparing(bytes: usize, offsets: usize, width: i32, words: usize, count: i32): void {
   for (let i = 1; i < count; i++) {
-    const word = get<u64>(words, i);
+    const row = rowOf(words, i);
     let place = i;
-    for (; place > 0 && get<u64>(words, place - 1) > word; place--) set<u64>(words, place, get<u64>(words, place - 1));
-    set<u64>(words, place, word);
+    for (; place > 0 && compareKeys(bytes, offsets, rowOf(words, place - 1), bytes, offsets, row, width) > 0; place--) {
+      set<u64>(words, place, get<u64>(words, place - 1));
+    }
+    set<u64>(words, place, row as u64);
   }
-}
-
-/** How many leading bytes the rows' keys share, given that they share `depth`. */
-function sharedLength(bytes: usize, offsets: usize, width: i32, words: usize, count: i32, depth: i32): i32 {
-  const first = keyStart(bytes, offsets, width, rowOf(words, 0)) + depth;
-  let shared = keyLength(offsets, width, rowOf(words, 0)) - depth;
-  for (let i = 1; i < count && shared > 0; i++) {
-    const key = inline.always(keyStart(bytes, offsets, width, inline.always(rowOf(words, i))));
-    shared = inline.always(commonLength(first, key + depth, shared));
-  }
-  return depth + shared;
 }
 
 function pushRange(top: usize, start: i32, count: i32, depth: i32): usize {
@@ -97,7 +115,7 @@ function pushRange(top: usize, start: i32, count: i32, depth: i32): usize {
 
 /**
  * Writes the rows in key order to `out`. `words` and `spare` hold 8 bytes a row, `pending` 6 bytes a row, and
- * `counters` 128 KiB. Ranges still to sort wait in `pending`, because a key may be too long to recurse on.
+ * `counters` 16 KiB. Ranges still to sort wait in `pending`, because a key may be too long to recurse on.
  */
 export function sortKeys(
   bytes: usize,
@@ -111,31 +129,28 @@ export function sortKeys(
   out: usize,
 ): void {
   for (let row = 0; row < total; row++) set<u64>(words, row, row as u64);
-  let top = total > 1 ? pushRange(pending, 0, total, 0) : pending;
+  let top = total > 1 && (offsets != 0 || width > 0) ? pushRange(pending, 0, total, 0) : pending;
 
   while (top > pending) {
     top -= 12;
     const start = getInt(top, 0);
     const count = getInt(top, 1);
     const range = words + (start << 3);
-    const depth = sharedLength(bytes, offsets, width, range, count, getInt(top, 2));
-    // No key is a prefix of another, so to share all of one key is to be equal.
-    if (depth == keyLength(offsets, width, rowOf(range, 0))) continue;
-
-    for (let i = 0; i < count; i++) {
-      const row = inline.always(rowOf(range, i));
-      set<u64>(range, i, (inline.always(keyWord(bytes, offsets, width, row, depth)) & ~ROW_MASK) | (row as u64));
+    if (count <= VERY_FEW) {
+      sortByComparing(bytes, offsets, width, range, count);
+      continue;
     }
-    if (count > FEW) distribute(range, spare, count, counters);
-    insertionSort(range, count);
+    const depth = getInt(top, 2) + packKeys(bytes, offsets, width, range, count, getInt(top, 2));
+    sortWords(range, spare, count, counters);
 
-    if (offsets == 0 && depth + KEY_BYTES >= width) continue;
-    for (let i = 1, first = 0; i <= count; i++) {
-      if (i < count && (get<u64>(range, i) ^ get<u64>(range, first)) <= ROW_MASK) continue;
-      if (i - first > 1 && keyLength(offsets, width, rowOf(range, first)) > depth + KEY_BYTES) {
-        top = pushRange(top, start + first, i - first, depth + KEY_BYTES);
-      }
-      first = i;
+    if (offsets == 0 && depth == width) continue;
+    for (let i = 1; i < count; i++) {
+      const first = i - 1;
+      const word = get<u64>(range, first);
+      while (i < count && (get<u64>(range, i) ^ word) <= ROW_MASK) i++;
+      // No key is a prefix of another, so if one of these has ended, they are all equal.
+      if (i - first > 1 && keyLength(offsets, width, rowOf(range, first)) > depth)
+        top = pushRange(top, start + first, i - first, depth);
     }
   }
   for (let i = 0; i < total; i++) setInt(out, i, inline.always(rowOf(words, i)));
@@ -152,10 +167,14 @@ export function markChanges(
   flags: usize,
 ): void {
   for (let i = 1; i < count; i++) {
-    const row = getInt(order, i);
-    const before = getInt(order, i - 1);
-    const differs = inline.always(compareKeys(bytes, offsets, row, bytes, offsets, before, width)) != 0;
-    store<u8>(flags + i, (load<u8>(flags + i) as i32) | (differs ? flag : 0));
+    const a = inline.always(keyStart(bytes, offsets, width, getInt(order, i)));
+    const b = inline.always(keyStart(bytes, offsets, width, getInt(order, i - 1)));
+    const length = inline.always(keyLength(offsets, width, getInt(order, i)));
+    let differences = v128.and(v128.xor(v128.load(a), v128.load(b)), inline.always(firstBytes(length)));
+    for (let at = WINDOW; at < length && !v128.any_true(differences); at += WINDOW) {
+      differences = v128.and(v128.xor(v128.load(a + at), v128.load(b + at)), inline.always(firstBytes(length - at)));
+    }
+    store<u8>(flags + i, (load<u8>(flags + i) as i32) | (flag & -(v128.any_true(differences) as i32)));
   }
 }
 

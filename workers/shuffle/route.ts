@@ -22,11 +22,14 @@ const kernels = loadKernels<{
     boundRows: Bytes,
     boundCount: number,
     words: Bytes,
+    guide: Bytes,
     out: Int32Array,
   ): void;
   bucketsByHash(hashes: Int32Array, count: number, buckets: number): void;
   groupByBucket(rowBuckets: Int32Array, count: number, buckets: number, starts: Int32Array, order: Int32Array): number;
 }>('shuffle');
+
+const GUIDE_BYTES = 64 * 1024;
 
 /** How a row's bucket is chosen. */
 export type Route = { readonly buckets: number } & (
@@ -78,7 +81,7 @@ function bucketsOf(batch: Batch, route: Route, firstRow: number): Int32Array {
       route.keys.map((key, column) => ({ ...key, column })),
     );
     const boundRows = stored.column(route.keys.length).values;
-    const words = allocate(8 * bounds.length);
+    const words = allocate(24 * bounds.length);
     kernels.bucketsByRange(
       keys.bytes,
       keys.offsets,
@@ -90,6 +93,7 @@ function bucketsOf(batch: Batch, route: Route, firstRow: number): Int32Array {
       boundRows,
       bounds.length,
       words,
+      allocate(GUIDE_BYTES),
       buckets,
     );
   }

@@ -42,7 +42,7 @@ const kernels = loadKernels<{
   ): number;
 }>('sort');
 
-const COUNTER_BYTES = 128 * 1024;
+const COUNTER_BYTES = 16 * 1024;
 
 /** The rows in key order. Ties keep their order. */
 export function sortedOrder({ bytes, offsets, width, length }: Keys): Int32Array {

@@ -16,6 +16,6 @@ export function compareBytes(a: usize, aLength: i32, b: usize, bLength: i32): i3
 
 /** Reverses the bytes, so that comparing two loaded words compares them as memory. */
 export function swapBytes(value: u64): u64 {
-  const pairs = ((value >> 8) & 0x00ff00ff00ff00ff) | ((value & 0x00ff00ff00ff00ff) << 8);
-  return rotr<u64>(((pairs >> 16) & 0x0000ffff0000ffff) | ((pairs & 0x0000ffff0000ffff) << 16), 32);
+  const both = i64x2.splat(value);
+  return i64x2.extract_lane(i8x16.shuffle(both, both, 7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8), 0);
 }
