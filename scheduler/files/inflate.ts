@@ -8,13 +8,12 @@ import { failsTo } from './access.js';
 import type { InputFile } from './format.js';
 
 const CHUNK_BYTES = 256 * 1024;
-const LINE_FEED = 0x0a;
 
 export interface InflatedFile extends InputFile {
   readonly isPartial?: boolean;
 }
 
-/** Unpacks a gzipped file into a temporary one, on Node's file threads. It stops at a line end after `enough` bytes. */
+/** Unpacks a gzipped file into a temporary one, on Node's file threads. It stops soon after `enough` bytes. */
 export async function inflate(
   { name, path: packed }: InputFile,
   enough: number,
@@ -30,8 +29,7 @@ export async function inflate(
     source.on('error', (error) => gunzip.destroy(error));
     try {
       for await (const chunk of source.pipe(gunzip) as AsyncIterable<Buffer>) {
-        // Zero bytes mean a binary format or UTF-16, which cannot be cut at a line feed.
-        const cut = size >= enough && !chunk.includes(0) ? chunk.lastIndexOf(LINE_FEED) + 1 : 0;
+        const cut = size >= enough ? cutIn(chunk) : 0;
         isPartial = cut > 0;
         size += cut || chunk.length;
         yield chunk.subarray(0, cut || chunk.length);
@@ -52,4 +50,11 @@ export async function inflate(
     throw spillError(thrown, path);
   });
   return { name, path, size, isPartial };
+}
+
+/** Where a row is likely to end, or 0: after a line, or after an object in JSON that is all on one line. */
+function cutIn(chunk: Buffer): number {
+  // Zero bytes mean a binary format or UTF-16, in which such a byte could be anything.
+  if (chunk.includes(0)) return 0;
+  return chunk.lastIndexOf('\n') + 1 || chunk.lastIndexOf('},') + 1;
 }

@@ -27,26 +27,30 @@ export async function openFiles(paths: readonly string[], request: Request, job:
   job.driver.pool.start();
   const listed = await listFiles(paths, job);
   watchForChanges(listed, job);
-  const prepare = (enough: number): Promise<Input[]> =>
-    mapFiles(listed, job.signal, (file) => prepareInput(file, paths, enough, job));
-
-  const { head = ALL } = request;
-  const inputs = await prepare(head === ALL ? ALL : SAMPLE_BYTES);
-  const cut = inputs.findIndex((input) => input.isPartial);
-  if (cut < 0) return openInputs(listed, inputs, request, job);
-  return (
-    (await openSample(listed, inputs.slice(0, cut + 1), request, job)) ??
-    openInputs(listed, await prepare(ALL), request, job)
+  const sample = request.head === undefined ? undefined : await openSample(listed, paths, request, job);
+  if (sample) return sample;
+  return openInputs(
+    listed,
+    await mapFiles(listed, job.signal, (file) => prepareInput(file, paths, ALL, job)),
+    request,
+    job,
   );
 }
 
-/** Undefined if the sample will not do: it has too few rows, or was cut inside one. */
+/** Inflates only the start of gzipped input. Undefined if that has too few rows, or was cut inside one. */
 async function openSample(
   listed: readonly ListedFile[],
-  inputs: readonly Input[],
+  reader: object,
   request: Request,
   job: JobContext,
 ): Promise<Source | undefined> {
+  const inputs: Input[] = [];
+  for (let left = SAMPLE_BYTES; inputs.length < listed.length && !inputs.at(-1)?.isPartial; ) {
+    const input = await prepareInput(listed[inputs.length], reader, left, job);
+    inputs.push(input);
+    left -= input.size;
+  }
+  if (!inputs.at(-1)?.isPartial) return openInputs(listed, inputs, request, job);
   try {
     const source = await openInputs(listed, inputs, { ...request, partitions: undefined }, job);
     const rows = rowCount(await count(await source.scan([], job, ALL), job));
