@@ -17,7 +17,7 @@ import { columnNames } from './column-names.js';
 import { type ColumnChoice, chooseType, shownDecimalMark } from './column-types.js';
 import { counted } from './faults.js';
 import { type CsvFile, layOut, partitionsFor } from './files.js';
-import { checkCsvReadOptions } from './options.js';
+import { type CsvReadOptions, checkCsvReadOptions } from './options.js';
 import { spellingOf } from './spelling.js';
 import { type FileSurvey, newSurvey, runSurveys } from './survey.js';
 
@@ -76,8 +76,7 @@ export async function openCsv(request: ReadRequest, job: JobContext): Promise<Op
         scanJob.warn(about(each.column) + (isAmbiguous ? ' Until then it is text.' : ''));
       }
       return (surveys ?? (await survey(limit, false, scanJob))).map((found, i) => {
-        if (found.blankLines > 0)
-          warn(found.file, `skipped ${counted(found.blankLines, 'blank line')}. ${KEEP_BLANKS}`);
+        for (const note of blankLineNotes(found, options)) warn(found.file, note);
         const fileColumns = wanted.map((each) => fileColumn(each, columns.fields[i], columns.names, choices));
         return datasetOf(found, fileColumns, scanJob);
       });
@@ -85,7 +84,17 @@ export async function openCsv(request: ReadRequest, job: JobContext): Promise<Op
   };
 }
 
-const KEEP_BLANKS = "To keep them as rows, set blankLines: 'keep' (--blank-lines keep).";
+function blankLineNotes({ file: { layout }, blankLines }: FileSurvey, options: CsvReadOptions): string[] {
+  if (options.blankLines !== undefined) return [];
+  const kept = layout.grammar.keepsBlanks ? blankLines : 0;
+  const skipped = layout.blankLines + blankLines - kept;
+  const remedy = (choice: string): string =>
+    `To ${choice} them, set blankLines: '${choice}' (--blank-lines ${choice}).`;
+  return [
+    ...(kept > 0 ? [`read ${counted(kept, 'blank line')} as null, since it has one column. ${remedy('skip')}`] : []),
+    ...(skipped > 0 ? [`skipped ${counted(skipped, 'blank line')}. ${remedy('keep')}`] : []),
+  ];
+}
 
 function hasTable({ layout }: CsvFile): boolean {
   return layout.grammar.width > 0;

@@ -50,9 +50,9 @@ interface Range {
 }
 
 export function newSurvey(file: CsvFile, partitions: number): FileSurvey {
-  const { start, blankLines, grammar } = file.layout;
+  const { start, grammar } = file.layout;
   const evidence = new Array<Evidence>(grammar.width).fill(NO_EVIDENCE);
-  return { file, partitions, batches: [], next: start, rows: 0, blankLines, widest: 0, evidence };
+  return { file, partitions, batches: [], next: start, rows: 0, blankLines: 0, widest: 0, evidence };
 }
 
 /** Carries out new surveys. A file that proves to be wider than its header, or in a code page, is surveyed again. */

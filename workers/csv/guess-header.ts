@@ -47,39 +47,53 @@ function isComment({ written }: Row): boolean {
   return /^(#|```|\/\/)/.test(written[0] ?? '');
 }
 
-/**
- * How many of the rows are titles, notes and blanks above the table. A line that could be a faulty header is kept,
- * unless something else marks it as apart: a blank line after it, a comment sign, or a plain header below.
- */
-export function titleRows(rows: readonly Row[], { header, ragged }: { header?: boolean; ragged?: boolean }): number {
+export interface TitleOptions {
+  readonly header?: boolean;
+  readonly ragged?: boolean;
+}
+
+/** How many of the rows are titles, notes and blanks above the table. There is at least one record among them. */
+export function titleRows(rows: readonly Row[], options: TitleOptions): number {
   const width = usualWidth(rows);
   const leadingBlanks = rows.findIndex((row) => row.width > 0);
-  const isFull = (row: Row): boolean => row.width === width && (header === false || filledCells(row) > 1);
-  let table = rows.findIndex(isFull);
-  while (table >= 0 && isComment(rows[table]) && startsTable(rows, table + 1, width)) table++;
-  if (table <= leadingBlanks) return leadingBlanks;
+  const leastFilled = options.header === false ? 0 : Math.min(2, width);
+  let table = rows.findIndex((row) => row.width === width && filledCells(row) >= leastFilled);
+  if (table < 0) return leadingBlanks;
+  while (options.header !== false && isAboveHeader(rows.slice(table))) {
+    table += 1 + rows.slice(table + 1).findIndex((row) => row.width > 0);
+  }
+  return table > leadingBlanks && areTitles(rows.slice(0, table), recordsOf(rows.slice(table)), options)
+    ? table
+    : leadingBlanks;
+}
 
-  const above = rows.slice(0, table);
+/**
+ * Whether a row that is as wide as the table is still not its header, because a plain one follows. It may be a
+ * comment, the names of groups of columns, or in a file of one column a title with a blank line below.
+ */
+function isAboveHeader([row, ...below]: readonly Row[]): boolean {
+  const isApart = row.width === 1 && below[0]?.width === 0;
+  if (!isComment(row) && !isApart && 2 * filledCells(row) > row.width) return false;
+  const records = recordsOf(below);
+  const header = isComment(row) ? records.findIndex((each) => !isComment(each)) : 0;
+  return header in records && filledCells(records[header]) === row.width && roleOf(records.slice(header)) === 'header';
+}
+
+/**
+ * A line that could be a faulty header is kept, and so becomes an error, unless something else sets it apart: a comment
+ * sign, a plain header below it, or a blank line.
+ */
+function areTitles(above: readonly Row[], table: readonly Row[], { header, ragged }: TitleOptions): boolean {
+  const [first] = table;
   const titles = above.filter((row) => filledCells(row) > 0);
-  const role = roleOf(recordsOf(rows.slice(table)));
-  if (titles.length > 0 && titles.every(isComment) && (role !== 'data' || titles.every((row) => row.width !== width)))
-    return table;
-  if (header === false) return titles.every((row) => row.width === 1) && !ragged ? table : leadingBlanks;
-  if (role === 'data' || (role === 'unknown' && filledCells(rows[table]) < width - 1)) return leadingBlanks;
-  if (role === 'header') return titles.every((row) => row.width <= width) || isApart(above) ? table : leadingBlanks;
-  const isHeading = (row: Row): boolean => row.width === 1 && (width > 2 || row.cells[0].includes(' '));
-  const hasBody = recordsOf(rows).length > recordsOf(above).length + 1;
-  const isTitled = titles.length > 0 && (isApart(above) || (!ragged && titles.every(isHeading)));
-  return hasBody && isTitled ? table : leadingBlanks;
-}
-
-function isApart(above: readonly Row[]): boolean {
-  return filledCells(above[above.length - 1]) === 0;
-}
-
-/** Whether a header is at `at`, or below more comments there. */
-function startsTable(rows: readonly Row[], at: number, width: number): boolean {
-  const rest = recordsOf(rows.slice(at));
-  const first = rest.findIndex((row) => !isComment(row));
-  return first >= 0 && rest[first].width === width && roleOf(rest.slice(first)) === 'header';
+  const role = roleOf(table);
+  const isApart = filledCells(above[above.length - 1]) === 0;
+  if (titles.length > 0 && titles.every((row) => isComment(row) && row.width !== first.width)) return true;
+  if (header === false) return !ragged && titles.every((row) => row.width === 1);
+  if (role === 'header') return isApart || titles.every((row) => row.width <= first.width);
+  if (role === 'data' || titles.length === 0 || table.length < 2 || filledCells(first) < first.width - 1) return false;
+  // Lines such as `Smith, John` below a heading are more likely one column than a table.
+  const isProse = first.written[1]?.startsWith(' ');
+  const isHeading = (row: Row): boolean => row.width === 1 && (first.width > 2 || row.cells[0].includes(' '));
+  return isApart || (!ragged && !isProse && titles.every(isHeading));
 }

@@ -59,11 +59,13 @@ function refine(head: Buffer, start: number, delimiter: string, options: MarkOpt
   return sample;
 }
 
-/** Whether a space follows every delimiter that has a value after it, in the header too. */
-function isSpaced({ rows }: Sample): boolean {
+/** Whether a space follows every delimiter that has a bare value after it, in the header too. */
+function isSpaced({ rows, marks }: Sample): boolean {
   const width = usualWidth(rows);
-  const later = rows.filter((row) => row.width === width).flatMap((row) => row.written.slice(1).filter(Boolean));
-  return later.length > 0 && later.every((field) => field.startsWith(' '));
+  const bare = rows
+    .filter((row) => row.width === width)
+    .map((row) => row.written.slice(1).filter((field) => field !== '' && field[0] !== marks.quote));
+  return bare[0]?.length > 0 && bare.flat().every((field) => field.startsWith(' '));
 }
 
 /** The share of records that have the usual width. */

@@ -77,6 +77,8 @@ function layoutFrom(head: Buffer, { file, options, expected }: LayoutRequest, is
   const keepsBlanks = options.blankLines === undefined ? width === 1 : options.blankLines === 'keep';
   const start = first === undefined ? file.size : Math.min(file.size, isHeader ? first.next : first.start);
   const tail = options.blankLines === 'keep' ? { end: file.size, blankLines: 0 } : findEnd(file, start);
+  if (width > 1 && endsWithEmptyRecord(file, start, tail.end, sample.marks.delimiter.repeat(width - 1)))
+    notes.push('it ends with a line of delimiters only, which is a row of nulls. To drop such rows, filter them out.');
   const above = head.toString('latin1', top, first?.start ?? top);
   return {
     grammar: { ...sample.marks, ragged: options.ragged ?? false, keepsBlanks, width },
@@ -132,6 +134,15 @@ function findEnd(file: TextFile, start: number): { end: number; blankLines: numb
   // biome-ignore lint/suspicious/noControlCharactersInRegex: Ctrl-Z
   const blanks = /(?:\r\n|\r|\n)([\r\n]*\x1a?)$/.exec(tail)?.[1] ?? '';
   return { end: file.size - blanks.length, blankLines: countLines(blanks) };
+}
+
+/** Spreadsheets save such records for rows that were once in use. */
+function endsWithEmptyRecord(file: TextFile, start: number, end: number, empty: string): boolean {
+  const from = Math.max(start, end - empty.length - '\n\r\n'.length);
+  const lines = readBytes(file, from, end - from)
+    .toString('latin1')
+    .split(LINE_END);
+  return lines.length > 1 && lines.slice(1).findLast(Boolean) === empty;
 }
 
 function lineEndOf(head: Buffer, first: Row | undefined, file: TextFile): string {

@@ -63,6 +63,7 @@ export interface Records {
   readonly stride: number;
   /** Where the next record starts. */
   readonly next: number;
+  /** Whether skipped or kept. */
   readonly blankLines: number;
   /** The most fields in a record whose width is not the grammar's. */
   readonly widest: number;

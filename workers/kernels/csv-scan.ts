@@ -203,7 +203,7 @@ function scan<Splits>(stopAt: i32, maxRows: i32, width: i32, index: usize, repor
         const blank = fields == 1 && isBlank(start, end, width);
         isRecord = !blank || (rules & KEEPS_BLANKS) != 0;
         if (isRecord) widest = max(widest, fields);
-        else blanks++;
+        blanks += blank as i32;
         if (end <= faultAt && !blank && !(rules & RAGGED)) {
           fault = FIELD_COUNT;
           faultAt = start;
@@ -252,7 +252,7 @@ function contains(a: v128, b: v128, c: v128, d: v128, byte: v128): bool {
  * For each, `index` gets int32 positions: the start of every field (or without `splits`, of the first only), and then
  * one past the line end's first byte. A missing field starts there too. It needs room for a record and a block more.
  *
- * `report` gets six int32s: the rows, the start of the next record, the blank lines skipped, the most fields in a
+ * `report` gets six int32s: the rows, the start of the next record, the blank lines, the most fields in a
  * record of the wrong width, a fault, and its position. Without a fault, the last is where an unclosed quote is, or -1.
  */
 export function scanRecords(

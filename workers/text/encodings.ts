@@ -50,20 +50,3 @@ export function validUtf8Length(bytes: Uint8Array): number {
   }
   return at;
 }
-
-/** The letters that French, German, Spanish and Catalan, Portuguese, Italian and the Nordic languages add to ASCII. */
-const ALPHABETS = ['àâæçéèêëîïôœùûüÿ', 'äöüßé', 'áéíóúñüàèòçïªº', 'áâãàçéêíóôõúüªº', 'àèéìòù', 'åäöæøé'];
-const WESTERN_WORDS = ALPHABETS.map((letters) => new RegExp(`^[a-z${letters}]+$`, 'i'));
-/** Signs that may touch a letter. The rest, such as £ and ³, are letters in the code pages of central Europe. */
-const PUNCTUATION = /[\u00a0‘’‚“”„–—…«»°´®™©·•€¿¡]|(?<![\p{L}])[£¥§±×÷½¼¾¢µ‰]+(?!\p{L}{3})|(?<=\b[cdkm]?m)[²³]/gu;
-
-/**
- * Whether text that was decoded as Windows-1252 reads like a language that is written in it. Other code pages come
- * out as runs of accents, as signs inside words, or as letters that no one language has together.
- */
-export function readsAsWestern(text: string): boolean {
-  const words = text.replace(PUNCTUATION, ' ').match(/[a-z\u0080-\uffff]+/gi) ?? [];
-  return words.every(
-    (word) => WESTERN_WORDS.some((pattern) => pattern.test(word)) && !/[^a-z]{3}|^[^a-z]{2}$/i.test(word),
-  );
-}

@@ -29,8 +29,8 @@ export async function copyAsUtf8(
   { file, encoding, target }: { file: TextFile; encoding?: string; target: string },
   task: Task,
 ): Promise<Transcoded> {
-  const { transcode, westernExample } = await import('./transcode.js');
-  const example = encoding === undefined ? westernExample(file, task) : undefined;
+  const { transcode } = await import('./transcode.js');
+  const example = encoding === undefined ? (await import('./code-page.js')).westernExample(file, task) : undefined;
   return { size: transcode(file, encoding ?? WESTERN, target, task), example };
 }
 
