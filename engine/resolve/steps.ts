@@ -10,6 +10,7 @@ import { parseFields } from '../plan/type-names.js';
 import { asColumns, type Output, outputsOf, pick, project } from '../rewrite/build.js';
 import { hasAggregate, resolveAggregate } from './aggregate.js';
 import { columnOperand, type Scope } from './expressions.js';
+import { requireKnownOrder } from './known-order.js';
 import { nameOf, positionOf } from './names.js';
 import { type Operand, requireOrdered, requireType } from './scalar-types.js';
 import { resolveWithWindows } from './windows.js';
@@ -44,7 +45,7 @@ export function resolveStep(
   ): Plan =>
     withKeys(
       nodes.map((key) => key.expression),
-      (key) => requireOrdered(key, verb),
+      (key) => requireKnownOrder(requireOrdered(key, verb)),
       (plan, columns) =>
         build(
           plan,

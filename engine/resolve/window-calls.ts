@@ -15,6 +15,7 @@ import { type Frame, measuresKey, WHOLE_GROUP, type WindowCall } from '../../wor
 import { describe } from '../plan/describe.js';
 import type { ExpressionOfKind, WindowNode } from '../plan/expression-nodes.js';
 import { resolveOperand, type Scope } from './expressions.js';
+import { requireKnownOrder } from './known-order.js';
 import { type Operand, requireNumber, requireOrdered, unify, widen } from './scalar-types.js';
 
 /** A call whose arguments are still expressions. */
@@ -62,7 +63,7 @@ export function typeWindowCall(node: ExpressionOfKind<'function'>, frame: Frame,
     }
     case 'min':
     case 'max':
-      return call(requireOrdered(value, text).type, true);
+      return call(requireKnownOrder(requireOrdered(value, text)).type, true);
     case 'first':
     case 'last':
     case 'nthValue':

@@ -5,6 +5,7 @@ import { measuresKey } from '../../workers/window/call.js';
 import type { ExpressionNode, ExpressionOfKind, WindowNode } from '../plan/expression-nodes.js';
 import { asColumns, identify, pick, unpick } from '../rewrite/build.js';
 import { resolveOperand, type Scope } from './expressions.js';
+import { requireKnownOrder } from './known-order.js';
 import { type Operand, requireOrdered } from './scalar-types.js';
 import { resolveFrame, type TypedCall, typeWindowCall } from './window-calls.js';
 
@@ -46,7 +47,7 @@ function resolveRequest(node: ExpressionOfKind<'function'>, over: WindowNode, sc
   return {
     partitionBy: groupKeys.filter((key) => !isConstant(key)),
     orderBy: over.orderBy
-      .map((key, i) => ({ ...key, expression: requireOrdered(orderKeys[i], 'orderBy()') }))
+      .map((key, i) => ({ ...key, expression: requireKnownOrder(requireOrdered(orderKeys[i], 'orderBy()')) }))
       .filter((key) => measuresKey(frame) || !isConstant(key.expression)),
     call: typeWindowCall(node, frame, scope),
   };

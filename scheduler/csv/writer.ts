@@ -19,23 +19,25 @@ export async function csvWriter(request: WriteRequest, job: JobContext): Promise
     decimalComma: spelling?.decimalComma ?? false,
     escapeFormulas: options.escapeFormulas ?? false,
   };
-  const mark = (options.byteOrderMark ?? spelling?.byteOrderMark) ? BYTE_ORDER_MARK : '';
-  const top = Buffer.from(mark + (hasHeader(request) ? await headerOf(request, style, job) : ''));
+  const header = hasHeader(request) ? await headerOf(request, style, job) : '';
+  // Asked only once the source has been scanned: its last line may show it to be in a code page.
+  const top = (): Buffer =>
+    Buffer.from(((options.byteOrderMark ?? spelling?.byteOrderMark) ? BYTE_ORDER_MARK : '') + header);
   return {
     // Fields must be looked into to find the formulas.
     asWritten: style.escapeFormulas ? {} : { delimiter },
     encode: ({ recipe }) => csvCalls.encode({ input: recipe, style }),
-    newFile: () => ({ start: () => [top], add: ({ bytes }) => [bytes], finish: () => [] }),
+    newFile: () => ({ start: () => [top()], add: ({ bytes }) => [bytes], finish: () => [] }),
   };
 }
 
-function usualDelimiter({ format, spelling }: WriteRequest): string {
+export function usualDelimiter({ format, spelling }: WriteRequest): string {
   if (format === 'tsv') return '\t';
   return isCsvSpelling(spelling) && !spelling.isTsv ? spelling.delimiter : ',';
 }
 
 /** A file that came without a header goes without one, unless its columns have been given names. */
-function hasHeader({ options, schema, spelling }: WriteRequest): boolean {
+export function hasHeader({ options, schema, spelling }: WriteRequest): boolean {
   if (schema.length === 0) return false;
   if (options.header !== undefined || !isCsvSpelling(spelling) || spelling.headings) return options.header ?? true;
   const unnamed = new Set(Array.from({ length: spelling.fields }, (_, i) => positionalName(i)));

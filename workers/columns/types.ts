@@ -27,6 +27,8 @@ export type DataType = TypeShape & {
    * Plain data that only the Arrow and Parquet code reads, to give the same type back.
    */
   readonly declared?: unknown;
+  /** Set on text that could be numbers or dates in more than one way, and so has no known order. It says why. */
+  readonly ambiguity?: string;
 };
 
 export type TypeOfKind<Kind> = DataType & { readonly kind: Kind };

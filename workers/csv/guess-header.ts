@@ -59,7 +59,7 @@ export function titleRows(rows: readonly Row[], options: TitleOptions): number {
   const leastFilled = options.header === false ? 0 : Math.min(2, width);
   let table = rows.findIndex((row) => row.width === width && filledCells(row) >= leastFilled);
   if (table < 0) return leadingBlanks;
-  while (options.header !== false && isAboveHeader(rows.slice(table))) {
+  while (options.header !== false && isAboveHeader(rows.slice(table), width)) {
     table += 1 + rows.slice(table + 1).findIndex((row) => row.width > 0);
   }
   return table > leadingBlanks && areTitles(rows.slice(0, table), recordsOf(rows.slice(table)), options)
@@ -71,12 +71,12 @@ export function titleRows(rows: readonly Row[], options: TitleOptions): number {
  * Whether a row that is as wide as the table is still not its header, because a plain one follows. It may be a
  * comment, the names of groups of columns, or in a file of one column a title with a blank line below.
  */
-function isAboveHeader([row, ...below]: readonly Row[]): boolean {
-  const isApart = row.width === 1 && below[0]?.width === 0;
-  if (!isComment(row) && !isApart && 2 * filledCells(row) > row.width) return false;
+function isAboveHeader([row, ...below]: readonly Row[], width: number): boolean {
+  const isApart = width === 1 && below[0]?.width === 0;
+  if (!isComment(row) && !isApart && 2 * filledCells(row) > width) return false;
   const records = recordsOf(below);
   const header = isComment(row) ? records.findIndex((each) => !isComment(each)) : 0;
-  return header in records && filledCells(records[header]) === row.width && roleOf(records.slice(header)) === 'header';
+  return header in records && filledCells(records[header]) === width && roleOf(records.slice(header)) === 'header';
 }
 
 /**

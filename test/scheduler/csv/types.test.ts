@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { col } from 'rowcall';
+import { col, max, rowNumber, Window } from 'rowcall';
 import { describe, expect, test } from 'vitest';
 import { numbered, QUIET, useCsv } from '../../support/csv';
 import { errorOf, useEngine, valuesOf } from '../../support/engines';
@@ -138,6 +138,10 @@ describe('an ambiguous column', () => {
     expect(await column(texts, options, delimiter)).toMatchObject({ values, warnings: [] });
 
     const source = frame(fileOf(texts, delimiter));
+    const ranked = source.withColumn('n', rowNumber().over(Window.orderBy('x')));
+    for (const ordered of [source.orderBy('x'), ranked, source.agg(max('x'))]) {
+      expect(await errorOf(() => ordered.count())).toMatchObject({ code: 'AMBIGUOUS_FILE', message: warnings[0] });
+    }
     expect(await written(numbered(source).orderBy('y'))).toContain(`1${delimiter}${texts[0]}${delimiter}_\n`);
   });
 
