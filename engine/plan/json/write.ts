@@ -1,7 +1,7 @@
 // A plan as JSON: the calls that built it, under their public names. docs/json-plans.md defines the format.
 import { createRequire } from 'node:module';
 import { types } from 'node:util';
-import type * as Arrow from 'apache-arrow';
+import type * as Interop from '../../../workers/arrow/interop.js';
 import { RowcallError } from '../../../workers/errors.js';
 import type { ExpressionNode, SortNode, WindowNode } from '../expression-nodes.js';
 import { inputsOf, type PlanNode } from '../nodes.js';
@@ -165,13 +165,22 @@ function whole(value: bigint): number | bigint {
   return Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
-/** `toJSON()` cannot await, so this loads Arrow's CommonJS build. */
 function ipcBytes(data: object): Uint8Array {
   if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
   if (types.isAnyArrayBuffer(data)) return new Uint8Array(data);
-  const { RecordBatchStreamWriter } = createRequire(import.meta.url)('apache-arrow') as typeof Arrow;
-  const { schema, batches = [data as Arrow.RecordBatch] } = data as Arrow.Table;
-  const writer = new RecordBatchStreamWriter().reset(undefined, schema);
-  for (const batch of batches) writer.write(batch);
-  return writer.finish().toUint8Array(true);
+  const { importArrow, arrowExporter } = loadInteropNow();
+  const { schema, batches } = importArrow(data);
+  const exporter = arrowExporter(schema);
+  return exporter.bytes(batches.map((batch) => exporter.batch(batch)));
+}
+
+/** `toJSON()` cannot await. */
+function loadInteropNow(): typeof Interop {
+  try {
+    return createRequire(import.meta.url)('../../../workers/arrow/interop.js');
+  } catch (cause) {
+    const message =
+      'toJSON() needs Node 20.19, 22.12 or later for an Arrow table. Pass its IPC bytes to fromArrow() instead.';
+    throw new RowcallError('UNSUPPORTED', message, { cause });
+  }
 }
