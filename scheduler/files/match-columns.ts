@@ -4,7 +4,7 @@ import type { InputFile } from './format.js';
 
 /** For each file, where the first file's columns are in it. Files may differ in order, but not in names. */
 export function matchColumns(
-  files: readonly InputFile[],
+  files: ReadonlyArray<Pick<InputFile, 'name'>>,
   schemas: ReadonlyArray<ReadonlyArray<{ name: string }>>,
 ): number[][] {
   const expected = namesOf(schemas[0]);

@@ -36,11 +36,11 @@ export function copyOfPipe(pipe: ListedFile, reader: object, job: JobContext): P
 
 async function copyPipe(pipe: ListedFile, owner: object, job: JobContext): Promise<PipeCopy> {
   const { name } = pipe;
-  const source = await openPipe(pipe).catch(failsTo('read', name));
   const folder = new SpillFolder(job.driver.settings.spillDir);
   const path = folder.createFile();
   const remove = folder.removeFile.bind(folder, path);
   try {
+    const source = await openPipe(pipe).catch(failsTo('read', name));
     await pipeline(source, createWriteStream(path, { flags: 'r+', highWaterMark: WRITE_BUFFER_BYTES }), {
       signal: job.signal,
     });

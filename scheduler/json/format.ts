@@ -12,7 +12,14 @@ import { jsonCalls } from './calls.js';
 import { type CountedChunk, surveyFiles } from './survey.js';
 
 /** A CSV made from JSON is a standard one. */
-const SPELLING = { delimiter: ',', lineEnd: '\n', byteOrderMark: false, decimalComma: false, raw: false, json: true };
+export const JSON_SPELLING = {
+  delimiter: ',',
+  lineEnd: '\n',
+  byteOrderMark: false,
+  decimalComma: false,
+  raw: false,
+  json: true,
+};
 const RAW: DataType = { kind: 'csv', fields: 1 };
 /** A missing key takes no room in the text, but this much in a batch: its token, its offset and its value. */
 const BYTES_PER_VALUE = 16;
@@ -35,7 +42,7 @@ export const format: Format = {
     const schema = withDeclared(found, request.declared, request.head === undefined ? job.warn : () => {});
     return {
       schema,
-      spelling: { ...SPELLING, fields: schema.length },
+      spelling: { ...JSON_SPELLING, fields: schema.length },
       async scan(wanted, scanJob) {
         const columns = wanted.map((column) => fieldFor(schema, column));
         return chunks.map((ofFile) => {
@@ -58,7 +65,7 @@ export const format: Format = {
 };
 
 /** Any key may be missing from any row, so a declared one that no row has is a column of nulls. */
-function withDeclared(found: Schema, declared: Schema, warn: JobContext['warn']): Schema {
+export function withDeclared(found: Schema, declared: Schema, warn: JobContext['warn']): Schema {
   const names = namesOf(found);
   const schema = [...found];
   for (const field of declared) {

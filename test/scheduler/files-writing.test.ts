@@ -108,6 +108,12 @@ describe('one file', () => {
     }
   });
 
+  test('named .arrows is an Arrow stream', async () => {
+    const root = newFolder();
+    for (const name of ['a.arrows', 'a.feather']) await two.write(`${root}/${name}`);
+    expect(readdirSync(root).map((name) => textOf(`${root}/${name}`).startsWith('ARROW1'))).toEqual([false, true]);
+  });
+
   test('is the same when the encoded batches spill', async () => {
     const path = `${newFolder()}/a.csv`;
     const text = 'x'.repeat(2000);

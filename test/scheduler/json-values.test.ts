@@ -117,6 +117,13 @@ describe('from JSON to JSON', () => {
     expect(await written(changed, 'json')).toBe('[\n{"a":9.50,"d":10.5},\n{"a":10.0,"c\\"":[1,"x y"],"d":11.0}\n]\n');
   });
 
+  test('and through a join and a union, whatever the keys are called', async () => {
+    const left = engine.read(saved('{"k":1,"":1.0}\n{"k":2,"":"x"}'));
+    const joined = left.union(left.limit(1)).join(engine.read(saved('{"k":1,"__proto__":1e2}')), 'k', 'left');
+    const matched = '{"k":1,"":1.0,"__proto__":1e2}\n';
+    expect(await written(joined)).toBe(`${matched}{"k":2,"":"x","__proto__":null}\n${matched}`);
+  });
+
   test.each(['movies', 'cars', 'penguins', 'countries', 'flare', 'weekly-weather', 'miserables', 'earthquakes'])(
     "vega's %s comes back with one more key",
     async (name) => {

@@ -19,6 +19,7 @@ const MAX_ROW_BYTES = 64 * MB;
 /** A chunk is longer than this only if it has a long row or a fault, and a fault is found without reading it all. */
 const FIRST_WINDOW_BYTES = 2 * MAX_STRETCH_BYTES;
 const EXCERPT_BYTES = 24;
+const LOOK_BACK_BYTES = 256;
 
 /** Whole rows of a file. It starts at the start of the text or right after a row, and ends likewise. */
 export interface Chunk {
@@ -129,7 +130,15 @@ export class Tape {
         'the file ends before its JSON does. If it was cut short, fetch it again.',
       );
     const found = excerpt(text.toString('utf8', stop, stop + EXCERPT_BYTES).replace(/(?<=.)[\r\n].*/s, ''));
-    return this.error(stop, 'MALFORMED_FILE', `${FAULTS[this.fault]}, but found ${found}. Mend the JSON there.`);
+    return this.error(stop, 'MALFORMED_FILE', `${FAULTS[this.fault]}, but found ${found}. ${this.remedy()}`);
+  }
+
+  private remedy(): string {
+    const { text, stop } = this;
+    const before = text.toString('latin1', Math.max(0, stop - LOOK_BACK_BYTES), stop).trimEnd();
+    const after = text.toString('latin1', stop, stop + 2);
+    if (before.endsWith(',') && /^[}\]]/.test(after)) return 'Remove the comma before it.';
+    return /^(\/[/*]|#)/.test(after) ? 'JSON has no comments: remove it.' : 'Mend the JSON there.';
   }
 
   private tooLong(at: number): RowcallError {
