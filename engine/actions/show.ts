@@ -1,9 +1,11 @@
-import { eastAsianWidth } from 'get-east-asian-width';
 import { type Batch, columnsOf } from '../../workers/columns/batch.js';
 import { textReader } from '../../workers/text/format.js';
 
 const MIN_WIDTH = 3;
 const ELLIPSIS = '...';
+/** What Spark takes to be two cells wide. Past U+FFFF every character counts two, as it does in a string's length. */
+const WIDE =
+  /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe10-\ufe19\ufe30-\ufe6f\uff00-\uff60\uffe0-\uffe6]/g;
 const ESCAPES: Readonly<Record<string, string>> = {
   '\n': 'n',
   '\r': 'r',
@@ -16,7 +18,7 @@ const ESCAPES: Readonly<Record<string, string>> = {
 
 /**
  * Spark's table. `batches` has one row more than `limit` if there are more. Cells are cut to `truncate` characters
- * and right-aligned, or with 0 left whole and left-aligned.
+ * and right-aligned, or with 0 left whole and left-aligned. As in Spark, no line end follows the footer.
  */
 export async function showTable(
   batches: AsyncIterable<Batch>,
@@ -40,7 +42,7 @@ export async function showTable(
   };
   const rule = `+${widths.map((width) => '-'.repeat(width)).join('+')}+\n`;
   const [header, ...body] = lines.map((cells) => `|${cells.map(pad).join('|')}|\n`);
-  const footer = rows.length > limit ? `only showing top ${limit} ${limit === 1 ? 'row' : 'rows'}\n` : '';
+  const footer = rows.length > limit ? `only showing top ${limit} ${limit === 1 ? 'row' : 'rows'}` : '';
   return rule + header + rule + body.join('') + rule + footer;
 }
 
@@ -59,7 +61,5 @@ function cut(cell: string, most: number): string {
 }
 
 function displayWidth(text: string): number {
-  let width = 0;
-  for (const character of text) width += eastAsianWidth(character.codePointAt(0) as number);
-  return width;
+  return text.length + (text.match(WIDE)?.length ?? 0);
 }

@@ -81,7 +81,7 @@ function spellCall(name: string, args: readonly string[]): string {
     case 'isIn':
       return `(${first} IN (${rest.join(', ')}))`;
     case 'like':
-      return `${first} LIKE ${rest[0]}`;
+      return `${first} LIKE ${rest[0]}${rest.length > 1 && rest[1] !== '\\' ? ` ESCAPE '${rest[1]}'` : ''}`;
     case 'when': {
       const keyword = (i: number): string => (i % 2 === 1 ? 'THEN' : i === args.length - 1 ? 'ELSE' : 'WHEN');
       return `CASE ${args.map((arg, i) => `${keyword(i)} ${arg}`).join(' ')} END`;

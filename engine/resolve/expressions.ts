@@ -3,6 +3,8 @@ import {
   type DataType,
   INT32,
   INT64,
+  isFloat,
+  isInteger,
   NULL,
   type Schema,
   STRING,
@@ -46,11 +48,7 @@ function resolveNode(node: ExpressionNode, scope: Scope): Expression {
     case 'cast':
       return cast(resolveOperand(node.input, scope), parseType(node.type));
     case 'call':
-      return typeCall(
-        node.name,
-        node.args.map((arg) => resolveOperand(arg, scope)),
-        describe(node),
-      );
+      return typeCall(node.name, resolveArguments(node, scope), describe(node));
     case 'id': {
       const { scheme } = node;
       const id = scheme === 'uuid' ? { scheme, seed: scope.nextSeed() } : { scheme };
@@ -77,6 +75,18 @@ function resolveNode(node: ExpressionNode, scope: Scope): Expression {
     case 'sql':
       throw new Error('SQL expressions are parsed before their step is resolved');
   }
+}
+
+/** Beside an integer, a whole JS number past int32 is an int64, so that `id.plus(2 ** 33)` is still an exact id. */
+function resolveArguments({ name, args }: ExpressionOfKind<'call'>, scope: Scope): Operand[] {
+  const operands = args.map((arg) => resolveOperand(arg, scope));
+  if (name === 'hash' || !operands.some(({ expression }) => isInteger(expression.type))) return operands;
+  return args.map((arg, i) => {
+    const isWhole = arg.kind === 'literal' && arg.type === undefined && Number.isSafeInteger(arg.value);
+    return isWhole && isFloat(operands[i].expression.type)
+      ? resolveOperand({ ...arg, type: 'int64' }, scope)
+      : operands[i];
+  });
 }
 
 function resolveLiteral(node: ExpressionOfKind<'literal'>): Expression {

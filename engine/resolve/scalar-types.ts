@@ -4,6 +4,7 @@ import {
   type DataType,
   FLOAT64,
   INT32,
+  INT64,
   isInteger,
   isNumeric,
   isOrdered,
@@ -17,7 +18,7 @@ import {
 import { RowcallError } from '../../workers/errors.js';
 import type { Operator } from '../../workers/expressions/arithmetic.js';
 import type { Expression, ScalarFunction } from '../../workers/expressions/expression.js';
-import { scalarParser } from '../../workers/text/parse.js';
+import { castParser } from '../../workers/values/cast-parser.js';
 
 /** A resolved expression, with the words that an error would name it by. */
 export interface Operand {
@@ -41,7 +42,8 @@ export function widen({ expression, text }: Operand, type: DataType): Expression
   if (sameType(expression.type, type)) return expression;
   if (expression.kind === 'literal' && expression.value === null) return { ...expression, type };
   if (isTextLiteral(expression)) {
-    const value = scalarParser(type)(expression.value);
+    const value =
+      type.kind === 'binary' ? new TextEncoder().encode(expression.value) : castParser(type)(expression.value);
     if (value !== undefined) return { ...expression, type, value };
     throw new RowcallError(
       'INVALID_CAST',
@@ -55,7 +57,10 @@ function isTextLiteral(expression: Expression): expression is Expression & { kin
   return expression.kind === 'literal' && typeof expression.value === 'string';
 }
 
-/** The type that operands meet in. A string literal takes the type of the others, so that dates can be written as text. */
+/**
+ * The type that operands meet in. A string literal takes the type of the others, so that dates can be written as
+ * text. Beside numbers it is an int64 or a float64, as in Spark, and so is never rounded to fit.
+ */
 export function unify(operands: readonly Operand[], context: string): DataType {
   const typed = operands.filter(({ expression }) => !isTextLiteral(expression) && expression.type.kind !== 'null');
   let type = NULL;
@@ -65,7 +70,9 @@ export function unify(operands: readonly Operand[], context: string): DataType {
       throw mismatch(`In ${context}, ${is(typed[0])} but ${is(operand)}. Cast one of them.`, operand);
     type = common;
   }
-  return type.kind === 'null' && operands.some(({ expression }) => isTextLiteral(expression)) ? STRING : type;
+  if (!operands.some(({ expression }) => isTextLiteral(expression))) return type;
+  if (isNumeric(type)) return commonType(type, isInteger(type) ? INT64 : FLOAT64) as DataType;
+  return type.kind === 'null' ? STRING : type;
 }
 
 export function requireType(operand: Operand, type: DataType, context: string): Expression {
@@ -109,10 +116,12 @@ export function typeCall(name: ScalarFunction, operands: readonly Operand[], tex
     case 'times':
     case 'div':
     case 'mod': {
-      for (const operand of operands) requireNumber(operand, text);
+      const hasNumber = plain.some(({ type }) => isNumeric(type));
+      for (const operand of operands)
+        if (!(hasNumber && isTextLiteral(operand.expression))) requireNumber(operand, text);
       const common = unify(operands, text);
       if (common.kind !== 'decimal' && common.kind !== 'uint64') {
-        const type = name === 'div' || common.kind === 'null' ? FLOAT64 : signed(common);
+        const type = name === 'div' || common.kind === 'null' ? FLOAT64 : computedType(common);
         return call(type, allAs(type));
       }
       const [left, right] = operands.map((operand) => widen(operand, decimalFor(operand.expression, common)));
@@ -120,7 +129,7 @@ export function typeCall(name: ScalarFunction, operands: readonly Operand[], tex
     }
     case 'negate': {
       requireNumber(operands[0], text);
-      const type = plain[0].type.kind === 'null' ? FLOAT64 : signed(plain[0].type);
+      const type = plain[0].type.kind === 'null' ? FLOAT64 : computedType(plain[0].type);
       return call(type, allAs(type));
     }
     case 'eq':
@@ -164,15 +173,21 @@ export function typeCall(name: ScalarFunction, operands: readonly Operand[], tex
   }
 }
 
-/** Spark has no unsigned types, and reads each as the next wider signed one. */
-function signed(type: DataType): DataType {
+/** The type of a result computed from `type`, free of how a file declared it. Spark has no unsigned types. */
+function computedType({ declared: _, ...type }: DataType): DataType {
   return isUnsigned(type) ? (commonType(type, { kind: 'int8' }) as DataType) : type;
 }
 
-/** An integer literal counts for only as many digits as it has. */
+/** In Spark, an integer literal wider than a byte counts for only as many digits as it has. */
 function decimalFor(expression: Expression, otherwise: DataType): DataType {
-  if (expression.type.kind === 'null') return asDecimal(otherwise);
-  if (expression.kind !== 'literal' || !isInteger(expression.type)) return asDecimal(expression.type);
+  if (!isNumeric(expression.type)) return asDecimal(otherwise);
+  if (
+    expression.kind !== 'literal' ||
+    !isInteger(expression.type) ||
+    expression.type.kind === 'int8' ||
+    expression.value === null
+  )
+    return asDecimal(expression.type);
   return { kind: 'decimal', precision: String(expression.value).replace('-', '').length, scale: 0 };
 }
 

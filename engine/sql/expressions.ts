@@ -5,7 +5,7 @@ import { sqlError, unsupported } from './errors.js';
 import { lowerCall } from './functions.js';
 import { checkSize } from './limits.js';
 import { lowerNumber, lowerType, lowerTypedString, lowerValue, type Parameters } from './literals.js';
-import { call, literal, named } from './nodes.js';
+import { call, literal, named, nullSafeEqual } from './nodes.js';
 import { type Expr, expect, firstToken, type Name, only, open, refuse, type Select } from './syntax.js';
 
 /** What the names in an expression refer to. */
@@ -55,13 +55,6 @@ export function lowerInteger(syntax: Expr, scope: Scope, what: string): bigint {
   if (isWhole && !node.type?.startsWith('float')) return BigInt(node.value as number | bigint);
   const message = `${what} must be a whole number, as a literal or a parameter, not ${spell(node)}.`;
   throw sqlError('INVALID_ARGUMENT', message, firstToken(syntax));
-}
-
-/** True if both are equal or both are null, and never null itself. */
-export function nullSafeEqual(left: ExpressionNode, right: ExpressionNode): ExpressionNode {
-  const bothNull = call('and', call('isNull', left), call('isNull', right));
-  const text = `(${spell(left)} <=> ${spell(right)})`;
-  return named(text, call('coalesce', named(text, call('eq', left, right)), bothNull));
 }
 
 function lowerVariant(syntax: Expr, scope: Scope): ExpressionNode {

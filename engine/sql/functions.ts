@@ -3,15 +3,8 @@ import type { WindowFunctionName } from '../../workers/window/call.js';
 import { spell } from '../plan/describe.js';
 import type { ExpressionNode, ExpressionOfKind } from '../plan/expression-nodes.js';
 import { sqlError, unsupported } from './errors.js';
-import {
-  lowerExpression,
-  lowerInteger,
-  lowerRowWise,
-  nullSafeEqual,
-  requireRowWise,
-  type Scope,
-} from './expressions.js';
-import { call, literal, named } from './nodes.js';
+import { lowerExpression, lowerInteger, lowerRowWise, requireRowWise, type Scope } from './expressions.js';
+import { call, literal, named, nullSafeEqual } from './nodes.js';
 import { type Argument, type Call, type Expr, expect, only, open, simpleName } from './syntax.js';
 import type { Token } from './tokens.js';
 import { lowerWindow } from './windows.js';
@@ -133,7 +126,9 @@ function lowerOverRows(spelling: string, syntax: Call, scope: Scope, at: Token):
   const args = condition ? [call('when', condition, node.args[0] ?? literal(1))] : node.args;
 
   const head = spell({ ...node, over: undefined });
-  const shown = AGGREGATES.includes(name) ? head.replace(/^\w+\(/, `${spelling}(${distinct ? 'DISTINCT ' : ''}`) : head;
+  const shown = AGGREGATES.includes(name)
+    ? head.replace(/^\w+\(/, `${null_treatment ? name : spelling}(${distinct ? 'DISTINCT ' : ''}`)
+    : head;
   const text = shown + (condition ? ` FILTER (WHERE ${spell(condition)})` : '') + spell(node).slice(head.length);
   return named(text, { ...node, args, ...(distinct && { distinct }) });
 }

@@ -1,11 +1,12 @@
 // The plan joins on columns of equal names. So each side computes its keys into new columns, and keeps its own.
 import type { JoinKind } from '../../scheduler/plan.js';
+import { type DataType, typeName } from '../../workers/columns/types.js';
 import { spell } from '../plan/describe.js';
-import type { ExpressionNode } from '../plan/expression-nodes.js';
+import type { ExpressionNode, Literal } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { unsupported } from './errors.js';
 import { lowerRowWise } from './expressions.js';
-import { call, column, columnsIn, conjuncts, literal, named, unnamed } from './nodes.js';
+import { call, column, columnsIn, conjuncts, literal, named, nullSafeOperands, unnamed } from './nodes.js';
 import {
   type Binding,
   type Catalog,
@@ -40,6 +41,14 @@ const KINDS: Readonly<Record<string, JoinKind>> = {
 };
 
 const TRUE = literal(true);
+const FILLERS: Readonly<Record<string, Literal>> = {
+  boolean: false,
+  string: '',
+  binary: new Uint8Array(),
+  date: '1970',
+  timestamp: '1970',
+  time: '00:00',
+};
 
 export async function lowerJoin(
   left: Relation,
@@ -74,7 +83,7 @@ export async function lowerJoin(
       const terms = conjuncts(condition);
       const stray = terms.find((term) => keyPairOf(term, left, right, how) === undefined);
       if (stray !== undefined && how !== 'inner') {
-        const remedy = 'Only an inner join may compare its two sides by other means than =.';
+        const remedy = 'Only an inner join may compare its two sides by other means than = and <=>.';
         throw unsupported(`The condition ${spell(stray)} in a ${how} join`, firstToken(body), remedy);
       }
       const { plan, bindings } = await joinOn(left, right, how, terms, catalog);
@@ -110,18 +119,24 @@ export async function joinOn(
   { schemaOf }: Catalog,
 ): Promise<Relation> {
   const [ours, theirs] = [columnsOf(left.bindings), columnsOf(right.bindings)];
-  const keyed = terms.filter((term) => keyPairOf(term, left, right, how));
-  const pairs = keyed.map((term) => keyPairOf(term, left, right, how) as KeyPair);
-  if (pairs.length === 0) pairs.push([TRUE, TRUE]);
-
-  // Only resolved, never run: it reports keys that cannot be compared under the query's names for them.
+  // Only resolved, never run. It gives types, and reports keys that cannot be compared under the query's names for them.
   const both: PlanNode = {
     op: 'zip',
     left: extend(left.plan, ours, []),
     right: extend(right.plan, theirs, []),
     lengths: 'equal',
   };
-  for (const condition of keyed) await schemaOf({ op: 'filter', input: both, condition });
+  const typeOf = async (node: ExpressionNode): Promise<DataType> => (await schemaOf(extend(both, [], [node])))[0].type;
+
+  const pairs: KeyPair[] = [];
+  for (const term of terms) {
+    const pair = keyPairOf(term, left, right, how);
+    if (pair === undefined) continue;
+    await schemaOf({ op: 'filter', input: both, condition: term });
+    const isNullSafe = nullSafeOperands(term) !== undefined && !pair.includes(TRUE);
+    pairs.push(...(isNullSafe ? nullSafeKeys(pair, await typeOf(call('coalesce', ...pair))) : [pair]));
+  }
+  if (pairs.length === 0) pairs.push([TRUE, TRUE]);
 
   const names = new ColumnNames([...ours, ...theirs]);
   const on = pairs.map(() => names.fresh('key'));
@@ -146,14 +161,23 @@ function keyPairOf(term: ExpressionNode, left: Relation, right: Relation, how: J
   const isIn = ({ bindings }: Relation, node: ExpressionNode): boolean =>
     columnsIn(node).every((name) => bindings.some((binding) => binding.column === name));
   const node = unnamed(term);
-  if (node.kind === 'call' && node.name === 'eq' && node.args.every((arg) => columnsIn(arg).length > 0)) {
-    const [a, b] = node.args;
+  const operands = node.kind === 'call' && node.name === 'eq' ? node.args : nullSafeOperands(node);
+  if (operands?.every((operand) => columnsIn(operand).length > 0)) {
+    const [a, b] = operands;
     if (isIn(left, a) && isIn(right, b)) return [a, b];
     if (isIn(left, b) && isIn(right, a)) return [b, a];
   }
   if (how === 'inner') return undefined;
   if (isIn(left, term)) return [term, TRUE];
   return isIn(right, term) ? [TRUE, term] : undefined;
+}
+
+/** A null key matches nothing, so `<=>` is two keys: whether the value is null, and the value with a filler for null. */
+function nullSafeKeys([a, b]: KeyPair, type: DataType): KeyPair[] {
+  const nulls: KeyPair = [call('isNull', a), call('isNull', b)];
+  if (type.kind === 'null') return [nulls];
+  const filler = literal(FILLERS[type.kind] ?? 0, typeName(type));
+  return [nulls, [call('coalesce', a, filler), call('coalesce', b, filler)]];
 }
 
 /** Each key comes once, before the other columns. */

@@ -1,5 +1,6 @@
 // Short ways to make and inspect expression nodes.
 import type { ScalarFunction } from '../../workers/expressions/expression.js';
+import { spell } from '../plan/describe.js';
 import { allExpressions, type ExpressionNode, type Literal, mapChildren } from '../plan/expression-nodes.js';
 import { identify } from '../rewrite/build.js';
 
@@ -38,4 +39,19 @@ export function columnsIn(node: ExpressionNode): string[] {
 export function conjuncts(condition: ExpressionNode): ExpressionNode[] {
   const node = unnamed(condition);
   return node.kind === 'call' && node.name === 'and' ? node.args.flatMap(conjuncts) : [condition];
+}
+
+/** True if both are equal or both are null, and never null itself. */
+export function nullSafeEqual(left: ExpressionNode, right: ExpressionNode): ExpressionNode {
+  const bothNull = call('and', call('isNull', left), call('isNull', right));
+  const text = `(${spell(left)} <=> ${spell(right)})`;
+  return named(text, call('coalesce', named(text, call('eq', left, right)), bothNull));
+}
+
+/** The two sides, if `nullSafeEqual` made the node. */
+export function nullSafeOperands(node: ExpressionNode): readonly ExpressionNode[] | undefined {
+  const outer = unnamed(node);
+  const inner = outer.kind === 'call' && outer.name === 'coalesce' ? unnamed(outer.args[0]) : undefined;
+  if (inner?.kind !== 'call' || inner.name !== 'eq') return undefined;
+  return identityOf(nullSafeEqual(inner.args[0], inner.args[1])) === identityOf(node) ? inner.args : undefined;
 }

@@ -57,7 +57,9 @@ export function lowerOutputs(
     else if (tag === 'Wildcard') outputs.push(...expandStar(visible(input), body));
     else if (tag === 'QualifiedWildcard') {
       const table = simpleName(expect(body[0], 'ObjectName'));
-      const bindings = input.filter((binding) => sameName(binding.table, table.value));
+      const own = input.filter((binding) => sameName(binding.table, table.value));
+      // Spark lists the keys of USING first here too.
+      const bindings = [...own.filter((binding) => binding.qualifiedOnly), ...visible(own)];
       if (bindings.length === 0) throw sqlError('INVALID_PLAN', `FROM has no table "${table.value}".`, table.at);
       outputs.push(
         ...expandStar(
@@ -90,10 +92,13 @@ export function isComputed({ expression, column }: Output): boolean {
 export function byOrdinal<Item>(syntax: Expr, outputs: readonly Item[]): Item | undefined {
   const { tag, body } = open(syntax);
   if (tag === 'Nested') return byOrdinal(body, outputs);
-  if (tag !== 'Value' || !/^\d+$/.test(body.at.text)) return undefined;
-  const output = outputs[Number(body.at.text) - 1];
+  const isNegative = tag === 'UnaryOp' && body.op === 'Minus';
+  const number = open(isNegative ? body.expr : syntax);
+  if (number.tag !== 'Value' || !/^\d+$/.test(number.body.at.text)) return undefined;
+  const ordinal = Number(number.body.at.text) * (isNegative ? -1 : 1);
+  const output = outputs[ordinal - 1];
   if (output !== undefined) return output;
-  const message = `There is no column ${body.at.text}: the query selects ${outputs.length}, counted from 1.`;
+  const message = `There is no column ${ordinal}: the query selects ${outputs.length}, counted from 1.`;
   throw sqlError('INVALID_PLAN', message, firstToken(syntax));
 }
 

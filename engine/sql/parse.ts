@@ -3,13 +3,12 @@ import { init, Parser, SparkDialect } from '@guanmingchiu/sqlparser-ts';
 import { messageOf, type RowcallError } from '../../workers/errors.js';
 import { type Place, sqlError, unsupported } from './errors.js';
 import { checkLength, checkNesting, MAX_NESTING, tooDeep } from './limits.js';
+import { moveNullTreatments, respell } from './respell.js';
 import { firstToken, open, type Query, type SelectItem, strayField, type Tagged } from './syntax.js';
 import { after, keywordOf, type Token, tokenize } from './tokens.js';
 
 /** The library counts a few levels of its own for each of ours. */
 const RECURSION_LIMIT = 3 * MAX_NESTING;
-const RESPELLED: Readonly<Record<string, string>> = { '!': 'NOT', '!<': '>=', '!>': '<=', TOP: '`name`' };
-const ARRANGING = ['ORDER', 'SORT', 'DISTRIBUTE', 'CLUSTER'];
 
 export const loadParser: () => Promise<void> = init;
 
@@ -60,57 +59,6 @@ function parseTokens(written: readonly Token[]): Query {
   const { tag, body } = open(attachTokens(statements[0], tokens) as Tagged<{ Query: Query }>);
   if (tag !== 'Query') throw unsupported(String(tag).toUpperCase(), tokens[0], 'Only queries run here.');
   return body;
-}
-
-/** The library knows `first(x) IGNORE NULLS`, but not `first(x IGNORE NULLS)`. */
-function moveNullTreatments(written: readonly Token[]): Token[] {
-  const tokens = [...written];
-  for (let i = 2; i < tokens.length; i++) {
-    const [treatment, nulls, bracket] = [i - 2, i - 1, i].map((at) => keywordOf(tokens[at]));
-    if (bracket !== ')' || nulls !== 'NULLS' || !['IGNORE', 'RESPECT'].includes(treatment)) continue;
-    tokens.splice(i - 2, 3, tokens[i], tokens[i - 2], tokens[i - 1]);
-    i += 2;
-  }
-  return tokens;
-}
-
-/**
- * What the library reads in place of each token. It expects SORT BY, DISTRIBUTE BY and CLUSTER BY before HAVING, and
- * binds them to one side of a union. Spark has them where ORDER BY is, so all four become one ORDER BY list, in which
- * a placeholder marks the start of each clause.
- */
-function respell(tokens: readonly Token[]): string[] {
-  const listIsOpen = [false];
-  const startsClause = (i: number): boolean =>
-    ARRANGING.includes(keywordOf(tokens[i])) && keywordOf(tokens[i + 1]) === 'BY';
-  return tokens.map((token, i) => {
-    if (token.text === '(') listIsOpen.push(false);
-    if (token.text === ')') listIsOpen.pop();
-    if (startsClause(i - 1)) return ',';
-    if (!startsClause(i)) return standIn(token);
-    const continues = listIsOpen.pop();
-    listIsOpen.push(true);
-    return continues ? ', ?' : 'ORDER BY ?';
-  });
-}
-
-/** Literals and quoted names are read from their tokens afterwards, so the library needs only their shape. */
-function standIn(token: Token): string {
-  switch (token.kind) {
-    case 'string':
-    case 'binary':
-      return "''";
-    case 'parameter':
-      return '?';
-    case 'number':
-      return /^\d+$/.test(token.text) ? token.text : '0.0';
-    case 'quoted':
-      return '`name`';
-    case 'word':
-      return /^[a-z_]\w*$/i.test(token.text) ? (RESPELLED[keywordOf(token)] ?? token.text) : '`name`';
-    case 'symbol':
-      return RESPELLED[token.text] ?? token.text;
-  }
 }
 
 /** Puts `at`, the token, in the place of each span, and gives each name its text. */

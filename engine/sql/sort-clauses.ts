@@ -12,7 +12,7 @@ export interface SortClauses {
 
 const CLAUSES = ['ORDER', 'SORT', 'DISTRIBUTE', 'CLUSTER'];
 
-/** Takes apart the one list that the parser is given for them all: see `respell`. */
+/** Takes apart the one list that the parser is given for them all: see respell.ts. */
 export function splitSortClauses(items: readonly SortItem[]): SortClauses {
   const clauses: Array<{ keyword: string; items: SortItem[] }> = [];
   for (const item of items) {

@@ -4,6 +4,7 @@ import type { WindowNode } from '../plan/expression-nodes.js';
 import { sqlError, unsupported } from './errors.js';
 import { lowerExpression, type Scope } from './expressions.js';
 import { call, literal, named } from './nodes.js';
+import { hasOwnUnit } from './respell.js';
 import { sortKey, splitSortClauses } from './sort-clauses.js';
 import { type Bound, type Expr, expect, firstToken, type Name, only, open, type Window } from './syntax.js';
 
@@ -104,7 +105,8 @@ function sizeOf(syntax: Expr, scope: Scope): number {
 /** `INTERVAL 7 DAYS`, `INTERVAL '7' DAY` or `INTERVAL '7 days'`. */
 function secondsOf(syntax: Expr, scope: Scope): number {
   const { value, leading_field = '' } = only(expect(syntax, 'Interval'), ['value', 'leading_field']);
-  const text = `${spell(lowerExpression(value, scope))} ${leading_field}`.trim().toLowerCase();
+  const amount = spell(lowerExpression(value, scope));
+  const text = (hasOwnUnit(amount) ? amount : `${amount} ${leading_field}`).trim().toLowerCase();
   const [, count, unit] = /^(-?\d+(?:\.\d+)?) +(week|day|hour|minute|second)s?$/.exec(text) ?? [];
   if (unit !== undefined) return Number(count) * SECONDS[unit];
   throw unsupported(

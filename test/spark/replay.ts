@@ -7,19 +7,21 @@ import { TABLES } from './tables.ts';
 const ERROR_CLASSES = {
   OVERFLOW: /OVERFLOW|OUT_OF_RANGE|INVALID_NUMERIC_LITERAL_RANGE|DECIMAL_PRECISION_EXCEEDS/,
   DIVIDE_BY_ZERO: /_BY_ZERO/,
-  INVALID_CAST: /CAST_INVALID_INPUT|INVALID_TYPED_LITERAL/,
+  INVALID_CAST: /CAST_INVALID_INPUT|INVALID_TYPED_LITERAL|OUT_OF_RANGE.WITH_SUGGESTION/,
   SQL_SYNTAX: /PARSE_SYNTAX_ERROR|UNCLOSED_BRACKETED_COMMENT|INVALID_ESC/,
   UNKNOWN_COLUMN: /UNRESOLVED_COLUMN|UNRESOLVED_USING_COLUMN/,
   AMBIGUOUS_COLUMN: /AMBIGUOUS_/,
   SCHEMA_MISMATCH: /NUM_COLUMNS_MISMATCH|ASSIGNMENT_ARITY_MISMATCH/,
-  INVALID_WINDOW: /WINDOW_FUNCTION_WITHOUT_OVER|MISSING_WINDOW|_FRAME_|VALUE_OUT_OF_RANGE/,
+  INVALID_WINDOW: /WINDOW_FUNCTION_WITHOUT_OVER|MISSING_WINDOW|_FRAME_|VALUE_OUT_OF_RANGE|TEMP_1036/,
   TYPE_MISMATCH: /DATATYPE_MISMATCH|INCOMPATIBLE_/,
-  INVALID_PLAN: /AGGREGAT|_POS_|NOT_FOUND|MISSING_GROUP_BY|INVALID_WHERE|DUPLICATED_CTE/,
+  INVALID_PLAN: /AGGREGAT|_POS_|NOT_FOUND|MISSING_GROUP_BY|INVALID_WHERE|NOT_ALLOWED_IN_CLAUSE|DUPLICATED_CTE/,
   INVALID_ARGUMENT: /WRONG_NUM_ARGS|INVALID_LIMIT|UNBOUND_SQL_PARAMETER|INVALID_FORMAT/,
 };
 
 /** Ranks are int32 in Spark and int64 here. Cases give their columns these names, or none. */
 const RANK_COLUMN = /(?<=(?:^|\| )(?:rn\d?|rank\w*|(?:row_number|dense_rank|rank|ntile)\(.*?)): int32/gi;
+
+const RANK_CALL = /(row_?number|rank|ntile)\(/i;
 
 /**
  * Registers a test for each recorded case. `engine` may have any back end; `skip` says which cases it cannot run.
@@ -51,7 +53,7 @@ function check({ query, spark, rowcall: deliberate }: Case, outcome) {
   } else if ('error' in outcome) {
     expect(spark, outcome.message).toMatch(/^error /);
     expect(spark, `${outcome.error}: ${outcome.message}`).toMatch(ERROR_CLASSES[outcome.error] ?? /^$/);
-  } else expect(answer).toBe(spark.replace(RANK_COLUMN, ': int64'));
+  } else expect(answer).toBe(RANK_CALL.test(query) ? spark.replace(RANK_COLUMN, ': int64') : spark);
 }
 
 async function outcomeOf(query: string, engine, tables) {

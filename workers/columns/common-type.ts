@@ -1,3 +1,4 @@
+import { meetTypes } from '../arrow/declared.js';
 import {
   childFields,
   type DataType,
@@ -23,7 +24,8 @@ export function asDecimal(type: DataType): TypeOfKind<'decimal'> {
 
 /** The type that two types meet in, by Spark's ANSI rules, except that text never becomes a number unasked. */
 export function commonType(a: DataType, b: DataType): DataType | undefined {
-  if (sameType(a, b) || b.kind === 'null') return a;
+  if (sameType(a, b)) return meetTypes(a, b);
+  if (b.kind === 'null') return a;
   if (a.kind === 'null') return b;
   if (isNumeric(a) && isNumeric(b)) return commonNumber(a, b);
   if (a.kind === 'date' && b.kind === 'timestamp') return b;

@@ -12,13 +12,14 @@ import {
 } from '../columns/types.js';
 import { RowcallError } from '../errors.js';
 import { textReader } from '../text/format.js';
-import { scalarParser } from '../text/parse.js';
+import { formatColumn } from '../text/format-column.js';
 import { formatDecimal, parseDecimal, powerOfTen, rescale } from '../values/decimal.js';
 import { fitterFor, scalarReader } from '../values/scalars.js';
 import { convertUnits, floorDivide, SECONDS_PER_DAY } from '../values/time.js';
 import type { Scalar } from './expression.js';
 import { convertNumbers, isMachineNumber, type Refusal } from './numbers.js';
 import { mapRows } from './row-by-row.js';
+import { castText } from './text-cast.js';
 
 function isTemporal(type: DataType): boolean {
   return type.kind === 'date' || type.kind === 'timestamp';
@@ -75,17 +76,15 @@ export function castColumn(column: Column, type: DataType, text: string): Column
       if (isValid(column, row) && !isUtf8(read(row) as Uint8Array)) throw refuse(row);
     return { ...column, type };
   }
+  if (from.kind === 'string') return castText(column, type, refuse);
+  if (type.kind === 'string') return formatColumn(column, { spark: true });
   return mapRows(type, length, validity, rowCaster(column, type), refuse);
 }
 
 function rowCaster(column: Column, to: DataType): (row: number) => Scalar | undefined {
   const { type: from } = column;
   const read = scalarReader(column);
-  if (to.kind === 'string') return textReader(column);
-  if (from.kind === 'string') {
-    const parse = scalarParser(to);
-    return (row) => parse(read(row) as string);
-  }
+
   if (to.kind === 'boolean') return (row) => Number(read(row)) !== 0;
 
   // Everything else is a number of some scale: a timestamp counts seconds, in units of a power of ten.

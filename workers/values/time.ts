@@ -1,4 +1,5 @@
 import { type TimeUnit, UNITS_PER_SECOND } from '../columns/types.js';
+import { zoneOffset } from './zones.js';
 
 // The proleptic Gregorian calendar, in UTC: Rowcall has no session time zone.
 
@@ -44,7 +45,7 @@ export function formatTimestamp(value: bigint, unit: TimeUnit, separator = ' '):
 }
 
 const TIMESTAMP_TEXT =
-  /^([+-]?\d{4,6})(?:-(\d\d?)(?:-(\d\d?)(?:[T ](\d\d?):(\d\d?)(?::(\d\d?)(?:\.(\d{1,9}))?)? ?(?:Z|UTC|([+-])(\d\d):?(\d\d)?)?)?)?)?$/;
+  /^([+-]?\d{4,6})(?:-(\d\d?)(?:-(\d\d?)(?:[T ](\d\d?)(?::(\d\d?)(?::(\d\d?)(?:\.(\d*))?)?( ?[A-Za-z+-][\w/:+-]*)?)?)?)?)?$/;
 
 export interface ParsedTimestamp {
   /** The date as written, before any offset from UTC. */
@@ -56,24 +57,19 @@ export interface ParsedTimestamp {
 export function parseTimestamp(text: string): ParsedTimestamp | undefined {
   const match = TIMESTAMP_TEXT.exec(text.trim());
   if (match === null) return undefined;
-  const [
-    ,
-    year,
-    month = 1,
-    day = 1,
-    hour = 0,
-    minute = 0,
-    second = 0,
-    fraction = '',
-    sign,
-    zoneHour = 0,
-    zoneMinute = 0,
-  ] = match;
+  const [, year, month = 1, day = 1, hour = 0, minute = 0, second = 0, fraction = '', zone = ''] = match;
   const date = new Date(0);
   date.setUTCFullYear(+year, +month - 1, +day);
   if (date.getUTCMonth() !== +month - 1 || +hour > 23 || +minute > 59 || +second > 59) return undefined;
   const days = date.getTime() / MS_PER_DAY;
-  const offset = (sign === '-' ? -60 : 60) * (60 * +zoneHour + +zoneMinute);
-  const seconds = days * SECONDS_PER_DAY + 3600 * +hour + 60 * +minute + +second - offset;
-  return { days, nanoseconds: BigInt(seconds) * 1_000_000_000n + BigInt(fraction.padEnd(9, '0')) };
+  const clock = days * SECONDS_PER_DAY + 3600 * +hour + 60 * +minute + +second;
+  const offset = zoneOffset(zone.trim(), clock);
+  if (offset === undefined) return undefined;
+  return { days, nanoseconds: BigInt(clock - offset) * 1_000_000_000n + BigInt(fraction.slice(0, 9).padEnd(9, '0')) };
+}
+
+/** A timestamp's text without its zone, if it has a valid one. */
+export function withoutZone(text: string): string {
+  const zone = TIMESTAMP_TEXT.exec(text)?.[8];
+  return zone && parseTimestamp(text) ? text.slice(0, -zone.length) : text;
 }

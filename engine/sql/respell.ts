@@ -1,0 +1,66 @@
+// Where the library's grammar falls short of Spark's, it is given another spelling of the same thing.
+import { keywordOf, type Token } from './tokens.js';
+
+const RESPELLED: Readonly<Record<string, string>> = { '!': 'NOT', '!<': '>=', '!>': '<=', TOP: '`name`' };
+const ARRANGING = ['ORDER', 'SORT', 'DISTRIBUTE', 'CLUSTER'];
+
+/** The library knows `first(x) IGNORE NULLS`, but not `first(x IGNORE NULLS)`. */
+export function moveNullTreatments(written: readonly Token[]): Token[] {
+  const tokens = [...written];
+  for (let i = 2; i < tokens.length; i++) {
+    const [treatment, nulls, bracket] = [i - 2, i - 1, i].map((at) => keywordOf(tokens[at]));
+    if (bracket !== ')' || nulls !== 'NULLS' || !['IGNORE', 'RESPECT'].includes(treatment)) continue;
+    tokens.splice(i - 2, 3, tokens[i], tokens[i - 2], tokens[i - 1]);
+    i += 2;
+  }
+  return tokens;
+}
+
+/**
+ * What the library reads in place of each token. It expects SORT BY, DISTRIBUTE BY and CLUSTER BY before HAVING, and
+ * binds them to one side of a union. Spark has them where ORDER BY is, so all four become one ORDER BY list, in which
+ * a placeholder marks the start of each clause.
+ */
+export function respell(tokens: readonly Token[]): string[] {
+  const word = (i: number): string => keywordOf(tokens[i]);
+  const startsSort = (i: number): boolean => ARRANGING.includes(word(i)) && word(i + 1) === 'BY';
+  // For each open bracket, the clause that it has reached.
+  const clauses = [''];
+  return tokens.map((token, i) => {
+    if (word(i) === '(') clauses.push('');
+    if (word(i) === ')' && clauses.length > 1) clauses.pop();
+    const clause = clauses[clauses.length - 1];
+    if (startsSort(i) || word(i) === 'SELECT' || (word(i) === 'WINDOW' && word(i + 2) === 'AS'))
+      clauses[clauses.length - 1] = word(i);
+
+    if (startsSort(i)) return ARRANGING.includes(clause) ? ', ?' : 'ORDER BY ?';
+    if (startsSort(i - 1)) return ',';
+    // `WINDOW b AS a` needs brackets, and `INTERVAL '7 days'` a unit after it.
+    if (clause === 'WINDOW' && word(i - 1) === 'AS') return `(${standIn(token)})`;
+    if (word(i - 1) === 'INTERVAL' && token.kind === 'string' && hasOwnUnit(token.value)) return "'' SECOND";
+    return standIn(token);
+  });
+}
+
+export function hasOwnUnit(interval: string): boolean {
+  return /\s[a-z]/i.test(interval);
+}
+
+/** Literals and quoted names are read from their tokens afterwards, so the library needs only their shape. */
+function standIn(token: Token): string {
+  switch (token.kind) {
+    case 'string':
+    case 'binary':
+      return "''";
+    case 'parameter':
+      return '?';
+    case 'number':
+      return /^\d+$/.test(token.text) ? token.text : '0.0';
+    case 'quoted':
+      return '`name`';
+    case 'word':
+      return /^[a-z_]\w*$/i.test(token.text) ? (RESPELLED[keywordOf(token)] ?? token.text) : '`name`';
+    case 'symbol':
+      return RESPELLED[token.text] ?? token.text;
+  }
+}
