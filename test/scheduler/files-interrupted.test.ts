@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { useEngine, useFolder, valuesOf } from '../support/engines.js';
 
 const engine = useEngine();
@@ -17,7 +17,10 @@ function start(body, path = '', limits = ':') {
     import { createEngine } from 'rowcall';
     const [engine, path] = [createEngine({ workers: 1 }), process.argv[1]];
     ${body}`;
-  return spawn('sh', ['-c', `${limits}; exec "$@"`, 'sh', process.execPath, '--input-type=module', '-e', script, path]);
+  const node = [process.execPath, '--input-type=module', '-e', script, path];
+  const child = spawn('sh', ['-c', `${limits}; exec "$@"`, 'sh', ...node]);
+  onTestFinished(() => void child.kill('SIGKILL'));
+  return child;
 }
 
 async function oldTarget(name) {

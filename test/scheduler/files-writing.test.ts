@@ -93,15 +93,11 @@ describe('one file', () => {
     expect([textOf(`${root}/real.csv`), statSync(`${root}/real.csv`).mode & 0o777]).toEqual([TWO, 0o640]);
   });
 
-  test.each(['csv', 'json', 'jsonl'])('gzipped %s holds the same text, spilled or not', async (format) => {
+  test.each(['csv', 'json', 'jsonl'])('gzipped %s holds the same text, from no batch or many', async (format) => {
     const root = newFolder();
     for (const rows of [0, 20_000]) {
       await engine.range(rows).write(`${root}/${rows}.${format}`);
-      const job = tiny.submit({
-        plan: tiny.range(rows),
-        action: { type: 'write', path: `${root}/${rows}.${format}.gz` },
-      });
-      await job.result;
+      await tiny.range(rows).write(`${root}/${rows}.${format}.gz`);
       expect(gunzipSync(readFileSync(`${root}/${rows}.${format}.gz`)).toString()).toBe(
         textOf(`${root}/${rows}.${format}`),
       );
