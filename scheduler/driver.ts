@@ -54,6 +54,7 @@ export class Driver {
   readonly pool: WorkerPool;
   readonly slots: Slots;
   private activeJobs = 0;
+  private closed = false;
   private idleTimer: NodeJS.Timeout | undefined;
 
   constructor(readonly settings: DriverSettings) {
@@ -90,7 +91,7 @@ export class Driver {
 
   /** Call after releasing a lease outside any job. Resolves when its spill files are gone. */
   afterRelease(): Promise<void> {
-    this.idleTimer ??= setTimeout(() => void this.returnIdleMemory(), IDLE_MS).unref();
+    this.idleTimer ??= setTimeout(() => this.returnIdleMemory().catch(() => {}), IDLE_MS).unref();
     this.idleTimer.refresh();
     return this.slabs.spillFolder.settled();
   }
@@ -110,13 +111,17 @@ export class Driver {
 
   /** All jobs must have ended, and all leases been released. */
   async close(): Promise<void> {
+    this.closed = true;
     clearTimeout(this.idleTimer);
     await Promise.all([this.returnMemory(), this.slabs.spillFolder.settled()]);
   }
 
   private async returnIdleMemory(): Promise<void> {
     const returnable = this.slabs.droppableBytes + this.pool.scratchBytes;
-    if (this.activeJobs === 0 && returnable >= WORTH_RETURNING_BYTES) await this.returnMemory();
+    if (this.activeJobs > 0 || returnable < WORTH_RETURNING_BYTES) return;
+    await this.returnMemory();
+    // New workers hold next to nothing, and the next job need not wait for them to boot.
+    if (!this.closed) this.pool.start();
   }
 
   /** An arena goes back to the system when the workers that saw it have ended and this thread has collected it. */

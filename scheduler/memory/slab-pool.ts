@@ -3,7 +3,9 @@ import { Arena } from './arena.js';
 import type { SpillFolder } from './spill-folder.js';
 
 const PAGE_BYTES = 4096;
-const ARENA_BYTES = 256 * 1024 * 1024;
+/** Arenas double between these. One small cache keeps a whole arena resident, and it lands in the first with room. */
+const MIN_ARENA_BYTES = 32 * 1024 * 1024;
+const MAX_ARENA_BYTES = 256 * 1024 * 1024;
 /** A spill file grows as it is written; the cap only lets its disk space be given back in parts. */
 const SPILL_SLAB_BYTES = 64 * 1024 * 1024;
 
@@ -79,9 +81,10 @@ export class SlabPool {
       this.usedBytes += length;
       return this.register(arena.buffer, at, length, arena);
     }
-    const room = this.arenas.reduce((left, arena) => left - arena.buffer.byteLength, this.capacity);
+    const total = this.arenas.reduce((sum, arena) => sum + arena.buffer.byteLength, 0);
+    const room = this.capacity - total;
     if (room < length) return undefined;
-    this.arenas.push(new Arena(Math.min(room, Math.max(length, ARENA_BYTES))));
+    this.arenas.push(new Arena(Math.min(room, Math.max(length, MIN_ARENA_BYTES, Math.min(total, MAX_ARENA_BYTES)))));
     return this.takeMemory(length);
   }
 

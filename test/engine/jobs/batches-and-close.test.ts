@@ -130,6 +130,18 @@ describe('the process', () => {
     expect({ code, stdout, stderr }).toEqual({ code: 0, stdout: 'WORKER_DIED\n2\n', stderr: '' });
   });
 
+  test('gets back the memory of an idle engine, even one that keeps a small cache', async () => {
+    const { code, stdout } = await runScript(`
+      const engine = rowcall.createEngine({ workers: 2, memoryLimit: '1GB' });
+      const small = await engine.range(1000).cache();
+      const before = process.memoryUsage.rss();
+      await (await engine.range(4e7).cache()).unpersist();
+      const grown = process.memoryUsage.rss() - before;
+      while (process.memoryUsage.rss() - before > grown / 3) await new Promise((resolve) => setTimeout(resolve, 50));
+      console.log(grown > 3e8, (await small.zipWithIndex().collect()).length);`);
+    expect({ code, stdout }).toEqual({ code: 0, stdout: 'true 1000\n' });
+  });
+
   test('gets back what a dropped iterator held', async () => {
     const source = `
       const engine = rowcall.createEngine({ workers: 1 });
