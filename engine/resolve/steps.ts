@@ -13,7 +13,7 @@ import { columnOperand, type Scope } from './expressions.js';
 import { requireKnownOrder } from './known-order.js';
 import { nameOf, positionOf } from './names.js';
 import { type Operand, requireOrdered, requireType } from './scalar-types.js';
-import { resolveWithWindows } from './windows.js';
+import { isConstant, resolveWithWindows } from './windows.js';
 
 export interface StepContext {
   readonly nextSeed: Scope['nextSeed'];
@@ -125,22 +125,17 @@ export function resolveStep(
     }
     case 'aggregate':
       return named(resolveAggregate(input, node.keys, node.values, nextSeed));
-    case 'repartition':
-      return withKeys(
-        node.keys,
-        (key) => key.expression,
-        (plan, columns) => {
-          const partitioning =
-            columns.length > 0 ? ({ by: 'hash', columns } as const) : ({ by: 'roundRobin' } as const);
-          return {
-            op: 'repartition',
-            input: plan,
-            partitions: node.partitions ?? shufflePartitions,
-            partitioning,
-            schema: plan.schema,
-          };
-        },
-      );
+    case 'repartition': {
+      const { plan, operands } = resolveWithWindows(input, node.keys, nextSeed);
+      const keys = operands.map((key) => key.expression);
+      const { plan: keyed, positions: columns } = asColumns(plan, keys);
+      const partitioning = keys.length > 0 ? ({ by: 'hash', columns } as const) : ({ by: 'roundRobin' } as const);
+      // Spark does not make 200 partitions for rows that would all go to one.
+      const partitions = node.partitions ?? (keys.length > 0 && keys.every(isConstant) ? 1 : shufflePartitions);
+      return pick({ op: 'repartition', input: keyed, partitions, partitioning, schema: keyed.schema }, [
+        ...schema.keys(),
+      ]);
+    }
     case 'repartitionByRange':
       return withSortKeys(node.keys, 'repartitionByRange()', (plan, keys) => {
         const partitions = node.partitions ?? shufflePartitions;

@@ -14,9 +14,9 @@ import type { Expression } from '../../workers/expressions/expression.js';
 import { type Frame, measuresKey, WHOLE_GROUP, type WindowCall } from '../../workers/window/call.js';
 import { describe } from '../plan/describe.js';
 import type { ExpressionOfKind, WindowNode } from '../plan/expression-nodes.js';
-import { resolveOperand, type Scope } from './expressions.js';
+import { cast, resolveOperand, type Scope } from './expressions.js';
 import { requireKnownOrder } from './known-order.js';
-import { type Operand, requireNumber, requireOrdered, unify, widen } from './scalar-types.js';
+import { type Operand, requireNumber, requireOrdered, widen } from './scalar-types.js';
 
 /** A call whose arguments are still expressions. */
 export interface TypedCall extends Omit<WindowCall, 'args'> {
@@ -54,11 +54,12 @@ export function typeWindowCall(node: ExpressionOfKind<'function'>, frame: Frame,
       return call(FLOAT64, false);
     case 'lag':
     case 'lead': {
-      const type = unify(operands, text);
+      // As in Spark, the default takes the value's type.
+      const { type } = (value.expression.type.kind === 'null' ? (operands.at(-1) as Operand) : value).expression;
       return call(
         type,
         true,
-        operands.map((operand) => widen(operand, type)),
+        operands.map((operand) => cast(operand, type)),
       );
     }
     case 'min':

@@ -3,7 +3,7 @@ import { allNodes, columnAt, type Expression, mapColumns } from '../../workers/e
 import type { SortKey } from '../../workers/sort/order.js';
 import { measuresKey } from '../../workers/window/call.js';
 import type { ExpressionNode, ExpressionOfKind, WindowNode } from '../plan/expression-nodes.js';
-import { asColumns, identify, pick, unpick } from '../rewrite/build.js';
+import { asColumns, identify, outputsOf, project, unpick } from '../rewrite/build.js';
 import { resolveOperand, type Scope } from './expressions.js';
 import { requireKnownOrder } from './known-order.js';
 import { type Operand, requireOrdered } from './scalar-types.js';
@@ -94,5 +94,9 @@ function appendWindows(input: Plan, requests: readonly WindowRequest[]): Plan {
       ? { ...below, calls: [...below.calls, call], schema }
       : { op: 'window', input: plan, ...windows[i], calls: [call], schema };
   }
-  return pick(plan, [...visible, ...results]);
+  const outputs = outputsOf(plan.schema);
+  return project(plan, [
+    ...visible.map((at, i) => ({ ...outputs[at], name: input.schema[i].name })),
+    ...results.map((at) => outputs[at]),
+  ]);
 }

@@ -205,3 +205,9 @@ test.each([
     ).code,
   ).toBe(code);
 });
+
+test('a window in a filter or a sort key keeps the names of renamed columns', async () => {
+  const renamed = engine.range(3).withColumnRenamed('id', 'n');
+  expect(await renamed.filter(rowNumber().over().eq(2)).collect()).toEqual([{ n: 1n }]);
+  expect(await renamed.orderBy(rowNumber().over().desc()).limit(1).collect()).toEqual([{ n: 2n }]);
+});
