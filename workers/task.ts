@@ -1,6 +1,7 @@
 import type { Batch } from './columns/batch.js';
 import { RowcallError } from './errors.js';
 import type { SlabWriter } from './memory/extent.js';
+import { keepingSpillFilesOpen } from './memory/spill-file.js';
 import { type Call, CONTROL, type Recipe } from './protocol.js';
 
 type Routine = (args: unknown, task: Task) => unknown;
@@ -24,7 +25,8 @@ export class Task {
       routines = (await import(`./${area}/routines.js`)) as Record<string, Routine>;
       areas.set(area, routines);
     }
-    return (await routines[routine](args, this)) as Result;
+    const run = routines[routine];
+    return keepingSpillFilesOpen(async () => (await run(args, this)) as Result);
   }
 
   async open(recipe: Recipe): Promise<Batch> {

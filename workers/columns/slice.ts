@@ -11,6 +11,7 @@ export interface ColumnReader {
   validity(start: number, end: number): Uint8Array | null;
   offsets(start: number, end: number): Int32Array;
   values(start: number, end: number): Uint8Array;
+  copyValues(start: number, end: number, target: Uint8Array, at: number): void;
   readonly children: readonly ColumnReader[];
 }
 
@@ -20,6 +21,7 @@ function readerOf(column: Column): ColumnReader {
     validity: (start, end) => column.validity?.subarray(start, end) ?? null,
     offsets: (start, end) => column.offsets.subarray(start, end),
     values: (start, end) => column.values.subarray(start, end),
+    copyValues: (start, end, target, at) => copyBytes(column.values.subarray(start, end), target, at),
     children: column.children.map(readerOf),
   };
 }
@@ -33,16 +35,13 @@ export function readRows(reader: ColumnReader, start: number, end: number): Colu
   const { type } = reader;
   const layout = layoutOf(type);
   const length = end - start;
-  const validityBytes = reader.validity(start >>> 3, Math.ceil(end / 8));
-  const validity = validityBytes && sliceBitmap(validityBytes, start & 7, length);
+  const validity = readBits(reader.validity, start, end);
 
   switch (layout) {
     case 'none':
       return makeColumn(type, length, { validity });
-    case 'bits': {
-      const values = sliceBitmap(reader.values(start >>> 3, Math.ceil(end / 8)), start & 7, length);
-      return makeColumn(type, length, { validity, values });
-    }
+    case 'bits':
+      return makeColumn(type, length, { validity, values: readBits(reader.values, start, end) as Uint8Array });
     case 'fixed':
       return makeColumn(type, length, { validity, values: reader.values(start * widthOf(type), end * widthOf(type)) });
     case 'struct':
@@ -63,28 +62,23 @@ function shiftOffsets(source: Int32Array, by: number, target: Int32Array, at: nu
   return target;
 }
 
+function readBits(read: ColumnReader['validity'], start: number, end: number): Uint8Array | null {
+  const bytes = read(start >>> 3, Math.ceil(end / 8));
+  return bytes && sliceBitmap(bytes, start & 7, end - start);
+}
+
+/** Rows `start` up to `end` of a column. */
+export interface Stretch {
+  readonly reader: ColumnReader;
+  readonly start: number;
+  readonly end: number;
+}
+
 /** The rows of `parts`, one part after another. There must be at least one part, and all of one type. */
 export function concatColumns(parts: readonly Column[]): Column {
-  if (parts.length === 1) return parts[0];
-  const { type, children } = parts[0];
-  const layout = layoutOf(type);
-  const length = parts.reduce((sum, part) => sum + part.length, 0);
-  const concatBits = (bitsOf: (part: Column) => Uint8Array | null): Uint8Array => {
-    const bits = emptyBitmap(length);
-    let at = 0;
-    for (const part of parts) {
-      appendBits(bitsOf(part), part.length, bits, at);
-      at += part.length;
-    }
-    return bits;
-  };
-
-  return makeColumn(type, length, {
-    validity: parts.some((part) => part.validity !== null) ? concatBits((part) => part.validity) : null,
-    offsets: layout === 'bytes' || layout === 'list' ? concatOffsets(parts, length) : NO_OFFSETS,
-    values: layout === 'bits' ? concatBits((part) => part.values) : concatBytes(parts.map((part) => part.values)),
-    children: children.map((_, child) => concatColumns(parts.map((part) => part.children[child]))),
-  });
+  return parts.length === 1
+    ? parts[0]
+    : concatRows(parts.map((part) => ({ reader: readerOf(part), start: 0, end: part.length })));
 }
 
 export function concatBatches(parts: readonly Batch[]): Batch {
@@ -92,16 +86,59 @@ export function concatBatches(parts: readonly Batch[]): Batch {
   return lazyBatch(rows, parts[0].width, (index) => concatColumns(parts.map((part) => part.column(index))));
 }
 
-function concatOffsets(parts: readonly Column[], length: number): Int32Array {
-  const offsets = allocateInt32(length + 1);
+function lengthOf(stretches: readonly Stretch[]): number {
+  return stretches.reduce((sum, { start, end }) => sum + end - start, 0);
+}
+
+/** Values go straight to their place, from memory or from disk. */
+export function concatRows(stretches: readonly Stretch[]): Column {
+  const { type, children: childReaders } = stretches[0].reader;
+  const layout = layoutOf(type);
+  const length = lengthOf(stretches);
+  const validity = concatBits(stretches, 'validity');
+  if (layout === 'bits')
+    return makeColumn(type, length, { validity, values: concatBits(stretches, 'values') as Uint8Array });
+
+  const hasOffsets = layout === 'bytes' || layout === 'list';
+  const offsets = hasOffsets ? allocateInt32(length + 1) : NO_OFFSETS;
+  const inner = hasOffsets ? concatOffsets(stretches, offsets) : stretches;
+  const width = layout === 'bytes' ? 1 : widthOf(type);
+  const values = allocate(lengthOf(inner) * width);
+  let at = 0;
+  for (const { reader, start, end } of width > 0 ? inner : []) {
+    reader.copyValues(start * width, end * width, values, at);
+    at += (end - start) * width;
+  }
+  const children = childReaders.map((_, child) =>
+    concatRows(inner.map((each) => ({ ...each, reader: each.reader.children[child] }))),
+  );
+  return makeColumn(type, length, { validity, offsets, values, children });
+}
+
+function concatBits(stretches: readonly Stretch[], buffer: 'validity' | 'values'): Uint8Array | null {
+  const parts = stretches.map(({ reader, start, end }) => readBits(reader[buffer], start, end));
+  if (parts.every((part) => part === null)) return null;
+  const bits = emptyBitmap(lengthOf(stretches));
+  let at = 0;
+  for (const [i, { start, end }] of stretches.entries()) {
+    appendBits(parts[i], end - start, bits, at);
+    at += end - start;
+  }
+  return bits;
+}
+
+/** Fills `offsets`, and gives the stretches of bytes or items that they point to. */
+function concatOffsets(stretches: readonly Stretch[], offsets: Int32Array): Stretch[] {
   let row = 0;
   let base = 0;
-  for (const part of parts) {
-    shiftOffsets(part.offsets, base, offsets, row);
-    row += part.length;
-    base += part.offsets[part.length];
-  }
-  return offsets;
+  return stretches.map(({ reader, start, end }) => {
+    const source = reader.offsets(start, end + 1);
+    const inner = { reader, start: source[0], end: source[end - start] };
+    shiftOffsets(source, base - inner.start, offsets, row);
+    row += end - start;
+    base += inner.end - inner.start;
+    return inner;
+  });
 }
 
 export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {

@@ -1,7 +1,7 @@
 // Aggregates over frames. Frame i is rows `starts[i]` up to `ends[i]`, both int32, and neither ever goes back.
 // So each row enters and leaves once, and the cost does not grow with a frame's width.
 import { addToSum, clearSum, roundedSum, writeTerms } from './lib/exact-sum';
-import { compareKeys } from './lib/keys';
+import { compareKeys, keyWord } from './lib/keys';
 import { get, getInt, isValid, set, setInt } from './lib/memory';
 
 function valueOrZero(values: usize, validity: usize, row: i32): f64 {
@@ -153,6 +153,19 @@ export function sumsToFloats(sums: usize, count: i32, out: usize): void {
   }
 }
 
+/** `leastRows` for one frame of short keys, which is what aggregating a whole table comes to. */
+function leastWord(keys: usize, width: i32, validity: usize, start: i32, end: i32): i32 {
+  let best = -1;
+  let least = u64.MAX_VALUE;
+  for (let row = end - 1; row >= start; row--) {
+    const word = inline.always(keyWord(keys, 0, width, row, 0));
+    if (word > least || !inline.always(isValid(validity, row))) continue;
+    least = word;
+    best = row;
+  }
+  return best;
+}
+
 /**
  * The row with the least key in each frame, the first among equals, or -1 if it has no valid row.
  * `queue` has room for every row, and holds those that no later row has beaten yet.
@@ -168,6 +181,10 @@ export function leastRows(
   queue: usize,
   out: usize,
 ): void {
+  if (count == 1 && offsets == 0 && width <= 8) {
+    setInt(out, 0, leastWord(keys, width, validity, getInt(starts, 0), getInt(ends, 0)));
+    return;
+  }
   const lastStart = getInt(starts, count - 1);
   for (let i = 0, head = 0, tail = 0, next = 0; i < count; i++) {
     for (const end = getInt(ends, i); next < end; next++) {

@@ -1,6 +1,7 @@
-import { closeSync, openSync, readSync, writeSync } from 'node:fs';
-import { fileError, RowcallError, systemCode } from '../errors.js';
 import { allocate, copyBytes } from './scratch.js';
+import { readSpilled, writeSpilled } from './spill-file.js';
+
+export { spillError } from './spill-file.js';
 
 /**
  * Bytes that outlive the task that wrote them: a stretch of a slab. A slab is shared memory while the budget lasts,
@@ -28,56 +29,23 @@ export function readExtent(extent: Extent, start = 0, end = extent.length): Uint
   const { home, at } = extent;
   if (typeof home !== 'string') return new Uint8Array(home, at + start, end - start);
   const bytes = allocate(end - start);
-  withSpillFile(home, 'r', (fd) => {
-    for (let done = 0; done < bytes.length; ) {
-      const read = readSync(fd, bytes, done, bytes.length - done, at + start + done);
-      if (read === 0) throw new RowcallError('SPILL_FAILED', `The spill file ${home} was cut short.`, { file: home });
-      done += read;
-    }
-  });
+  readSpilled(home, at + start, bytes, 0, bytes.length);
   return bytes;
 }
 
-function writeParts(extent: Extent, parts: readonly Uint8Array[]): void {
-  const { home } = extent;
-  const eachPart = (write: (part: Uint8Array, at: number) => void): void => {
-    let at = extent.at;
-    for (const part of parts) {
-      write(part, at);
-      at += alignUp(part.length);
-    }
-  };
-  if (typeof home !== 'string') {
-    eachPart((part, at) => copyBytes(part, new Uint8Array(home), at));
-    return;
-  }
-  withSpillFile(home, 'r+', (fd) =>
-    eachPart((part, at) => {
-      for (let done = 0; done < part.length; ) done += writeSync(fd, part, done, part.length - done, at + done);
-    }),
-  );
+/** Copies those bytes to position `to` of `target`. */
+export function copyExtent({ home, at }: Extent, start: number, end: number, target: Uint8Array, to: number): void {
+  if (typeof home === 'string') readSpilled(home, at + start, target, to, end - start);
+  else copyBytes(new Uint8Array(home, at + start, end - start), target, to);
 }
 
-function withSpillFile(path: string, flags: string, work: (fd: number) => void): void {
-  let fd: number | undefined;
-  try {
-    fd = openSync(path, flags);
-    work(fd);
-  } catch (thrown) {
-    throw spillError(thrown, path);
-  } finally {
-    if (fd !== undefined) closeSync(fd);
+function writeParts({ home, at: first }: Extent, parts: readonly Uint8Array[]): void {
+  let at = first;
+  for (const part of parts) {
+    if (typeof home === 'string') writeSpilled(home, at, part);
+    else copyBytes(part, new Uint8Array(home), at);
+    at += alignUp(part.length);
   }
-}
-
-export function spillError(thrown: unknown, path: string): RowcallError {
-  const error = fileError(thrown, 'spill to', path);
-  if (systemCode(thrown) === undefined) return error;
-  const message = `${error.message} Set spillDir to a writable folder with room, or raise memoryLimit (--memory).`;
-  return new RowcallError(error.code === 'DISK_FULL' ? 'DISK_FULL' : 'SPILL_FAILED', message, {
-    file: path,
-    cause: thrown,
-  });
 }
 
 /** Appends to slabs, asking for another when the current one is full. */

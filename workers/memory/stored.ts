@@ -1,8 +1,8 @@
 import { type Batch, columnsOf, lazyBatch } from '../columns/batch.js';
 import { bytesOf, type Column } from '../columns/column.js';
-import { type ColumnReader, concatBatches, readRows } from '../columns/slice.js';
+import { type ColumnReader, concatRows, readRows, type Stretch } from '../columns/slice.js';
 import { childFields, type DataType } from '../columns/types.js';
-import { alignUp, type Extent, readExtent, type SlabWriter } from './extent.js';
+import { alignUp, copyExtent, type Extent, readExtent, type SlabWriter } from './extent.js';
 import { asInt32, inScratch } from './scratch.js';
 
 /** Where a column's buffers start in its extent. A validity of -1 means that there is none. */
@@ -74,6 +74,7 @@ function readerOf(extent: Extent, type: DataType, [validity, offsets, values, ..
     validity: (start, end) => (validity < 0 ? null : readExtent(extent, validity + start, validity + end)),
     offsets: (start, end) => asInt32(readExtent(extent, offsets + 4 * start, offsets + 4 * end)),
     values: (start, end) => readExtent(extent, values + start, values + end),
+    copyValues: (start, end, target, at) => copyExtent(extent, values + start, values + end, target, at),
     children: childFields(type).map((field, i) => readerOf(extent, field.type, children[i])),
   };
 }
@@ -93,8 +94,16 @@ export interface Pieces {
 }
 
 export function loadPieces({ batches, bounds }: Pieces): Batch {
-  const parts = batches.map((batch, i) => loadBatch(batch, bounds[2 * i], bounds[2 * i + 1]));
-  return concatBatches(parts);
+  if (batches.length === 1) return loadBatch(batches[0], bounds[0], bounds[1]);
+  const rows = batches.reduce((sum, _, i) => sum + bounds[2 * i + 1] - bounds[2 * i], 0);
+  const stretchOf = (stored: StoredColumn, i: number): Stretch => ({
+    reader: readerOf(stored, stored.type, stored.placement),
+    start: bounds[2 * i],
+    end: bounds[2 * i + 1],
+  });
+  return lazyBatch(rows, batches[0].columns.length, (index) =>
+    concatRows(batches.map(({ columns }, i) => stretchOf(columns[index], i))),
+  );
 }
 
 /** Keeps an int32 array, such as a permutation. */
