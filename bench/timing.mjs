@@ -5,14 +5,14 @@ const LEAST_MS = 300;
 
 export const peakBytes = () => process.resourceUsage().maxRSS * 1024;
 
-/** Times `run` after one run to warm up, unless `warmup` is false. */
+/** Times `run` after a warm-up, unless `warmup` is false. */
 export async function timed(run, { runs, warmup = true }) {
   const bench = new Bench({
     iterations: runs,
     time: LEAST_MS,
     warmup,
     warmupIterations: 1,
-    warmupTime: 0,
+    warmupTime: LEAST_MS,
     throws: true,
   });
   const [task] = await bench.add('trial', run, { async: true }).run();

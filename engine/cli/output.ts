@@ -46,6 +46,6 @@ async function printAsText(frame: DataFrame, options: WriteOptions & JobOptions)
   await frame.write(path, { ...options, folder: false });
   for await (const line of createInterface({ input: createReadStream(path), crlfDelay: Number.POSITIVE_INFINITY })) {
     options.signal?.throwIfAborted();
-    await print(`${escapeLines(line)}\n`);
+    await print(escapeLines(line));
   }
 }

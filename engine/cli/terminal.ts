@@ -31,10 +31,12 @@ export function warnOnce(message: string): void {
   warned.add(message);
 }
 
+/** Ends `text` with a line end, if it has none. */
 export function print(text: string): Promise<void> {
   eraseProgress();
+  const lines = text.endsWith('\n') ? text : `${text}\n`;
   return new Promise((resolve, reject) => {
-    process.stdout.write(text, (error) => (error ? reject(fileError(error, 'write', 'standard output')) : resolve()));
+    process.stdout.write(lines, (error) => (error ? reject(fileError(error, 'write', 'standard output')) : resolve()));
   });
 }
 

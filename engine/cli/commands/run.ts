@@ -49,7 +49,7 @@ async function run(path: string, flags: RunFlags): Promise<void> {
   const result = await withEngine(flags, (engine, options) =>
     submit(engine, { ...request, action: givesRows ? asArrow(action) : action, ...options }, path),
   );
-  if (action.type === 'count') return print(`${result}\n`);
+  if (action.type === 'count') return print(String(result));
   if (action.type === 'write') return summariseWrite(flags, result as WriteResult, String(action.path));
   // Where the rows go is the user's choice and not the job's, so this engine is not confined.
   await withEngine({ ...flags, allowPath: undefined, spark: undefined }, (engine, options) =>

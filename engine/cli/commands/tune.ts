@@ -71,7 +71,7 @@ async function runTune(input: string | undefined, flags: TuneFlags): Promise<voi
     });
   });
   const text = flags.json ? JSON.stringify(result, undefined, 2) : tableText(result);
-  await print(`${escapeLines(text)}\n`);
+  await print(escapeLines(text));
   if (report !== undefined) summarise({ quiet }, `Wrote ${escapeLines(report)}`);
 }
 
