@@ -24,6 +24,8 @@ export interface GroupScan {
   readonly group: number;
   readonly rows: number;
   readonly columns: readonly number[];
+  /** The rows that the user's `partitions` puts in each, or infinity. */
+  readonly partitionRows: number;
 }
 
 export type Piece = Omit<CountedBatch, 'partition'>;
@@ -39,9 +41,11 @@ export const MAX_REDECODES = 4;
 const MAX_PIECES = 2 ** 16;
 
 /** The rows of each batch but the last, for a group of this size. */
-export function stepFor(rows: number, bytes: number, budget: Budget): number {
+export function stepFor(rows: number, bytes: number, partitionRows: number, budget: Budget): number {
   const weight = weightOf(rows, bytes, budget);
-  return weight <= MAX_UNCUT_WEIGHT ? rows : Math.ceil(rows / Math.min(MAX_PIECES, Math.round(weight)));
+  const step = weight <= MAX_UNCUT_WEIGHT ? rows : Math.ceil(rows / Math.round(weight));
+  // Each partition that takes a slice of a batch decodes all of it.
+  return Math.max(Math.min(step, MAX_REDECODES * partitionRows), Math.ceil(rows / MAX_PIECES));
 }
 
 export function steps(rows: number, step: number): Array<[start: number, end: number]> {
@@ -66,9 +70,15 @@ export function openGrouped(request: ReadRequest, files: readonly GroupedFile[],
     ),
   );
 
+  const allRows = files.flatMap((file) => file.groups).reduce((sum, group) => sum + group.rows, 0);
+  const partitionRows = request.partitions ? Math.ceil(allRows / request.partitions) : Number.POSITIVE_INFINITY;
+
   const scan: OpenedFiles['scan'] = async (wanted, job, limit) => {
     const columns = positionsOf(wanted);
-    const scans = scansWithin(files, limit, (file) => columns.map((column) => positions[file][column]));
+    const scans = scansWithin(files, limit, (file) => ({
+      columns: columns.map((column) => positions[file][column]),
+      partitionRows,
+    }));
     const pieces = columns.length > 0 ? await plan(scans, job) : scans.map(({ rows }) => columnless(rows, job.budget));
     const partitions = files.map(partitionsOf);
     const batches = files.map((): CountedBatch[] => []);
@@ -106,13 +116,17 @@ function sharedField(fields: readonly Field[], files: readonly InputFile[], decl
   return { name, type, nullable };
 }
 
-function scansWithin(files: readonly GroupedFile[], limit: number, columnsOf: (file: number) => number[]): GroupScan[] {
+function scansWithin(
+  files: readonly GroupedFile[],
+  limit: number,
+  wantedOf: (file: number) => Pick<GroupScan, 'columns' | 'partitionRows'>,
+): GroupScan[] {
   const scans: GroupScan[] = [];
   let left = limit;
   for (const [file, { groups }] of files.entries()) {
-    const columns = columnsOf(file);
+    const wanted = wantedOf(file);
     for (const [group, { rows }] of groups.entries()) {
-      if (left > 0) scans.push({ file, group, rows: Math.min(rows, left), columns });
+      if (left > 0) scans.push({ file, group, rows: Math.min(rows, left), ...wanted });
       left -= rows;
     }
   }
@@ -120,7 +134,7 @@ function scansWithin(files: readonly GroupedFile[], limit: number, columnsOf: (f
 }
 
 function columnless(rows: number, budget: Budget): Piece[] {
-  return cutRows(0, rows, stepFor(rows, 0, budget)).map(([start, end]) => ({
+  return cutRows(0, rows, stepFor(rows, 0, rows, budget)).map(([start, end]) => ({
     rows: end - start,
     weight: weightOf(end - start, 0, budget),
     recipe: rowCalls.nulls({ types: [], rows: end - start }),

@@ -15,10 +15,10 @@ export async function openArrow(request: ReadRequest, job: JobContext): Promise<
   const indexes = await job.runStage({ name: 'open', toDriver: 'metadata', calls, weights: calls.map(() => 1) });
   const openings = files.map(() => randomUUID());
 
-  function describe({ file, group, rows, columns: positions }: GroupScan, { budget }: JobContext) {
+  function describe({ file, group, rows, columns: positions, partitionRows }: GroupScan, { budget }: JobContext) {
     const { schema, shapes, blocks } = indexes[file];
     const block = blocks[group];
-    const step = stepFor(block.rows, block.bytes, budget);
+    const step = stepFor(block.rows, block.bytes, partitionRows, budget);
     const columns = positions.map((index) => ({ name: schema[index].name, index }));
     const scan = { file: files[file], opening: openings[file], shapes, block, columns };
     return { scan, rows, step, isKept: block.isCompressed && rows > MAX_REDECODES * step };

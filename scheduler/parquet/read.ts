@@ -1,8 +1,10 @@
 import type { StoredBatch } from '../../workers/memory/stored.js';
+import type { PageRange } from '../../workers/parquet/decode.js';
+import type { Chunk } from '../../workers/parquet/metadata.js';
 import type { ChunkPages } from '../../workers/parquet/pages.js';
 import type { ColumnRead } from '../../workers/parquet/routines.js';
 import type { Call } from '../../workers/protocol.js';
-import { MAX_REDECODES, openGrouped, type Piece, stepFor, steps } from '../arrow/grouped-files.js';
+import { type GroupScan, MAX_REDECODES, openGrouped, type Piece, stepFor, steps } from '../arrow/grouped-files.js';
 import { weightOf } from '../dataset.js';
 import type { OpenedFiles, ReadRequest } from '../files/format.js';
 import type { JobContext } from '../job-context.js';
@@ -40,7 +42,7 @@ export async function openParquet(request: ReadRequest, job: JobContext): Promis
     const weights = surveys.map(() => 1 / 16);
     const pages = await scanJob.runStage({ name: 'survey', toDriver: 'page positions', calls: surveys, weights });
 
-    const plans = reads.map((read, i) => planGroup(read, pages[i], scans[i].rows, scanJob.budget));
+    const plans = reads.map((read, i) => planGroup(read, pages[i], scans[i], scanJob.budget));
     const decodes = plans.flatMap((plan) => plan.decodes);
     const decoded = await scanJob.runStage({ name: 'decode', toDriver: 'descriptors', calls: decodes });
     return plans.map((plan) => plan.pieces(decoded.splice(0, plan.decodes.length).flat()));
@@ -51,19 +53,21 @@ export async function openParquet(request: ReadRequest, job: JobContext): Promis
  * Each batch decodes only the pages that hold its rows. A column that cannot be cut finely enough for that, because it
  * is one huge page, say, is decoded ahead and kept in slabs.
  */
-function planGroup(read: GroupRead, pages: readonly ChunkPages[][], rows: number, budget: Budget): GroupPlan {
+function planGroup(read: GroupRead, pages: readonly ChunkPages[][], scan: GroupScan, budget: Budget): GroupPlan {
+  const { rows, partitionRows } = scan;
   const { file, columns, group } = read;
   const rowBytes = pages.map((leaves) => leaves.reduce((sum, leaf) => sum + leaf.bytes, 0) / group.rows);
   const allRowBytes = rowBytes.reduce((sum, bytes) => sum + bytes, 0);
-  const step = stepFor(group.rows, group.rows * allRowBytes, budget);
+  const step = stepFor(group.rows, group.rows * allRowBytes, partitionRows, budget);
   const spans = steps(rows, step);
 
   const decodes: Call<StoredBatch[]>[] = [];
   const rangesByColumn = columns.map((column, i) => {
     const find = pageFinder(group.columns[i], pages[i]);
     const ranges = spans.map(([start, end]) => find(start, end));
-    const decodedRows = ranges.reduce((sum, range) => sum + range.pageRows, 0);
-    if (decodedRows <= MAX_REDECODES * find(0, rows).pageRows) return ranges;
+    const cost = ranges.reduce((sum, range) => sum + costOf(range, group.columns[i]), 0);
+    const share = rows * Math.max(rowBytes[i], allRowBytes / columns.length);
+    if (cost <= MAX_REDECODES * Math.max(share, costOf(find(0, rows), group.columns[i]))) return ranges;
     const windowSteps = Math.ceil(Math.max(MIN_WINDOW_BYTES, budget.scratchBytes / 2) / (step * rowBytes[i]));
     for (const [start, end] of steps(rows, Math.min(rows, step * windowSteps))) {
       decodes.push(parquetCalls.decodeOnce({ file, column, range: find(start, end), step }));
@@ -84,4 +88,10 @@ function planGroup(read: GroupRead, pages: readonly ChunkPages[][], rows: number
     });
   };
   return { decodes, pieces };
+}
+
+/** The bytes that are decompressed to reach some rows, and one for each row that is skipped. */
+function costOf({ runs, skip }: PageRange, chunks: readonly Chunk[]): number {
+  const growth = (leaf: number): number => chunks[leaf].plainLength / chunks[leaf].length;
+  return runs.reduce((sum, run, leaf) => sum + (run.dictionaryLength + run.length) * growth(leaf) + skip, 0);
 }

@@ -13,6 +13,7 @@ const BUILT = {
   bool: [new arrow.Bool(), (i) => i % 3 === 0],
   int8: [new arrow.Int8(), (i) => (i % 256) - 128],
   uint16: [new arrow.Uint16(), (i) => 65535 - (i % 999)],
+  uint32: [new arrow.Uint32(), (i) => 2 ** 32 - 1 - i],
   int32: [new arrow.Int32(), (i) => -i],
   int64: [new arrow.Int64(), (i) => 2n ** 53n + BigInt(i)],
   uint64: [new arrow.Uint64(), (i) => 2n ** 64n - 1n - BigInt(i)],

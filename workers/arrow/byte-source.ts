@@ -1,3 +1,4 @@
+import { bytesOf } from '../columns/column.js';
 import { allocate } from '../memory/scratch.js';
 import { readInto, type TextFile } from '../text/file-bytes.js';
 import { expect } from './damage.js';
@@ -7,7 +8,7 @@ export type BinaryFile = TextFile;
 /** A file or its like. A read that reaches past its end throws `Damage`. */
 export interface ByteSource {
   readonly size: number;
-  /** For data. The bytes may be in scratch space. */
+  /** For data. It may be in scratch space, and is never a `Buffer`, whose `slice()` would not copy it out. */
   read(start: number, end: number): Uint8Array;
   /** For metadata, of which a loop may read any amount: it takes no scratch space. */
   peek(start: number, end: number): Buffer;
@@ -17,7 +18,7 @@ export function fileSource(file: BinaryFile): ByteSource {
   const { size } = file;
   return {
     size,
-    read: (start, end) => readInto(file, start, allocate(lengthWithin(size, start, end))),
+    read: (start, end) => bytesOf(readInto(file, start, allocate(lengthWithin(size, start, end)))),
     peek: (start, end) => readInto(file, start, Buffer.allocUnsafe(lengthWithin(size, start, end))),
   };
 }
@@ -27,7 +28,7 @@ export function memorySource({ buffer, byteOffset, byteLength: size }: ArrayBuff
     const length = lengthWithin(size, start, end);
     return Buffer.from(buffer, byteOffset + start, length);
   };
-  return { size, read: peek, peek };
+  return { size, read: (start, end) => bytesOf(peek(start, end)), peek };
 }
 
 export function lengthWithin(size: number, start: number, end: number): number {

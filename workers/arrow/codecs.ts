@@ -1,4 +1,5 @@
 // The two codecs of Arrow IPC, each loaded when first used. apache-arrow's own registry is global, and so the host's.
+import { constants } from 'node:buffer';
 import { createRequire } from 'node:module';
 import { allocate, asBuffer, copyBytes } from '../memory/scratch.js';
 import { expect, parsing } from './damage.js';
@@ -33,19 +34,22 @@ const lz4Table = new Int32Array(2 ** 16);
 
 /** Gives `length` bytes on the JS heap. */
 export function decompress(codec: Codec, bytes: Uint8Array, length: number): Uint8Array {
-  const plain = parsing(() =>
-    codec === 'lz4'
-      ? decompressLz4(asBuffer(bytes), length)
-      : (require('fzstd') as typeof import('fzstd')).decompress(bytes),
-  );
-  expect(plain.length === length, 'a compressed buffer is not of the length that it states');
+  // apache-arrow 21 states the compressed length by mistake, and then only the data can tell.
+  const isStated = length !== bytes.length;
+  const room = Math.min(isStated ? length : constants.MAX_LENGTH, LZ4_MAX_RATIO * bytes.length);
+  const plain = parsing(() => (codec === 'lz4' ? decompressLz4(asBuffer(bytes), room) : decompressZstd(bytes)));
+  expect(!isStated || plain.length === length, 'a compressed buffer is not of the length that it states');
   return plain;
 }
 
-function decompressLz4(frame: Buffer, length: number): Uint8Array {
-  expect(frame.compare(LZ4_HEADER, 0, 4, 0, 4) === 0 && length <= LZ4_MAX_RATIO * frame.length, 'a buffer is not LZ4');
+function decompressZstd(bytes: Uint8Array): Uint8Array {
+  return (require('fzstd') as typeof import('fzstd')).decompress(bytes);
+}
+
+function decompressLz4(frame: Buffer, room: number): Uint8Array {
+  expect(frame.compare(LZ4_HEADER, 0, 4, 0, 4) === 0, 'a buffer is not LZ4');
   const lz4: Lz4 = require('lz4js');
-  const plain = new Uint8Array(length);
+  const plain = new Uint8Array(room);
   const flags = frame[4];
   let at = LZ4_HEADER.length + (flags & LZ4_FLAGS.contentSize ? 8 : 0);
   let filled = 0;
@@ -53,7 +57,7 @@ function decompressLz4(frame: Buffer, length: number): Uint8Array {
     const block = frame.subarray(at + 4, at + 4 + (word % LZ4_STORED));
     if (word >= LZ4_STORED) plain.set(block, filled);
     filled = word >= LZ4_STORED ? filled + block.length : lz4.decompressBlock(block, plain, 0, block.length, filled);
-    expect(filled <= length, 'a compressed buffer is longer than it states');
+    expect(filled <= room, 'a compressed buffer is longer than it states');
     at += 4 + block.length + (flags & LZ4_FLAGS.blockChecksums ? 4 : 0);
   }
   return plain.subarray(0, filled);

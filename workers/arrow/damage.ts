@@ -27,6 +27,9 @@ export function blaming<T>({ format, file, column }: Suspect, read: () => T): T 
   try {
     return read();
   } catch (thrown) {
+    if (thrown instanceof RowcallError && thrown.code === 'UNSUPPORTED' && file !== undefined) {
+      throw new RowcallError(thrown.code, `${file}: ${thrown.message}`, { file, column: thrown.column });
+    }
     if (!(thrown instanceof Damage)) throw thrown;
     const where = `${file ?? 'The data'}${column === undefined ? '' : `, column "${column}",`}`;
     const remedy = file === undefined ? 'Check what produced it.' : 'Copy or export the file again.';

@@ -96,7 +96,8 @@ export class DictionaryBuilder {
   }
 }
 
-function isMatched(type: DataType): boolean {
+/** Whether a builder can tell equal values of a type. */
+export function isMatched(type: DataType): boolean {
   return layoutOf(type) === 'fixed' || layoutOf(type) === 'bytes';
 }
 

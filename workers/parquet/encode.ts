@@ -1,9 +1,11 @@
 // Encodes one column of one row group. The library writes it as a file of its own, from which the chunks are taken.
 import { memorySource } from '../arrow/byte-source.js';
+import { DictionaryBuilder, isMatched } from '../arrow/dictionary.js';
 import { IpcEncoder, partsOf } from '../arrow/ipc-write.js';
 import { END_OF_STREAM } from '../arrow/messages.js';
+import { countSetBits } from '../columns/bitmap.js';
 import { type Column, columnBytes, nullColumn } from '../columns/column.js';
-import { concatBytes } from '../columns/slice.js';
+import { concatBytes, sliceColumn } from '../columns/slice.js';
 import { type DataType, type Field, typeName } from '../columns/types.js';
 import { messageOf, RowcallError } from '../errors.js';
 import { asInt32, withScratch } from '../memory/scratch.js';
@@ -23,9 +25,10 @@ const COMPRESSIONS = {
   lz4: 'LZ4_RAW',
 } as const;
 /** A dictionary is given up at this share of the column's bytes: hashing every distinct value costs five times the rest. */
-const DICTIONARY_SHARE = 1 / 12;
+const DICTIONARY_SHARE = 1 / 6;
 const MIN_DICTIONARY_BYTES = 4096;
-const SAMPLE_ROWS = 256;
+const SAMPLE_ROWS = 2048;
+const MAX_DISTINCT_SHARE = 0.98;
 
 /** The chunks in `footer` are placed within `bytes`. */
 export function encodeColumn(column: Column, field: Field, codec: Codec): { bytes: Uint8Array; footer: Footer } {
@@ -51,11 +54,22 @@ function propertiesFor(column: Column, codec: Codec, library: Library) {
     .setCompression(library.Compression[COMPRESSIONS[codec]])
     .setStatisticsEnabled(library.EnabledStatistics.Chunk)
     .setMaxRowGroupSize(Math.max(1, column.length));
-  if (isCounter(column))
+  if (isCounter(column)) {
     return common.setDictionaryEnabled(false).setEncoding(library.Encoding.DELTA_BINARY_PACKED).build();
-  return common
-    .setDictionaryPageSizeLimit(Math.max(MIN_DICTIONARY_BYTES, Math.ceil(columnBytes(column) * DICTIONARY_SHARE)))
-    .build();
+  }
+  const limit = Math.max(MIN_DICTIONARY_BYTES, Math.ceil(columnBytes(column) * DICTIONARY_SHARE));
+  return common.setDictionaryEnabled(mayRepeat(column)).setDictionaryPageSizeLimit(limit).build();
+}
+
+/** False if hardly any of the first values occur twice, so that a dictionary is not worth trying. */
+function mayRepeat(column: Column): boolean {
+  const { type, length } = column;
+  if (!isMatched(type) || length < SAMPLE_ROWS) return true;
+  const sample = sliceColumn(column, 0, SAMPLE_ROWS);
+  const distinct = new DictionaryBuilder(type);
+  distinct.add(sample);
+  const values = sample.validity ? countSetBits(sample.validity, SAMPLE_ROWS) : SAMPLE_ROWS;
+  return values < SAMPLE_ROWS / 2 || distinct.length < MAX_DISTINCT_SHARE * values;
 }
 
 /** Whether the first rows rise like ids. Stored as differences, those take almost no space. */

@@ -3,9 +3,10 @@ import * as arrow from 'apache-arrow';
 import { col } from 'rowcall';
 import { describe, expect, test } from 'vitest';
 import { everyType, rowsOf, typesOf } from '../../support/arrow-tables.js';
-import { errorOf, useEngine, valuesOf } from '../../support/engines.js';
+import { errorOf, useEngine, useFolder, valuesOf } from '../../support/engines.js';
 
 const engine = useEngine();
+const path = useFolder();
 const table = everyType(100);
 const rows = rowsOf(table);
 
@@ -62,6 +63,18 @@ describe('fromArrow and toArrow', () => {
     expect(rowsOf(new arrow.Table(batches))).toEqual(rows);
   });
 
+  test('cast to the types of the schema option', async () => {
+    const frame = engine.fromArrow(table, { schema: { row: 'string', category: 'string' } }).select('row', 'category');
+    const result = await frame.limit(1).toArrow();
+    expect([typesOf(result), rowsOf(result)]).toEqual([
+      ['row: Utf8', 'category: Utf8'],
+      [{ row: '0', category: rows[0].category }],
+    ]);
+    const codeFor = async (schema) => (await errorOf(() => engine.fromArrow(table, { schema }).toArrow())).code;
+    expect(await codeFor({ list: 'int32' })).toBe('TYPE_MISMATCH');
+    expect(await codeFor({ int64: 'int8' })).toBe('OVERFLOW');
+  });
+
   test('refuse what is not Arrow', async () => {
     for (const data of [{ a: [1] }, new TextEncoder().encode('a,b\n1,2\n3,4\n')]) {
       expect((await errorOf(() => engine.fromArrow(data).count())).code).toBe('INVALID_ARGUMENT');
@@ -76,5 +89,28 @@ describe('every type survives', () => {
     const result = await frame.filter(col('row').mod(3).eq(1)).union(frame).toArrow();
     expect(rowsOf(result)).toEqual([...rows.filter(({ row }) => row % 3 === 1), ...rows]);
     expect(arrow.DataType.isDictionary(result.getChild('category').type)).toBe(true);
+  });
+
+  test('a sort and a shuffle', async () => {
+    const result = await frame.repartition(4, 'category').orderBy(col('row').desc()).toArrow();
+    expect([typesOf(result), rowsOf(result)]).toEqual([typesOf(table), rows.toReversed()]);
+  });
+
+  test('a join that leaves rows without a match, in memory and in files', async () => {
+    const joined = engine.createDataFrame([{ row: 41 }, { row: -1 }, { row: 8 }]).join(frame, 'row', 'left');
+    const unmatched = { ...Object.fromEntries(Object.keys(rows[0]).map((name) => [name, null])), row: -1 };
+    const files = [path('joined.parquet'), path('joined.arrow')];
+    for (const file of files) await joined.write(file);
+    for (const each of [joined, ...files.map((file) => engine.read(file))]) {
+      expect(rowsOf(await each.toArrow())).toEqual([rows[41], unmatched, rows[8]]);
+    }
+  });
+
+  test('a union with the same type in another layout', async () => {
+    const result = await frame.select('fixedBinary').union(frame.select('binary')).toArrow();
+    expect(rowsOf(result).map((row) => row.fixedBinary)).toEqual([
+      ...rows.map((row) => row.fixedBinary),
+      ...rows.map((row) => row.binary),
+    ]);
   });
 });
