@@ -1,8 +1,7 @@
 // What Arrow and Parquet files share: typed columns, in groups of rows whose sizes are known without reading them.
-import { meetTypes } from '../../workers/arrow/declared.js';
 import { commonType } from '../../workers/columns/common-type.js';
 import { namesOf, requireDistinct } from '../../workers/columns/names.js';
-import { type Field, type Schema, sameType, typeName } from '../../workers/columns/types.js';
+import { type Field, type Schema, typeName } from '../../workers/columns/types.js';
 import { RowcallError } from '../../workers/errors.js';
 import { type CountedBatch, type Dataset, rowCalls, weightOf } from '../dataset.js';
 import type { InputFile, OpenedFiles, ReadRequest } from '../files/format.js';
@@ -106,7 +105,7 @@ function sharedField(fields: readonly Field[], files: readonly InputFile[], decl
   }
   let { type } = fields[0];
   for (const [i, { type: other }] of [...fields.entries()].slice(1)) {
-    const met = sameType(type, other) ? meetTypes(type, other) : commonType(type, other);
+    const met = commonType(type, other);
     if (met === undefined) {
       const message = `Column "${name}" is ${typeName(other)} in ${files[i].name}, but ${typeName(type)} in the files before it. Choose its type with the schema option.`;
       throw new RowcallError('SCHEMA_MISMATCH', message, { column: name, file: files[i].name });

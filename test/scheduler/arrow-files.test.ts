@@ -20,7 +20,7 @@ arrow.compressionRegistry.set(LZ4_FRAME, {
 });
 arrow.compressionRegistry.set(ZSTD, { decode: (bytes) => decompressZstd(bytes).slice() });
 
-const table = everyType(900);
+const table = everyType(1500);
 const rows = rowsOf(table);
 const load = (file) => arrow.tableFromIPC(readFileSync(file));
 
@@ -67,6 +67,7 @@ test('a file has one dictionary for a column, with each value once', async () =>
   expect(reader.numRecordBatches).toBeGreaterThan(4);
   expect([...reader.dictionaries.values()].map((entries) => [...entries].sort())).toEqual([
     ['kind 0', 'kind 1', 'kind 2', 'kind 3', 'kind 4'],
+    ['label 0', 'label 1'],
     ['x', 'y0', 'y1'],
   ]);
 });

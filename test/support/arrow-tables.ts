@@ -32,6 +32,7 @@ const BUILT = {
   timeNs: [new arrow.TimeNanosecond(), (i) => BigInt(i) + 1n],
   duration: [new arrow.DurationMicrosecond(), (i) => -BigInt(i)],
   category: [category(), (i) => `kind ${(i * 7) % 5}`],
+  label: [new arrow.Dictionary(new arrow.Utf8(), new arrow.Int32()), (i) => `label ${i % 2}`],
   list: [new arrow.List(field('item', new arrow.Int32())), (i) => [i, null, i + 1].slice(i % 4)],
   categories: [new arrow.List(field('item', category())), (i) => ['x', `y${i % 3}`].slice(i % 3)],
   fixedList: [new arrow.FixedSizeList(2, field('item', new arrow.Float32())), (i) => [i, -i]],

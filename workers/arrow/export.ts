@@ -46,10 +46,11 @@ export function arrowExporter(schema: Schema): ArrowExporter {
 
   function toData(array: LaidOut, field: Field, type: ArrowType): Data {
     const [values, dictionary] = array.unencoded ? encode(array, field, type as Dictionary) : [array.values];
+    const Values = (dictionary ? (type as Dictionary).indices : type).ArrayType;
     const Offsets = declaredOf(field.type).form === 'large' ? BigInt64Array : Int32Array;
     const buffers = {
       [BufferType.OFFSET]: array.offsets && new Offsets(copy(array.offsets)),
-      [BufferType.DATA]: values && new type.ArrayType(copy(values)),
+      [BufferType.DATA]: values && new Values(copy(values)),
       [BufferType.VALIDITY]: array.validity && new Uint8Array(copy(array.validity)),
     };
     const children = array.children.map((child, i) => toData(child, childFields(field.type)[i], type.children[i].type));
