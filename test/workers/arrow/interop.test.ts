@@ -40,19 +40,24 @@ describe('fromArrow and toArrow', () => {
     expect(rowsOf(await engine.fromArrow(batch).toArrow())).toEqual(rows);
   });
 
-  test.each(['Int8', 'Uint8', 'Int16', 'Uint16', 'Int32', 'Uint32', 'Int64'])(
-    'keep %s dictionary indices',
-    async (name) => {
-      const dictionary = arrow.vectorFromArray([0.5, 1.5, 2.5], new arrow.Float64());
-      const type = new arrow.Dictionary(dictionary.type, new arrow[name]());
-      const data = type.indices.ArrayType.from([2, 0, 1, 2], name === 'Int64' ? BigInt : Number);
-      const source = new arrow.Table({ x: new arrow.Vector([arrow.makeData({ type, data, dictionary })]) });
-      const result = await engine.fromArrow(source).toArrow();
-      expect(typesOf(result)).toEqual(typesOf(source));
-      const [{ values, dictionary: entries }] = result.getChild('x').data;
-      expect(Array.from(values, (index) => entries.get(Number(index)))).toEqual([2.5, 0.5, 1.5, 2.5]);
-    },
-  );
+  test.each([
+    [true, 8],
+    [false, 8],
+    [true, 16],
+    [false, 16],
+    [true, 32],
+    [false, 32],
+    [true, 64],
+  ])('keep dictionary indices (signed: %s, bits: %i)', async (isSigned, bits) => {
+    const dictionary = arrow.vectorFromArray([0.5, 1.5, 2.5], new arrow.Float64());
+    const type = new arrow.Dictionary(dictionary.type, new arrow.Int(isSigned, bits));
+    const data = type.indices.ArrayType.from([2, 0, 1, 2], bits === 64 ? BigInt : Number);
+    const source = new arrow.Table({ x: new arrow.Vector([arrow.makeData({ type, data, dictionary })]) });
+    const result = await engine.fromArrow(source).toArrow();
+    expect(typesOf(result)).toEqual(typesOf(source));
+    const [{ values, dictionary: entries }] = result.getChild('x').data;
+    expect(Array.from(values, (index) => entries.get(Number(index)))).toEqual([2.5, 0.5, 1.5, 2.5]);
+  });
 
   test('keep the order of an ordered dictionary', async () => {
     const type = new arrow.Dictionary(new arrow.Utf8(), new arrow.Int8(), null, true);
