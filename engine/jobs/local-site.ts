@@ -5,9 +5,8 @@ import type { StageMetrics } from '../../scheduler/metrics.js';
 import { Slots } from '../../scheduler/slots.js';
 import type { Batch } from '../../workers/columns/batch.js';
 import { RowcallError } from '../../workers/errors.js';
-import { type Action, perform } from '../actions/perform.js';
+import type { Action, perform } from '../actions/perform.js';
 import type { Backend } from '../backend.js';
-import { createLocalBackend } from '../local-backend.js';
 import type { EngineSettings } from '../options.js';
 import type { PlanNode } from '../plan/nodes.js';
 import type { Job, JobControl } from './job.js';
@@ -16,6 +15,11 @@ import type { Site, SubmittedPlan } from './runner.js';
 export interface EngineStats extends DriverStats {
   readonly runningJobs: number;
   readonly queuedJobs: number;
+}
+
+interface Loaded {
+  readonly backend: Backend;
+  readonly perform: typeof perform;
 }
 
 const JOB_CHANNELS = { start: channel('rowcall:job:start'), end: channel('rowcall:job:end') };
@@ -27,7 +31,7 @@ export class LocalSite implements Site {
   readonly #settings: EngineSettings;
   private readonly driver: Driver;
   private readonly places: Slots;
-  private backend: Promise<Backend> | undefined;
+  private loaded: Promise<Loaded> | undefined;
   private unfinished = 0;
 
   constructor(settings: EngineSettings) {
@@ -65,7 +69,7 @@ export class LocalSite implements Site {
   async close(): Promise<void> {
     try {
       // A back end that failed to open has told its jobs so, and has nothing to close.
-      await (await this.backend?.catch(() => undefined))?.close();
+      await (await this.loaded?.catch(() => undefined))?.backend.close();
     } finally {
       await this.driver.close();
     }
@@ -82,8 +86,8 @@ export class LocalSite implements Site {
 
   private async perform(plan: SubmittedPlan, action: Action, job: JobContext): Promise<unknown> {
     const node = 'node' in plan ? plan.node : await this.readPlan(plan.json, job.signal);
-    this.backend ??= this.openBackend();
-    const backend = await this.backend;
+    this.loaded ??= this.load();
+    const { backend, perform } = await this.loaded;
     job.signal.throwIfAborted();
     return perform(node, action, { backend, shufflePartitions: this.#settings.shufflePartitions }, job);
   }
@@ -93,11 +97,16 @@ export class LocalSite implements Site {
     return planFromJson(json, this.#settings.allowModules, signal);
   }
 
-  private async openBackend(): Promise<Backend> {
+  /** Most of the package loads only now, while the workers boot, so that importing it stays light. */
+  private async load(): Promise<Loaded> {
     const { spark } = this.#settings;
-    return spark === undefined
-      ? createLocalBackend(this.driver)
-      : (await import('../spark/backend.js')).createSparkBackend(spark, this.#settings);
+    if (spark === undefined) this.driver.pool.start();
+    const { perform } = await import('../actions/perform.js');
+    const backend =
+      spark === undefined
+        ? (await import('../local-backend.js')).createLocalBackend(this.driver)
+        : await (await import('../spark/backend.js')).createSparkBackend(spark, this.#settings);
+    return { backend, perform };
   }
 }
 

@@ -1,5 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { col, lit, monotonicallyIncreasingId, udf, when } from 'rowcall';
+import { col, count, lit, monotonicallyIncreasingId, rank, udf, Window, when } from 'rowcall';
 import { describe, expect, test } from 'vitest';
 import { errorOf, partitionsOf, useEngine, useFolder, valuesOf } from '../support/engines.ts';
 
@@ -68,6 +68,23 @@ describe('udf', () => {
     const half = rows.slice(0, rows.length / 2);
     expect(half.map((row) => row.index)).toEqual(upTo(half.length));
     expect(rows.slice(half.length)).toEqual(half);
+  });
+
+  test.each([
+    ['a sort', (frame) => frame.orderBy('v')],
+    ['a sort of each partition', (frame) => frame.sortWithinPartitions('v')],
+    ['a global window', (frame) => frame.withColumn('w', rank().over(Window.orderBy('v')))],
+    ['a window by groups', (frame) => frame.withColumn('w', rank().over(Window.partitionBy('v').orderBy('id')))],
+    ['hash partitions', (frame) => frame.repartition(3, 'v')],
+    ['range partitions', (frame) => frame.repartitionByRange(3, 'v')],
+    ['round robin', (frame) => frame.repartition(3)],
+    ['a join', (frame) => frame.join(frame.select('v', col('id').alias('other')), 'v')],
+    ['an aggregate', (frame) => frame.groupBy('v').agg(count())],
+    ['dropDuplicates', (frame) => frame.dropDuplicates('v')],
+  ])('meets each row once in %s, whose passes must agree', async (name, step) => {
+    const log = path(name);
+    await step(tiny.range(2500).withColumn('v', fn('logged')('id', lit(log)))).collect();
+    expect(readFileSync(log, 'utf8').trim().split('\n')).toHaveLength(2500);
   });
 
   test('is not called for rows past a limit, or for rows that a condition guards', async () => {
@@ -143,6 +160,12 @@ describe('mapPartitions', () => {
     const generated = map(tiny.range(1), 'generate', { args: 10_000 });
     expect(Math.max(...(await sizes(generated)))).toBeLessThanOrEqual(1024);
     expect(await valuesOf(generated, 'id')).toEqual(upTo(10_000));
+  });
+
+  test('refuses to round decimals', async () => {
+    const exact = engine.range(1).select(lit('0.5').cast('decimal(38,10)').alias('x'));
+    const rounded = map(exact, 'default', { schema: { x: 'decimal(38,0)' } });
+    expect((await errorOf(() => rounded.collect())).code).toBe('SCHEMA_MISMATCH');
   });
 
   test('cannot hide an error in its input', async () => {

@@ -98,5 +98,6 @@ function widens(from: DataType, to: DataType): boolean {
   if (common === undefined || !sameType(common, to)) return false;
   const children = childFields(from).every((field, i) => widens(field.type, childFields(to)[i].type));
   const isExact = !isFloat(to) || isFloat(from) || (from.kind !== 'decimal' && widthOf(from) <= 4);
-  return children && isExact;
+  const losesDecimals = from.kind === 'decimal' && to.kind === 'decimal' && from.scale > to.scale;
+  return children && isExact && !losesDecimals;
 }
