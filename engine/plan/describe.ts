@@ -92,8 +92,8 @@ function spellCall(name: string, args: readonly string[]): string {
 }
 
 function spellFunction({ name, args, n, ignoreNulls }: ExpressionOfKind<'function'>): string {
-  const [value = name === 'count' ? '1' : undefined, otherwise] = args.map(spell);
-  const parts = [value, n, name === 'lag' || name === 'lead' ? (otherwise ?? 'NULL') : undefined];
+  const [value = name === 'count' ? '1' : undefined, ...rest] = args.map(spell);
+  const parts = [value, n, ...(rest.length === 0 && (name === 'lag' || name === 'lead') ? ['NULL'] : rest)];
   const words = name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
   const list = parts.filter((part) => part !== undefined).join(', ');
   const suffix = name === 'nthValue' && ignoreNulls ? ' ignore nulls' : '';

@@ -19,6 +19,7 @@ import { RowcallError } from '../../workers/errors.js';
 import type { Operator } from '../../workers/expressions/arithmetic.js';
 import type { Expression, ScalarFunction } from '../../workers/expressions/expression.js';
 import { castParser } from '../../workers/values/cast-parser.js';
+import { requireKnownOrder } from './known-order.js';
 
 /** A resolved expression, with the words that an error would name it by. */
 export interface Operand {
@@ -140,6 +141,7 @@ export function typeCall(name: ScalarFunction, operands: readonly Operand[], tex
     case 'gte':
     case 'isIn':
       for (const operand of operands) requireOrdered(operand, text);
+      if (name !== 'eq' && name !== 'neq' && name !== 'isIn') for (const each of plain) requireKnownOrder(each);
       return call(BOOLEAN, allAs(unify(operands, text)));
     case 'and':
     case 'or':

@@ -108,7 +108,14 @@ function lowerOverRows(spelling: string, syntax: Call, scope: Scope, at: Token):
   const list = only(expect(syntax.args, 'List', syntax), ['args', 'duplicate_treatment']);
   const distinct = list.duplicate_treatment === 'Distinct';
   const inner: Scope = over ? scope : { ...scope, column: (path) => scope.column(path, true) };
-  const given = lowerArguments(spelling, list.args, inner, at);
+  const given: FunctionNode =
+    spelling === 'count' && distinct
+      ? {
+          kind: 'function',
+          name: 'count',
+          args: argumentsOf(list.args, [1, ANY], at).map((arg) => lowerExpression(arg, inner)),
+        }
+      : lowerArguments(spelling, list.args, inner, at);
   const { name } = given;
 
   if (!over && !AGGREGATES.includes(name))
@@ -123,7 +130,7 @@ function lowerOverRows(spelling: string, syntax: Call, scope: Scope, at: Token):
 
   const node: FunctionNode = { ...given, ignoreNulls, over: over && lowerWindow(over, name, scope) };
   const condition = filter && lowerRowWise(filter, inner, 'FILTER');
-  const args = condition ? [call('when', condition, node.args[0] ?? literal(1))] : node.args;
+  const args = condition ? [call('when', condition, node.args[0] ?? literal(1)), ...node.args.slice(1)] : node.args;
 
   const head = spell({ ...node, over: undefined });
   const shown = AGGREGATES.includes(name)

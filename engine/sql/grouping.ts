@@ -3,7 +3,7 @@ import { allExpressions, type ExpressionNode, isAggregate, mapChildren } from '.
 import type { PlanNode } from '../plan/nodes.js';
 import { type Place, sqlError } from './errors.js';
 import type { FunctionNode } from './functions.js';
-import { call, column, identityOf, literal, named, unnamed } from './nodes.js';
+import { allOf, call, column, identityOf, literal, named, unnamed } from './nodes.js';
 import { type ColumnNames, extend } from './relation.js';
 
 export function hasAggregate(nodes: readonly ExpressionNode[]): boolean {
@@ -57,8 +57,9 @@ export class Grouping {
       const rank = this.names.fresh('occurrence');
       const over = { partitionBy: [...keys, ...node.args], orderBy: [] };
       ranks.push(named(rank, { kind: 'function', name: 'rowNumber', args: [], over }));
-      const args = node.args.map((arg) => named(spell(arg), call('when', call('eq', column(rank), literal(1)), arg)));
-      return named(name, { ...node, args });
+      const [value, ...others] = node.args;
+      const counts = allOf([call('eq', column(rank), literal(1)), ...others.map((arg) => call('isNotNull', arg))]);
+      return named(name, { ...node, args: [named(spell(value), call('when', counts, value))] });
     });
     return { op: 'aggregate', input: ranks.length > 0 ? extend(input, this.inputColumns, ranks) : input, keys, values };
   }

@@ -6,7 +6,7 @@ import type { ExpressionNode, Literal } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { unsupported } from './errors.js';
 import { lowerRowWise } from './expressions.js';
-import { call, column, columnsIn, conjuncts, literal, named, nullSafeOperands, unnamed } from './nodes.js';
+import { allOf, call, column, columnsIn, conjuncts, literal, named, nullSafeOperands, unnamed } from './nodes.js';
 import {
   type Binding,
   type Catalog,
@@ -136,11 +136,15 @@ export async function joinOn(
     const isNullSafe = nullSafeOperands(term) !== undefined && !pair.includes(TRUE);
     pairs.push(...(isNullSafe ? nullSafeKeys(pair, await typeOf(call('coalesce', ...pair))) : [pair]));
   }
-  if (pairs.length === 0) pairs.push([TRUE, TRUE]);
+  // The conditions on one side stay one expression, in which an earlier term guards a later one.
+  const conditions = [0, 1].map((side) => pairs.filter((pair) => pair[1 - side] === TRUE).map((pair) => pair[side]));
+  const keys = pairs.filter((pair) => !pair.includes(TRUE));
+  if (conditions[0].length > 0) keys.push([allOf(conditions[0]), TRUE]);
+  if (conditions[1].length > 0 || keys.length === 0) keys.push([TRUE, allOf(conditions[1])]);
 
   const names = new ColumnNames([...ours, ...theirs]);
-  const on = pairs.map(() => names.fresh('key'));
-  const keysOf = (side: number): ExpressionNode[] => pairs.map((pair, i) => named(on[i], pair[side]));
+  const on = keys.map(() => names.fresh('key'));
+  const keysOf = (side: number): ExpressionNode[] => keys.map((pair, i) => named(on[i], pair[side]));
   return {
     plan: {
       op: 'join',

@@ -1,20 +1,22 @@
-// The parser recurses in WebAssembly, where an overflow of the stack would break it for the rest of the process. So
-// the limits are checked on the tokens, before it runs. docs/sql.md states them.
+// The parser recurses in WebAssembly, and an overflow of the stack there leaks memory that it never gets back. So the
+// limits are checked on the tokens, before it runs. docs/sql.md states them.
 import { RowcallError } from '../../workers/errors.js';
 import { type ExpressionNode, mapChildren } from '../plan/expression-nodes.js';
 import { type Place, sqlError } from './errors.js';
 import { keywordOf, type Token } from './tokens.js';
 
 const MAX_CHARACTERS = 250_000;
-export const MAX_NESTING = 50;
+export const MAX_NESTING = 30;
 /** `a + b + c` is a tree as deep as it is long. */
-const MAX_CHAIN = 400;
+export const MAX_CHAIN = 400;
+/** `SELECT *, *` doubles them. */
+export const MAX_COLUMNS = 20_000;
 const MAX_TERMS = 250_000;
 
 const OPENERS = new Set(['(', '[', 'CASE']);
 const PREFIXES = new Set(['NOT', '!', '-', '+', '~', 'INTERVAL']);
-const SEPARATORS = new Set([',', 'WHEN', 'THEN', 'ELSE', 'SELECT', 'FROM', 'WHERE', 'HAVING', 'QUALIFY', 'JOIN']);
-const SET_OPERATORS = new Set(['UNION', 'INTERSECT', 'EXCEPT', 'MINUS']);
+const SEPARATORS = new Set([',', 'WHEN', 'THEN', 'ELSE', 'SELECT', 'FROM', 'WHERE', 'HAVING', 'QUALIFY']);
+const TABLE_OPERATORS = new Set(['UNION', 'INTERSECT', 'EXCEPT', 'MINUS', 'JOIN']);
 const LOGICAL_OPERATORS = new Set(['AND', 'OR']);
 
 export function checkLength(text: string): void {
@@ -27,7 +29,7 @@ export function checkLength(text: string): void {
 
 /** What stands between one pair of brackets. Its counts bound the height of its tree from above. */
 class Level {
-  private sets = 0;
+  private tables = 0;
   private logical = 0;
   /** The tokens since the last AND or OR, any of which may be an operator, and the tallest brackets among them. */
   private run = 0;
@@ -38,12 +40,12 @@ class Level {
   constructor(readonly opener: string) {}
 
   get height(): number {
-    return this.sets + this.tallestItem;
+    return this.tables + this.tallestItem;
   }
 
   add(keyword: string, previous: string): void {
-    if (SET_OPERATORS.has(keyword)) this.sets++;
-    else if (SEPARATORS.has(keyword) && previous !== 'DISTINCT')
+    if (TABLE_OPERATORS.has(keyword)) this.tables++;
+    if (TABLE_OPERATORS.has(keyword) || (SEPARATORS.has(keyword) && previous !== 'DISTINCT'))
       this.logical = this.run = this.inner = this.tallestRun = 0;
     else if (LOGICAL_OPERATORS.has(keyword)) [this.logical, this.run, this.inner] = [this.logical + 1, 0, 0];
     else if (keyword !== '') this.run++;
@@ -82,12 +84,17 @@ export function checkNesting(tokens: readonly Token[]): void {
 /** A word right after an operator's symbol cannot be another operator between two values. */
 function isOperand(token: Token, previous: Token | undefined): boolean {
   const keyword = keywordOf(token);
-  const isStructural = [SEPARATORS, SET_OPERATORS, LOGICAL_OPERATORS].some((words) => words.has(keyword));
+  const isStructural = [SEPARATORS, TABLE_OPERATORS, LOGICAL_OPERATORS].some((words) => words.has(keyword));
   return token.kind === 'word' && !isStructural && previous?.kind === 'symbol' && !')]'.includes(previous.text);
 }
 
 export function tooDeep(at: Place | undefined): RowcallError {
   return sqlError('INVALID_ARGUMENT', `The SQL nests more than ${MAX_NESTING} deep. Name its parts with WITH.`, at);
+}
+
+/** `what` is a plural. */
+export function checkCount(count: number, most: number, what: string, at: Place | undefined): void {
+  if (count > most) throw sqlError('INVALID_ARGUMENT', `This SELECT has more than ${most} ${what}. Split it up.`, at);
 }
 
 const sizes = new WeakMap<ExpressionNode, number>();

@@ -41,6 +41,13 @@ export function conjuncts(condition: ExpressionNode): ExpressionNode[] {
   return node.kind === 'call' && node.name === 'and' ? node.args.flatMap(conjuncts) : [condition];
 }
 
+/** Joins terms with AND, in a tree of little height. */
+export function allOf(terms: readonly ExpressionNode[]): ExpressionNode {
+  if (terms.length <= 1) return terms[0] ?? literal(true);
+  const half = terms.length >> 1;
+  return call('and', allOf(terms.slice(0, half)), allOf(terms.slice(half)));
+}
+
 /** True if both are equal or both are null, and never null itself. */
 export function nullSafeEqual(left: ExpressionNode, right: ExpressionNode): ExpressionNode {
   const bothNull = call('and', call('isNull', left), call('isNull', right));

@@ -3,6 +3,7 @@ import type { ExpressionNode } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { sqlError } from './errors.js';
 import { lowerExpression } from './expressions.js';
+import { checkCount, MAX_CHAIN, MAX_COLUMNS } from './limits.js';
 import { column, columnsIn, named, unnamed } from './nodes.js';
 import {
   type Binding,
@@ -68,6 +69,7 @@ export function lowerOutputs(
         ),
       );
     } else throw refuse(item);
+    checkCount(outputs.length, MAX_COLUMNS, 'columns', select.select_token.at);
   }
   if (outputs.length === 0) throw sqlError('INVALID_PLAN', 'This SELECT has no columns.', select.select_token.at);
   return outputs;
@@ -104,7 +106,7 @@ export function byOrdinal<Item>(syntax: Expr, outputs: readonly Item[]): Item | 
 
 /** Adds the outputs to the columns `kept`. One that uses another starts a new step. */
 export function computeOutputs(input: PlanNode, kept: readonly string[], outputs: readonly Output[]): PlanNode {
-  let [plan, available] = [input, kept];
+  let [plan, available, steps] = [input, kept, 0];
   let step = new Map<string, ExpressionNode>();
   const finishStep = (): void => {
     plan = extend(plan, available, [...step.values()]);
@@ -112,7 +114,10 @@ export function computeOutputs(input: PlanNode, kept: readonly string[], outputs
     step = new Map();
   };
   for (const output of outputs.filter(isComputed)) {
-    if (columnsIn(output.expression).some((name) => step.has(name))) finishStep();
+    if (columnsIn(output.expression).some((name) => step.has(name))) {
+      checkCount(++steps, MAX_CHAIN, 'aliases that build on one another', undefined);
+      finishStep();
+    }
     step.set(output.column, { kind: 'alias', name: output.column, input: output.expression });
   }
   finishStep();

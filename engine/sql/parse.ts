@@ -7,8 +7,8 @@ import { moveNullTreatments, respell } from './respell.js';
 import { firstToken, open, type Query, type SelectItem, strayField, type Tagged } from './syntax.js';
 import { after, keywordOf, type Token, tokenize } from './tokens.js';
 
-/** The library counts a few levels of its own for each of ours. */
-const RECURSION_LIMIT = 3 * MAX_NESTING;
+/** The library counts two levels for a subquery. Once V8 has optimised it, about 115 can fill Node's stack. */
+const RECURSION_LIMIT = 2 * MAX_NESTING + 6;
 
 export const loadParser: () => Promise<void> = init;
 

@@ -8,7 +8,7 @@ import { lowerExpression, requireRowWise, type Scope } from './expressions.js';
 import { lowerFrom } from './from.js';
 import { Grouping, hasAggregate } from './grouping.js';
 import { applyHints } from './hints.js';
-import { checkSize } from './limits.js';
+import { checkCount, checkSize, MAX_CHAIN } from './limits.js';
 import { column, columnsIn, identityOf, named, unnamed } from './nodes.js';
 import { byOrdinal, computeOutputs, isComputed, lowerOutputs, type Output } from './outputs.js';
 import { type Binding, type Catalog, ColumnNames, columnsOf, findBinding, type Relation, scopeOf } from './relation.js';
@@ -27,6 +27,8 @@ interface Names {
 
 export async function lowerSelect(select: Select, clauses: SortClauses, catalog: Catalog): Promise<Relation> {
   const { at } = only(select, [...CLAUSES, 'flavor', 'window_before_qualify']).select_token;
+  checkCount(select.from.length, MAX_CHAIN, 'tables', at);
+  checkCount(select.named_window.length, MAX_CHAIN, 'named windows', at);
   const source = await lowerFrom(select.from, select.selection, catalog);
   const input = source.bindings;
   const columnNames = new ColumnNames(columnsOf(input));

@@ -23,6 +23,7 @@ describe('arithmetic', () => {
     expect(await compute(col('a').div(2))).toEqual([3.5, -3.5, 0.5, null]);
     expect(await compute(col('a').mod(2))).toEqual([1, -1, 1, null]);
     expect(await one(lit(2n ** 53n).plus(1))).toBe(2n ** 53n + 1n);
+    expect(await one(lit(2n ** 53n).plus(2 ** 33 + 1))).toBe(2n ** 53n + 2n ** 33n + 1n);
   });
 
   test('keeps decimals exact', async () => {

@@ -17,7 +17,8 @@ test.each([
   ["SELECT 1,\n  'open", 2, 3, "no closing '"],
   ['SELECT 1 /* open', 1, 10, 'no closing */'],
   ['SELECT “a” FROM t', 1, 8, 'Unexpected character'],
-  ["SELECT a 'alias' FROM t", 1, 10, 'Expected a name'],
+  ["SELECT a 'alias' FROM t", 1, 10, `found "'alias'"`],
+  ["SELECT a AS 'alias' FROM t", 1, 13, 'Expected a name'],
   ['SELECT /*+ REPARTITION(2,\n 3 4) */ a FROM t', 2, 4, 'found "4"'],
   ['SELECT a /*+ COALESCE(1) */ FROM t', 1, 10, 'follow SELECT'],
   ['SELECT a FROM t DISTRIBUTE BY a DESC', 1, 31, 'no sort direction'],
@@ -83,6 +84,7 @@ test.each([
   ['SELECT hash(a) OVER () FROM t', 'OVER'],
   ['SELECT hash(DISTINCT a) FROM t', 'DISTINCT'],
   ['SELECT hash(*) FROM t', '*'],
+  ['SELECT count(DISTINCT *) FROM t', '*'],
   ['SELECT sum(a ORDER BY b) FROM t', "among a function's arguments"],
   ['SELECT sum(a) WITHIN GROUP (ORDER BY b) FROM t', 'WITHIN GROUP'],
   ['SELECT first(a) FILTER (WHERE a > 1) FROM t', 'FILTER on first()'],
@@ -141,11 +143,11 @@ describe('limits', () => {
     joins: (n, core) => `SELECT 1 x FROM ${nest(n, '(', `t JOIN t u ON 1 = ${core}`, ')')}`,
   };
 
-  test.each(Object.entries(NESTINGS))('%s nest 50 deep and no deeper', async (_, query) => {
-    expect(await run(query(50, '1'))).toEqual([{ x: 1 }]);
-    // A parser that backtracks could take 2^50 steps to give up on this one.
-    expect((await failure(query(50, '1 1 1'))).code).toBe('SQL_SYNTAX');
-    for (const depth of [51, 5000]) expect((await failure(query(depth, '1'))).message).toContain('more than 50 deep');
+  test.each(Object.entries(NESTINGS))('%s nest 30 deep and no deeper', async (_, query) => {
+    expect(await run(query(30, '1'))).toEqual([{ x: 1 }]);
+    // A parser that backtracks could take 2^30 steps to give up on this one.
+    expect((await failure(query(30, '1 1 1'))).code).toBe('SQL_SYNTAX');
+    for (const depth of [31, 5000]) expect((await failure(query(depth, '1'))).message).toContain('more than 30 deep');
   });
 
   test.each([
@@ -159,18 +161,28 @@ describe('limits', () => {
   });
 
   test('chains inside one another count together', async () => {
-    const query = `SELECT ${nest(40, '(', '1', `${' + 1'.repeat(300)})`)}`;
+    const query = `SELECT ${nest(25, '(', '1', `${' + 1'.repeat(300)})`)}`;
     expect((await failure(query)).message).toContain('More than 400 operators');
-    expect((await failure(`SELECT ${'('.repeat(40)}1${' IS NULL'.repeat(3000)}`)).message).toContain('400 operators');
+    expect((await failure(`SELECT ${'('.repeat(25)}1${' IS NULL'.repeat(3000)}`)).message).toContain('400 operators');
   });
 
   test('an expression that doubles at each level is refused, not expanded', async () => {
-    expect((await failure(`SELECT ${nest(45, 'nullif(', '1', ', 2)')}`)).message).toContain('expands to more than');
+    expect((await failure(`SELECT ${nest(30, 'nullif(', '1', ', 2)')}`)).message).toContain('expands to more than');
     const doubling = Array.from({ length: 45 }, (_, i) => `c${i} + c${i} AS c${i + 1}`).join(', ');
     expect((await run(`SELECT 1L AS c0, ${doubling}`))[0].c45).toBe(2n ** 45n);
     expect((await failure(`SELECT a AS c0, ${doubling} FROM t GROUP BY c45`)).message).toContain(
       'expands to more than',
     );
+  });
+
+  test.each([
+    ['20000 columns', nest(30, 'SELECT *, * FROM (', 'SELECT 1', ')')],
+    ['400 tables', `SELECT 1 FROM ${chain(401, 't', ', ')}`],
+    ['400 operators', `SELECT 1 FROM ${chain(500, 't', ' JOIN ')}`],
+    ['400 named windows', `SELECT 1 FROM t WINDOW ${chain(401, 'w AS v', ', ')}`],
+    ['400 aliases', `SELECT 1 c0, ${Array.from({ length: 402 }, (_, i) => `-c${i} c${i + 1}`)}`],
+  ])('a SELECT may not have more than %s', async (limit, query) => {
+    expect((await failure(query)).message).toContain(`ore than ${limit}`);
   });
 
   test('lists may be long, up to the length of the text', async () => {
