@@ -2,6 +2,7 @@ import { equal } from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { COMMAND } from '../../test/support/command.mjs';
 import { dataFile } from '../data.mjs';
 import { atLeast, atMost, count, megabytes, milliseconds, ratio } from '../figures.mjs';
 import { timed } from '../timing.mjs';
@@ -71,9 +72,7 @@ export async function* memory({ rows }) {
 }
 
 export async function* startUp() {
-  const [command, games] = ['dist/engine/cli/main.js', 'docs/examples/games.csv'].map((path) =>
-    fileURLToPath(new URL(`../../${path}`, import.meta.url)),
-  );
+  const games = fileURLToPath(new URL('../../docs/examples/games.csv', import.meta.url));
   const node = (...args) => execFileSync(process.execPath, args, { encoding: 'utf8' });
   const time = async (run) => (await timed(run, { runs: 9 })).median;
   yield {
@@ -81,10 +80,10 @@ export async function* startUp() {
     rows: [
       timeRow(
         'rowcall number games.csv',
-        await time(() => equal(node(command, 'number', games).split('\n')[6], '6,C,East,5')),
+        await time(() => equal(node(COMMAND, 'number', games).split('\n')[6], '6,C,East,5')),
         400,
       ),
-      timeRow('rowcall --version', await time(() => node(command, '--version'))),
+      timeRow('rowcall --version', await time(() => node(COMMAND, '--version'))),
       timeRow('Node alone', await time(() => node('--eval', '0'))),
     ],
   };

@@ -16,7 +16,7 @@ async function tour() {
     ),
   };
   for (const [title, numbered] of Object.entries(ways)) {
-    console.log(`${title}\n${await numbered.showString()}${await numbered.explain()}\n`);
+    console.log(`${title}\n${(await numbered.showString()).trimEnd()}\n${await numbered.explain()}\n`);
   }
   await engine.close();
   console.log('Now on a file of your own: npm start -- number FILE.csv -o numbered.csv');

@@ -2,10 +2,10 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { COMMAND } from '../../support/command.mjs';
 import { useFolder } from '../../support/engines.js';
 
-const fromRoot = (path) => fileURLToPath(new URL(`../../../${path}`, import.meta.url));
+const GAMES = new URL('../../../docs/examples/games.csv', import.meta.url);
 const AS_TERMINAL = 'data:text/javascript,process.stdout.isTTY = process.stderr.isTTY = true';
 
 /** Gives a function that makes a working folder, with games.csv and `files` in it, to run the real command in. */
@@ -16,7 +16,7 @@ export function useShell() {
     const cwd = path(`work-${folders++}`);
     const temporary = `${cwd}-temporary`;
     for (const folder of [cwd, temporary]) mkdirSync(folder);
-    copyFileSync(fromRoot('docs/examples/games.csv'), join(cwd, 'games.csv'));
+    copyFileSync(GAMES, join(cwd, 'games.csv'));
     const write = (name, content) => {
       mkdirSync(dirname(join(cwd, name)), { recursive: true });
       writeFileSync(join(cwd, name), content);
@@ -25,7 +25,7 @@ export function useShell() {
 
     /** `args` is a list, or a string to split at spaces. */
     const start = (args, { terminal = false } = {}) => {
-      const node = [...(terminal ? ['--import', AS_TERMINAL] : []), fromRoot('dist/engine/cli/main.js')];
+      const node = [...(terminal ? ['--import', AS_TERMINAL] : []), COMMAND];
       const words = typeof args === 'string' ? args.split(' ') : args;
       const child = spawn(process.execPath, [...node, ...words], {
         cwd,
