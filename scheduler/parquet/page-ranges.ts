@@ -15,7 +15,7 @@ export function pageFinder(
     const [first, last] = [shared[lastAtMost(shared, start)], shared[lastAtMost(shared, end - 1) + 1]];
     const runs = chunks.map(({ at: dictionaryAt, codec }, leaf) => {
       const [from, to] = [first, last].map((row) => cutsByRow[leaf].get(row) as Cut);
-      const dictionaryLength = to.dictionaryRows > first ? pages[leaf].dictionaryLength : 0;
+      const dictionaryLength = to.dictionaryValues > from.value ? pages[leaf].dictionaryLength : 0;
       return {
         dictionaryAt,
         dictionaryLength,

@@ -5,7 +5,7 @@ import { col, monotonicallyIncreasingId } from 'rowcall';
 import { describe, expect, test } from 'vitest';
 import { everyType, rowsOf } from '../support/arrow-tables.js';
 import { errorOf, useEngine, useFolder, valuesOf } from '../support/engines.js';
-import { chunksOf, footerOf, saveParquet, stagesOf, useDuckDB } from '../support/parquet-files.js';
+import { changeFooter, chunksOf, footerOf, saveParquet, stagesOf, useDuckDB } from '../support/parquet-files.js';
 
 const engine = useEngine();
 const tight = useEngine({ memoryLimit: '256KB' });
@@ -27,10 +27,17 @@ describe('a row group far larger than a batch', () => {
       (b) => smallPages(b).setWriterVersion(WriterVersion.V2),
       false,
     ],
-    ['is decoded ahead where they do not', nested, smallPages, true],
+    ['is cut in its lists where an offset index does', nested, smallPages, false],
+    ['is decoded ahead where nothing does', nested, smallPages, true],
     ['is decoded ahead if it is one page', flat, undefined, true],
   ])('%s', async (name, table, configure, isDecodedAhead) => {
-    const frame = tight.read(saveParquet(path(`${name}.parquet`), table, configure));
+    const file = saveParquet(path(`${name}.parquet`), table, configure);
+    if (isDecodedAhead) {
+      changeFooter(file, ({ row_groups: [{ columns }] }) => {
+        for (const column of columns) column.offset_index_offset = undefined;
+      });
+    }
+    const frame = tight.read(file);
     const result = await frame.toArrow();
     expect(rowsOf(result)).toEqual(rowsOf(table));
     expect(Math.max(...result.batches.map((batch) => batch.numRows))).toBeLessThan(1000);

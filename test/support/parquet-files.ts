@@ -33,6 +33,8 @@ export function footerOf(path) {
 export function changeFooter(path, change) {
   const footer = footerOf(path);
   change(footer);
+  // This writer cannot spell an integer's logical type, which the older annotation also gives.
+  for (const node of footer.schema) if (node.logical_type?.type === 'INTEGER') node.logical_type = undefined;
   const writer = new ByteWriter();
   writer.appendBytes(readFileSync(path).subarray(0, -8 - footer.metadata_length));
   writeMetadata(writer, footer);

@@ -1,17 +1,19 @@
 // Decodes some rows of one column. The pages that hold them are wrapped as a file of their own for the library.
-import { type ByteSource, memorySource } from '../arrow/byte-source.js';
+
+import { serialize } from 'node:v8';
+import { type BinaryFile, memorySource } from '../arrow/byte-source.js';
 import { Damage, expect, parsing } from '../arrow/damage.js';
 import { indexIpc } from '../arrow/ipc-index.js';
 import { IpcReader } from '../arrow/ipc-read.js';
 import { readMessage } from '../arrow/messages.js';
 import { readArray } from '../arrow/read-array.js';
 import type { Column } from '../columns/column.js';
-import { concatBytes } from '../columns/slice.js';
 import type { Field } from '../columns/types.js';
-import { withScratch } from '../memory/scratch.js';
+import { allocate, withScratch } from '../memory/scratch.js';
+import { readInto } from '../text/file-bytes.js';
 import { asReadable } from './annotations.js';
 import { type Library, withLibrary } from './library.js';
-import { type Chunk, MAGIC, type SchemaNode } from './metadata.js';
+import { type Chunk, MAGIC, REPEATED, type SchemaNode } from './metadata.js';
 import { FooterWriter } from './write-footer.js';
 
 /** Consecutive data pages of one leaf, and the dictionary page if they need it. */
@@ -34,8 +36,21 @@ export interface PageRange {
 
 const OPENING = Buffer.from(MAGIC);
 
+/** Asking the library takes a while, and a folder's files repeat the same few types in every column. */
+const knownFields = new Map<string, Field>();
+const MAX_KNOWN_FIELDS = 1000;
+
 /** The field that the library makes of a column, going by the Parquet schema alone. */
 export function plainField(node: SchemaNode): Field {
+  const isFlat = node.physical !== undefined && node.repetition !== REPEATED;
+  const key = serialize(isFlat ? { ...node, name: '' } : node).toString('latin1');
+  const field = knownFields.get(key) ?? askField(node);
+  if (knownFields.size === MAX_KNOWN_FIELDS) knownFields.clear();
+  knownFields.set(key, field);
+  return { ...field, name: node.name };
+}
+
+function askField(node: SchemaNode): Field {
   const file = Buffer.concat([OPENING, footerFor(node).finish()]);
   const stream = decoding((library) => library.readSchema(file).intoIPCStream());
   const { schema } = indexIpc(memorySource(stream));
@@ -44,12 +59,12 @@ export function plainField(node: SchemaNode): Field {
 }
 
 /** Gives a function for each `step` rows, which makes a column of the type that `plainField` gives. */
-export function decodePages(source: ByteSource, node: SchemaNode, range: PageRange, step: number): Array<() => Column> {
+export function decodePages(file: BinaryFile, node: SchemaNode, range: PageRange, step: number): Array<() => Column> {
   const { skip, rows } = range;
   const streams = withScratch(() => {
-    const file = wrapPages(source, node, range);
+    const wrapped = wrapPages(file, node, range);
     return decoding((library) => {
-      const table = library.readParquet(file, { offset: skip, limit: rows, batchSize: step });
+      const table = library.readParquet(wrapped, { offset: skip, limit: rows, batchSize: step });
       const batches = table.recordBatches();
       table.free();
       return batches.map((batch) => batch.intoIPCStream());
@@ -67,30 +82,24 @@ function columnOf(stream: Uint8Array, rows: number): Column {
   return readArray(array, shapes[0].type);
 }
 
-function wrapPages(source: ByteSource, node: SchemaNode, { runs, pageRows }: PageRange): Uint8Array {
-  const parts: Uint8Array[] = [OPENING];
-  let position = OPENING.length;
-  const chunks = runs.map(({ dictionaryAt, dictionaryLength, at, length, values, codec }): Chunk => {
-    if (dictionaryLength > 0) parts.push(source.read(dictionaryAt, dictionaryAt + dictionaryLength));
-    parts.push(source.read(at, at + length));
-    const chunk = {
-      at: position,
-      length: dictionaryLength + length,
-      dictionaryLength,
-      plainLength: 0,
-      codec,
-      values,
-      encodings: [],
-    };
-    position += chunk.length;
-    return chunk;
+function wrapPages(file: BinaryFile, node: SchemaNode, { runs, pageRows }: PageRange): Uint8Array {
+  let end = OPENING.length;
+  const chunks = runs.map(({ dictionaryLength, length, values, codec }): Chunk => {
+    const at = end;
+    end += dictionaryLength + length;
+    return { at, length: end - at, dictionaryLength, plainLength: 0, codec, values, encodings: [] };
   });
-  return concatBytes([
-    ...parts,
-    footerFor(node)
-      .add({ rows: pageRows, columns: [chunks] })
-      .finish(),
-  ]);
+  const footer = footerFor(node)
+    .add({ rows: pageRows, columns: [chunks] })
+    .finish();
+  const bytes = allocate(end + footer.length);
+  bytes.set(OPENING);
+  for (const [i, { at, length, dictionaryLength }] of chunks.entries()) {
+    readInto(file, runs[i].dictionaryAt, bytes.subarray(at, at + dictionaryLength));
+    readInto(file, runs[i].at, bytes.subarray(at + dictionaryLength, at + length));
+  }
+  bytes.set(footer, end);
+  return bytes;
 }
 
 function footerFor(node: SchemaNode): FooterWriter {

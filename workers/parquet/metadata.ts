@@ -42,6 +42,8 @@ export interface Chunk {
   /** The total length of its strings, if the writer noted that. */
   readonly textLength?: number;
   readonly statistics?: Struct;
+  /** Where the file lists the first row of each page, if it does. */
+  readonly offsetIndex?: readonly [start: number, end: number];
 }
 
 export interface RowGroup {

@@ -1,8 +1,8 @@
 // Walks the page headers of a column chunk, which says where it can be cut without decompressing anything.
 import type { ByteSource } from '../arrow/byte-source.js';
-import { Damage, expect } from '../arrow/damage.js';
+import { Damage, expect, parsing } from '../arrow/damage.js';
 import { type Chunk, type Leaf, PHYSICAL } from './metadata.js';
-import { asCount, asStruct, decodeStruct, type Struct } from './thrift.js';
+import { asCount, asList, asStruct, decodeStruct, type Struct } from './thrift.js';
 
 const PAGE_TYPES = { data: 0, dictionary: 2, dataV2: 3 } as const;
 const DICTIONARY_ENCODINGS = [2, 8];
@@ -16,8 +16,8 @@ export interface Cut {
   readonly row: number;
   readonly value: number;
   readonly at: number;
-  /** The last row before this place whose page needs the dictionary, plus one. */
-  readonly dictionaryRows: number;
+  /** How many values there are up to the end of the last page before this place that needs the dictionary. */
+  readonly dictionaryValues: number;
 }
 
 export interface ChunkPages {
@@ -31,30 +31,41 @@ export interface ChunkPages {
 export function surveyChunk(source: ByteSource, chunk: Chunk, leaf: Leaf, rows: number): ChunkPages {
   const end = chunk.at + chunk.length;
   const cuts: Cut[] = [];
-  let [row, value, dictionaryRows, dictionaryLength, entryBytes, textBytes] = [0, 0, 0, 0, 0, 0];
+  const firstRows = leaf.isRepeated ? readOffsetIndex(source, chunk) : undefined;
+  let [row, value, dictionaryValues, dictionaryLength, entryBytes, textBytes] = [0, 0, 0, 0, 0, 0];
   for (let at = chunk.at; at < end; ) {
     const page = readPage(source, at, end, leaf.isRepeated);
     if (page.type === PAGE_TYPES.dictionary) {
       expect(at === chunk.at, 'a dictionary page is out of place');
       [dictionaryLength, entryBytes] = [page.length, page.plainLength / Math.max(1, page.values)];
     } else if (page.values > 0) {
-      if (!Number.isNaN(row)) cuts.push({ row, value, at, dictionaryRows });
+      if (Number.isNaN(row)) row = firstRows?.get(at) ?? row;
+      expect(!(row < (cuts.at(-1)?.row ?? 0) || row > rows), 'its pages do not add up to its row count');
+      if (!Number.isNaN(row)) cuts.push({ row, value, at, dictionaryValues });
       row += page.rows;
       value += page.values;
-      if (page.usesDictionary) dictionaryRows = Number.isNaN(row) ? rows : row;
+      if (page.usesDictionary) dictionaryValues = value;
       textBytes += page.usesDictionary ? page.values * entryBytes : page.plainLength;
     }
     at += page.length;
   }
   expect(value === chunk.values && (row === rows || Number.isNaN(row)), 'its pages do not add up to its row count');
-  cuts.push({ row: rows, value, at: end, dictionaryRows });
+  cuts.push({ row: rows, value, at: end, dictionaryValues });
 
   const { physical = 0, length = 0 } = leaf.node;
   const text = physical === PHYSICAL.bytes ? (chunk.textLength ?? textBytes) : 0;
   return { dictionaryLength, cuts, bytes: value * (VALUE_BYTES[physical] ?? length) + text };
 }
 
-/** `rows` is NaN where only decoding could tell: a first-version page of a list states its values alone. */
+/** The first row of each page, by the page's position. */
+function readOffsetIndex(source: ByteSource, { offsetIndex }: Chunk): Map<number, number> | undefined {
+  if (offsetIndex === undefined) return undefined;
+  const bytes = source.peek(...offsetIndex);
+  const pages = asList(parsing(() => decodeStruct(bytes)).struct.field_1).map(asStruct);
+  return new Map(pages.map((page) => [asCount(page.field_1), asCount(page.field_3)]));
+}
+
+/** `rows` is NaN where the header does not tell: a first-version page of a list states its values alone. */
 function readPage(source: ByteSource, at: number, end: number, isRepeated: boolean) {
   const { struct: header, length: headerLength } = readHeader(source, at, end);
   const type = asCount(header.field_1);

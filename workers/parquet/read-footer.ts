@@ -82,7 +82,8 @@ function readGroup(group: Struct, leafCounts: readonly number[], isTypeOrdered: 
   return { rows, columns: leafCounts.map((count) => chunks.splice(0, count)) };
 }
 
-function readChunk({ field_1: elsewhere, field_3: metadata }: Struct, isTypeOrdered: boolean, size: number): Chunk {
+function readChunk(outer: Struct, isTypeOrdered: boolean, size: number): Chunk {
+  const { field_1: elsewhere, field_3: metadata, field_4: indexAt, field_5: indexLength } = outer;
   expect(elsewhere === undefined || asText(elsewhere) === '', 'it only describes other files');
   const chunk = asStruct(metadata);
   const dataAt = asCount(chunk.field_9);
@@ -97,6 +98,7 @@ function readChunk({ field_1: elsewhere, field_3: metadata }: Struct, isTypeOrde
     codec: asCount(chunk.field_4),
     values: asCount(chunk.field_5),
     encodings: asList(chunk.field_2).map(asCount),
+    offsetIndex: indexAt && indexLength ? [asCount(indexAt), asCount(indexAt) + asCount(indexLength)] : undefined,
     textLength: textLength === undefined ? undefined : asCount(textLength),
     statistics: chunk.field_12 === undefined ? undefined : readStatistics(asStruct(chunk.field_12), isTypeOrdered),
   };

@@ -93,7 +93,7 @@ export async function decodeOnce(
 
 function decode(file: BinaryFile, { node, field }: ParquetColumn, range: PageRange, step: number): Array<() => Column> {
   const suspect = { format: 'Parquet', file: file.name, column: field.name } as const;
-  return blaming(suspect, () => decodePages(fileSource(file), node, range, step)).map(
+  return blaming(suspect, () => decodePages(file, node, range, step)).map(
     (make) => () => restore(blaming(suspect, make), field.type, field.name, file.name),
   );
 }
