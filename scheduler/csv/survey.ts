@@ -18,8 +18,9 @@ import { type CsvFile, decodeAnew, withLayout } from './files.js';
 const MAX_STAGE_COLUMNS = 2 ** 16;
 /** A field takes this much as an index entry and a value, however short its text is. */
 const BYTES_PER_FIELD = 8;
-/** With `partitions`, a batch that is cut is read once for each of its parts. */
 const LEAST_RANGE_BYTES = 32 * 1024;
+/** Text that only passes through is copied a few times and then gone, which is faster while it stays in the cache. */
+const PASSING_RANGE_BYTES = 1024 * 1024;
 
 export interface SurveyPlan {
   readonly request: ReadRequest;
@@ -57,7 +58,7 @@ export function newSurvey(file: CsvFile, partitions: number): FileSurvey {
 
 /** Carries out new surveys. A file that proves to be wider than its header, or in a code page, is surveyed again. */
 export async function runSurveys(surveys: FileSurvey[], plan: SurveyPlan, job: JobContext): Promise<FileSurvey[]> {
-  await surveyRanges(rangesOf(surveys, plan.request, job), plan, job);
+  await surveyRanges(rangesOf(surveys, rangeBytes(plan, job)), plan, job);
   const done: FileSurvey[] = [];
   let { limit } = plan;
   for (const survey of surveys) {
@@ -85,11 +86,16 @@ async function corrected(
   return withLayout(text, { ...layout, grammar: { ...layout.grammar, width: widest } }, request);
 }
 
-/** A record belongs to the partition that has its first byte. Batches subdivide those by the budget. */
-function rangesOf(surveys: readonly FileSurvey[], { partitions, files }: ReadRequest, job: JobContext): Range[] {
+/** With `partitions`, a batch that is cut is read once for each of its parts, so batches are smaller than those. */
+function rangeBytes({ request: { partitions, files }, examines }: SurveyPlan, { budget }: JobContext): number {
+  const full = examines ? budget.batchBytes : Math.min(budget.batchBytes, PASSING_RANGE_BYTES);
+  if (partitions === undefined) return full;
   const total = files.reduce((sum, { size }) => sum + size, 0);
-  const share = partitions === undefined ? total : Math.max(LEAST_RANGE_BYTES, total / partitions / 2);
-  const most = Math.min(job.budget.batchBytes, Math.max(LEAST_RANGE_BYTES, share));
+  return Math.min(full, Math.max(LEAST_RANGE_BYTES, total / partitions / 2));
+}
+
+/** A record belongs to the partition that has its first byte. Ranges of at most `most` bytes subdivide those. */
+function rangesOf(surveys: readonly FileSurvey[], most: number): Range[] {
   return surveys.flatMap((survey) => {
     const { layout, text } = survey.file;
     const bounds = evenBounds(text.size, survey.partitions).map((at) =>

@@ -36,6 +36,12 @@ test.each([
   expect(formatted(type, values, { spark: true })).toEqual(readAll(columnOfScalars(type, values)));
 });
 
+test.each([0n, 95n, 99_999_000n, 99_999_990n, -5n])('ids that count on from %s are written in full', (first) => {
+  const values = Array.from({ length: 1000 }, (_, i) => first + BigInt(i));
+  expect(formatted({ kind: 'int64' }, values)).toEqual(values.map(String));
+  expect(formatted({ kind: 'int64' }, [...values, 7n]).at(-1)).toBe('7');
+});
+
 test('a float32 gets digits that read back the same, and no more than it needs', () => {
   const values = sample(fc.float({ noNaN: true, noDefaultInfinity: true }));
   const read = formatted({ kind: 'float32' }, values).map(Number);

@@ -4,14 +4,16 @@ import { allocateColumn, bytesOf, type Column } from '../columns/column.js';
 import { type DataType, STRING } from '../columns/types.js';
 import { loadKernels } from '../memory/kernels.js';
 import { allocateInt32, inScratch, withScratch } from '../memory/scratch.js';
+import type { Cells } from '../text/cells.js';
 import { type Grammar, quoteByte, type Records } from './scan.js';
 
 type Fields = [index: Int32Array, stride: number, count: number];
-type Cells = [offsets: Int32Array, values: Uint8Array, validity: Uint8Array | null, count: number];
+type Values = [offsets: Int32Array, values: Uint8Array, validity: Uint8Array | null, count: number];
 type Out = [offsets: Int32Array, out: Uint8Array];
 
 const kernels = loadKernels<{
   measureFields(...args: [...Fields, fields: number]): number;
+  isAnyQuoted(...args: [text: Uint8Array, ...Fields, quote: number]): number;
   copyRaw(...args: [text: Uint8Array, ...Fields, fields: number, ...Out]): void;
   copyText(
     ...args: [
@@ -27,10 +29,18 @@ const kernels = loadKernels<{
   markNulls(
     ...args: [offsets: Int32Array, values: Uint8Array, count: number, word: Uint8Array, length: number, out: Uint8Array]
   ): number;
-  needsQuotes(...args: [...Cells, delimiter: number]): number;
-  quoteValues(...args: [...Cells, delimiter: number, escapesFormulas: boolean, ...Out]): void;
+  needsQuotes(...args: [...Values, delimiter: number]): number;
+  quoteValues(...args: [...Values, delimiter: number, escapesFormulas: boolean, ...Out]): void;
   joinFields(
-    ...args: [columns: Int32Array, width: number, count: number, delimiter: number, end: number, length: number, ...Out]
+    ...args: [
+      columns: Int32Array,
+      width: number,
+      count: number,
+      delimiters: Uint8Array,
+      end: number,
+      length: number,
+      ...Out,
+    ]
   ): void;
 }>('csv-fields');
 
@@ -48,18 +58,17 @@ function fieldsIn(type: DataType): number {
   return type.kind === 'csv' ? type.fields : 1;
 }
 
-/** One field of every record, without its quotes. `room` spares measuring, if the caller can bound the bytes. */
+/** One field of every record, without its quotes. */
 export function textColumn(
   { bytes, index, stride, rows }: Found,
   field: number,
   grammar: Grammar,
   nullValues: readonly string[],
-  room?: number,
 ): Column {
   const fields: Fields = [index.subarray(field), stride, rows];
   const validity = fullBitmap(rows);
   let nulls = 0;
-  const column = filledColumn(STRING, rows, room ?? kernels.measureFields(...fields, 1), (offsets, out) => {
+  const column = filledColumn(STRING, rows, kernels.measureFields(...fields, 1), (offsets, out) => {
     nulls = kernels.copyText(
       bytes,
       ...fields,
@@ -75,6 +84,15 @@ export function textColumn(
     }
   });
   return nulls > 0 ? { ...column, validity } : column;
+}
+
+/** One field of every record, to be parsed. It is copied only if that takes more than dropping spaces. */
+export function cellsOf(records: Records, field: number, grammar: Grammar, nullValues: readonly string[]): Cells {
+  const { bytes, stride, rows, hasQuotes } = records;
+  const offsets = records.index.subarray(field);
+  const isQuoted = hasQuotes && (grammar.trim || kernels.isAnyQuoted(bytes, offsets, stride, rows, quoteByte(grammar)));
+  if (isQuoted || nullValues.length > 0) return textColumn(records, field, grammar, nullValues);
+  return { offsets, values: bytes, validity: null, length: rows, stride };
 }
 
 /** These fields as they are written, joined by the delimiter. A scan that did not split gives only whole records. */
@@ -112,6 +130,6 @@ export function joinFields(columns: readonly Column[], delimiter: string, ending
       table.set([...addresses, fieldsIn(type)], 4 * i);
     }
     const end = Buffer.from(ending.padEnd(2)).readUInt16LE();
-    kernels.joinFields(table, columns.length, rows, delimiter.charCodeAt(0), end, ending.length, ...out);
+    kernels.joinFields(table, columns.length, rows, Buffer.alloc(fields, delimiter), end, ending.length, ...out);
   });
 }

@@ -1,12 +1,12 @@
 // The second pass over a file: makes a batch of records that the survey has found and checked.
 import { type Batch, lazyBatch } from '../columns/batch.js';
 import type { Column } from '../columns/column.js';
-import { typeName } from '../columns/types.js';
+import { layoutOf, typeName } from '../columns/types.js';
 import { RowcallError } from '../errors.js';
+import { cellText } from '../text/cells.js';
 import { excerpt, fileChanged, placeOf } from '../text/file-bytes.js';
 import { parseColumn, type Reading } from '../text/parse-column.js';
-import { scalarReader } from '../values/scalars.js';
-import { rawColumn, textColumn } from './fields.js';
+import { cellsOf, rawColumn, textColumn } from './fields.js';
 import { type Records, readWindow, scanRecords } from './scan.js';
 import type { Table } from './survey.js';
 
@@ -43,10 +43,12 @@ function findRecords({ table: { file, grammar }, start, end, rows, columns }: Ba
 
 function valueColumn(records: Records, column: ValueColumn, { table, start }: BatchRequest): Column {
   const { field, name, type } = column;
-  const text = textColumn(records, field, table.grammar, table.nullValues);
+  const source = [records, field, table.grammar, table.nullValues] as const;
+  if (layoutOf(type) === 'bytes') return { ...textColumn(...source), type };
+  const text = cellsOf(...source);
   return parseColumn(text, column, (row) => {
     const place = placeOf(table.file, start + records.index[row * records.stride + field]);
-    const value = excerpt(scalarReader(text)(row) as string);
+    const value = excerpt(cellText(text, row));
     const message =
       `${table.file.name}, line ${place.line}: ${value} in column "${name}" is not a valid ${typeName(type)}. ` +
       'Give the column another type in schema (--schema), or list the value in nullValues (--null).';

@@ -1,5 +1,6 @@
+import { bitmapBytes } from '../columns/bitmap.js';
 import { loadKernels } from '../memory/kernels.js';
-import { allocate, allocateInt32, asBuffer } from '../memory/scratch.js';
+import { allocate, allocateInt32, asBuffer, withScratch } from '../memory/scratch.js';
 import { CARRIAGE_RETURN, LINE_FEED, readInto, type TextFile } from '../text/file-bytes.js';
 
 const kernels = loadKernels<{
@@ -13,15 +14,16 @@ const kernels = loadKernels<{
     maxRows: number,
     width: number,
     splits: boolean,
+    delimiters: Uint8Array,
+    ends: Uint8Array,
     index: Int32Array,
     report: Int32Array,
   ): void;
 }>('csv-scan');
 
-// As in kernels/csv-scan.ts.
+// As in kernels/csv-scan.ts and kernels/lib/csv-marks.ts.
 const RULE_BITS = { trim: 1, escapes: 2, ragged: 4, keepsBlanks: 8 } as const;
 const FAULTS = [undefined, 'field count', 'stray quote', 'escaped quote'] as const;
-const BLOCK_BYTES = 64;
 /** A byte that UTF-8 never has. */
 const NO_QUOTE = 0xff;
 
@@ -71,6 +73,8 @@ export interface Records {
   readonly fault?: Fault;
   /** Set if the bytes end inside the quote that opens here. */
   readonly openQuote?: number;
+  /** False if no field is in quotes. */
+  readonly hasQuotes: boolean;
 }
 
 export function quoteByte({ quote }: Grammar): number {
@@ -78,30 +82,25 @@ export function quoteByte({ quote }: Grammar): number {
 }
 
 export function scanRecords(bytes: Uint8Array, grammar: Grammar, limits: ScanLimits): Records {
-  const { maxRows, stopAt = bytes.length, splits = false } = limits;
+  const { stopAt = bytes.length, splits = false } = limits;
   const { width } = grammar;
+  const maxRows = Math.min(limits.maxRows, bytes.length);
   const stride = splits ? width + 1 : 2;
-  const index = allocateInt32((Math.min(maxRows, bytes.length) + 1) * stride + BLOCK_BYTES + 1);
-  const report = allocateInt32(6);
+  const index = allocateInt32((maxRows + 1) * stride);
+  const report = allocateInt32(8);
   let rules = 0;
   for (const [rule, bit] of Object.entries(RULE_BITS)) if (grammar[rule as keyof Grammar]) rules |= bit;
 
-  const marks = [grammar.delimiter.charCodeAt(0), quoteByte(grammar), rules] as const;
-  kernels.scanRecords(bytes, bytes.length, ...marks, stopAt, maxRows, width, splits, index, report);
-  const [rows, next, blankLines, widest, code, offset] = report;
+  withScratch(() => {
+    const marks = [grammar.delimiter.charCodeAt(0), quoteByte(grammar), rules] as const;
+    const bitmaps = [allocate(bitmapBytes(bytes.length)), allocate(bitmapBytes(bytes.length))] as const;
+    kernels.scanRecords(bytes, bytes.length, ...marks, stopAt, maxRows, width, splits, ...bitmaps, index, report);
+  });
+  const [rows, next, blankLines, widest, code, offset, openAt, quotes] = report;
   const kind = FAULTS[code];
   const fault = kind && { kind, offset, fields: widest };
-  return {
-    bytes,
-    rows,
-    index,
-    stride,
-    next,
-    blankLines,
-    widest,
-    fault,
-    openQuote: kind || offset < 0 ? undefined : offset,
-  };
+  const openQuote = openAt < 0 ? undefined : openAt;
+  return { bytes, rows, index, stride, next, blankLines, widest, fault, openQuote, hasQuotes: quotes !== 0 };
 }
 
 /**

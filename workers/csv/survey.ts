@@ -3,7 +3,7 @@ import { withScratch } from '../memory/scratch.js';
 import { validUtf8Length } from '../text/encodings.js';
 import { type Evidence, examineColumn, isText, NO_EVIDENCE } from '../text/evidence.js';
 import type { TextFile } from '../text/file-bytes.js';
-import { textColumn } from './fields.js';
+import { cellsOf } from './fields.js';
 import { type Fault, type Grammar, nextLine, type Records, readWindow, scanRecords } from './scan.js';
 
 /** A window stays in the CPU's cache from being read to being examined. */
@@ -113,8 +113,6 @@ function advance(survey: RangeSurvey, request: RangeRequest, windowBytes: number
 function examine(records: Records, { grammar, nullValues }: Table, evidence: Evidence[]): void {
   for (const [field, known] of evidence.entries()) {
     if (isText(known)) continue;
-    evidence[field] = withScratch(() =>
-      examineColumn(textColumn(records, field, grammar, nullValues, records.next), known),
-    );
+    evidence[field] = withScratch(() => examineColumn(cellsOf(records, field, grammar, nullValues), known));
   }
 }

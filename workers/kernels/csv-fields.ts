@@ -32,6 +32,20 @@ export function measureFields(index: usize, stride: i32, count: i32, fields: i32
   return total;
 }
 
+export function isAnyQuoted(text: usize, index: usize, stride: i32, count: i32, quote: i32): bool {
+  for (let row = 0; row < count; row++, index += 4 * stride) if (byteAt(text + load<i32>(index)) == quote) return true;
+  return false;
+}
+
+/** As `copyForward`, in steps long enough that records of about the same length take the same branches. */
+function copyRecord(target: usize, source: usize, length: i32): void {
+  v128.store(target, v128.load(source));
+  for (let done = 16; done < length; done += 32) {
+    v128.store(target + done, v128.load(source + done));
+    v128.store(target + done, v128.load(source + done, 16), 16);
+  }
+}
+
 /** Copies `fields` neighbouring fields as they are written, with the delimiters between them. */
 export function copyRaw(
   text: usize,
@@ -46,7 +60,7 @@ export function copyRaw(
   for (let row = 0; row < count; row++, index += 4 * stride) {
     const start = load<i32>(index);
     const length = max(0, getInt(index, fields) - 1 - start);
-    inline.always(copyForward(out + at, text + start, length));
+    inline.always(copyRecord(out + at, text + start, length));
     at += length;
     setInt(offsets, row + 1, at);
   }
@@ -201,31 +215,35 @@ export function quoteValues(
 /**
  * Joins columns of ready fields into records. `columns` has four int32s for each: the addresses of its offsets, values
  * and validity, and how many fields it holds. `ending` is the `endingLength` bytes that follow a record.
+ * A null is filled from `delimiters`, which has one for every field.
  */
 export function joinFields(
   columns: usize,
   width: i32,
   count: i32,
-  delimiter: i32,
+  delimiters: usize,
   ending: i32,
   endingLength: i32,
   offsets: usize,
   out: usize,
 ): void {
+  const delimiter = byteAt(delimiters);
   const last = columns + 16 * width;
   let at = out;
   for (let row = 0; row < count; row++) {
-    for (let column = columns; column < last; column += 16) {
-      if (inline.always(isValid(load<usize>(column, 8), row))) {
-        const start = getInt(load<usize>(column), row);
-        const length = getInt(load<usize>(column), row + 1) - start;
-        inline.always(copyForward(at, load<usize>(column, 4) + start, length));
-        at += length;
-      } else {
-        for (let field = 1; field < load<i32>(column, 12); field++) at = writeByte(at, delimiter);
+    let column = columns;
+    do {
+      const bounds = load<usize>(column) + 4 * row;
+      let length = load<i32>(bounds, 4) - load<i32>(bounds);
+      let source = load<usize>(column, 4) + load<i32>(bounds);
+      if (!inline.always(isValid(load<usize>(column, 8), row))) {
+        source = delimiters;
+        length = load<i32>(column, 12) - 1;
       }
-      at = writeByte(at, delimiter);
-    }
+      inline.always(copyRecord(at, source, length));
+      at = writeByte(at + length, delimiter);
+      column += 16;
+    } while (column < last);
     store<u16>(at - 1, ending);
     at += endingLength - 1;
     setInt(offsets, row + 1, (at - out) as i32);

@@ -1,7 +1,7 @@
 // Writes values as text. Each kernel fills `offsets` (count + 1 int32s) and `out`, and gives a null no text.
 // A kernel that returns false has met a value that it cannot write.
 import { COLON, LOWER_E, MINUS, PLUS, POINT, SPACE, UPPER_E, UPPER_T, UPPER_Z, ZERO } from './lib/ascii';
-import { writeByte, writeFew, writePadded, writeWhole } from './lib/digits';
+import { EIGHT_DIGITS, fewDigits, writeByte, writeFew, writePadded, writeWhole } from './lib/digits';
 import { get, getBit, isValid, setInt } from './lib/memory';
 import { digitCount, tenTo } from './lib/powers';
 import { shortestDigits, shortestExponent } from './lib/shortest';
@@ -29,6 +29,29 @@ function formatAs<T>(values: usize, validity: usize, count: i32, offsets: usize,
   }
 }
 
+/** Whether the values count up in ones, as ids do, from 0 or more to less than 10^8. */
+function isCounting(values: usize, count: i32): bool {
+  const first = load<u64>(values);
+  let differences: u64 = 0;
+  for (let row = 0; row < count && differences == 0; row++) differences = get<u64>(values, row) ^ (first + row);
+  return differences == 0 && first < EIGHT_DIGITS && first + count <= EIGHT_DIGITS;
+}
+
+/** Nine times in ten, the next text is the last one with its last digit raised. */
+function formatCounting(first: u32, count: i32, offsets: usize, out: usize): void {
+  let end = 0;
+  for (let row = 0; row < count; ) {
+    const length = digitCount(first + row);
+    let text = inline.always(fewDigits(first + row, length));
+    const one = (1 as u64) << ((8 * length - 8) as u64);
+    for (const stop = min(count, row + 10 - (((first + row) % 10) as i32)); row < stop; text += one) {
+      store<u64>(out + end, text);
+      end += length;
+      setInt(offsets, ++row, end);
+    }
+  }
+}
+
 export function formatIntegers(
   values: usize,
   validity: usize,
@@ -38,7 +61,8 @@ export function formatIntegers(
   width: i32,
   signed: bool,
 ): void {
-  if (signed) {
+  if (width == 8 && validity == 0 && isCounting(values, count)) formatCounting(load<u32>(values), count, offsets, out);
+  else if (signed) {
     if (width == 8) formatAs<i64>(values, validity, count, offsets, out);
     else if (width == 4) formatAs<i32>(values, validity, count, offsets, out);
     else if (width == 2) formatAs<i16>(values, validity, count, offsets, out);

@@ -1,4 +1,4 @@
-// Reads dates, timestamps and booleans out of a string column. The arguments are as in parse-numbers.ts.
+// Reads dates, timestamps and booleans out of cells. The arguments are as in parse-numbers.ts.
 import { isWord } from './lib/ascii';
 import { cellEnd, cellStart, clearValid, findCell, MISFIT } from './lib/cells';
 import { putBit, set, setInt } from './lib/memory';
@@ -12,13 +12,14 @@ export function examineMoments(
   offsets: usize,
   values: usize,
   validity: usize,
+  stride: i32,
   count: i32,
   dayFirst: bool,
   report: usize,
 ): i32 {
   let traits = 0;
   for (let row = 0; row < count; row++) {
-    if (!findCell(offsets, values, validity, row)) continue;
+    if (!findCell(offsets, values, validity, stride, row)) continue;
     const found = readMoment(cellStart, cellEnd, dayFirst);
     setInt(report, 0, row);
     if (found == 0) return MISFIT;
@@ -32,6 +33,7 @@ export function parseMoments(
   offsets: usize,
   values: usize,
   validity: usize,
+  stride: i32,
   count: i32,
   out: usize,
   outValidity: usize,
@@ -41,7 +43,7 @@ export function parseMoments(
 ): i32 {
   let left = 0;
   for (let row = 0; row < count; row++) {
-    if (!findCell(offsets, values, validity, row)) {
+    if (!findCell(offsets, values, validity, stride, row)) {
       clearValid(outValidity, row);
       continue;
     }
@@ -61,10 +63,17 @@ function isBoolean(): bool {
 }
 
 /** The one trait, 1, is that there is a value. */
-export function examineBooleans(offsets: usize, values: usize, validity: usize, count: i32, report: usize): i32 {
+export function examineBooleans(
+  offsets: usize,
+  values: usize,
+  validity: usize,
+  stride: i32,
+  count: i32,
+  report: usize,
+): i32 {
   let traits = 0;
   for (let row = 0; row < count; row++) {
-    if (!findCell(offsets, values, validity, row)) continue;
+    if (!findCell(offsets, values, validity, stride, row)) continue;
     setInt(report, 0, row);
     if (!isBoolean()) return MISFIT;
     traits = 1;
@@ -77,6 +86,7 @@ export function parseBooleans(
   offsets: usize,
   values: usize,
   validity: usize,
+  stride: i32,
   count: i32,
   out: usize,
   outValidity: usize,
@@ -84,7 +94,7 @@ export function parseBooleans(
 ): i32 {
   let left = 0;
   for (let row = 0; row < count; row++) {
-    if (!findCell(offsets, values, validity, row)) clearValid(outValidity, row);
+    if (!findCell(offsets, values, validity, stride, row)) clearValid(outValidity, row);
     else if (isBoolean()) putBit(out, row, cellEnd - cellStart == 4);
     else setInt(leftovers, left++, ~row);
   }

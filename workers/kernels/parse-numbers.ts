@@ -1,11 +1,11 @@
-// Reads numbers out of a string column, given as its offsets, values, validity and count. `mark` is the decimal mark.
+// Reads numbers out of cells: see lib/cells.ts. `mark` is the decimal mark.
 //
 // A parser fills `out`, and clears the bits of blank values in `outValidity`. It lists in `leftovers` the rows that it
 // cannot convert, as int32s, and returns how many those are. A row that is no number at all is listed as ~row.
-import { byteAt, COMMA, MINUS, ZERO } from './lib/ascii';
+import { COMMA } from './lib/ascii';
 import { cellEnd, cellStart, clearValid, findCell, MISFIT } from './lib/cells';
-import { getInt, isValid, set, setInt } from './lib/memory';
-import { exactTen, nearestFloat, SAFE_DIGITS, survivesAsFloat } from './lib/nearest';
+import { set, setInt } from './lib/memory';
+import { nearestFloat, SAFE_DIGITS, survivesAsFloat } from './lib/nearest';
 import {
   BEYOND_FLOAT,
   BEYOND_INT32,
@@ -28,49 +28,15 @@ import {
   wholeDigits,
 } from './lib/number';
 import { digitCount, tenTo } from './lib/powers';
-
-// Nearly all numbers are short: an optional minus, then at most 15 digits with at most one mark. Those are read from
-// one vector without a loop. Any other goes to `readNumber`.
-
-const NOT_SHORT = -1;
-const INT32_DIGITS = 9;
-/** Loaded at n, these are the 16 positions that end at n. One below 0 selects a zero. */
-const POSITIONS = memory.data<i8>([
-  -16, -15, -14, -13, -12, -11, -10, -9, -8, -7, -6, -5, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13,
-  14, 15,
-]);
-/** Vectors that are cheaper to load than to build: the digit zero, ten, and the weights that join 1, 2 and 4 digits. */
-const VECTORS = memory.data<u32>(
-  [
-    0x30303030, 0x30303030, 0x30303030, 0x30303030, 0x09090909, 0x09090909, 0x09090909, 0x09090909, 0x0a010a01,
-    0x0a010a01, 0x0a010a01, 0x0a010a01, 0x00010064, 0x00010064, 0x00010064, 0x00010064, 0x00012710, 0x00012710,
-    0x00012710, 0x00012710,
-  ],
-  16,
-);
-
-/** Where a short number's mark is, which is `length` if it has none. */
-function findMark(start: usize, length: i32, sign: i32, mark: i32): i32 {
-  const bytes = i8x16.sub(v128.load(start), v128.load(VECTORS));
-  const digitBits = i8x16.bitmask(i8x16.eq(i8x16.min_u(bytes, v128.load(VECTORS, 16)), bytes));
-  const others = (~digitBits | (-1 << length)) & ~sign;
-  const first = ctz(others);
-  if (((length - sign - 1) as u32) >= (SAFE_DIGITS as u32)) return NOT_SHORT;
-  if (first == length) return length;
-  return byteAt(start + first) == mark && ctz(others & (others - 1)) == length && length - sign > 1 ? first : NOT_SHORT;
-}
-
-/** A short number's digits. They are shuffled to the right, over the mark, and then joined in pairs, fours and eights. */
-function shortDigits(start: usize, length: i32, markAt: i32): i64 {
-  let positions = v128.load(POSITIONS + length);
-  if (markAt < length) positions = i8x16.add(positions, i8x16.gt_s(i8x16.splat((markAt + 1) as i8), positions));
-  const ones = i8x16.swizzle(i8x16.sub_sat_u(v128.load(start), v128.load(VECTORS)), positions);
-  const twos = i16x8.shr_u(i16x8.mul(ones, v128.load(VECTORS, 32)), 8);
-  const fours = i32x4.dot_i16x8_s(twos, v128.load(VECTORS, 48));
-  const eights = i32x4.dot_i16x8_s(i16x8.narrow_i32x4_u(fours, fours), v128.load(VECTORS, 64));
-  const both = i64x2.extract_lane(eights, 0);
-  return (both & 0xffffffff) * 100000000 + (both >> 32);
-}
+import {
+  decimalCounts,
+  examineShort,
+  forgetShort,
+  hasLeadingZero,
+  parseShort,
+  passesInt32,
+  wholeCounts,
+} from './lib/short-numbers';
 
 /** Adds what takes arithmetic to tell about the number last read. `known` traits are not looked for again. */
 function withRange(traits: i32, known: i32, powers: usize): i32 {
@@ -90,42 +56,37 @@ export function examineNumbers(
   offsets: usize,
   values: usize,
   validity: usize,
+  stride: i32,
   count: i32,
   mark: i32,
   powers: usize,
   report: usize,
 ): i32 {
-  const marked = FRACTION | (mark == COMMA ? HAS_COMMA : HAS_POINT);
   let traits = 0;
   let mostWhole = 0;
   let mostDecimals = 0;
   let row = 0;
-  for (; row < count; row++) {
-    const start = values + getInt(offsets, row);
-    const length = getInt(offsets, row + 1) - getInt(offsets, row);
-    const sign = (byteAt(start) == MINUS) as i32;
-    const markAt = inline.always(findMark(start, length, sign, mark));
-    if (markAt != NOT_SHORT && inline.always(isValid(validity, row))) {
-      const whole = markAt - sign;
-      traits |= FINITE | SIGN_FIRST | NO_UNIT | select<i32>(marked, 0, markAt < length);
-      traits |= select<i32>(CODE, 0, ((byteAt(start + sign) == ZERO) as i32) & ((whole > 1) as i32));
-      if (!(traits & (BEYOND_INT32 | FRACTION)) && max(whole, mostWhole) > INT32_DIGITS) {
-        if (inline.always(shortDigits(start, length, length)) - sign > i32.MAX_VALUE) traits |= BEYOND_INT32;
-      }
-      mostWhole = max(mostWhole, whole);
-      mostDecimals = max(mostDecimals, length - markAt - 1);
-    } else if (findCell(offsets, values, validity, row)) {
-      const found = readNumber(cellStart, cellEnd, mark);
-      if (found == 0) break;
-      traits |= withRange(found, traits, powers);
-      mostWhole = max(mostWhole, wholeDigits);
-      mostDecimals = max(mostDecimals, decimals);
-    }
+  forgetShort();
+  for (; ; row++) {
+    row = examineShort(offsets, values, validity, stride, row, count, mark);
+    if (row == count) break;
+    if (!findCell(offsets, values, validity, stride, row)) continue;
+    const found = readNumber(cellStart, cellEnd, mark);
+    if (found == 0) break;
+    traits |= withRange(found, traits, powers);
+    mostWhole = max(mostWhole, wholeDigits);
+    mostDecimals = max(mostDecimals, decimals);
   }
   setInt(report, 0, row);
-  setInt(report, 1, mostWhole);
-  setInt(report, 2, mostDecimals);
-  return row < count ? traits | MISFIT : traits;
+  setInt(report, 1, max(mostWhole, 31 - clz(wholeCounts)));
+  setInt(report, 2, max(mostDecimals, 30 - clz(decimalCounts)));
+  return traits | shortTraits(mark) | (row < count ? MISFIT : 0);
+}
+
+function shortTraits(mark: i32): i32 {
+  if (wholeCounts == 0) return 0;
+  const marked = decimalCounts > 1 ? FRACTION | (mark == COMMA ? HAS_COMMA : HAS_POINT) : 0;
+  return FINITE | SIGN_FIRST | NO_UNIT | marked | (hasLeadingZero ? CODE : 0) | (passesInt32 ? BEYOND_INT32 : 0);
 }
 
 /** The size of the number last read × 10^`scale`, or -1 unless that is whole and has at most 19 digits. */
@@ -151,6 +112,7 @@ export function parseScaled(
   offsets: usize,
   values: usize,
   validity: usize,
+  stride: i32,
   count: i32,
   out: usize,
   outValidity: usize,
@@ -161,28 +123,24 @@ export function parseScaled(
   least: i64,
   most: i64,
 ): i32 {
+  const isInt32 = scale == 0 && width == 4 && least < 0;
+  const isInt64 = scale == 0 && width == 8 && least < 0;
   let left = 0;
   for (let row = 0; row < count; row++) {
-    const start = values + getInt(offsets, row);
-    const length = getInt(offsets, row + 1) - getInt(offsets, row);
-    let sign = (byteAt(start) == MINUS) as i32;
-    const markAt = inline.always(findMark(start, length, sign, mark));
-    const shift = scale - max(0, length - markAt - 1);
-    let size: i64 = 0;
-    if (markAt != NOT_SHORT && (shift as u32) <= 3 && inline.always(isValid(validity, row))) {
-      size = inline.always(shortDigits(start, length, markAt)) * (tenTo(shift) as i64);
-    } else if (findCell(offsets, values, validity, row)) {
-      const traits = readNumber(cellStart, cellEnd, mark);
-      if (traits == 0) {
-        setInt(leftovers, left++, ~row);
-        continue;
-      }
-      size = scaledDigits(traits, scale) as i64;
-      sign = isNegative as i32;
-    } else clearValid(outValidity, row);
-    const value = (size ^ -(sign as i64)) + sign;
-    if (size < 0 || value < least || value > most) setInt(leftovers, left++, row);
-    inline.always(storeWhole(out, row, width, value));
+    if (isInt32) row = parseShort<i32>(offsets, values, validity, stride, row, count, mark, out);
+    else if (isInt64) row = parseShort<i64>(offsets, values, validity, stride, row, count, mark, out);
+    if (row == count) break;
+    if (!findCell(offsets, values, validity, stride, row)) {
+      clearValid(outValidity, row);
+      storeWhole(out, row, width, 0);
+      continue;
+    }
+    const traits = readNumber(cellStart, cellEnd, mark);
+    const size = scaledDigits(traits, scale) as i64;
+    const value = isNegative ? -size : size;
+    if (traits == 0) setInt(leftovers, left++, ~row);
+    else if (size < 0 || value < least || value > most) setInt(leftovers, left++, row);
+    else storeWhole(out, row, width, value);
   }
   return left;
 }
@@ -191,6 +149,7 @@ export function parseFloats(
   offsets: usize,
   values: usize,
   validity: usize,
+  stride: i32,
   count: i32,
   out: usize,
   outValidity: usize,
@@ -201,24 +160,19 @@ export function parseFloats(
 ): i32 {
   let left = 0;
   for (let row = 0; row < count; row++) {
-    const start = values + getInt(offsets, row);
-    const length = getInt(offsets, row + 1) - getInt(offsets, row);
-    let sign = (byteAt(start) == MINUS) as i32;
-    const markAt = inline.always(findMark(start, length, sign, mark));
-    let size: f64 = 0;
-    if (markAt != NOT_SHORT && inline.always(isValid(validity, row))) {
-      size = (inline.always(shortDigits(start, length, markAt)) as f64) / exactTen(max(0, length - markAt - 1));
-    } else if (findCell(offsets, values, validity, row)) {
+    if (width == 8) row = parseShort<f64>(offsets, values, validity, stride, row, count, mark, out);
+    if (row == count) break;
+    let value: f64 = 0;
+    if (findCell(offsets, values, validity, stride, row)) {
       const traits = readNumber(cellStart, cellEnd, mark);
-      sign = isNegative as i32;
-      if (traits & NOT_FINITE) size = digits == 0 ? NaN : Infinity;
+      if (traits == 0) setInt(leftovers, left++, ~row);
+      else if (traits & NOT_FINITE) value = digits == 0 ? NaN : Infinity;
       else {
-        size = nearestFloat(digits, exponent, powers);
-        if (traits == 0) setInt(leftovers, left++, ~row);
-        else if (traits & CUT_SHORT || !isFinite(size)) setInt(leftovers, left++, row);
+        value = nearestFloat(digits, exponent, powers);
+        if (traits & CUT_SHORT || !isFinite(value)) setInt(leftovers, left++, row);
       }
+      if (isNegative) value = -value;
     } else clearValid(outValidity, row);
-    const value = reinterpret<f64>(reinterpret<u64>(size) | ((sign as u64) << 63));
     if (width == 8) set<f64>(out, row, value);
     else set<f32>(out, row, value as f32);
   }

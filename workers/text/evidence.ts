@@ -1,20 +1,18 @@
 // Finds out which types the values of a string column could have.
-import { type Column, isValid } from '../columns/column.js';
 import { STRING } from '../columns/types.js';
 import { loadKernels } from '../memory/kernels.js';
 import { allocateInt32, withScratch } from '../memory/scratch.js';
-import { columnOfScalars, scalarReader } from '../values/scalars.js';
+import { columnOfScalars } from '../values/scalars.js';
+import { type CellArguments, type Cells, cellArguments, cellText } from './cells.js';
 import { powersOfTen } from './powers.js';
 import { MISFIT, MOMENT, NUMBER } from './traits.js';
 
-type Cells = [offsets: Int32Array, values: Uint8Array, validity: Uint8Array | null, count: number];
-
 const numbers = loadKernels<{
-  examineNumbers(...args: [...Cells, mark: number, powers: BigUint64Array, report: Int32Array]): number;
+  examineNumbers(...args: [...CellArguments, mark: number, powers: BigUint64Array, report: Int32Array]): number;
 }>('parse-numbers');
 const dates = loadKernels<{
-  examineMoments(...args: [...Cells, dayFirst: boolean, report: Int32Array]): number;
-  examineBooleans(...args: [...Cells, report: Int32Array]): number;
+  examineMoments(...args: [...CellArguments, dayFirst: boolean, report: Int32Array]): number;
+  examineBooleans(...args: [...CellArguments, report: Int32Array]): number;
 }>('parse-dates');
 
 export interface NumberEvidence {
@@ -61,8 +59,8 @@ export function mergeEvidence(a: Evidence, b: Evidence): Evidence {
 }
 
 /** Tries the readings that `known` has not ruled out. Also gives the last row at which one of them failed. */
-function tryReadings({ offsets, values, validity, length }: Column, known: Evidence): [Evidence, number] {
-  const cells: Cells = [offsets, values, validity, length];
+function tryReadings(text: Cells, known: Evidence): [Evidence, number] {
+  const cells = cellArguments(text);
   const report = allocateInt32(3);
   let lastMisfit = 0;
   const attempt = (before: number, examine: () => number): number => {
@@ -89,17 +87,17 @@ function tryReadings({ offsets, values, validity, length }: Column, known: Evide
 }
 
 /** What `known` and the values of `text` show together. */
-export function examineColumn(text: Column, known: Evidence): Evidence {
+export function examineColumn(text: Cells, known: Evidence): Evidence {
   const [found, lastMisfit] = withScratch(() => tryReadings(text, known));
   const evidence = mergeEvidence(known, found);
   if (!isText(evidence)) return evidence;
-  const read = scalarReader(text) as (row: number) => string;
   const firstFew: string[] = [];
   for (let row = 0; row < text.length && firstFew.length < 5; row++) {
-    if (isValid(text, row)) firstFew.push(read(row));
+    const value = cellText(text, row);
+    if (value !== '') firstFew.push(value);
   }
   const typed = firstFew.filter((value) => /\d/.test(value) && kindOf(value) !== 'text').length;
-  return 2 * typed > firstFew.length ? { ...evidence, spoiler: read(lastMisfit).slice(0, 100) } : evidence;
+  return 2 * typed > firstFew.length ? { ...evidence, spoiler: cellText(text, lastMisfit).slice(0, 100) } : evidence;
 }
 
 export type Kind = 'blank' | 'number' | 'date' | 'boolean' | 'text';

@@ -1,4 +1,4 @@
-import { clearBit, copyBitmap, countSetBits, emptyBitmap, getBit, setBit } from '../columns/bitmap.js';
+import { clearBit, copyBitmap, countSetBits, emptyBitmap, setBit } from '../columns/bitmap.js';
 import { type Column, makeColumn } from '../columns/column.js';
 import {
   type DataType,
@@ -11,19 +11,12 @@ import {
 } from '../columns/types.js';
 import { loadKernels } from '../memory/kernels.js';
 import { allocate, allocateInt32, withScratch } from '../memory/scratch.js';
-import { columnOfScalars, rangeOf, scalarReader } from '../values/scalars.js';
+import { columnOfScalars, rangeOf } from '../values/scalars.js';
+import { type CellArguments, type Cells, cellArguments, cellText } from './cells.js';
 import { scalarParser } from './parse.js';
 import { powersOfTen } from './powers.js';
 
-type Buffers = [
-  offsets: Int32Array,
-  values: Uint8Array,
-  validity: Uint8Array | null,
-  count: number,
-  out: Uint8Array,
-  outValidity: Uint8Array,
-  leftovers: Int32Array,
-];
+type Buffers = [...CellArguments, out: Uint8Array, outValidity: Uint8Array, leftovers: Int32Array];
 
 const numbers = loadKernels<{
   parseScaled(...args: [...Buffers, mark: number, width: number, scale: number, least: bigint, most: bigint]): number;
@@ -48,23 +41,23 @@ export function isParseable(type: DataType): boolean {
 }
 
 /**
- * Reads a string column as people write values, which is more than a cast accepts: see kernels/lib/number.ts and
- * moment.ts. A blank becomes null. `refuse` is called for the first value that does not fit the type.
+ * Reads text as people write values, which is more than a cast accepts: see kernels/lib/number.ts and moment.ts.
+ * A blank becomes null. `refuse` is called for the first value that does not fit the type, which is not one of bytes.
  */
-export function parseColumn(text: Column, reading: Reading, refuse: (row: number) => never): Column {
+export function parseColumn(text: Cells, reading: Reading, refuse: (row: number) => never): Column {
   const { type } = reading;
   const { length } = text;
-  if (type.kind === 'string' || type.kind === 'binary') return { ...text, type };
   const width = widthOf(type);
   const values = type.kind === 'boolean' ? emptyBitmap(length) : allocate(length * width);
   const validity = copyBitmap(text.validity, length);
 
   withScratch(() => {
     const leftovers = allocateInt32(length);
-    const count = runKernel(reading, [text.offsets, text.values, text.validity, length, values, validity, leftovers]);
+    const count =
+      runKernel(reading, [...cellArguments(text), values, validity, leftovers]) ?? leaveAll(text, validity, leftovers);
     if (count === 0) return;
     // The kernels leave what is rare: a float of more than 19 digits, say, or "yes" for a boolean.
-    const read = scalarReader(text) as (row: number) => string;
+    const read = (row: number): string => cellText(text, row);
     const parse = scalarParser(type);
     const rows = Array.from(leftovers.subarray(0, count), (entry) => (entry < 0 ? ~entry : entry));
     const scalars = rows.map(
@@ -79,8 +72,8 @@ export function parseColumn(text: Column, reading: Reading, refuse: (row: number
   return makeColumn(type, length, { values, validity: countSetBits(validity, length) === length ? null : validity });
 }
 
-/** Gives the count of leftovers. */
-function runKernel({ type, decimalComma, dayFirst = false }: Reading, buffers: Buffers): number {
+/** Gives the count of leftovers, or undefined if no kernel reads the type. */
+function runKernel({ type, decimalComma, dayFirst = false }: Reading, buffers: Buffers): number | undefined {
   const mark = (decimalComma ? ',' : '.').charCodeAt(0);
   if (isFloat(type)) return numbers.parseFloats(...buffers, mark, widthOf(type), powersOfTen());
   if (isNumeric(type)) {
@@ -91,13 +84,14 @@ function runKernel({ type, decimalComma, dayFirst = false }: Reading, buffers: B
   if (type.kind === 'date') return dates.parseMoments(...buffers, dayFirst, AS_DAYS);
   if (type.kind === 'timestamp')
     return dates.parseMoments(...buffers, dayFirst, Math.log10(UNITS_PER_SECOND[type.unit]));
-  if (type.kind === 'boolean') return dates.parseBooleans(...buffers);
+  return type.kind === 'boolean' ? dates.parseBooleans(...buffers) : undefined;
+}
 
-  const [offsets, , , length, , validity, leftovers] = buffers;
+function leaveAll(text: Cells, validity: Uint8Array, leftovers: Int32Array): number {
   let count = 0;
-  for (let row = 0; row < length; row++) {
-    if (offsets[row] === offsets[row + 1]) clearBit(validity, row);
-    if (getBit(validity, row)) leftovers[count++] = ~row;
+  for (let row = 0; row < text.length; row++) {
+    if (cellText(text, row).trim() === '') clearBit(validity, row);
+    else leftovers[count++] = ~row;
   }
   return count;
 }

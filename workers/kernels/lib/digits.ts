@@ -2,7 +2,7 @@
 import { digitCount } from './powers';
 
 const ZEROS: u64 = 0x3030303030303030;
-const EIGHT_DIGITS: u64 = 100000000;
+export const EIGHT_DIGITS: u64 = 100000000;
 
 /** The eight digits of a value below 10^8, one to a byte, the first in the lowest. It halves every lane three times. */
 function spreadDigits(value: u32): u64 {
@@ -13,9 +13,13 @@ function spreadDigits(value: u32): u64 {
   return tens | ((twos - 10 * tens) << 8);
 }
 
-/** Exactly `count` digits, from 1 to 8. */
+/** The text of exactly `count` digits, from 1 to 8. */
+export function fewDigits(value: u32, count: i32): u64 {
+  return (inline.always(spreadDigits(value)) | ZEROS) >> ((64 - 8 * count) as u64);
+}
+
 export function writeFew(out: usize, value: u32, count: i32): usize {
-  store<u64>(out, (inline.always(spreadDigits(value)) | ZEROS) >> ((64 - 8 * count) as u64));
+  store<u64>(out, inline.always(fewDigits(value, count)));
   return out + count;
 }
 
