@@ -17,6 +17,7 @@ import { Session } from './connect/session.js';
 import { fn, int, named } from './connect/terms.js';
 import { parseEndpoint } from './connect/url.js';
 import { openClusterFiles } from './files/read.js';
+import { STANDARD_OUTPUT, writeToStandardOutput } from './files/standard-output.js';
 import { writeFolder } from './files/write.js';
 import { Queries } from './queries.js';
 import { ClusterSource, positionOf } from './translate/cluster-source.js';
@@ -119,7 +120,9 @@ export function createSparkBackend(url: string, { globalWindow }: EngineSettings
     partitionSizes: (plan, job) => sizesOf(plan, job, true),
     batches,
     write: async (plan, path, options, job) =>
-      writeFolder(plan, path, options, (narrowed) => tableOf(narrowed, job, true), await queriesOf(job)),
+      path === STANDARD_OUTPUT
+        ? writeToStandardOutput(plan, options, batches, job)
+        : writeFolder(plan, path, options, (narrowed) => tableOf(narrowed, job, true), await queriesOf(job)),
     cache,
     explain,
     async close() {

@@ -3,6 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { type CsvFile, layOut } from '../../../scheduler/csv/files.js';
 import type { FormatName } from '../../../scheduler/files/options.js';
 import { BINARY } from '../../../workers/columns/types.js';
+import { RowcallError } from '../../../workers/errors.js';
 import { scalarReader } from '../../../workers/values/scalars.js';
 import { fn, int, long, string, type Term } from '../connect/terms.js';
 import { refusal } from '../refusal.js';
@@ -13,8 +14,10 @@ import type { ClusterFile } from './list.js';
 const SAMPLE_LINES = 5000;
 const SAMPLE_BYTES = 1024 * 1024;
 const USUAL_DELIMITERS = ',;|\t';
-/** A line that ends inside a quoted field, or may; or one of only spaces, which Spark drops when it reads by line. */
-const NOT_A_RECORD = `(?:^|[${USUAL_DELIMITERS}]) *+"(?:[^"]++|"")*+$|^[\\x00- ]+$`;
+/** A line that ends inside a quoted field, or may. */
+const OPEN_QUOTE = `(?:^|[${USUAL_DELIMITERS}]) *+"(?:[^"]++|"")*+$`;
+/** Spark drops such a line when it reads by line, though its tabs may part empty fields. */
+const ONLY_SPACES = '^[\\x00- ]+$';
 
 /** Files with the same first line. Headerless ones that follow the first file count as such. */
 export interface CsvGroup {
@@ -33,7 +36,8 @@ export async function groupsOf(request: ClusterRead, format: FormatName): Promis
     [
       fn('min_by', LINE, unlessBlank(place)),
       fn('bool_and', fn('is_valid_utf8', LINE)),
-      fn('bool_or', fn('rlike', LINE, string(NOT_A_RECORD))),
+      ...[OPEN_QUOTE, ONLY_SPACES].map((pattern) => fn('bool_or', fn('rlike', LINE, string(pattern)))),
+      fn('sum', fn('-', fn('length', LINE), fn('length', fn('replace', LINE, string('"'))))),
       fn('<', fn('min', fn('when', isBlank, place)), fn('max', unlessBlank(place))),
     ],
   );
@@ -41,17 +45,25 @@ export async function groupsOf(request: ClusterRead, format: FormatName): Promis
 
   const groups = new Map<unknown, CsvGroup>();
   for (const file of files) {
-    const [firstLine = null, isUtf8, hasOddLines, hasBlankLines] = surveyed.get(file.url) ?? [];
+    const [firstLine = null, isUtf8, hasOpenQuote, hasOnlySpaces, quotes, hasBlankLines] = surveyed.get(file.url) ?? [];
     if (firstLine === null) continue;
     if (!isUtf8) throw notUtf8(file.name);
     const [leader] = groups.values();
     const group =
       (leader?.sample.layout.header ? groups.get(firstLine) : leader) ?? (await newGroup(file, request, format));
     if (group.files.push(file) === 1) groups.set(firstLine, group);
-    group.isSplittable &&= !hasOddLines;
+    group.isSplittable &&= !hasOpenQuote && !hasOnlySpaces;
+    // Spark would take all that follows an unclosed quote for one value, and say nothing.
+    const { quote, escapes } = group.sample.layout.grammar;
+    if (hasOpenQuote && Number(quotes) % 2 === 1 && quote === '"' && !escapes) throw unclosedQuote(file.name);
     if (hasBlankLines) noteBlankLines(file, group, request);
   }
   return [...groups.values()];
+}
+
+function unclosedQuote(file: string): RowcallError {
+  const message = `${file} seems to have a quote that is never closed. Read it without the spark option to find the line.`;
+  return new RowcallError('MALFORMED_FILE', message, { file });
 }
 
 async function newGroup(file: ClusterFile, request: ClusterRead, format: FormatName): Promise<CsvGroup> {

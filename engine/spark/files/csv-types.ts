@@ -33,6 +33,7 @@ export function beyondSpark({ plain, unusual }: ColumnSurvey, { type, decimalCom
 }
 
 export async function surveyColumns(rows: Relation, texts: readonly Term[], queries: Queries): Promise<ColumnSurvey[]> {
+  if (texts.length === 0) return [];
   const [column, value] = [ref('pos'), ref('value')];
   const values = rows
     .select([fn('posexplode', fnOf('array', texts))])

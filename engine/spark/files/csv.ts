@@ -35,7 +35,7 @@ export async function openCsv(request: ClusterRead, format: FormatName): Promise
 
   const declared = new Map(request.declared.map(({ name, type }) => [findName(names, name), type]));
   const examined = [...names.keys()].filter((i) => needsTypes && declared.get(i)?.kind !== 'string');
-  const found = examined.length > 0 ? await surveyColumns(rows, examined.map(field), queries) : [];
+  const found = await surveyColumns(rows, examined.map(field), queries);
   const surveys = names.map((_, i) => found[examined.indexOf(i)] ?? UNSEEN);
   const evidence = surveys.map((survey) => survey.evidence);
   const { schema, choices, decimalComma } = typeColumns(names, evidence, request, samples[0]);

@@ -5,7 +5,7 @@ import { isGzipName } from '../../../scheduler/files/formats.js';
 import type { WriteOptions, WriteResult } from '../../../scheduler/files/options.js';
 import type { Plan } from '../../../scheduler/plan.js';
 import { namesOf } from '../../../workers/columns/names.js';
-import { childFields, type Field, isNumeric, STRING, typeName } from '../../../workers/columns/types.js';
+import { type Field, isNumeric, STRING, typeName } from '../../../workers/columns/types.js';
 import { RowcallError } from '../../../workers/errors.js';
 import { outputFormat } from '../../actions/write.js';
 import { narrow } from '../../rewrite/narrow.js';
@@ -19,6 +19,7 @@ import { castTerm } from '../translate/casts.js';
 import { column, countPartitions, IN_ORDER, kept, PARTITION, rowsIn, type Table } from '../translate/table.js';
 import { containsType, travelsAsCount } from '../translate/types.js';
 import { type FolderState, markerFor, partsIn, stateOf } from './folder.js';
+import { STANDARD_OUTPUT } from './standard-output.js';
 
 const { SAVE_MODE_APPEND, SAVE_MODE_ERROR_IF_EXISTS, SAVE_MODE_OVERWRITE } = enumValues('SaveMode');
 
@@ -35,9 +36,10 @@ export function admitWrite(path: string, options: WriteOptions): void {
   const format = outputFormat(path, options);
   checkWriteOptions(options, format);
   checkCsvWriteOptions(options);
-  if (path === '-') throw refusal('Writing to standard output', 'Name a folder on the cluster (-o)');
+  if (path === STANDARD_OUTPUT) return;
   if (format === 'json' || format === 'arrow') throw refusal(`Writing ${format}`, 'Write parquet, csv or jsonl');
   if (options.folder === false) throw refusal('Writing one file (folder: false)', 'Use coalesce(1) for a single part');
+  if ((options.lineEnd ?? '\n') !== '\n') throw refusal('A lineEnd other than "\\n"');
   if (options.compression === 'brotli') throw refusal("compression: 'brotli'", "Use 'zstd'");
   for (const name of ['byteOrderMark', 'escapeFormulas'] as const)
     if (options[name]) throw refusal(`The option ${name}`);
@@ -101,7 +103,8 @@ function outputFor(path: string, options: WriteOptions, plan: Plan): Output {
   const dialect = {
     // Spark reads a backslash here as an escape.
     sep: (options.delimiter ?? usualDelimiter(request)).replace('\\', '\\\\'),
-    lineSep: options.lineEnd ?? spelling?.lineEnd ?? '\n',
+    // With any other line end, Spark would rewrite those inside values too.
+    lineSep: '\n',
     header: String(hasHeader(request)),
   };
   const value: Output['value'] = (term, field) =>
@@ -130,12 +133,7 @@ function native(term: Term, { name, type }: Field): Term {
   throw refusal(`Writing "${name}", a ${typeName(type)},`, 'Cast it to a timestamp in microseconds, or drop it');
 }
 
-function text(term: Term, field: Field): Term {
-  const { name, type } = field;
-  if (childFields(type).length > 0) {
-    const options = Object.entries(JSON_OPTIONS).flat().map(string);
-    return fn('to_json', native(term, field), fn('map', ...options));
-  }
+function text(term: Term, { name, type }: Field): Term {
   if (type.kind === 'binary') return fn('translate', fn('base64', term), string('\r\n'), string(''));
   const plain = castTerm(term, type, STRING, name);
   const isInstant = type.kind === 'timestamp' && type.zone !== null;

@@ -1,5 +1,5 @@
 import type { PlanOf } from '../../../scheduler/plan.js';
-import { INT64 } from '../../../workers/columns/types.js';
+import { isFloat } from '../../../workers/columns/types.js';
 import type { WindowCall } from '../../../workers/window/call.js';
 import { fn, int, long, named, over, ref, type Term } from '../connect/terms.js';
 import { column, columns, IN_ORDER, namesFor, ORDER, shape, slice, type Table } from './table.js';
@@ -15,16 +15,20 @@ export function aggregateTerm({ name, args, ignoreNulls }: WindowCall, place: Te
 
 /** Spark's ranks are int32, and it derives a decimal's digits itself. */
 export function inTypeOf({ type }: WindowCall, term: Term): Term {
-  return type.kind === 'decimal' || type.kind === INT64.kind ? asType(term, type) : term;
+  return type.kind === 'decimal' || type.kind === 'int64' ? asType(term, type) : term;
 }
 
 /** Each group takes the place of its first row. All are in one partition. */
 export function aggregate(input: Table, { keys, calls, schema }: PlanOf<'aggregate'>): Table {
-  const values = calls.map((call) => inTypeOf(call, aggregateTerm(call, ORDER)));
+  // -0 and 0 are one group, which shows the first of them. Spark's own key is always 0.
+  const shown = keys.map((key, i) => (isFloat(schema[i].type) ? fn('min_by', column(key), ORDER) : column(key)));
+  const values = [...shown, ...calls.map((call) => inTypeOf(call, aggregateTerm(call, ORDER)))];
   const isOneRow = keys.length === 0;
-  const groups = input.relation.aggregate(keys.map(column), [...values, isOneRow ? long(0) : fn('min', ORDER), int(0)]);
-  const width = schema.length;
-  return { relation: groups.toDf(namesFor(width)), width, partitions: 1, gapFree: isOneRow, sorted: isOneRow };
+  const width = values.length;
+  const groups = input.relation
+    .aggregate(keys.map(column), [...values, isOneRow ? long(0) : fn('min', ORDER), int(0)])
+    .toDf([...keys.map((_, i) => `key${i}`), ...namesFor(width)]);
+  return { relation: shape(groups, columns(width)), width, partitions: 1, gapFree: isOneRow, sorted: isOneRow };
 }
 
 export function distinct(input: Table, keys: readonly number[]): Table {

@@ -60,14 +60,22 @@ export function castTerm(term: Term, from: DataType, to: DataType, text: string)
   }
 
   const [time, other] = 'unit' in from ? [from, to] : [to, from];
-  if ('unit' in time && !sameType(time, TIMESTAMP)) {
+  // Text for a wall clock must not go by way of an instant, which would apply its offset.
+  const isDirect = sameType(time, TIMESTAMP) || (other.kind === 'string' && !travelsAsCount(time));
+  if ('unit' in time && !isDirect) {
     if (time.kind !== 'timestamp') throw refuse();
-    if (time.unit !== 'ns' || other.kind === 'date') return through(TIMESTAMP);
+    if (time.unit === 'us') return through(TIMESTAMP);
+    if (time.unit !== 'ns' || other.kind === 'date') return through({ ...time, unit: 'us' });
     if (to.kind === 'string') return nanosecondText(term, time);
     throw refuse();
   }
   if (from.kind === 'binary') return fn('validate_utf8', asType(term, to));
-  return isUnsigned(to) ? toUnsigned(term, from, to, text) : asType(term, to);
+  if (isUnsigned(to)) return toUnsigned(term, from, to, text);
+  // Spark would make the largest int64 of 2^63, and a null decimal of NaN and the infinities.
+  if (isFloat(from) && to.kind === 'int64') return unless(fn('>=', term, double(2 ** 63)), asType(term, to), to, text);
+  if (isFloat(from) && to.kind === 'decimal')
+    return unless(fn('>=', fn('abs', term), double(Number.POSITIVE_INFINITY)), asType(term, to), to, text);
+  return asType(term, to);
 }
 
 function nanosecondText(term: Term, type: TypeOfKind<'timestamp'>): Term {
@@ -83,8 +91,11 @@ function toUnsigned(term: Term, from: DataType, to: DataType, text: string): Ter
   const whole = hasFraction ? fn('-', term, fn('%', term, int(1))) : term;
   const value = asType(from.kind === 'timestamp' ? asType(whole, INT64) : whole, to);
   const [least, most] = rangeOf(to).map((bound) => literalTerm(bound, to));
-  const problem = fn('raise_error', string(`A value of ${text} does not fit ${typeName(to)}.`));
-  return fn('when', fn('or', fn('<', value, least), fn('>', value, most)), problem, value);
+  return unless(fn('or', fn('<', value, least), fn('>', value, most)), value, to, text);
+}
+
+function unless(isOutOfRange: Term, value: Term, to: DataType, text: string): Term {
+  return fn('when', isOutOfRange, fn('raise_error', string(`A value of ${text} does not fit ${typeName(to)}.`)), value);
 }
 
 export function asDouble(term: Term): Term {

@@ -36,10 +36,10 @@ test.each([
   ['Arrow', reading({}, '/data/in.feather')],
   ['escapeFormulas', writing({ escapeFormulas: true })],
   ['byteOrderMark', writing({ byteOrderMark: true })],
+  ['lineEnd', writing({ lineEnd: '\r\n' })],
   ['folder: false', writing({ folder: false })],
   ['brotli', writing({ compression: 'brotli' }, '/data/out.parquet')],
   ['Writing json', writing({}, '/data/out.json')],
-  ['standard output', writing({}, '-')],
 ])('%s is refused by name before anything is sent', async (name, run) => {
   const server = await mockServer();
   const error = await errorOf(() => run(server.engine()));

@@ -1,7 +1,9 @@
 import { createEngine } from 'rowcall';
 import { afterAll, beforeAll, describe, expect } from 'vitest';
+import { docCases } from './connect/docs.ts';
 import { jobCases } from './connect/jobs.ts';
 import { readingCases } from './connect/reading.ts';
+import { recordedCases } from './connect/recorded.ts';
 import { rowCases } from './connect/rows.ts';
 import { startServer } from './connect/server.ts';
 import { valueCases } from './connect/values.ts';
@@ -40,3 +42,5 @@ describe('values', () => valueCases(cluster));
 describe('reading', () => readingCases(cluster));
 describe('writing', () => writingCases(cluster));
 describe('jobs', () => jobCases(cluster));
+describe('docs', () => docCases(cluster));
+describe.concurrent('recorded', () => recordedCases(cluster));

@@ -101,7 +101,10 @@ export function readingCases(cluster) {
       'a.jsonl',
       '{"z":9007199254740993,"a.b":"00501","f":1.10}\n\n{"f":2,"mixed":1,"list":[1,null]}\n',
     );
-    const second = put('b.jsonl', '{"nest":{"a":true,"b":"é"},"mixed":"one","z":null}\n');
+    const second = put(
+      'b.jsonl',
+      '{"nest":{"a":true,"b":"é}{"},"exact":0.12345678901234567891,"mixed":"one","z":null}\n',
+    );
     await sameTable([first, second]);
   });
 
@@ -110,6 +113,9 @@ export function readingCases(cluster) {
     ['MALFORMED_FILE', 'ragged.csv', 'a,b\n1,2\n3,4\n5,6,7\n', /ragged\.csv/],
     ['MALFORMED_FILE', 'broken.jsonl', '{"a":1}\n{"a":\n', /broken\.jsonl|MALFORMED/],
     ['MALFORMED_FILE', 'not.parquet', 'Something else entirely.', /not\.parquet/],
+    ['MALFORMED_FILE', 'open.csv', 'a,b\n1,x\n2,y\n3,"z\n4,z\n', /never closed/],
+    ['UNSUPPORTED', 'two.jsonl', '{"a":1} {"a":2}\n', /several objects/],
+    ['UNSUPPORTED', 'blank.csv', 'a\n1\n\n2\n', /blank lines/],
     ['UNSUPPORTED', 'latin.csv', Buffer.from('a,b\nd\xe9j\xe0,1\n', 'latin1'), /not UTF-8/],
     ['UNSUPPORTED', 'title.csv', 'sep=;\na;b\n1;2\n', /lines above the table/],
     ['UNSUPPORTED', 'money.csv', 'a,b\nx,$5\ny,$6\n', /"\$5" in column "b"/],

@@ -1,10 +1,15 @@
+import { execFile } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 import { col, lit } from 'rowcall';
 import { expect, test } from 'vitest';
 import { errorOf, useFolder } from '../../../support/engines.ts';
 import { games } from '../../../support/games.ts';
 import { tied } from './tables.ts';
+
+const COMMAND = fileURLToPath(new URL('../../../../dist/engine/cli/main.js', import.meta.url));
 
 export function writingCases(cluster) {
   const path = useFolder();
@@ -17,11 +22,19 @@ export function writingCases(cluster) {
     });
 
   test('CSV to CSV leaves the text as it was', async () => {
-    writeFileSync(path('in.csv'), 'zip;price;note\r\n00501;1.10; padded \r\n10001;1e3;""\r\n;2.50;"a;""b"""\r\n');
+    writeFileSync(path('in.csv'), 'zip;price;note\n00501;1.10; padded \n10001;1e3;""\n;2.50;"a;""b""\r\nc"\n');
     const [, [[, text]]] = await sameText('text', (engine) =>
       engine.read(path('in.csv'), { trim: false }).orderBy(col('price').desc()).zipWithIndex(),
     );
-    expect(text).toContain('00501;1.10; padded ;2\r\n');
+    expect(text).toContain('00501;1.10; padded ;2\n');
+  });
+
+  test('the command without -o prints what it would locally', async () => {
+    writeFileSync(path('piped.csv'), 'zip;price\n00501;1.10\n10001;0.50\n');
+    const args = [COMMAND, 'number', path('piped.csv'), '--order-by', 'price', '--quiet'];
+    const print = async (...flags) => (await promisify(execFile)(process.execPath, [...args, ...flags])).stdout;
+    expect(await print('--spark', cluster.server.url)).toBe(await print());
+    expect(await print()).toBe('id;zip;price\n2;00501;1.10\n1;10001;0.50\n');
   });
 
   const values = (engine) =>

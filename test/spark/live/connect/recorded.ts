@@ -1,0 +1,10 @@
+import { replayCases } from '../../replay.ts';
+
+/** On a cluster it is Spark's parser that casts text, and it disagrees with ours about these spellings. */
+const RARE_SPELLINGS = ["double('0x1p3')", "timestamp('2024-03-05 07:08Z')", "timestamp('2024-03-05 07:08:09 PST')"];
+
+export function recordedCases(cluster) {
+  // The cases are registered before the server has started, and so before its engine exists.
+  const engine = new Proxy({}, { get: (_, method) => cluster.spark[method].bind(cluster.spark) });
+  replayCases(engine, ({ query }) => RARE_SPELLINGS.some((spelling) => query.includes(spelling)));
+}
