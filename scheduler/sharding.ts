@@ -1,3 +1,4 @@
+import { RowcallError } from '../workers/errors.js';
 import { lastAtMost } from '../workers/rows/positions.js';
 import {
   batchStarts,
@@ -11,6 +12,7 @@ import {
 /** Batches, not partitions, are the unit of work, so speed hardly depends on this; see docs/performance.md. */
 const DEFAULT_PARTITION_ROWS = 2 ** 20;
 export const MAX_PARTITIONS = 2 ** 20;
+const MAX_BATCHES = 2 ** 20;
 /** Keeps the message that carries a joined batch small. */
 const MAX_JOINED_BATCHES = 1024;
 
@@ -24,6 +26,15 @@ export function evenBounds(total: number, parts: number): number[] {
   // In two terms, because i × total may pass 2^53.
   const [whole, rest] = [Math.floor(total / parts), total % parts];
   return Array.from({ length: parts + 1 }, (_, i) => i * whole + Math.floor((i * rest) / parts));
+}
+
+/** The driver holds a recipe for every batch, so a plan with too many would fill the caller's heap. */
+export function requireRoomFor(batches: number): void {
+  if (batches <= MAX_BATCHES) return;
+  throw new RowcallError(
+    'OUT_OF_MEMORY',
+    `This table would have ${Math.ceil(batches)} batches, and one job can schedule ${MAX_BATCHES}. Split the work, or raise memoryLimit (--memory) if it is small.`,
+  );
 }
 
 /** Cuts rows `start` up to `end` into stretches of at most `most`, as evenly as it can. */

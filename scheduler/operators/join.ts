@@ -17,7 +17,7 @@ import {
 } from '../dataset.js';
 import type { JobContext } from '../job-context.js';
 import type { PlanOf } from '../plan.js';
-import { cutRows } from '../sharding.js';
+import { cutRows, requireRoomFor } from '../sharding.js';
 import { heaviestRow, lookUp } from '../shuffle/look-up.js';
 import { COUNT_ROWS } from './aggregate.js';
 import { sortRows } from './sort.js';
@@ -123,8 +123,12 @@ async function pairRows(
   const rightRow = heaviestRow(sorted);
 
   // One left batch may make any number of pairs, so they are cut into batches afresh.
-  const pairs = left.batches.flatMap(({ partition, rows, weight, recipe }, i) => {
-    const rowWeight = Math.max(weight / rows, rightRow, 1 / job.budget.batchRows);
+  const rowWeights = left.batches.map(({ rows, weight }) =>
+    Math.max(weight / rows, rightRow, 1 / job.budget.batchRows),
+  );
+  requireRoomFor(pairCounts.reduce((sum, count, i) => sum + count * rowWeights[i], 0));
+  const pairs = left.batches.flatMap(({ partition, recipe }, i) => {
+    const rowWeight = rowWeights[i];
     return cutRows(0, pairCounts[i], Math.ceil(1 / rowWeight)).map(([start, end]) => {
       const range = { matches: matches[i], outer, start, end };
       const size = { partition, rows: end - start, weight: (end - start) * rowWeight };

@@ -158,3 +158,12 @@ test('a plan may be thousands of steps long', async () => {
   for (let step = 0; step < 2000; step++) frame = frame.withColumn('id', col('id').plus(1));
   expect(await valuesOf(frame, 'id')).toEqual([2000n, 2001n]);
 });
+
+test('a table too large to schedule is refused, and the host lives', async () => {
+  let doubled = engine.range(0, 1, { partitions: 1024 });
+  for (let step = 0; step < 40; step++) doubled = doubled.union(doubled);
+  const sameKey = engine.range(500_000).select(lit(1).alias('key'));
+  for (const huge of [engine.range(1e15), doubled, sameKey.join(sameKey, 'key')]) {
+    expect((await errorOf(() => huge.count())).code).toBe('OUT_OF_MEMORY');
+  }
+});
