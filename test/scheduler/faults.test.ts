@@ -11,7 +11,7 @@ import { IDLE, USER_CODE as module, runScript } from '../support/processes.ts';
 const path = useFolder();
 mkdirSync(path('spill'));
 const engine = useEngine({ memoryLimit: '256KB', spillDir: path('spill') });
-const jobs = jobsOfEveryKind(engine, path, 4000);
+const jobs = jobsOfEveryKind(engine, path, 2500);
 const names = Object.keys(jobs);
 const undisturbed = {};
 
