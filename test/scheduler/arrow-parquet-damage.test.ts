@@ -42,7 +42,10 @@ describe.each([
       if (error === undefined) return;
       refused++;
       expect(error).toBeInstanceOf(RowcallError);
-      expect(['MALFORMED_FILE', 'UNSUPPORTED', 'DUPLICATE_COLUMN', 'OVERFLOW'], error.message).toContain(error.code);
+      expect(
+        ['MALFORMED_FILE', 'UNSUPPORTED', 'DUPLICATE_COLUMN', 'OVERFLOW', 'OUT_OF_MEMORY'],
+        error.message,
+      ).toContain(error.code);
     });
     await fc.assert(property, { seed: 4, numRuns: RUNS, endOnFailure: true });
     expect(refused).toBeGreaterThan(RUNS / 10);

@@ -42,5 +42,6 @@ export function blaming<T>({ format, file, column }: Suspect, read: () => T): T 
 /** Our offsets are 32-bit, which bounds the bytes or items of one column of one batch. */
 export function requireBatchSize(elements: number): number {
   if (elements < 2 ** 31) return elements;
-  throw new RowcallError('OUT_OF_MEMORY', 'A column has over 2 GiB in one batch. Save the data in smaller batches.');
+  const message = 'A column claims over 2 GiB in one batch. Unless the data is damaged, save it in smaller batches.';
+  throw new RowcallError('OUT_OF_MEMORY', message);
 }
