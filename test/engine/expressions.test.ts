@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { coalesce, col, hash, lit, when } from 'rowcall';
 import { describe, expect, test } from 'vitest';
 import { errorOf, useEngine, valuesOf } from '../support/engines.ts';
@@ -133,4 +134,24 @@ test("hash is Spark's", async () => {
   expect(await one(hash(lit('')))).toBe(142593372);
   expect(await one(hash(lit(1n)))).toBe(-1712319331);
   expect(await one(hash(lit(1).cast('double')))).toBe(-460888942);
+});
+
+test.each([
+  ['int8', /^-?\d{1,3}$/],
+  ['int64', /^-?\d{17,20}$/],
+  ['uint64', /^-?\d{18,21}$/],
+  ['float64', /^-?\d{1,22}(\.\d{1,22})?$/],
+  ['decimal(6,2)', /^-?\d{1,5}(\.\d{1,4})?$/],
+  ['decimal(38,10)', /^-?\d{1,30}(\.\d{1,12})?$/],
+  ['date', /^\d{4}-[01]\d-[0-3]\d$/],
+  ['timestamp', /^\d{4}-0\d-[0-2]\d [0-2]\d:[0-6]\d:[0-6]\d$/],
+])('plain text, which a kernel casts to %s, gets the value or the error that padded text gets', async (type, shape) => {
+  const outcome = (text) =>
+    compute(col('text').cast(type), engine.createDataFrame([{ text }, { text: null }])).catch(({ code }) => code);
+  await fc.assert(
+    fc.asyncProperty(fc.stringMatching(shape), async (text) => {
+      expect(await outcome(text)).toEqual(await outcome(` ${text}`));
+    }),
+    { seed: 1, numRuns: 60 },
+  );
 });

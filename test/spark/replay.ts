@@ -59,7 +59,8 @@ function check({ query, spark, rowcall: deliberate }: Case, outcome) {
 async function outcomeOf(query: string, engine, tables) {
   const sql = (text, params?) => engine.sql(text, { tables, params });
   const range = (start, end, step, partitions) => engine.range(start, end, { step, partitions });
-  const names = { ...rowcall, ...tables, sql, range };
+  const table = (schema, rows) => engine.createDataFrame(rows, Object.keys(schema), { schema });
+  const names = { ...rowcall, ...tables, sql, range, table, mapOf: (entries) => new Map(entries) };
   try {
     const result = await (isSql(query)
       ? sql(query)

@@ -18,7 +18,7 @@ test.each([
   ['SELECT 1 /* open', 1, 10, 'no closing */'],
   ['SELECT “a” FROM t', 1, 8, 'Unexpected character'],
   ["SELECT a 'alias' FROM t", 1, 10, `found "'alias'"`],
-  ["SELECT a AS 'alias' FROM t", 1, 13, 'Expected a name'],
+  ["SELECT a FROM 'games.csv'", 1, 15, 'Expected a name'],
   ['SELECT /*+ REPARTITION(2,\n 3 4) */ a FROM t', 2, 4, 'found "4"'],
   ['SELECT a /*+ COALESCE(1) */ FROM t', 1, 10, 'follow SELECT'],
   ['SELECT a FROM t DISTRIBUTE BY a DESC', 1, 31, 'no sort direction'],

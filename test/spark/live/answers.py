@@ -61,7 +61,12 @@ def rowcall_names(spark):
     DataFrame.partitionSizes = partition_sizes
     DataFrame.showString = show_string
     names = {re.sub(r"_(\w)", lambda m: m[1].upper(), name): getattr(functions, name) for name in dir(functions)}
-    return {**names, "Window": Window, "sql": spark.sql, "range": spark.range, "true": True, "false": False, "null": None}
+
+    def table(schema, rows):
+        return spark.createDataFrame(rows, ", ".join(f"{name} {kind}" for name, kind in schema.items()))
+
+    sources = {"sql": spark.sql, "range": spark.range, "table": table, "mapOf": dict}
+    return {**names, **sources, "Window": Window, "true": True, "false": False, "null": None}
 
 
 def type_name(data_type):

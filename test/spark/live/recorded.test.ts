@@ -22,7 +22,15 @@ beforeAll(async () => {
   writeFileSync(path('request.json'), JSON.stringify({ tables: TABLES, queries }));
 
   const { python, sparkHome } = installPyspark();
-  const env = { ...process.env, TZ: 'UTC', SPARK_LOCAL_IP: '127.0.0.1', SPARK_HOME: sparkHome, PYSPARK_PYTHON: python };
+  // Variables such as SPARK_REMOTE and SPARK_CONF_DIR would point at another Spark.
+  const inherited = Object.entries(process.env).filter(([name]) => !/^(PY)?SPARK_/.test(name));
+  const env = {
+    ...Object.fromEntries(inherited),
+    TZ: 'UTC',
+    SPARK_LOCAL_IP: '127.0.0.1',
+    SPARK_HOME: sparkHome,
+    PYSPARK_PYTHON: python,
+  };
   const script = fileURLToPath(new URL('answers.py', import.meta.url));
   await promisify(execFile)(python, [script, 'request.json', 'outcomes.json'], {
     cwd: path(),
