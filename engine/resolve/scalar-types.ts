@@ -16,8 +16,8 @@ import {
   typeName,
 } from '../../workers/columns/types.js';
 import { RowcallError } from '../../workers/errors.js';
-import type { Operator } from '../../workers/expressions/arithmetic.js';
 import type { Expression, ScalarFunction } from '../../workers/expressions/expression.js';
+import type { Operator } from '../../workers/expressions/numbers.js';
 import { castParser } from '../../workers/values/cast-parser.js';
 import { requireKnownOrder } from './known-order.js';
 

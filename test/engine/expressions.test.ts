@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { coalesce, col, hash, lit, when } from 'rowcall';
+import { coalesce, col, expr, hash, lit, when } from 'rowcall';
 import { describe, expect, test } from 'vitest';
 import { errorOf, useEngine, valuesOf } from '../support/engines.ts';
 
@@ -154,4 +154,59 @@ test.each([
     }),
     { seed: 1, numRuns: 60 },
   );
+});
+
+test('decimals that fit an int64 get the results that they get beside one that does not', async () => {
+  const digits = fc.oneof(
+    fc.bigInt(-999n, 999n),
+    fc.bigInt(-(10n ** 9n), 10n ** 9n),
+    fc.bigInt(-(2n ** 63n), 2n ** 63n),
+  );
+  const operand = fc.record({ digits, scale: fc.nat(6), spare: fc.constantFrom(0, 11) });
+  const query = `SELECT a + b, a - b, a * b, a / b, a % b, -a, a < b, double(a) x, CAST(b AS DECIMAL(27, 1)) y,
+    CAST(n AS DECIMAL(30, 4)) z FROM t`;
+  await fc.assert(
+    fc.asyncProperty(
+      operand,
+      operand.filter((each) => each.digits !== 0n),
+      async (a, b) => {
+        const typeOf = ({ scale, spare }) => `decimal(${20 + scale + spare},${scale})`;
+        const schema = { a: typeOf(a), b: typeOf(b), n: 'int64' };
+        const row = { a: `${a.digits}e-${a.scale}`, b: `${b.digits}e-${b.scale}`, n: BigInt.asIntN(64, a.digits) };
+        // One wide row sends its whole batch the slow way.
+        const wide = { a: `${2n ** 63n}e-${a.scale}`, b: `${2n ** 63n}e-${b.scale}`, n: 2n ** 63n - 1n };
+        const first = async (rows) =>
+          (await engine.sql(query, { tables: { t: engine.createDataFrame(rows, { schema }) } }).collect())[0];
+        expect(await first([row, {}])).toEqual(await first([row, wide]));
+      },
+    ),
+    { seed: 2, numRuns: 150 },
+  );
+});
+
+test('LIKE agrees with a regular expression', async () => {
+  const textOf = (...characters) => fc.string({ unit: fc.constantFrom(...characters), maxLength: 6 });
+  const rows = fc.sample(fc.record({ text: textOf('a', 'é', 'è', '😀'), pattern: textOf('a', 'é', '%', '%', '_') }), {
+    seed: 3,
+    numRuns: 3000,
+  });
+  const judge = (text, pattern) =>
+    new RegExp(`^${pattern.replaceAll('%', '.*').replaceAll('_', '.')}$`, 'u').test(text);
+  const frame = engine.createDataFrame(rows);
+  expect(await compute(expr('text LIKE pattern'), frame)).toEqual(
+    rows.map(({ text, pattern }) => judge(text, pattern)),
+  );
+  expect(await compute(expr("text LIKE '%é_a%'"), frame)).toEqual(rows.map(({ text }) => judge(text, '%é_a%')));
+});
+
+describe('with little memory', () => {
+  const small = useEngine({ memoryLimit: '64MB' });
+  const numbers = Array.from({ length: 300 }, (_, i) => i);
+
+  test('hundreds of conditions or branches fit', async () => {
+    const branches = numbers.map((n) => `WHEN ${n} THEN 'the name of number ${n}'`).join(' ');
+    const query = `SELECT count(DISTINCT CASE id % 1000 ${branches} END) names, count(*) n FROM range(20000)
+      WHERE ${numbers.map((n) => `id % 1000 = ${2 * n}`).join(' OR ')}`;
+    expect(await small.sql(query).collect()).toEqual([{ names: 150n, n: 6000n }]);
+  });
 });

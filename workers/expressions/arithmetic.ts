@@ -5,13 +5,20 @@ import { RowcallError } from '../errors.js';
 import { textReader } from '../text/format.js';
 import { divideRounded, powerOfTen, rescale } from '../values/decimal.js';
 import { fitterFor, scalarReader } from '../values/scalars.js';
-import { convertNumbers, numberKernels, type Refusal, throwIfRefused, toFloat, toInt64 } from './numbers.js';
+import {
+  convertNumbers,
+  numberKernels,
+  OPERATORS,
+  type Operator,
+  type Refusal,
+  throwIfRefused,
+  toFloat,
+  toInt64,
+} from './numbers.js';
 import { mapRows } from './row-by-row.js';
+import { combineSmallDecimals } from './small-decimals.js';
 
-const OPERATORS = ['plus', 'minus', 'times', 'div', 'mod'] as const;
 const SYMBOLS = { plus: '+', minus: '-', times: '*', div: '/', mod: '%' };
-
-export type Operator = (typeof OPERATORS)[number];
 
 /** Both sides have the result's type, unless it is a decimal. Overflow and division by zero are errors, as in Spark. */
 export function arithmetic(operator: Operator, left: Column, right: Column, type: DataType, text: string): Column {
@@ -26,7 +33,10 @@ export function arithmetic(operator: Operator, left: Column, right: Column, type
         )
       : new RowcallError('OVERFLOW', `${text} overflows ${typeName(type)} at ${sum}. Cast an operand to a wider type.`);
   };
-  if (type.kind === 'decimal') return mapRows(type, length, validity, decimalRow(operator, left, right, type), refuse);
+  if (type.kind === 'decimal') {
+    const fast = combineSmallDecimals(operator, { ...left, validity }, { ...right, validity }, type);
+    return fast ?? mapRows(type, length, validity, decimalRow(operator, left, right, type), refuse);
+  }
 
   const [wideType, widen, combine] = isFloat(type)
     ? [FLOAT64, toFloat, numberKernels.combineFloats]

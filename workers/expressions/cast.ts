@@ -6,6 +6,7 @@ import {
   isFloat,
   isNumeric,
   layoutOf,
+  STRING,
   sameType,
   typeName,
   UNITS_PER_SECOND,
@@ -14,11 +15,13 @@ import { RowcallError } from '../errors.js';
 import { textReader } from '../text/format.js';
 import { formatColumn } from '../text/format-column.js';
 import { formatDecimal, parseDecimal, powerOfTen, rescale } from '../values/decimal.js';
-import { fitterFor, scalarReader } from '../values/scalars.js';
+import { columnOfScalars, fitterFor, scalarReader } from '../values/scalars.js';
 import { convertUnits, floorDivide, SECONDS_PER_DAY } from '../values/time.js';
 import type { Scalar } from './expression.js';
+import { choose } from './logic.js';
 import { convertNumbers, isMachineNumber, type Refusal } from './numbers.js';
 import { mapRows } from './row-by-row.js';
+import { castSmallDecimals } from './small-decimals.js';
 import { castText } from './text-cast.js';
 
 function isTemporal(type: DataType): boolean {
@@ -77,8 +80,25 @@ export function castColumn(column: Column, type: DataType, text: string): Column
     return { ...column, type };
   }
   if (from.kind === 'string') return castText(column, type, refuse);
-  if (type.kind === 'string') return formatColumn(column, { spark: true });
-  return mapRows(type, length, validity, rowCaster(column, type), refuse);
+  if (type.kind === 'string') return formatColumn(withTextItems(column, text), { spark: true });
+  return castSmallDecimals(column, type) ?? mapRows(type, length, validity, rowCaster(column, type), refuse);
+}
+
+/** In the text of a nested value each item is its own cast to a string, and a null is `null`. */
+function withTextItems(column: Column, text: string): Column {
+  const asText = (items: Column): Column => {
+    const cast = castColumn(items, STRING, text);
+    return choose(
+      [
+        { rows: cast.validity, column: cast },
+        { rows: null, column: columnOfScalars(STRING, ['null']) },
+      ],
+      items.length,
+    );
+  };
+  // A map's one child is the struct of its keys and values.
+  const convert = column.type.kind === 'map' ? (entries: Column): Column => withTextItems(entries, text) : asText;
+  return { ...column, children: column.children.map(convert) };
 }
 
 function rowCaster(column: Column, to: DataType): (row: number) => Scalar | undefined {

@@ -89,7 +89,7 @@ function evaluateCall({ name, args, type, text }: Of<'call'>, context: Evaluatio
     case 'lte':
     case 'gt':
     case 'gte':
-      return compare(name, arg(0), arg(1));
+      return compactly(args, context, () => compare(name, arg(0), arg(1)));
     case 'and':
     case 'or': {
       const left = arg(0);
@@ -102,11 +102,13 @@ function evaluateCall({ name, args, type, text }: Of<'call'>, context: Evaluatio
     case 'isNotNull':
       return booleanColumn(length, intersect(null, arg(0).validity, length, name === 'isNotNull'));
     case 'isIn':
-      // A column first made inside one of the inner scopes would be freed with it.
-      for (const node of allNodes(args)) if (node.kind === 'column') context.batch.column(node.index);
-      return isIn(arg(0), args.length - 1, (index) => arg(index + 1));
-    case 'like':
-      return like(onlyActive(arg(0), active), arg(1), args[2]?.kind === 'literal' ? String(args[2].value) : '\\');
+      return compactly(args, context, () => isIn(arg(0), args.length - 1, (index) => arg(index + 1)));
+    case 'like': {
+      const [, pattern, escapeCharacter] = args.map(textOf);
+      return compactly(args, context, () =>
+        like(onlyActive(arg(0), active), pattern ?? arg(1), escapeCharacter ?? '\\'),
+      );
+    }
     case 'hash':
       return hashColumn(
         args.map((_, index) => arg(index)),
@@ -118,7 +120,9 @@ function evaluateCall({ name, args, type, text }: Of<'call'>, context: Evaluatio
       let left = active;
       for (let i = 0; i < args.length; i++) {
         const condition = name === 'when' && i + 1 < args.length ? rowsWhere(arg(i++, left), true) : null;
-        const column = arg(i, intersectValidity(left, condition));
+        const value = args[i];
+        const isConstant = value.kind === 'literal' && value.value !== null;
+        const column = isConstant ? columnOfScalars(type, [value.value]) : arg(i, intersectValidity(left, condition));
         const rows = name === 'coalesce' ? column.validity : condition;
         choices.push({ rows, column });
         left = intersect(left, rows, length, false);
@@ -126,6 +130,24 @@ function evaluateCall({ name, args, type, text }: Of<'call'>, context: Evaluatio
       return choose(choices, length);
     }
   }
+}
+
+function textOf(expression: Expression): string | undefined {
+  return expression.kind === 'literal' && typeof expression.value === 'string' ? expression.value : undefined;
+}
+
+/** Runs a test, and keeps only its two bits a row: a CASE or an OR may hold hundreds. */
+function compactly(args: readonly Expression[], { batch }: Evaluation, test: () => Column): Column {
+  // A column first made inside the inner scope would be freed with it.
+  for (const node of allNodes(args)) if (node.kind === 'column') batch.column(node.index);
+  const [values, validity] = [emptyBitmap(batch.length), emptyBitmap(batch.length)];
+  const hasNulls = withScratch(() => {
+    const result = test();
+    copyBytes(result.values, values, 0);
+    if (result.validity !== null) copyBytes(result.validity, validity, 0);
+    return result.validity !== null;
+  });
+  return booleanColumn(batch.length, values, hasNulls ? validity : null);
 }
 
 /** A list may be long, so each candidate's scratch space is freed before the next. */

@@ -1,59 +1,61 @@
-import { intersectValidity } from '../columns/bitmap.js';
-import type { Column } from '../columns/column.js';
-import { BOOLEAN } from '../columns/types.js';
+import { emptyBitmap, getBit, intersectValidity } from '../columns/bitmap.js';
+import { bytesOf, type Column } from '../columns/column.js';
 import { RowcallError } from '../errors.js';
+import { loadKernels } from '../memory/kernels.js';
+import { asInt32, inScratch, withScratch } from '../memory/scratch.js';
 import { scalarReader } from '../values/scalars.js';
-import { mapRows } from './row-by-row.js';
+import { booleanColumn } from './logic.js';
 
-const ANY_RUN = -1;
-const ANY_ONE = -2;
+const kernels = loadKernels<{
+  matchRows(
+    offsets: Int32Array,
+    values: Uint8Array,
+    first: number,
+    end: number,
+    tokens: Int32Array,
+    count: number,
+    out: Uint8Array,
+  ): void;
+}>('like');
 
-/** SQL's LIKE: `%` is any text and `_` any one character. */
-export function like(text: Column, pattern: Column, escapeCharacter: string): Column {
-  const [readText, readPattern] = [text, pattern].map(scalarReader);
-  let source: string | undefined;
-  let tokens: number[] = [];
-  return mapRows(BOOLEAN, text.length, intersectValidity(text.validity, pattern.validity), (row) => {
-    const next = readPattern(row) as string;
-    if (next !== source) tokens = tokenize(next, escapeCharacter);
-    source = next;
-    return matches(readText(row) as string, tokens);
-  });
+const WILDCARDS = new Map([
+  ['%', -1],
+  ['_', -2],
+]);
+
+/** SQL's LIKE: `%` is any text and `_` any one character. `pattern` is one for all rows, or a column of them. */
+export function like(text: Column, pattern: string | Column, escapeCharacter: string): Column {
+  const { length } = text;
+  const matches = emptyBitmap(length);
+  if (typeof pattern === 'string') {
+    const tokens = tokenize(pattern, escapeCharacter);
+    kernels.matchRows(text.offsets, text.values, 0, length, tokens, tokens.length, matches);
+    return booleanColumn(length, matches, text.validity);
+  }
+  const validity = intersectValidity(text.validity, pattern.validity);
+  const readPattern = scalarReader(pattern);
+  const [offsets, values] = [asInt32(inScratch(bytesOf(text.offsets))), inScratch(text.values)];
+  for (let row = 0; row < length; row++) {
+    if (validity !== null && !getBit(validity, row)) continue;
+    const tokens = tokenize(readPattern(row) as string, escapeCharacter);
+    withScratch(() => kernels.matchRows(offsets, values, row, row + 1, tokens, tokens.length, matches));
+  }
+  return booleanColumn(length, matches, validity);
 }
 
-function tokenize(pattern: string, escapeCharacter: string): number[] {
+function tokenize(pattern: string, escapeCharacter: string): Int32Array {
   const characters = [...pattern];
   const tokens: number[] = [];
   for (let i = 0; i < characters.length; i++) {
     const escaped = characters[i] === escapeCharacter;
     const character = characters[escaped ? ++i : i];
-    if (escaped && !['%', '_', escapeCharacter].includes(character)) {
+    if (escaped && !WILDCARDS.has(character) && character !== escapeCharacter) {
       const message = `In the LIKE pattern ${JSON.stringify(pattern)}, ${escapeCharacter} may come only before %, _ or itself.`;
       throw new RowcallError('INVALID_ARGUMENT', message);
     }
-    const wildcard = character === '%' ? ANY_RUN : character === '_' ? ANY_ONE : undefined;
-    tokens.push((escaped ? undefined : wildcard) ?? (character.codePointAt(0) as number));
+    const wildcard = escaped ? undefined : WILDCARDS.get(character);
+    if (wildcard === undefined) tokens.push(...Buffer.from(character));
+    else tokens.push(wildcard);
   }
-  return tokens;
-}
-
-/** Goes back only to the last `%`, so unlike a regular expression it cannot take exponential time. */
-function matches(text: string, tokens: readonly number[]): boolean {
-  const after = (at: number): number => at + ((text.codePointAt(at) as number) > 0xffff ? 2 : 1);
-  let [at, token, retryAt, retryToken] = [0, 0, 0, -1];
-  while (at < text.length) {
-    if (tokens[token] === ANY_RUN) {
-      retryToken = ++token;
-      retryAt = at;
-    } else if (tokens[token] === ANY_ONE || tokens[token] === text.codePointAt(at)) {
-      at = after(at);
-      token++;
-    } else if (retryToken >= 0) {
-      retryAt = after(retryAt);
-      at = retryAt;
-      token = retryToken;
-    } else return false;
-  }
-  while (tokens[token] === ANY_RUN) token++;
-  return token === tokens.length;
+  return Int32Array.from(tokens);
 }

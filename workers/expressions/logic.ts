@@ -47,16 +47,21 @@ export function connect(left: Column, right: Column, decisive: boolean): Column 
 
 export interface Choice {
   readonly rows: RowSet;
+  /** A value for each row, or a single one for them all. */
   readonly column: Column;
 }
 
 /** For each row, the value of the first choice that has the row, or null if none has. */
 export function choose(choices: readonly Choice[], length: number): Column {
-  const picks = allocateInt32(length);
-  for (let row = 0; row < length; row++) {
-    let choice = 0;
-    while (choice < choices.length && !has(choices[choice].rows, row)) choice++;
-    picks[row] = choice < choices.length ? choice * length + row : -1;
+  const picks = allocateInt32(length).fill(-1);
+  let start = choices.reduce((sum, { column }) => sum + column.length, 0);
+  for (const { rows, column } of choices.toReversed()) {
+    start -= column.length;
+    const step = column.length === length ? 1 : 0;
+    for (let row = 0; row < length; row++) {
+      if (rows !== null && rows[row >> 3] === 0) row |= 7;
+      else if (rows === null || getBit(rows, row)) picks[row] = start + step * row;
+    }
   }
   const all = concatColumns(choices.map((choice) => choice.column));
   return gatherColumn(
@@ -64,8 +69,4 @@ export function choose(choices: readonly Choice[], length: number): Column {
     picks,
     choices.every((choice) => choice.rows !== null),
   );
-}
-
-function has(rows: RowSet, row: number): boolean {
-  return rows === null || getBit(rows, row);
 }

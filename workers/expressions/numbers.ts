@@ -35,6 +35,9 @@ export const numberKernels = loadKernels<{
   ): void;
 }>('arithmetic');
 
+export const OPERATORS = ['plus', 'minus', 'times', 'div', 'mod'] as const;
+export type Operator = (typeof OPERATORS)[number];
+
 const NARROW_INTEGERS = ['int8', 'int16', 'int32', 'uint8', 'uint16', 'uint32'];
 
 /** Builds the error for a row that a kernel refused. */

@@ -3,7 +3,7 @@
 import { compareBytes } from './lib/bytes';
 import { get, getInt, isValid, putBit, set } from './lib/memory';
 
-// Operators, numbered as in expressions/arithmetic.ts.
+// Operators, numbered as in expressions/numbers.ts.
 const PLUS = 0;
 const MINUS = 1;
 const TIMES = 2;
