@@ -1,4 +1,5 @@
 import { withScratch } from '../memory/scratch.js';
+import { CARRIAGE_RETURN, LINE_FEED } from '../text/file-bytes.js';
 import { scalarReader } from '../values/scalars.js';
 import { textColumn } from './fields.js';
 import { type Fault, type Grammar, scanRecords } from './scan.js';
@@ -8,11 +9,11 @@ export const MAX_COLUMNS = 100_000;
 
 export type Marks = Pick<Grammar, 'delimiter' | 'quote' | 'escapes' | 'trim'>;
 
-/** A record or a blank line near the top of a file. */
+/** A record or a run of blank lines near the top of a file. */
 export interface Row {
   readonly start: number;
   readonly next: number;
-  /** A blank line has none. */
+  /** Blank lines have none. */
   readonly width: number;
   /** The fields without their quotes, and as they are written. Both are empty past `MAX_COLUMNS`. */
   readonly cells: readonly string[];
@@ -34,10 +35,20 @@ export function sampleOf(head: Buffer, start: number, marks: Marks): Sample {
     const outcome = withScratch(() => readRow(head, at, grammar));
     if ('kind' in outcome) return { marks, rows, fault: outcome };
     if (outcome.width > 0) records++;
-    if (outcome.width > 0 || rows.at(-1)?.width !== 0) rows.push(outcome);
-    at = outcome.next;
+    rows.push(outcome);
+    at = outcome.width > 0 ? outcome.next : skipBlankLines(head, outcome.next, marks.delimiter);
   }
   return { marks, rows };
+}
+
+function skipBlankLines(head: Buffer, start: number, delimiter: string): number {
+  const gaps = [...' \t'].filter((gap) => gap !== delimiter).map((gap) => gap.charCodeAt(0));
+  let line = start;
+  for (let at = start; at < head.length; at++) {
+    if (head[at] === LINE_FEED || head[at] === CARRIAGE_RETURN) line = at + 1;
+    else if (!gaps.includes(head[at])) break;
+  }
+  return line;
 }
 
 function readRow(head: Buffer, start: number, grammar: Grammar): Row | Fault {
@@ -54,7 +65,7 @@ function readRow(head: Buffer, start: number, grammar: Grammar): Row | Fault {
   const read = scalarReader(textColumn({ bytes, index, stride: 1, rows: width }, 0, grammar, []));
   const cells = Array.from({ length: width }, (_, field) => read(field) as string);
   const written = cells.map((_, field) => bytes.toString('utf8', index[field], index[field + 1] - 1));
-  return width === 1 && written[0].trim() === '' ? { ...row, width: 0 } : { ...row, cells, written };
+  return width === 1 && /^[ \t]*$/.test(written[0]) ? { ...row, width: 0 } : { ...row, cells, written };
 }
 
 export function recordsOf(rows: readonly Row[]): Row[] {

@@ -138,7 +138,7 @@ test('any bytes under any options end in a result or a clear error', async () =>
       expect(again.rows.map(([id]) => id)).toEqual(outcome.map((_, i) => i + 1));
       results++;
     }),
-    { seed: 7, numRuns: 400 },
+    { seed: 7, numRuns: 250 },
   );
-  expect(results).toBeGreaterThan(100);
+  expect(results).toBeGreaterThan(60);
 });

@@ -96,6 +96,13 @@ describe('size', () => {
     expect(await written(source)).toBe(content);
   });
 
+  test('a million blank lines are only counted', async () => {
+    expect(await read(`${' \n\n'.repeat(250_000)}a,b\n${'\n'.repeat(500_000)}1,2\n`)).toMatchObject({
+      rows: [[1, 2]],
+      warnings: [expect.stringContaining('skipped 1000000 blank lines')],
+    });
+  });
+
   test('a table may have thousands of columns', async () => {
     const line = (cell) => `${Array.from({ length: 3000 }, (_, i) => cell(i)).join()}\n`;
     const content = line((i) => `column number ${i} of many`) + line((i) => i).repeat(3);

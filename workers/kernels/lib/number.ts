@@ -43,8 +43,9 @@ const MINUS_SIGN = 0x9288e2;
 const OPEN_BRACKET = 0x28;
 const CLOSE_BRACKET = 0x29;
 
-/** Below this, one more digit still fits 64 bits. */
+/** Below these, one more digit, or eight more, still fit 64 bits. */
 const ROOM_FOR_DIGIT: u64 = 1000000000000000000;
+const ROOM_FOR_EIGHT: u64 = 100000000000;
 /** A plus sign before this many digits starts a telephone number. */
 const TELEPHONE_DIGITS = 8;
 const MAX_EXPONENT = 100000;
@@ -89,10 +90,24 @@ function takeMinus(): bool {
   return take(MINUS, 1) || take(MINUS_SIGN, 3);
 }
 
+function areDigits(eight: u64): bool {
+  return (((eight + 0x4646464646464646) | (eight - 0x3030303030303030)) & 0x8080808080808080) == 0;
+}
+
+/** The value of eight digits: joined in pairs, then in fours, then all. */
+function joinDigits(eight: u64): u64 {
+  const twos = ((eight & 0x0f0f0f0f0f0f0f0f) * (1 + (10 << 8))) >> 8;
+  const fours = ((twos & 0x00ff00ff00ff00ff) * (1 + (100 << 16))) >> 16;
+  return ((fours & 0x0000ffff0000ffff) * (1 + ((10000 as u64) << 32))) >> 32;
+}
+
 /** Adds a run of digits to the number, and returns how many it had. One that does not fit raises the exponent. */
 function takeDigits(): i32 {
   let value = digits;
   let next = at;
+  for (; next + 8 <= end && value < ROOM_FOR_EIGHT && inline.always(areDigits(load<u64>(next))); next += 8) {
+    value = 100000000 * value + inline.always(joinDigits(load<u64>(next)));
+  }
   for (; next < end && isDigit(byteAt(next)); next++) {
     const digit = (byteAt(next) - ZERO) as u64;
     if (value < ROOM_FOR_DIGIT) value = 10 * value + digit;
@@ -136,16 +151,19 @@ function takeExponent(): bool {
 
 /** The number without its sign and unit. */
 function takeMagnitude(mark: i32): i32 {
+  digits = dropped = 0;
+  exponent = decimals = 0;
   const startsWithZero = byteAt(at) == ZERO;
   const otherMark = POINT + COMMA - mark;
-  wholeDigits = takeDigits();
+  wholeDigits = inline.always(takeDigits());
   let traits = FINITE | (startsWithZero && wholeDigits > 1 ? CODE : 0);
   if (wholeDigits >= 1 && wholeDigits <= 3 && !startsWithZero && at < end && byteAt(at) != mark) {
     if (byteAt(at) == otherMark) traits |= otherMark == POINT ? HAS_POINT : HAS_COMMA;
     if (!takeGroups(otherMark)) return 0;
   }
-  if (take(mark, 1)) {
-    decimals = takeDigits();
+  if (at < end && byteAt(at) == mark) {
+    at++;
+    decimals = inline.always(takeDigits());
     exponent -= decimals;
     traits |= FRACTION | (mark == POINT ? HAS_POINT : HAS_COMMA);
   }
@@ -165,10 +183,17 @@ function takeWord(): i32 {
 
 /** The traits of the number that the text is, or 0 if it is none. `mark` is the decimal mark. */
 export function readNumber(start: usize, stop: usize, mark: i32): i32 {
-  at = start;
   end = stop;
-  digits = dropped = 0;
-  exponent = decimals = wholeDigits = 0;
+  isNegative = byteAt(start) == MINUS;
+  at = start + (isNegative as usize);
+  const traits = at < end ? takeMagnitude(mark) : 0;
+  if (traits != 0 && at == end) return traits | SIGN_FIRST | NO_UNIT;
+  at = start;
+  return takeDecorated(mark);
+}
+
+/** A number with any sign, brackets or unit. */
+function takeDecorated(mark: i32): i32 {
   const isBracketed = byteAt(end - 1) == CLOSE_BRACKET && take(OPEN_BRACKET, 1);
   if (isBracketed) end = dropSpaces(at, end - 1);
   const hasPlus = !isBracketed && take(PLUS, 1);
