@@ -139,7 +139,7 @@ describe('an ambiguous column', () => {
 
     const source = frame(fileOf(texts, delimiter));
     const ranked = source.withColumn('n', rowNumber().over(Window.orderBy('x')));
-    for (const ordered of [source.orderBy('x'), ranked, source.agg(max('x'))]) {
+    for (const ordered of [source.orderBy('x'), ranked, source.agg(max('x')), source.filter(col('x').gt('1'))]) {
       expect(await errorOf(() => ordered.count())).toMatchObject({ code: 'AMBIGUOUS_FILE', message: warnings[0] });
     }
     expect(await written(numbered(source).orderBy('y'))).toContain(`1${delimiter}${texts[0]}${delimiter}_\n`);
