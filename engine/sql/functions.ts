@@ -108,25 +108,11 @@ function lowerOverRows(spelling: string, syntax: Call, scope: Scope, at: Token):
   const list = only(expect(syntax.args, 'List', syntax), ['args', 'duplicate_treatment']);
   const distinct = list.duplicate_treatment === 'Distinct';
   const inner: Scope = over ? scope : { ...scope, column: (path) => scope.column(path, true) };
-  const given: FunctionNode =
-    spelling === 'count' && distinct
-      ? {
-          kind: 'function',
-          name: 'count',
-          args: argumentsOf(list.args, [1, ANY], at).map((arg) => lowerExpression(arg, inner)),
-        }
-      : lowerArguments(spelling, list.args, inner, at);
+  const given = lowerArguments(spelling, list.args, distinct, inner, at);
   const { name } = given;
 
-  if (!over && !AGGREGATES.includes(name))
-    throw sqlError('INVALID_WINDOW', `${spelling}() needs a window. Add OVER (ORDER BY ...), or OVER ().`, at);
-  if (!over) for (const arg of given.args) requireRowWise(arg, syntax, `The argument of ${spelling}()`);
-  if (null_treatment === 'IgnoreNulls' && !SKIP_NULLS.includes(name))
-    throw unsupported(`IGNORE NULLS on ${spelling}()`, at);
-  if (distinct && over) throw unsupported('DISTINCT in a window function', at);
   const ignoreNulls = given.ignoreNulls || null_treatment === 'IgnoreNulls';
-  const skipsNulls = AGGREGATES.includes(name) && (ignoreNulls || !SKIP_NULLS.includes(name));
-  if ((filter || distinct) && !skipsNulls) throw unsupported(`${filter ? 'FILTER' : 'DISTINCT'} on ${spelling}()`, at);
+  checkModifiers({ ...given, ignoreNulls }, syntax, distinct, at);
 
   const node: FunctionNode = { ...given, ignoreNulls, over: over && lowerWindow(over, name, scope) };
   const condition = filter && lowerRowWise(filter, inner, 'FILTER');
@@ -140,8 +126,29 @@ function lowerOverRows(spelling: string, syntax: Call, scope: Scope, at: Token):
   return named(text, { ...node, args, ...(distinct && { distinct }) });
 }
 
-function lowerArguments(spelling: string, list: readonly Argument[], scope: Scope, at: Token): FunctionNode {
+function checkModifiers({ name, args, ignoreNulls }: FunctionNode, syntax: Call, distinct: boolean, at: Token): void {
+  const { over, filter } = syntax;
+  const callee = `${at.text}()`;
+  if (!over && !AGGREGATES.includes(name))
+    throw sqlError('INVALID_WINDOW', `${callee} needs a window. Add OVER (ORDER BY ...), or OVER ().`, at);
+  if (!over) for (const arg of args) requireRowWise(arg, syntax, `The argument of ${callee}`);
+  if (ignoreNulls && !SKIP_NULLS.includes(name)) throw unsupported(`IGNORE NULLS on ${callee}`, at);
+  if (distinct && over) throw unsupported('DISTINCT in a window function', at);
+  // FILTER and DISTINCT leave a row out by making its value null.
+  const skipsNulls = AGGREGATES.includes(name) && (ignoreNulls || !SKIP_NULLS.includes(name));
+  if ((filter || distinct) && !skipsNulls) throw unsupported(`${filter ? 'FILTER' : 'DISTINCT'} on ${callee}`, at);
+}
+
+function lowerArguments(
+  spelling: string,
+  list: readonly Argument[],
+  distinct: boolean,
+  scope: Scope,
+  at: Token,
+): FunctionNode {
   const [name, least, ...roles] = OVER_ROWS.get(spelling) as [WindowFunctionName, number, ...Role[]];
+  if (name === 'count' && distinct)
+    return { kind: 'function', name, args: argumentsOf(list, [1, ANY], at).map((arg) => lowerExpression(arg, scope)) };
   const isStar = list.length === 1 && open(expect(list[0], 'Unnamed')).tag === 'Wildcard';
   if (name === 'count' && isStar) return { kind: 'function', name, args: [] };
 

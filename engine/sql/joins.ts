@@ -116,14 +116,37 @@ export async function joinOn(
   right: Relation,
   how: JoinKind,
   terms: readonly ExpressionNode[],
-  { schemaOf }: Catalog,
+  catalog: Catalog,
 ): Promise<Relation> {
   const [ours, theirs] = [columnsOf(left.bindings), columnsOf(right.bindings)];
+  const keys = await keysOf(left, right, how, terms, catalog);
+  const names = new ColumnNames([...ours, ...theirs]);
+  const on = keys.map(() => names.fresh('key'));
+  const sideOf = (side: number): ExpressionNode[] => keys.map((pair, i) => named(on[i], pair[side]));
+  return {
+    plan: {
+      op: 'join',
+      left: extend(left.plan, ours, sideOf(0)),
+      right: extend(right.plan, theirs, sideOf(1)),
+      on,
+      how,
+    },
+    bindings: how === 'semi' || how === 'anti' ? left.bindings : [...left.bindings, ...right.bindings],
+  };
+}
+
+async function keysOf(
+  left: Relation,
+  right: Relation,
+  how: JoinKind,
+  terms: readonly ExpressionNode[],
+  { schemaOf }: Catalog,
+): Promise<KeyPair[]> {
   // Only resolved, never run. It gives types, and reports keys that cannot be compared under the query's names for them.
   const both: PlanNode = {
     op: 'zip',
-    left: extend(left.plan, ours, []),
-    right: extend(right.plan, theirs, []),
+    left: extend(left.plan, columnsOf(left.bindings), []),
+    right: extend(right.plan, columnsOf(right.bindings), []),
     lengths: 'equal',
   };
   const typeOf = async (node: ExpressionNode): Promise<DataType> => (await schemaOf(extend(both, [], [node])))[0].type;
@@ -141,20 +164,7 @@ export async function joinOn(
   const keys = pairs.filter((pair) => !pair.includes(TRUE));
   if (conditions[0].length > 0) keys.push([allOf(conditions[0]), TRUE]);
   if (conditions[1].length > 0 || keys.length === 0) keys.push([TRUE, allOf(conditions[1])]);
-
-  const names = new ColumnNames([...ours, ...theirs]);
-  const on = keys.map(() => names.fresh('key'));
-  const keysOf = (side: number): ExpressionNode[] => keys.map((pair, i) => named(on[i], pair[side]));
-  return {
-    plan: {
-      op: 'join',
-      left: extend(left.plan, ours, keysOf(0)),
-      right: extend(right.plan, theirs, keysOf(1)),
-      on,
-      how,
-    },
-    bindings: how === 'semi' || how === 'anti' ? left.bindings : [...left.bindings, ...right.bindings],
-  };
+  return keys;
 }
 
 /**

@@ -15,9 +15,12 @@ const MAX_TERMS = 250_000;
 
 const OPENERS = new Set(['(', '[', 'CASE']);
 const PREFIXES = new Set(['NOT', '!', '-', '+', '~', 'INTERVAL']);
-const SEPARATORS = new Set([',', 'WHEN', 'THEN', 'ELSE', 'SELECT', 'FROM', 'WHERE', 'HAVING', 'QUALIFY']);
+const SEPARATORS = new Set([',', 'WHEN', 'THEN', 'ELSE', 'WHERE', 'HAVING', 'QUALIFY']);
 const TABLE_OPERATORS = new Set(['UNION', 'INTERSECT', 'EXCEPT', 'MINUS', 'JOIN']);
 const LOGICAL_OPERATORS = new Set(['AND', 'OR']);
+
+/** After these a word is no separator and no operator, for even `when` can name a column. */
+const BEFORE_OPERAND = /^([^\w)\]]+|AND|OR|XOR|DIV|[IR]?LIKE|REGEXP|ESCAPE|COLLATE|ZONE|FROM)$/;
 
 export function checkLength(text: string): void {
   if (text.length <= MAX_CHARACTERS) return;
@@ -43,9 +46,9 @@ class Level {
     return this.tables + this.tallestItem;
   }
 
-  add(keyword: string, previous: string): void {
+  add(keyword: string): void {
     if (TABLE_OPERATORS.has(keyword)) this.tables++;
-    if (TABLE_OPERATORS.has(keyword) || (SEPARATORS.has(keyword) && previous !== 'DISTINCT'))
+    if (TABLE_OPERATORS.has(keyword) || SEPARATORS.has(keyword))
       this.logical = this.run = this.inner = this.tallestRun = 0;
     else if (LOGICAL_OPERATORS.has(keyword)) [this.logical, this.run, this.inner] = [this.logical + 1, 0, 0];
     else if (keyword !== '') this.run++;
@@ -69,7 +72,7 @@ export function checkNesting(tokens: readonly Token[]): void {
     if (closes) levels.pop();
     const outer = levels[levels.length - 1];
     if (closes) outer.enclose(level.height);
-    else outer.add(isOperand(token, tokens[i - 1]) ? '' : keyword, keywordOf(tokens[i - 1]));
+    else outer.add(token.kind === 'word' && BEFORE_OPERAND.test(keywordOf(tokens[i - 1])) ? '' : keyword);
     if (OPENERS.has(keyword)) levels.push(new Level(keyword));
     prefixes = PREFIXES.has(keyword) ? prefixes + 1 : 0;
 
@@ -79,13 +82,6 @@ export function checkNesting(tokens: readonly Token[]): void {
       throw sqlError('INVALID_ARGUMENT', message, token);
     }
   }
-}
-
-/** A word right after an operator's symbol cannot be another operator between two values. */
-function isOperand(token: Token, previous: Token | undefined): boolean {
-  const keyword = keywordOf(token);
-  const isStructural = [SEPARATORS, TABLE_OPERATORS, LOGICAL_OPERATORS].some((words) => words.has(keyword));
-  return token.kind === 'word' && !isStructural && previous?.kind === 'symbol' && !')]'.includes(previous.text);
 }
 
 export function tooDeep(at: Place | undefined): RowcallError {

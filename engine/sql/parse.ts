@@ -80,7 +80,7 @@ function attachTokens(tree: unknown, tokens: readonly Token[]): unknown {
 
 function syntaxError(message: string, tokens: readonly Token[]): RowcallError {
   const token = tokens[Number(/at Line: (\d+), Column: \d+$/.exec(message)?.[1]) - 1];
-  if (message.includes('recursion limit')) return tooDeep(token);
+  if (/recursion limit|call stack/.test(message)) return tooDeep(token);
   const last = tokens[tokens.length - 1];
   const wanted = /Expected:? (.+?),? found/.exec(message)?.[1];
   if (wanted !== undefined) return expected(wanted, token, after(last, last.text));

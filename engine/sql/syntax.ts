@@ -124,9 +124,15 @@ export type Window = Tagged<{
     window_name?: Name;
     partition_by: readonly Expr[];
     order_by: readonly SortItem[];
-    window_frame?: { units: string; start_bound: Bound; end_bound?: Bound };
+    window_frame?: WindowFrame;
   };
 }>;
+
+export interface WindowFrame {
+  readonly units: string;
+  readonly start_bound: Bound;
+  readonly end_bound?: Bound;
+}
 
 export type Bound = Tagged<{ CurrentRow: never; Preceding: Expr | undefined; Following: Expr | undefined }>;
 

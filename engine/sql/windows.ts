@@ -6,7 +6,17 @@ import { lowerExpression, type Scope } from './expressions.js';
 import { call, literal, named } from './nodes.js';
 import { hasOwnUnit } from './respell.js';
 import { sortKey, splitSortClauses } from './sort-clauses.js';
-import { type Bound, type Expr, expect, firstToken, type Name, only, open, type Window } from './syntax.js';
+import {
+  type Bound,
+  type Expr,
+  expect,
+  firstToken,
+  type Name,
+  only,
+  open,
+  type Window,
+  type WindowFrame,
+} from './syntax.js';
 
 const RANKING = ['rowNumber', 'rank', 'denseRank', 'percentRank', 'ntile'];
 const SECONDS: Readonly<Record<string, number>> = { week: 604_800, day: 86_400, hour: 3600, minute: 60, second: 1 };
@@ -33,40 +43,34 @@ function lowerSpecification(syntax: Window, scope: Scope): WindowNode {
   const partitionBy = [...partition_by, ...distribute].map((key) => lowerExpression(key, scope));
   const orderBy = sorted.map((item) => sortKey(lowerExpression(item.expr, scope), item));
 
-  let window: WindowNode = { partitionBy, orderBy };
-  if (window_name !== undefined) {
-    const base = lowerNamed(window_name, scope);
-    if (
-      partitionBy.length > 0 ||
-      (orderBy.length > 0 && base.orderBy.length > 0) ||
-      (base.frame && (window_frame || orderBy.length > 0))
-    ) {
-      const message = `A window built on ${window_name.value} may only add an order or a frame that it lacks.`;
-      throw sqlError('INVALID_WINDOW', message, window_name.at);
-    }
-    window = { ...base, orderBy: [...base.orderBy, ...orderBy] };
-  }
-  if (window_frame === undefined) return window;
+  const own = { partitionBy, orderBy };
+  const window = window_name ? buildOn(window_name, own, window_frame !== undefined, scope) : own;
+  return window_frame ? withFrame(window, window_frame, scope) : window;
+}
 
-  const { units, start_bound, end_bound } = only(window_frame, ['units', 'start_bound', 'end_bound']);
+function buildOn(name: Name, { partitionBy, orderBy }: WindowNode, addsFrame: boolean, scope: Scope): WindowNode {
+  const base = lowerNamed(name, scope);
+  const addsOrder = orderBy.length > 0;
+  const clashes = (addsOrder && base.orderBy.length > 0) || (base.frame !== undefined && (addsOrder || addsFrame));
+  if (partitionBy.length === 0 && !clashes) return addsOrder ? { ...base, orderBy } : base;
+  const message = `A window built on ${name.value} may only add an order or a frame that it lacks.`;
+  throw sqlError('INVALID_WINDOW', message, name.at);
+}
+
+function withFrame(window: WindowNode, syntax: WindowFrame, scope: Scope): WindowNode {
+  const { units, start_bound, end_bound } = only(syntax, ['units', 'start_bound', 'end_bound']);
   if (units !== 'Rows' && units !== 'Range') throw unsupported(`A ${units.toUpperCase()} frame`, firstToken(syntax));
   const bounds = [start_bound, end_bound ?? ('CurrentRow' as Bound)].map((bound) => lowerBound(bound, scope));
-  const frame: Frame = {
-    unit: units === 'Rows' ? 'rows' : 'range',
-    start: bounds[0].distance,
-    end: bounds[1].distance,
-  };
+  const [start, end] = bounds.map(({ distance }) => distance);
+  const frame: Frame = { unit: units === 'Rows' ? 'rows' : 'range', start, end };
   if (!bounds.some(({ isInterval }) => isInterval)) return { ...window, frame };
-  if (
-    units === 'Rows' ||
-    bounds.some(({ distance, isInterval }) => !isInterval && distance !== 0 && Number.isFinite(distance))
-  )
-    throw sqlError(
-      'INVALID_WINDOW',
-      'An interval needs a RANGE frame whose other bound is no number.',
-      firstToken(window_frame),
-    );
-  return { ...window, frame, orderBy: window.orderBy.map(inSeconds) };
+
+  const hasNumber = bounds.some(
+    ({ distance, isInterval }) => !isInterval && distance !== 0 && Number.isFinite(distance),
+  );
+  if (units === 'Range' && !hasNumber) return { ...window, frame, orderBy: window.orderBy.map(inSeconds) };
+  const message = 'An interval needs a RANGE frame whose other bound is not a number.';
+  throw sqlError('INVALID_WINDOW', message, firstToken(syntax));
 }
 
 /** Meeting a timestamp turns a date into one, so that distances are seconds. A timestamp keeps its precision. */

@@ -166,6 +166,13 @@ describe('limits', () => {
     expect((await failure(`SELECT ${'('.repeat(25)}1${' IS NULL'.repeat(3000)}`)).message).toContain('400 operators');
   });
 
+  test.each([' + ', ' * ', ' OR ', ' IS DISTINCT FROM '])(
+    'keywords used as names do not hide a chain of%s',
+    async (operator) => {
+      expect((await failure(`SELECT 1${operator}${chain(5000, 'when', operator)}`)).message).toContain('400 operators');
+    },
+  );
+
   test('an expression that doubles at each level is refused, not expanded', async () => {
     expect((await failure(`SELECT ${nest(30, 'nullif(', '1', ', 2)')}`)).message).toContain('expands to more than');
     const doubling = Array.from({ length: 45 }, (_, i) => `c${i} + c${i} AS c${i + 1}`).join(', ');
