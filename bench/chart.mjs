@@ -1,7 +1,7 @@
 import { milliseconds } from './figures.mjs';
 
 const COLOURS = { Rowcall: '#0a84c6', DuckDB: '#8c959f', Polars: '#c3c9d0' };
-const [WIDTH, LEFT, LONGEST, BAR, GAP, TOP] = [760, 270, 410, 17, 14, 48];
+const [WIDTH, LEFT, LONGEST, BAR, GAP, TOP] = [800, 300, 410, 17, 14, 48];
 
 /** The race as SVG. Each workload has its own scale, since their times differ a hundredfold. */
 export function raceChart({ title, heats }) {

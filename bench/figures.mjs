@@ -3,7 +3,7 @@
 export const count = (number) => Math.round(number).toLocaleString('en-US');
 export const milliseconds = (time) => `${time < 10 ? time.toFixed(2) : count(time)} ms`;
 export const megabytes = (bytes) => `${count(bytes / 2 ** 20)} MB`;
-export const ratio = (value) => value.toFixed(2);
+export const ratio = (value) => value.toFixed(value < 0.1 ? 3 : 2);
 
 const verdict = (wanted, met) => ({ Target: wanted, Met: met ? 'yes' : 'NO' });
 export const atMost = (value, limit, format = String) => verdict(`at most ${format(limit)}`, value <= limit);

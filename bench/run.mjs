@@ -51,7 +51,7 @@ function racers(text) {
 const command = new Command('npm run bench --')
   .argument('[names...]', 'workloads and suites')
   .option('--rows <count>', 'rows in the generated table; other sizes follow from it', wholeNumber, 5e6)
-  .option('--runs <count>', 'timed runs of each trial, after one to warm up', wholeNumber, 3)
+  .option('--runs <count>', 'timed runs of each trial, after a warm-up', wholeNumber, 3)
   .option('--only <names>', 'who takes part in the race', racers, RACERS)
   .option('--markdown <file>', 'also write the tables here')
   .option('--chart <file>', 'write the race here as SVG')

@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { Bench } from 'tinybench';
 
 /** Quick work is repeated for this long, however few runs were asked for. */
@@ -6,7 +7,7 @@ const LEAST_MS = 300;
 export const peakBytes = () => process.resourceUsage().maxRSS * 1024;
 
 /** Times `run` after a warm-up, unless `warmup` is false. */
-export async function timed(run, { runs, warmup = true }) {
+export async function timed(run, { runs, warmup = true, output }) {
   const bench = new Bench({
     iterations: runs,
     time: LEAST_MS,
@@ -15,7 +16,9 @@ export async function timed(run, { runs, warmup = true }) {
     warmupTime: LEAST_MS,
     throws: true,
   });
-  const [task] = await bench.add('trial', run, { async: true }).run();
+  // Replacing the last run's output would time the file system freeing it.
+  const beforeEach = () => output && rmSync(output, { force: true });
+  const [task] = await bench.add('trial', run, { async: true, beforeEach }).run();
   const { p50: median, p99 } = task.result.latency;
   return { median, p99, peakBytes: peakBytes() };
 }

@@ -13,7 +13,7 @@ export async function compete(trial) {
   const engine = createEngine({ workers: threads, memoryLimit, globalWindow, spillDir: folder });
   if (workload.kind === 'number') {
     const sorted = (frame) => (workload.orderBy ? frame.orderBy(workload.orderBy) : frame);
-    return timed(() => numbered(sorted(engine.read(input)), {}).write(output, { overwrite: true }), trial);
+    return timed(() => numbered(sorted(engine.read(input)), {}).write(output), trial);
   }
 
   const table = workload.kind === 'load' ? undefined : await engine.read(input).cache();

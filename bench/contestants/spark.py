@@ -1,5 +1,6 @@
 """Runs one trial on a warm local Spark, and prints its figures as JSON. Starting the JVM is not timed."""
 import json
+import shutil
 import statistics
 import sys
 import time
@@ -37,6 +38,7 @@ def result():
 
 
 def seconds_to_run():
+    shutil.rmtree(trial["output"], ignore_errors=True)
     start = time.perf_counter()
     if kind == "number":
         indexed(read()).write.save(trial["output"], file_format, "overwrite", header=True)
