@@ -1,6 +1,7 @@
 // Windows over the whole table, without Spark's window operator, which would move every row to one task. The rows are
 // sorted in parallel and numbered, and each function is arithmetic on that number, or a join on it.
 import type { PlanOf } from '../../../scheduler/plan.js';
+import type { SortKey } from '../../../workers/sort/order.js';
 import type { WindowCall } from '../../../workers/window/call.js';
 import type { Relation } from '../connect/relation.js';
 import { allOf, boolean, double, fn, long, named, ref, type Term } from '../connect/terms.js';
@@ -50,10 +51,7 @@ export async function globalWindow(input: Table, plan: PlanOf<'window'>, queries
   if (!calls.every(runsInParallel)) return windowByGroup(input, plan);
 
   const table = orderBy.length > 0 ? input : withoutGaps(input);
-  let placed =
-    orderBy.length > 0
-      ? table.relation.sort([...orderBy.map(orderingOf), IN_ORDER]).append([named('place', POSITION)])
-      : table.relation.append([named('place', ORDER)]);
+  let placed = withPlaces(table, orderBy);
   const needs = (names: readonly string[]): boolean => calls.some(({ name }) => names.includes(name));
   const joinsItself = needs(BY_PEERS) || calls.some((call) => isShift(call) || isTotal(call));
   if (joinsItself || (needs(BY_ROW_COUNT) && !table.sizes)) placed = (await queries.keep('keep', placed)).relation;
@@ -70,6 +68,12 @@ export async function globalWindow(input: Table, plan: PlanOf<'window'>, queries
     sorted: table.sorted && orderBy.length === 0 && !joinsItself,
     sizes,
   };
+}
+
+/** Adds `PLACE`. Without keys, the table must have no gaps. */
+export function withPlaces({ relation }: Table, keys: readonly SortKey[]): Relation {
+  if (keys.length === 0) return relation.append([named('place', ORDER)]);
+  return relation.sort([...keys.map(orderingOf), IN_ORDER]).append([named('place', POSITION)]);
 }
 
 /** Adds what is known of each row's peers. A key that most rows share costs nothing extra: it is one row to join. */

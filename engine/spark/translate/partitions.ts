@@ -6,7 +6,7 @@ import type { Relation } from '../connect/relation.js';
 import { fn, fnOf, int, long, longs, named, ref, type Term } from '../connect/terms.js';
 import type { Queries } from '../queries.js';
 import { hashable } from './expressions.js';
-import { EARLIER_KEYS, PLACE, withPeers } from './global-windows.js';
+import { EARLIER_KEYS, PLACE, withPeers, withPlaces } from './global-windows.js';
 import {
   column,
   columns,
@@ -15,9 +15,7 @@ import {
   IN_ORDER,
   numberRows,
   ORDER,
-  orderingOf,
   PARTITION,
-  POSITION,
   rowsIn,
   shape,
   type Table,
@@ -58,8 +56,7 @@ function moveRows(relation: Relation, width: number, partition: Term, partitions
  * here only by how many distinct keys come before it, so no value has to visit the driver.
  */
 async function byRange(input: Table, keys: readonly SortKey[], wanted: number, queries: Queries): Promise<Table> {
-  const sorted = input.relation.sort([...keys.map(orderingOf), IN_ORDER]).append([named('place', POSITION)]);
-  const placed = (await queries.keep('keep', sorted)).relation;
+  const placed = (await queries.keep('keep', withPlaces(input, keys))).relation;
   const ranked = withPeers(
     placed,
     keys.map((key) => column(key.column)),

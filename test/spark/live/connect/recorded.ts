@@ -1,7 +1,12 @@
 import { replayCases } from '../../replay.ts';
 
 /** On a cluster it is Spark's parser that casts text, and it disagrees with ours about these spellings. */
-const RARE_SPELLINGS = ["double('0x1p3')", "timestamp('2024-03-05 07:08Z')", "timestamp('2024-03-05 07:08:09 PST')"];
+const RARE_SPELLINGS = [
+  "timestamp('07:08:09')",
+  "double('0x1p3')",
+  "timestamp('2024-03-05 07:08Z')",
+  "timestamp('2024-03-05 07:08:09 PST')",
+];
 
 export function recordedCases(cluster) {
   // The cases are registered before the server has started, and so before its engine exists.
