@@ -1,6 +1,7 @@
 import { type Batch, columnsOf } from '../columns/batch.js';
 import { type Column, NO_BYTES } from '../columns/column.js';
 import { isInteger, isNumeric } from '../columns/types.js';
+import { jsonOf } from '../json/encode.js';
 import { formatColumn } from '../text/format-column.js';
 import { joinFields, quoteColumn } from './fields.js';
 
@@ -21,7 +22,7 @@ export function encodeRecords(batch: Batch, style: CsvStyle): Uint8Array {
 function asFields(column: Column, { delimiter, decimalComma, escapeFormulas }: CsvStyle): Column {
   const { type } = column;
   if (type.kind === 'csv') return column;
-  const text = formatColumn(column, { decimalComma });
+  const text = column.children.length > 0 ? jsonOf(column) : formatColumn(column, { decimalComma });
   if (isInteger(type) && delimiter !== '-') return text;
   return quoteColumn(text, delimiter, escapeFormulas && !isNumeric(type));
 }

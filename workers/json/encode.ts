@@ -33,7 +33,7 @@ export function objectsOf(rows: Rows, names: readonly string[], fields: readonly
   return textColumn(rows, room, (...output) => kernels.joinObjects(...table, tailBytes, tail.length, ...output));
 }
 
-function jsonOf(column: Column): Column {
+export function jsonOf(column: Column): Column {
   const { type, children } = column;
   if (type.kind === 'struct') return objectsOf(column, namesOf(type.fields), children);
   if (type.kind === 'list') return listsOf(column, jsonOf(children[0]));

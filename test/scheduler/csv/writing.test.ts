@@ -59,6 +59,14 @@ test('values of each type look ordinary, and read back as they were', async () =
   expect(await frame(text).collect()).toEqual([nulls, row]);
 });
 
+test('nested values are written as JSON, and bytes as base64', async () => {
+  const rows = [
+    { l: ['a, b', null], s: { n: 1 }, b: Uint8Array.of(0, 255) },
+    { l: null, s: null, b: null },
+  ];
+  expect(await written(engine.createDataFrame(rows))).toBe('l,s,b\n"[""a, b"",null]","{""n"":1}",AP8=\n,,\n');
+});
+
 test('any strings and names read back as they were', async () => {
   const text = fc.string({ unit: fc.constantFrom(...'ab ,;|\t"\\\r\né😀'), maxLength: 40 });
   const table = fc.uniqueArray(text.filter(Boolean), { minLength: 1, maxLength: 3 }).chain((names) => {
