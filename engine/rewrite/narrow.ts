@@ -5,7 +5,7 @@ import { columnAt, type Expression, mapColumns } from '../../workers/expressions
 import type { SortKey } from '../../workers/sort/order.js';
 import type { WindowCall } from '../../workers/window/call.js';
 import { outputsOf, pick, project } from './build.js';
-import { carriedColumn, originsOf } from './spelling.js';
+import { carriedColumn, originTracer } from './spelling.js';
 
 /** The columns that a step asks of its input, each once, in the order that the narrowed input will give them. */
 class Needs {
@@ -54,6 +54,8 @@ export function narrow(root: Plan, wanted: readonly ScanColumn[] = allValues(roo
   const { order, users } = usersFirst(root);
   const demands = new Map(order.map((plan) => [plan, new Needs()]));
   const narrowed = new Map<Plan, Plan>();
+  const trace = originTracer();
+  const hasText = (plan: Plan, column: number): boolean => trace(plan, column).spellings.some(Boolean);
 
   /** Records a need now. The function that it returns gives the narrowed input, once that has been built. */
   const request: Request = (plan, columns) => {
@@ -91,10 +93,6 @@ function usersFirst(root: Plan): { order: Plan[]; users: Map<Plan, number> } {
     }
   }
   return { order, users };
-}
-
-function hasText(plan: Plan, column: number): boolean {
-  return originsOf(plan, column).some(({ spelling }) => spelling);
 }
 
 function castToText(plan: Plan, wanted: readonly ScanColumn[]): Plan {

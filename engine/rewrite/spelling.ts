@@ -1,14 +1,16 @@
 // Text that a plan only carries along is never parsed: `1.10` and `00501` reach the output as they were written.
-import type { Plan } from '../../scheduler/plan.js';
+import type { Plan, PlanOf } from '../../scheduler/plan.js';
 import type { ScanColumn, Spelling } from '../../scheduler/source.js';
 import type { Expression } from '../../workers/expressions/expression.js';
 import { allExpressions } from '../plan/expression-nodes.js';
 import { allSteps, expressionsOf, type PlanNode } from '../plan/nodes.js';
 
-/** One way by which values reach a column: the route through the plan, and the text file at its end, if any. */
+/** Where a column's values come from. */
 interface Origin {
-  readonly route: string;
-  readonly spelling?: Spelling;
+  /** The same for two columns whose values reach each row from one row of one source. */
+  readonly route: number;
+  /** How each source that gives it values is written, with undefined for one that is not text. */
+  readonly spellings: ReadonlyArray<Spelling | undefined>;
 }
 
 /** The input column that an expression passes on, at most widened. */
@@ -17,38 +19,59 @@ export function carriedColumn(expression: Expression): number | undefined {
   return expression.kind === 'column' ? expression.index : undefined;
 }
 
-export function originsOf(root: Plan, rootColumn: number): Origin[] {
-  const origins: Origin[] = [];
-  const pending: Array<[Plan, number | undefined, string]> = [[root, rootColumn, '']];
-  for (const [plan, column, route] of pending) {
-    if (column === undefined || plan.op === 'range' || plan.op === 'aggregate' || plan.op === 'mapPartitions') {
-      origins.push({ route });
-    } else if (plan.op === 'scan') {
-      const { spelling } = plan.source;
-      origins.push({ route, spelling: spelling && column < spelling.fields ? spelling : undefined });
-    } else if (plan.op === 'union') {
-      for (const [i, input] of plan.inputs.entries()) pending.push([input, column, `${route}/${i}`]);
-    } else if ('left' in plan) {
-      const width = plan.left.schema.length;
-      pending.push(
-        column < width ? [plan.left, column, `${route}/left`] : [plan.right, column - width, `${route}/right`],
-      );
-    } else if (plan.op === 'project') {
-      pending.push([plan.input, carriedColumn(plan.expressions[column]), route]);
-    } else {
-      pending.push([plan.input, column < plan.input.schema.length ? column : undefined, route]);
-    }
+/** Gives a function that traces columns to their sources. It remembers, since a plan may use a step many times over. */
+export function originTracer(): (plan: Plan, column: number) => Origin {
+  const routes = new Map<string, number>();
+  const unions = new Map<Plan, Origin[]>();
+  const origin = (path: string, spellings: Origin['spellings']): Origin => {
+    if (!routes.has(path)) routes.set(path, routes.size);
+    return { route: routes.get(path) as number, spellings };
+  };
+
+  function traceUnion(plan: PlanOf<'union'>, column: number): Origin {
+    const parts = plan.inputs.map((input) => trace(input, column));
+    return origin(`(${parts.map((part) => part.route)})`, [...new Set(parts.flatMap((part) => part.spellings))]);
   }
-  return origins;
+
+  function trace(root: Plan, rootColumn: number): Origin {
+    let [plan, path] = [root, ''];
+    for (let column: number | undefined = rootColumn; column !== undefined; ) {
+      if (plan.op === 'range' || plan.op === 'aggregate' || plan.op === 'mapPartitions') break;
+      if (plan.op === 'scan') {
+        const { spelling } = plan.source;
+        return origin(path, [spelling && column < spelling.fields ? spelling : undefined]);
+      }
+      if (plan.op === 'union') {
+        const known = unions.get(plan) ?? [];
+        unions.set(plan, known);
+        known[column] ??= traceUnion(plan, column);
+        return origin(`${path}${known[column].route}`, known[column].spellings);
+      }
+      if ('left' in plan) {
+        const width: number = plan.left.schema.length;
+        [plan, column, path] =
+          column < width ? [plan.left, column, `${path}<`] : [plan.right, column - width, `${path}>`];
+      } else {
+        if (plan.op === 'project') column = carriedColumn(plan.expressions[column]);
+        else if (column >= plan.input.schema.length) column = undefined;
+        plan = plan.input;
+      }
+    }
+    return origin(path, [undefined]);
+  }
+  return trace;
+}
+
+function originsOf(plan: Plan): Origin[] {
+  const trace = originTracer();
+  return plan.schema.map((_, column) => trace(plan, column));
 }
 
 /** How the first text file that reaches the output is written. */
 export function spellingOf(plan: Plan): Spelling | undefined {
-  for (const column of plan.schema.keys()) {
-    const spelling = originsOf(plan, column).find((origin) => origin.spelling)?.spelling;
-    if (spelling) return spelling;
-  }
-  return undefined;
+  return originsOf(plan)
+    .flatMap((origin) => origin.spellings)
+    .find(Boolean);
 }
 
 /**
@@ -57,27 +80,25 @@ export function spellingOf(plan: Plan): Spelling | undefined {
  */
 export function asWritten(plan: Plan, delimiter?: string): ScanColumn[] {
   const wanted: ScanColumn[] = [];
-  let lastRoute: string | undefined;
-  for (const column of plan.schema.keys()) {
-    const origins = originsOf(plan, column);
-    const isRaw = origins.every(({ spelling }) => spelling?.raw && spelling.delimiter === delimiter);
-    const route = isRaw ? origins.map((origin) => origin.route).join() : undefined;
-    const last = wanted.at(-1);
-    if (isRaw && route === lastRoute && last?.form === 'raw')
-      wanted[wanted.length - 1] = { form: 'raw', columns: [...last.columns, column] };
-    else if (isRaw) wanted.push({ form: 'raw', columns: [column] });
-    else wanted.push({ form: origins.some(({ spelling }) => spelling) ? 'text' : 'value', column });
-    lastRoute = route;
+  let run: { readonly route: number; readonly columns: number[] } | undefined;
+  for (const [column, { route, spellings }] of originsOf(plan).entries()) {
+    if (!spellings.every((spelling) => spelling?.raw && spelling.delimiter === delimiter)) {
+      run = undefined;
+      wanted.push({ form: spellings.some(Boolean) ? 'text' : 'value', column });
+    } else if (run?.route === route) {
+      run.columns.push(column);
+    } else {
+      run = { route, columns: [column] };
+      wanted.push({ form: 'raw', columns: run.columns });
+    }
   }
   return wanted;
 }
 
 /** A plan's columns for a JSON output: `raw` where they come untouched from JSON, and otherwise values. */
 export function asJson(plan: Plan): ScanColumn[] {
-  return plan.schema.map((_, column) =>
-    originsOf(plan, column).every(({ spelling }) => spelling?.json)
-      ? { form: 'raw', columns: [column] }
-      : { form: 'value', column },
+  return originsOf(plan).map(({ spellings }, column) =>
+    spellings.every((spelling) => spelling?.json) ? { form: 'raw', columns: [column] } : { form: 'value', column },
   );
 }
 

@@ -8,10 +8,12 @@ export function matchColumns(
   schemas: ReadonlyArray<ReadonlyArray<{ name: string }>>,
 ): number[][] {
   const expected = namesOf(schemas[0]);
+  const known = new Set(expected);
   return schemas.map(namesOf).map((names, i) => {
-    const missing = expected.find((name) => !names.includes(name));
-    const column = missing ?? names.find((name) => !expected.includes(name));
-    if (column === undefined) return expected.map((name) => names.indexOf(name));
+    const positions = new Map(names.map((name, position) => [name, position]));
+    const missing = expected.find((name) => !positions.has(name));
+    const column = missing ?? names.find((name) => !known.has(name));
+    if (column === undefined) return expected.map((name) => positions.get(name) as number);
     const [has, lacks] = missing === undefined ? [files[i], files[0]] : [files[0], files[i]];
     const message = `${has.name} has a column "${column}", but ${lacks.name} does not. Read them apart, select the same columns and union() them.`;
     throw new RowcallError('SCHEMA_MISMATCH', message, { column, file: files[i].name });

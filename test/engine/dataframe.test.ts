@@ -166,4 +166,5 @@ test('a table too large to schedule is refused, and the host lives', async () =>
   for (const huge of [engine.range(1e15), doubled, sameKey.join(sameKey, 'key')]) {
     expect((await errorOf(() => huge.count())).code).toBe('OUT_OF_MEMORY');
   }
+  expect((await errorOf(() => doubled.showString())).code).toBe('OUT_OF_MEMORY');
 });
