@@ -16,6 +16,8 @@ import { whenAborted } from './signals.js';
 /** How long a cancelled task may run on before its thread is killed. Only user code should ever take this long. */
 const CANCEL_GRACE_MS = 500;
 const KEEP_ALIVE_MS = 60_000;
+/** Rows are not on a worker's JS heap. Left alone, V8 would still grow its young generation to 48 MB over many jobs. */
+const YOUNG_GENERATION_MB = 6;
 
 type TakeSlab = (needed: number, wanted: number) => Extent;
 
@@ -85,6 +87,7 @@ export class WorkerPool {
       idleTimeout: Number.POSITIVE_INFINITY,
       recordTiming: false,
       workerData: this.settings,
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
       execArgv: inheritableFlags(),
     })
       .on('message', (message: unknown) => isGreeting(message) && this.serve(message))
