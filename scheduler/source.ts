@@ -37,3 +37,8 @@ export interface Source {
    */
   scan(columns: readonly ScanColumn[], job: JobContext, limit: number): Promise<Dataset>;
 }
+
+/** The source's columns that these take their values from. */
+export function positionsOf(columns: readonly ScanColumn[]): number[] {
+  return columns.flatMap((column) => (column.form === 'raw' ? column.columns : [column.column]));
+}

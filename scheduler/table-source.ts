@@ -14,16 +14,12 @@ import {
 } from './dataset.js';
 import { Pacer } from './pacer.js';
 import { cutRows, defaultPartitions, evenBounds } from './sharding.js';
-import type { ScanColumn, Source } from './source.js';
+import { positionsOf, type Source } from './source.js';
 
 /** Rows in the caller's own memory. */
 export interface LocalTable {
   readonly schema: Schema;
   readonly batches: readonly Batch[];
-}
-
-function positions(columns: readonly ScanColumn[]): number[] {
-  return columns.flatMap((column) => (column.form === 'raw' ? column.columns : [column.column]));
 }
 
 /** Shards a table into partitions, copying into slabs only the columns and rows that the job needs. */
@@ -39,7 +35,7 @@ export function tableSource(table: LocalTable, partitionCount?: number): Source 
     const batches: CountedBatch[] = [];
     for (const [i, batch] of table.batches.entries()) {
       const end = Math.min(starts[i + 1], limit);
-      const columns = starts[i] < end ? positions(wanted).map((column) => batch.column(column)) : [];
+      const columns = starts[i] < end ? positionsOf(wanted).map((column) => batch.column(column)) : [];
       const bytes = columns.reduce((sum, column) => sum + columnBytes(column), 0);
       const most = Math.ceil(batch.length / weightOf(batch.length, bytes, job.budget));
       for (let row = starts[i]; row < end; ) {
@@ -63,5 +59,5 @@ export function tableSource(table: LocalTable, partitionCount?: number): Source 
 
 /** A table that is in slabs already. The caller must hold them for the job. */
 export function storedSource(schema: Schema, dataset: StoredDataset): Source {
-  return { schema, fingerprint: '', scan: async (wanted) => pickColumns(dataset, positions(wanted)) };
+  return { schema, fingerprint: '', scan: async (wanted) => pickColumns(dataset, positionsOf(wanted)) };
 }

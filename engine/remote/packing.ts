@@ -1,5 +1,4 @@
 import { Pacer } from '../../scheduler/pacer.js';
-import { tableSource } from '../../scheduler/table-source.js';
 import { type Batch, batchOf, columnsOf } from '../../workers/columns/batch.js';
 import type { Column } from '../../workers/columns/column.js';
 import { copyColumn } from '../../workers/columns/copy.js';
@@ -7,7 +6,7 @@ import type { Schema } from '../../workers/columns/types.js';
 import type { Cache } from '../backend.js';
 import { inputsFirst } from '../plan/json/write.js';
 import type { NodeOf, PlanNode } from '../plan/nodes.js';
-import { tableOfRows } from '../sources/rows.js';
+import { type LocalOptions, localSource, localTable } from '../sources/open.js';
 
 /** A batch in buffers of its own, which can move to another thread without a copy. */
 export interface PackedBatch {
@@ -35,7 +34,7 @@ export type PackedStep =
   | { readonly node: object }
   | { readonly cache: string }
   /** The client converts its own rows, so that the host's thread need not. */
-  | { readonly schema: Schema; readonly batches: readonly PackedBatch[]; readonly partitions?: number };
+  | { readonly schema: Schema; readonly batches: readonly PackedBatch[]; readonly options: LocalOptions };
 
 function mapInputs<From, To>(node: object, map: (input: From) => To): object {
   const { input, left, right, tables } = node as Partial<Record<'input' | 'left' | 'right', From>> & {
@@ -62,17 +61,14 @@ export async function packPlan(
 }
 
 async function packTable(node: NodeOf<'rows'> | NodeOf<'arrow'>, signal: AbortSignal): Promise<PackedStep> {
-  const table =
-    node.op === 'rows'
-      ? await tableOfRows(node, signal)
-      : (await import('../../workers/arrow/interop.js')).importArrow(node.data);
+  const table = await localTable(node, signal);
   const pacer = new Pacer(signal);
   const batches: PackedBatch[] = [];
   for (const batch of table.batches) {
     batches.push(packBatch(batch));
     await pacer.pause();
   }
-  return { schema: table.schema, batches, partitions: node.partitions };
+  return { schema: table.schema, batches, options: { partitions: node.partitions, schema: node.schema } };
 }
 
 export function unpackPlan(steps: readonly PackedStep[], cacheOf: (id: string) => Cache): PlanNode {
@@ -81,7 +77,7 @@ export function unpackPlan(steps: readonly PackedStep[], cacheOf: (id: string) =
     if ('node' in step) nodes.push(mapInputs(step.node, (position: number) => nodes[position]) as PlanNode);
     else if ('cache' in step) nodes.push({ op: 'cached', cache: cacheOf(step.cache) });
     else {
-      const source = tableSource({ schema: step.schema, batches: step.batches.map(unpackBatch) }, step.partitions);
+      const source = localSource({ schema: step.schema, batches: step.batches.map(unpackBatch) }, step.options);
       nodes.push({ op: 'cached', cache: { open: () => source, release: async () => {} } });
     }
   }

@@ -8,6 +8,9 @@ import { parseFields } from '../plan/type-names.js';
 import type { SourceNode } from '../resolve/resolve.js';
 import { tableOfRows } from './rows.js';
 
+type LocalNode = NodeOf<'rows'> | NodeOf<'arrow'>;
+export type LocalOptions = Pick<LocalNode, 'partitions' | 'schema'>;
+
 /** JS rows are converted by the first job that needs them, and kept for as long as their DataFrame is. */
 const converted = new WeakMap<NodeOf<'rows'>, LocalTable>();
 
@@ -22,14 +25,19 @@ export async function openSource(
       return backend.openFiles(node, needsTypes, job);
     case 'cached':
       return node.cache.open(job);
-    case 'rows': {
-      const table = converted.get(node) ?? (await tableOfRows(node, job.signal));
-      converted.set(node, table);
-      return tableSource(table, node.partitions);
-    }
-    case 'arrow': {
-      const { importArrow } = await import('../../workers/arrow/interop.js');
-      return retypeSource(tableSource(importArrow(node.data), node.partitions), parseFields(node.schema ?? []));
-    }
+    default:
+      return localSource(await localTable(node, job.signal), node);
   }
+}
+
+export async function localTable(node: LocalNode, signal: AbortSignal): Promise<LocalTable> {
+  if (node.op === 'arrow') return (await import('../../workers/arrow/interop.js')).importArrow(node.data);
+  const table = converted.get(node) ?? (await tableOfRows(node, signal));
+  converted.set(node, table);
+  return table;
+}
+
+/** JS rows have taken their declared types already; Arrow columns are cast to theirs in the workers. */
+export function localSource(table: LocalTable, { partitions, schema = [] }: LocalOptions): Source {
+  return retypeSource(tableSource(table, partitions), parseFields(schema));
 }

@@ -9,7 +9,8 @@ import { matchColumns } from '../files/match-columns.js';
 import type { JobContext } from '../job-context.js';
 import type { Budget } from '../memory/budget.js';
 import { cutRows, defaultPartitions } from '../sharding.js';
-import { castColumns, findDeclared, positionsOf, requireCastable } from './retype.js';
+import { positionsOf } from '../source.js';
+import { castColumns, findDeclared, requireCastable } from './retype.js';
 
 export interface GroupedFile {
   readonly schema: Schema;

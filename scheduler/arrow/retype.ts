@@ -7,7 +7,7 @@ import { columnAt, type Expression } from '../../workers/expressions/expression.
 import type { Dataset } from '../dataset.js';
 import type { JobContext } from '../job-context.js';
 import { project } from '../operators/project.js';
-import type { ScanColumn, Source } from '../source.js';
+import { positionsOf, type Source } from '../source.js';
 
 /** For each column of `schema`, the field that the user declared for it, if any. */
 export function findDeclared(schema: Schema, declared: Schema): Array<Schema[number] | undefined> {
@@ -21,18 +21,19 @@ export function requireCastable(from: Schema[number], to: Schema[number], file?:
   throw new RowcallError('TYPE_MISMATCH', message, { column: from.name, file });
 }
 
-export async function castColumns(input: Dataset, from: Schema, to: Schema, job: JobContext, limit: number) {
+export async function castColumns(
+  input: Dataset,
+  from: Schema,
+  to: Schema,
+  job: JobContext,
+  limit: number,
+): Promise<Dataset> {
   const expressions = from.map((field, i): Expression => {
     const [column, { type }] = [columnAt(i, field), to[i]];
     if (sameType(field.type, type)) return column;
     return { kind: 'cast', type, nullable: field.nullable, args: [column], text: field.name, implicit: false };
   });
   return expressions.every(({ kind }) => kind === 'column') ? input : project(input, expressions, job, limit);
-}
-
-/** A source without a spelling is only asked for values. */
-export function positionsOf(columns: readonly ScanColumn[]): number[] {
-  return columns.map((column) => (column as ScanColumn & { form: 'value' }).column);
 }
 
 export function retypeSource(source: Source, declared: Schema): Source {

@@ -61,13 +61,3 @@ export function columnBytes(column: Column): number {
   const own = (column.validity?.length ?? 0) + column.offsets.byteLength + column.values.length;
   return column.children.reduce((sum, child) => sum + columnBytes(child), own);
 }
-
-/** A copy on the JS heap, which outlives the scratch scope or the slab that the column lies in. */
-export function detachColumn({ type, length, validity, offsets, values, children }: Column): Column {
-  const copy = {
-    validity: validity && new Uint8Array(validity),
-    offsets: offsets.slice(),
-    values: new Uint8Array(values),
-  };
-  return { type, length, ...copy, children: children.map(detachColumn) };
-}

@@ -1,7 +1,8 @@
 // A window's rows, sorted by group and order, lie in runs that tasks sorted apart. A frame may reach into any of them.
 // A task reads the two runs in which its frames start and end, and knows those in between only by their summaries.
 // That keeps memory bounded and every core busy, however large a group or a frame is.
-import { type Column, detachColumn } from '../columns/column.js';
+import type { Column } from '../columns/column.js';
+import { copyColumn } from '../columns/copy.js';
 import { concatColumns } from '../columns/slice.js';
 import { allocateInt32, withScratch } from '../memory/scratch.js';
 import { firstWhere } from '../rows/positions.js';
@@ -65,7 +66,7 @@ export function reduceFrames(runs: readonly Run[], reduction: Reduction, { start
     const to = firstWhere(from + 1, starts.length, (i) => runAt(starts[i]) > head || ends[i] > runs[tail].end);
     const frames = { starts: starts.subarray(from, to), ends: ends.subarray(from, to) };
     const reduce = (): Column => reduction.reducer.reduce(gatherFrames(runs.slice(head, tail + 1), reduction, frames));
-    parts.push(parts.length < PARTS_IN_SCRATCH ? reduce() : withScratch(() => detachColumn(reduce())));
+    parts.push(parts.length < PARTS_IN_SCRATCH ? reduce() : withScratch(() => copyColumn(reduce())));
     from = to;
   }
   return concatColumns(parts);

@@ -173,3 +173,8 @@ describe('when one side ends', () => {
     expect(() => closing.connect()).toThrow(/closed/);
   });
 });
+
+test('an attached engine casts an Arrow table to its schema option', async () => {
+  const table = await host.range(2).toArrow();
+  expect(await client.fromArrow(table, { schema: { id: 'string' } }).collect()).toEqual([{ id: '0' }, { id: '1' }]);
+});
