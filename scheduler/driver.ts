@@ -102,7 +102,7 @@ export class Driver {
       workers: this.budget.workers,
       memoryLimit: this.budget.limit,
       usedBytes,
-      pooledBytes: residentBytes - usedBytes,
+      pooledBytes: Math.max(0, residentBytes - usedBytes),
       spillFiles: spillFolder.fileCount,
       runningTasks: this.pool.runningTasks,
       queuedTasks: this.slots.waitingCount,

@@ -17,7 +17,7 @@ export interface JobSettings {
 }
 
 /** Tasks that a streaming stage may finish before its consumer has taken them, per worker. */
-const STREAM_LOOK_AHEAD = 2;
+const STREAM_LOOK_AHEAD = 4;
 /** In full batches: what a streaming task writes is held until it is consumed. */
 const STREAM_TASK_WEIGHT = 1;
 
@@ -68,11 +68,16 @@ export class JobContext {
 
   /** Yields the result of each call in order, in constant memory: a result's slabs last until the next is asked for. */
   async *streamStage<Result>(stage: Stage<Result>): AsyncGenerator<Result> {
+    for await (const results of this.streamTasks(stage)) yield* results;
+  }
+
+  /** The same, a task's results at a time. */
+  async *streamTasks<Result>(stage: Stage<Result>): AsyncGenerator<Result[]> {
     const { workers } = this.budget;
     const tasks = planTasks(stage, workers, STREAM_TASK_WEIGHT);
     for await (const { results, lease } of runTasks(this, stage, tasks, STREAM_LOOK_AHEAD * workers)) {
       try {
-        yield* results;
+        yield results;
       } finally {
         lease.release();
       }

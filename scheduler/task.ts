@@ -5,6 +5,8 @@ import type { Lease } from './memory/lease.js';
 import type { StageMetrics } from './metrics.js';
 
 const MAX_ATTEMPTS = 3;
+/** A task starts with a slab of this many full batches, since to ask for one leaves its worker idle for a round trip. */
+const ADVANCE_BATCHES = 2;
 
 /** The results of one task, and the slabs that it wrote, which now belong to the receiver. */
 export interface TaskOutput<Result> {
@@ -62,14 +64,17 @@ async function runTurn(
   for (let attempt = 1; ; attempt++) {
     signal.throwIfAborted();
     const lease = job.driver.newLease();
+    const advance = slabs.takeMemory(ADVANCE_BATCHES * job.budget.batchBytes);
+    if (advance) lease.add(advance);
     const reply = await pool
       .run(
-        { calls, demand: funnel ? undefined : slots.demand },
+        { calls, advance, demand: funnel ? undefined : slots.demand },
         (needed, wanted) => lease.add(slabs.take(needed, wanted)),
         signal,
       )
       .catch((death: unknown) => ({ death }));
     if ('results' in reply) {
+      if (advance) slabs.trim(advance.slab, reply.report.advanceUsed);
       lease.passTo(heir);
       return reply;
     }

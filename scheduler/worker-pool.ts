@@ -46,7 +46,11 @@ export class WorkerPool {
    * Rejects if the worker died, or was killed for ignoring `signal`. However it settles, the task has stopped writing
    * by then, so its slabs may be reused.
    */
-  async run(work: Pick<TurnRequest, 'calls' | 'demand'>, takeSlab: TakeSlab, signal: AbortSignal): Promise<TaskReply> {
+  async run(
+    work: Pick<TurnRequest, 'calls' | 'advance' | 'demand'>,
+    takeSlab: TakeSlab,
+    signal: AbortSignal,
+  ): Promise<TaskReply> {
     const id = this.nextTask++;
     const control = new Int32Array(new SharedArrayBuffer(4 * CONTROL.slots));
     const killer = new AbortController();

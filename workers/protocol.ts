@@ -46,6 +46,8 @@ export interface TaskRequest {
   readonly id: number;
   readonly calls: readonly Call[];
   readonly control: Int32Array;
+  /** A slab to write to before asking for more. What is left of it goes back when the task ends. */
+  readonly advance: Extent | undefined;
 }
 
 export interface TaskReport {
@@ -54,6 +56,7 @@ export interface TaskReport {
   readonly bytes: number;
   readonly spilledBytes: number;
   readonly scratchBytes: number;
+  readonly advanceUsed: number;
 }
 
 export type TaskReply = { readonly results: unknown[]; readonly report: TaskReport } | { readonly error: ErrorData };

@@ -30,13 +30,13 @@ parentPort?.postMessage({ rowcallThread: threadId, port: port2 } satisfies Worke
 const driver = wrap<DriverService>(port1 as unknown as Endpoint);
 
 /** Runs a task's calls in order, each in a scratch scope of its own. Errors return as data, to keep their code. */
-export default async function runTask({ id, calls, control, demand }: TurnRequest): Promise<TaskReply> {
+export default async function runTask({ id, calls, control, advance, demand }: TurnRequest): Promise<TaskReply> {
   Atomics.store(control, CONTROL.thread, threadId);
   const writer = new SlabWriter(async (needed, wanted) => {
     const answer = await driver.takeSlab(id, needed, wanted);
     if ('error' in answer) throw errorFromData(answer.error);
     return answer.slab;
-  });
+  }, advance);
   const task = new Task(writer, control);
   try {
     const results: unknown[] = [];
@@ -48,8 +48,11 @@ export default async function runTask({ id, calls, control, demand }: TurnReques
       rows += task.rows;
       if (demand && Atomics.load(demand, 0) > 0 && performance.now() - start >= MIN_TURN_MS) break;
     }
-    const { bytesWritten: bytes, bytesSpilled: spilledBytes } = writer;
-    return { results, report: { thread: threadId, rows, bytes, spilledBytes, scratchBytes: scratchHighWater() } };
+    const { bytesWritten: bytes, bytesSpilled: spilledBytes, advanceUsed } = writer;
+    return {
+      results,
+      report: { thread: threadId, rows, bytes, spilledBytes, advanceUsed, scratchBytes: scratchHighWater() },
+    };
   } catch (thrown) {
     return { error: errorToData(thrown) };
   }

@@ -24,13 +24,28 @@ const READER_GONE = ['EPIPE', 'ECONNRESET', 'EOF'];
 export function fileSink(file: FileHandle): Sink {
   return {
     async put(pieces) {
-      for await (const bytes of bytesOf(pieces)) {
-        for (let done = 0; done < bytes.length; ) done += (await file.write(bytes, done)).bytesWritten;
-      }
+      const isSpilled = pieces.some((piece) => 'slab' in piece && typeof piece.home === 'string');
+      if (isSpilled) for await (const bytes of bytesOf(pieces)) await writeAll(file, [bytes]);
+      else
+        await writeAll(
+          file,
+          pieces.map((piece) => ('slab' in piece ? readExtent(piece) : piece)),
+        );
       return true;
     },
     close: () => file.close(),
   };
+}
+
+async function writeAll(file: FileHandle, chunks: readonly Uint8Array[]): Promise<void> {
+  for (let left = chunks.filter((chunk) => chunk.length > 0); left.length > 0; ) {
+    let { bytesWritten } = await file.writev(left);
+    left = left.flatMap((chunk) => {
+      const rest = chunk.subarray(Math.max(0, bytesWritten));
+      bytesWritten -= chunk.length;
+      return rest.length > 0 ? [rest] : [];
+    });
+  }
 }
 
 /** Waits for each chunk to be taken, so that a slow reader slows the job. The stream is left open. */

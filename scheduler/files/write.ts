@@ -38,12 +38,18 @@ export async function writeRows(
   let rows = 0;
   let next = 0;
   try {
-    for await (const part of job.streamStage(stage)) {
-      const { partition } = batches[next++];
-      if (part.rows === 0) continue;
-      const { sink, assembler } = await fileFor(target.isFolder ? partition : 0);
-      if (!(await sink.put(assembler.add(part)))) return rows;
-      rows += part.rows;
+    for await (const parts of job.streamTasks(stage)) {
+      const byFile = new Map<number, Encoded[]>();
+      for (const part of parts) {
+        const partition = target.isFolder ? batches[next++].partition : 0;
+        if (part.rows > 0) byFile.set(partition, [...(byFile.get(partition) ?? []), part]);
+      }
+      // One write for all of a task's parts, since each write waits its turn for a core.
+      for (const [partition, ofFile] of byFile) {
+        const { sink, assembler } = await fileFor(partition);
+        if (!(await sink.put(ofFile.flatMap((part) => assembler.add(part))))) return rows;
+        rows = ofFile.reduce((sum, part) => sum + part.rows, rows);
+      }
     }
     await finish(file ?? (await fileFor(0)));
     return rows;

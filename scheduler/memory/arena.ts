@@ -6,7 +6,7 @@ interface Run {
 /** One SharedArrayBuffer, lent out in runs. First fit keeps the pages in use low, and the rest are never resident. */
 export class Arena {
   readonly buffer: SharedArrayBuffer;
-  /** Bytes that have been lent at some time, and so are resident. */
+  /** Bytes that may have been written, and so are resident. */
   touchedBytes = 0;
   /** Sorted by address, and never adjacent. */
   private readonly free: Run[];
@@ -29,8 +29,11 @@ export class Arena {
     run.at += length;
     run.length -= length;
     if (run.length === 0) this.free.splice(index, 1);
-    this.touchedBytes = Math.max(this.touchedBytes, at + length);
     return at;
+  }
+
+  touch(end: number): void {
+    this.touchedBytes = Math.max(this.touchedBytes, end);
   }
 
   give(at: number, length: number): void {

@@ -10,9 +10,13 @@ const MAX_ARENA_BYTES = 256 * 1024 * 1024;
 const SPILL_SLAB_BYTES = 64 * 1024 * 1024;
 
 interface Slab {
-  readonly extent: Extent;
+  extent: Extent;
   readonly arena?: Arena;
   holders: number;
+}
+
+function wholePages(bytes: number): number {
+  return Math.max(1, Math.ceil(bytes / PAGE_BYTES)) * PAGE_BYTES;
 }
 
 /**
@@ -40,7 +44,22 @@ export class SlabPool {
 
   /** A slab that nothing holds yet: add it to a `Lease` at once. */
   take(needed: number, wanted: number): Extent {
-    return this.takeMemory(wanted) ?? this.takeMemory(needed) ?? this.takeFile(Math.max(needed, SPILL_SLAB_BYTES));
+    const extent = this.takeMemory(wanted) ?? this.takeMemory(needed);
+    if (extent === undefined) return this.takeFile(Math.max(needed, SPILL_SLAB_BYTES));
+    this.trim(extent.slab, extent.length);
+    return extent;
+  }
+
+  /** Gives back all but the first `used` bytes of a slab in memory. */
+  trim(id: number, used: number): void {
+    const slab = this.slab(id);
+    const { at, length } = slab.extent;
+    const kept = wholePages(used);
+    slab.arena?.touch(at + kept);
+    if (kept >= length) return;
+    slab.arena?.give(at + kept, length - kept);
+    slab.extent = { ...slab.extent, length: kept };
+    this.usedBytes -= length - kept;
   }
 
   takeFile(length: number): Extent {
@@ -73,8 +92,9 @@ export class SlabPool {
     this.arenas = this.arenas.filter((arena) => !arena.isEmpty);
   }
 
-  private takeMemory(bytes: number): Extent | undefined {
-    const length = Math.max(1, Math.ceil(bytes / PAGE_BYTES)) * PAGE_BYTES;
+  /** A slab in memory, if the budget has room. `trim` it once it has been written. */
+  takeMemory(bytes: number): Extent | undefined {
+    const length = wholePages(bytes);
     for (const arena of this.arenas) {
       const at = arena.take(length);
       if (at === undefined) continue;

@@ -40,7 +40,10 @@ export function isAnyQuoted(text: usize, index: usize, stride: i32, count: i32, 
 /** As `copyForward`, in steps long enough that records of about the same length take the same branches. */
 function copyRecord(target: usize, source: usize, length: i32): void {
   v128.store(target, v128.load(source));
-  for (let done = 16; done < length; done += 32) {
+  if (length <= 16) return;
+  v128.store(target, v128.load(source, 16), 16);
+  v128.store(target, v128.load(source, 32), 32);
+  for (let done = 48; done < length; done += 32) {
     v128.store(target + done, v128.load(source + done));
     v128.store(target + done, v128.load(source + done, 16), 16);
   }
@@ -212,6 +215,35 @@ export function quoteValues(
   }
 }
 
+/** An id beside a whole record is the commonest output, and with two columns their places stay in registers. */
+function joinTwo(
+  columns: usize,
+  count: i32,
+  delimiter: i32,
+  ending: i32,
+  endingLength: i32,
+  offsets: usize,
+  out: usize,
+): void {
+  const leftOffsets = load<usize>(columns);
+  const rightOffsets = load<usize>(columns, 16);
+  let left = load<usize>(columns, 4);
+  let right = load<usize>(columns, 20);
+  let at = out;
+  for (let bound = 0; bound < count << 2; bound += 4) {
+    const leftLength = load<i32>(leftOffsets + bound, 4) - load<i32>(leftOffsets + bound);
+    const rightLength = load<i32>(rightOffsets + bound, 4) - load<i32>(rightOffsets + bound);
+    inline.always(copyRecord(at, left, leftLength));
+    at = writeByte(at + leftLength, delimiter);
+    inline.always(copyRecord(at, right, rightLength));
+    store<u16>(at + rightLength, ending);
+    at += rightLength + endingLength;
+    left += leftLength;
+    right += rightLength;
+    store<i32>(offsets + bound, (at - out) as i32, 4);
+  }
+}
+
 /**
  * Joins columns of ready fields into records. `columns` has four int32s for each: the addresses of its offsets, values
  * and validity, and how many fields it holds. `ending` is the `endingLength` bytes that follow a record.
@@ -228,6 +260,10 @@ export function joinFields(
   out: usize,
 ): void {
   const delimiter = byteAt(delimiters);
+  if (width == 2 && (load<usize>(columns, 8) | load<usize>(columns, 24)) == 0) {
+    joinTwo(columns, count, delimiter, ending, endingLength, offsets, out);
+    return;
+  }
   const last = columns + 16 * width;
   let at = out;
   for (let row = 0; row < count; row++) {

@@ -52,10 +52,17 @@ function writeParts({ home, at: first }: Extent, parts: readonly Uint8Array[]): 
 export class SlabWriter {
   bytesWritten = 0;
   bytesSpilled = 0;
+  /** How much of `advance` has been taken. */
+  advanceUsed = 0;
   private free: Extent | undefined;
 
   /** `takeSlab` gives a slab of at least `needed` bytes, and of `wanted` if it can. */
-  constructor(private readonly takeSlab: (needed: number, wanted: number) => Extent | Promise<Extent>) {}
+  constructor(
+    private readonly takeSlab: (needed: number, wanted: number) => Extent | Promise<Extent>,
+    private readonly advance?: Extent,
+  ) {
+    this.free = advance;
+  }
 
   /** Writes `parts` in order as one extent. Each starts at a multiple of 16 bytes, as `alignUp` gives. */
   async write(parts: readonly Uint8Array[]): Promise<Extent> {
@@ -71,6 +78,7 @@ export class SlabWriter {
     this.free = { slab, home, at: at + taken, length: this.free.length - taken };
     writeParts(extent, parts);
     this.bytesWritten += length;
+    if (slab === this.advance?.slab) this.advanceUsed += taken;
     if (typeof home === 'string') this.bytesSpilled += length;
     return extent;
   }
