@@ -2,7 +2,16 @@
 import { copyForward, get, getBit, getInt, isValid, putBit, set, setInt } from './lib/memory';
 
 function gatherAs<T>(values: usize, rows: usize, count: i32, out: usize): void {
-  for (let i = 0; i < count; i++) set<T>(out, i, get<T>(values, max(getInt(rows, i), 0)));
+  let i = 0;
+  for (; i + 4 <= count; i += 4) {
+    const at = out + (i << alignof<T>());
+    const four = i32x4.shl(i32x4.max_s(v128.load(rows + (i << 2)), i32x4.splat(0)), alignof<T>());
+    store<T>(at, load<T>(values + i32x4.extract_lane(four, 0)));
+    store<T>(at, load<T>(values + i32x4.extract_lane(four, 1)), sizeof<T>());
+    store<T>(at, load<T>(values + i32x4.extract_lane(four, 2)), 2 * sizeof<T>());
+    store<T>(at, load<T>(values + i32x4.extract_lane(four, 3)), 3 * sizeof<T>());
+  }
+  for (; i < count; i++) set<T>(out, i, get<T>(values, max(getInt(rows, i), 0)));
 }
 
 export function gatherFixed(values: usize, width: i32, rows: usize, count: i32, out: usize): void {

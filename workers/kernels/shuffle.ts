@@ -1,16 +1,58 @@
 // Decides which bucket each row goes to, and lays the rows out bucket by bucket.
 import { commonLength } from './lib/bytes';
-import { compareKeys, keyLength, keyStart, keyWord } from './lib/keys';
+import { compareKeys, keyLength, keyStart, keyWord, leadingWords } from './lib/keys';
 import { get, getInt, set, setInt } from './lib/memory';
 
 const MAX_GUIDE_BITS = 14;
+
+/** The eight bytes of each key after the `shared` that `prefix` starts with, or 0 or all ones if it starts otherwise. */
+function wordsAfter(prefix: usize, shared: i32, keys: usize, offsets: usize, width: i32, count: i32, out: usize): void {
+  if (offsets == 0 && shared == 0) {
+    leadingWords(keys, width, count, min(width, 8), 0, 0, out);
+    return;
+  }
+  for (let row = 0; row < count; row++) {
+    const key = inline.always(keyStart(keys, offsets, width, row));
+    const same = inline.always(commonLength(key, prefix, shared));
+    if (same == shared) set<u64>(out, row, inline.always(keyWord(keys, offsets, width, row, shared)));
+    else set<u64>(out, row, load<u8>(key + same) < load<u8>(prefix + same) ? 0 : u64.MAX_VALUE);
+  }
+}
+
+/**
+ * For each word, how many of the ascending `bounds` are below it, complemented if the next one equals it.
+ * A word's top bits look up a bound in `guide`, and a search without branches does the rest.
+ */
+function placeWords(words: usize, count: i32, bounds: usize, boundCount: i32, guide: usize, out: usize): void {
+  const least = get<u64>(bounds, 0);
+  const span = get<u64>(bounds, boundCount - 1) - least;
+  const shift = max(0, 64 - (clz(span) as i32) - min(MAX_GUIDE_BITS, 32 - clz(count))) as u64;
+  let crowd = 0;
+  for (let slot = 0, below = 0; slot <= ((span >> shift) as i32); slot++) {
+    const first = below;
+    setInt(guide, slot, (bounds + (first << 3)) as i32);
+    while (below < boundCount && (((get<u64>(bounds, below) - least) >> shift) as i32) == slot) below++;
+    crowd = max(crowd, below - first);
+  }
+  const firstStep = 8 << (31 - clz(crowd));
+  for (let i = boundCount; i < 3 * boundCount; i++) set<u64>(bounds, i, u64.MAX_VALUE);
+
+  for (const end = words + (count << 3); words < end; words += 8, out += 4) {
+    const word = load<u64>(words);
+    let distance = word - least;
+    if (distance > span) distance = word < least ? 0 : span;
+    let at = getInt(guide, (distance >> shift) as i32) as usize;
+    for (let step = firstStep; step > 8; step >>= 1) at += step & -((load<u64>(at + step - 8) < word) as i32);
+    at += ((load<u64>(at) < word) as i32) << 3;
+    store<i32>(out, (((at - bounds) >> 3) as i32) ^ -((load<u64>(at) == word) as i32));
+  }
+}
 
 /**
  * A row's bucket is the number of bounds below it. A bound is a key and a row position, which settles ties, so that
  * even equal keys spread over the buckets. There is at least one bound.
  *
- * Most rows are placed by one word: the eight bytes after those that all the bounds share. Its top bits look up a
- * bound in `guide` (64 KiB), and a search without branches does the rest in `words` (24 bytes for each bound).
+ * One word of its key places most rows. `words` holds 8 bytes for each row and 24 for each bound, and `guide` 64 KiB.
  */
 export function bucketsByRange(
   keys: usize,
@@ -27,49 +69,23 @@ export function bucketsByRange(
   out: usize,
 ): void {
   const lastBound = keyStart(bounds, boundOffsets, width, boundCount - 1);
-  const shared = commonLength(bounds, lastBound, keyLength(boundOffsets, width, 0));
-  for (let i = 0; i < 3 * boundCount; i++) {
-    set<u64>(words, i, i < boundCount ? keyWord(bounds, boundOffsets, width, i, shared) : u64.MAX_VALUE);
-  }
-
-  const least = get<u64>(words, 0);
-  const span = get<u64>(words, boundCount - 1) - least;
-  const shift = max(0, 64 - (clz(span) as i32) - min(MAX_GUIDE_BITS, 32 - clz(count))) as u64;
-  let crowd = 0;
-  for (let slot = 0, below = 0; slot <= ((span >> shift) as i32); slot++) {
-    setInt(guide, slot, below);
-    while (below < boundCount && (((get<u64>(words, below) - least) >> shift) as i32) == slot) below++;
-    crowd = max(crowd, below - getInt(guide, slot));
-  }
-  const firstStep = 8 << (31 - clz(crowd));
-
-  for (let row = 0; row < count; row++) {
-    const key = inline.always(keyStart(keys, offsets, width, row));
-    if (shared > 0) {
-      const same = inline.always(commonLength(key, bounds, shared));
-      if (same < shared) {
-        setInt(out, row, load<u8>(key + same) < load<u8>(bounds + same) ? 0 : boundCount);
-        continue;
-      }
-    }
-    const word = inline.always(keyWord(keys, offsets, width, row, shared));
-    const distance = (word - least) & -((word > least) as u64);
-    let at = words + (getInt(guide, (min(distance, span) >> shift) as i32) << 3);
-    for (let step = firstStep; step >= 8; step >>= 1) at += step & -((load<u64>(at + step - 8) < word) as i32);
-    // The complement marks a row that its word alone cannot place.
-    setInt(out, row, (((at - words) >> 3) as i32) ^ -((load<u64>(at) == word) as i32));
-  }
+  let shared = commonLength(bounds, lastBound, keyLength(boundOffsets, width, 0));
+  // Skipping shared bytes is slower, and not worth it if a fixed key's first word has enough without them.
+  if (offsets == 0 && (width <= 8 || shared <= 4)) shared = 0;
+  const boundWords = words + (count << 3);
+  wordsAfter(bounds, shared, keys, offsets, width, count, words);
+  wordsAfter(bounds, shared, bounds, boundOffsets, width, boundCount, boundWords);
+  placeWords(words, count, boundWords, boundCount, guide, out);
 
   for (let row = 0; row < count; row++) {
     if (getInt(out, row) >= 0) continue;
     let low = ~getInt(out, row);
     // Few bounds share a word, so the search starts with short steps.
-    for (let step = 1, high = boundCount; low < high; step <<= 1) {
+    for (let step = 1, high = boundCount; low < high; step = min(2 * step, boundCount)) {
       const middle = min(low + step - 1, (low + high) >> 1);
       const order = inline.always(compareKeys(bounds, boundOffsets, middle, keys, offsets, row, width));
       if (order < 0 || (order == 0 && get<f64>(boundRows, middle) < firstRow + row)) low = middle + 1;
       else high = middle;
-      step = min(step, boundCount);
     }
     setInt(out, row, low);
   }

@@ -3,7 +3,7 @@
 // It looks at 16 bytes of every key, finds the range of values at each place, and packs as many places as fit into the
 // 40 key bits of a word. So a byte that all keys share takes no bits, and a decimal digit takes four. Rows whose words
 // agree are sorted again from the first place that did not fit.
-import { compareKeys, keyLength, keyStart } from './lib/keys';
+import { compareKeys, keyLength, keyStart, leadingWords } from './lib/keys';
 import { get, getInt, set, setInt } from './lib/memory';
 import { ROW_BITS, ROW_MASK, sortWords } from './lib/radix';
 
@@ -128,8 +128,11 @@ export function sortKeys(
   counters: usize,
   out: usize,
 ): void {
-  for (let row = 0; row < total; row++) set<u64>(words, row, row as u64);
-  let top = total > 1 && (offsets != 0 || width > 0) ? pushRange(pending, 0, total, 0) : pending;
+  // A short key fits a word as it is. Otherwise words start as bare row numbers.
+  const isShort = offsets == 0 && 8 * width <= KEY_BITS;
+  leadingWords(bytes, isShort ? width : 0, total, isShort ? width : 0, ROW_BITS / 8, 1, words);
+  if (isShort) sortWords(words, spare, total, counters);
+  let top = total > 1 && !isShort ? pushRange(pending, 0, total, 0) : pending;
 
   while (top > pending) {
     top -= 12;
@@ -153,7 +156,11 @@ export function sortKeys(
         top = pushRange(top, start + first, i - first, depth);
     }
   }
-  for (let i = 0; i < total; i++) setInt(out, i, inline.always(rowOf(words, i)));
+  const rowMask = i32x4.splat(ROW_MASK as i32);
+  for (let i = 0; i < total; i += 4) {
+    const lows = i32x4.shuffle(v128.load(words + (i << 3)), v128.load(words + (i << 3), 16), 0, 2, 4, 6);
+    v128.store(out + (i << 2), v128.and(lows, rowMask));
+  }
 }
 
 /** Sets `flag` in the byte of each sorted row whose key differs from the one before. */

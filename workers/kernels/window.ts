@@ -1,6 +1,7 @@
 // Positions in a sorted table, and the ranks that follow from them. Positions are float64, which is exact up to 2^53
 // rows. `first` is the position of a run's first row, and a span is a pair of arrays: where each row's starts and ends.
 import { get, set, setInt } from './lib/memory';
+import { fillSequence } from './lib/sequence';
 
 /** Each row's span among those that `flag` opens. The first began at `start`, and the last goes on to `end`. */
 export function findSpans(
@@ -47,9 +48,11 @@ export function localize(positions: usize, origin: f64, count: i32, out: usize):
 
 /** With `groupStarts` at address 0, the whole table is one group. */
 export function rowNumber(first: f64, groupStarts: usize, count: i32, out: usize): void {
-  const next = (first as i64) + 1;
-  for (let i = 0; i < count; i++)
-    set<i64>(out, i, next + i - (groupStarts == 0 ? 0 : (get<f64>(groupStarts, i) as i64)));
+  if (groupStarts == 0) {
+    fillSequence(out, count, (first as i64) + 1, 1);
+    return;
+  }
+  for (let i = 0; i < count; i++) set<i64>(out, i, (first + i - get<f64>(groupStarts, i) + 1) as i64);
 }
 
 export function rank(peerStarts: usize, groupStarts: usize, count: i32, out: usize): void {

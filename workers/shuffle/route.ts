@@ -81,7 +81,7 @@ function bucketsOf(batch: Batch, route: Route, firstRow: number): Int32Array {
       route.keys.map((key, column) => ({ ...key, column })),
     );
     const boundRows = stored.column(route.keys.length).values;
-    const words = allocate(24 * bounds.length);
+    const words = allocate(8 * length + 24 * bounds.length);
     kernels.bucketsByRange(
       keys.bytes,
       keys.offsets,

@@ -1,6 +1,7 @@
 import { type Batch, batchOf, columnsOf } from '../columns/batch.js';
 import { makeColumn } from '../columns/column.js';
-import { gatherBatch } from '../columns/gather.js';
+import { gatherBatch, gatherColumn } from '../columns/gather.js';
+import { concatColumns, sliceColumn } from '../columns/slice.js';
 import { FLOAT64 } from '../columns/types.js';
 import type { Extent } from '../memory/extent.js';
 import { allocateFloat64, allocateInt32, allocateZeros, asFloat64 } from '../memory/scratch.js';
@@ -19,6 +20,8 @@ import type { SortKey } from '../sort/order.js';
 import { markChanges, sortedOrder } from '../sort/sort.js';
 import type { Task } from '../task.js';
 import { groupRows, type Route } from './route.js';
+
+const SPARSE_SAMPLE = 1024;
 
 /** A batch rewritten bucket by bucket. */
 export interface Scattered {
@@ -54,8 +57,14 @@ export async function sample(
   task: Task,
 ): Promise<StoredBatch> {
   const { positions, firstRow } = args;
-  const picked = gatherBatch(await task.open(args.input), localRows(positions, firstRow));
-  const columns = [...columnsOf(picked), makeColumn(FLOAT64, positions.length, { values: positions })];
+  const batch = await task.open(args.input);
+  const rows = localRows(positions, firstRow);
+  // A gather starts by copying the whole column to where kernels can read it, which a few rows are not worth.
+  const isSparse = rows.length > 0 && rows.length * SPARSE_SAMPLE < batch.length;
+  const picked = columnsOf(batch).map((column) =>
+    isSparse ? concatColumns(Array.from(rows, (row) => sliceColumn(column, row, row + 1))) : gatherColumn(column, rows),
+  );
+  const columns = [...picked, makeColumn(FLOAT64, positions.length, { values: positions })];
   return storeBatch(batchOf(positions.length, columns), task.writer);
 }
 

@@ -36,3 +36,32 @@ export function compareKeys(
     ),
   );
 }
+
+const PICKS = memory.data(16, 16);
+
+/**
+ * Makes a word of each fixed-width key, two at a time: its first `length` bytes as a number, moved up by `below` bytes,
+ * plus its row times `rowStep`.
+ */
+export function leadingWords(
+  bytes: usize,
+  width: i32,
+  count: i32,
+  length: i32,
+  below: i32,
+  rowStep: i64,
+  out: usize,
+): void {
+  for (let place = 0; place < 16; place++) {
+    const fromEnd = (place & 7) - below;
+    store<i8>(PICKS + place, fromEnd >= 0 && fromEnd < length ? (place & 8) + length - 1 - fromEnd : -1);
+  }
+  const picks = v128.load(PICKS);
+  const step = i64x2.splat(2 * rowStep);
+  let rows = i64x2(0, rowStep);
+  for (const end = out + (count << 3); out < end; out += 16, bytes += 2 * width) {
+    const pair = v128.load64_lane(bytes + width, v128.load64_zero(bytes), 1);
+    v128.store(out, v128.or(i8x16.swizzle(pair, picks), rows));
+    rows = i64x2.add(rows, step);
+  }
+}
