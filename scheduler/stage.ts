@@ -4,10 +4,10 @@ import { newStageMetrics, skewOf } from './metrics.js';
 import { whenAborted } from './signals.js';
 import { runTask, type TaskOutput } from './task.js';
 
-/** Several tasks per worker even out their finishing times. */
+/** Even a stage of less than a batch per worker gets this many tasks for each, if it has the calls. */
 const TASKS_PER_WORKER = 4;
-/** In full batches. Longer tasks would leave workers idle at the end of a stage, and lose more to a retry. */
-const MAX_TASK_WEIGHT = 4;
+/** In full batches. Longer tasks would lose more to a retry, and report progress too seldom. */
+const MAX_TASK_WEIGHT = 7;
 
 export interface Stage<Result> {
   readonly name: string;
@@ -20,7 +20,7 @@ export interface Stage<Result> {
   readonly funnel?: boolean;
 }
 
-/** Groups consecutive calls into tasks. */
+/** Groups consecutive calls into tasks, which shrink toward the end of the stage so that the workers finish together. */
 export function planTasks<Result>(
   stage: Stage<Result>,
   workers: number,
@@ -29,16 +29,20 @@ export function planTasks<Result>(
   const { calls, weights, funnel } = stage;
   if (funnel) return calls.length > 0 ? [[...calls]] : [];
   if (weights === undefined) return calls.map((call) => [call]);
-  const target = Math.min(maxWeight, weights.reduce((sum, weight) => sum + weight, 0) / (workers * TASKS_PER_WORKER));
+  let remaining = weights.reduce((sum, weight) => sum + weight, 0);
+  const least = Math.min(1, remaining / (workers * TASKS_PER_WORKER));
+  let target = 0;
   const tasks: Call<Result>[][] = [];
   let load = Number.POSITIVE_INFINITY;
   for (const [i, call] of calls.entries()) {
     if (load + weights[i] / 2 > target) {
       tasks.push([]);
       load = 0;
+      target = Math.min(maxWeight, Math.max(least, remaining / (2 * workers)));
     }
     tasks[tasks.length - 1].push(call);
     load += weights[i];
+    remaining -= weights[i];
   }
   return tasks;
 }
