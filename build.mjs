@@ -1,12 +1,14 @@
 // Installs what is missing, then compiles what is stale. `--installed` skips the first step, for npm's own hooks.
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { dirname, isAbsolute, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const root = dirname(fileURLToPath(import.meta.url));
+const SELF = fileURLToPath(import.meta.url);
+const root = dirname(SELF);
 const KERNELS = join(root, 'workers/kernels');
 const COMPILED_KERNELS = join(root, 'dist/workers/kernels');
+const BUNDLES = join(root, 'dist/bundle');
 
 // Every kernel module imports the worker's one memory. Each gets its own stretch of the first 4 MiB for constants;
 // scratch space starts above that (see workers/memory/scratch.ts).
@@ -40,7 +42,7 @@ async function compileKernels() {
   const sourcesIn = (folder) => readdirSync(folder).filter((name) => name.endsWith('.ts'));
   // A module's place in the list decides its addresses, so a changed folder makes every module stale.
   const shared = [KERNELS, ...sourcesIn(join(KERNELS, 'lib')).map((name) => join(KERNELS, 'lib', name))];
-  const sharedAt = Math.max(...shared.map(modifiedAt), modifiedAt(fileURLToPath(import.meta.url)));
+  const sharedAt = Math.max(...shared.map(modifiedAt), modifiedAt(SELF));
 
   for (const [place, name] of sourcesIn(KERNELS).sort().entries()) {
     const source = join(KERNELS, name);
@@ -58,6 +60,28 @@ async function compileKernels() {
   }
 }
 
+/**
+ * Node takes about a millisecond to load a module, and the command and each worker need some 150 before they read a
+ * byte, so they get bundled copies. Each module keeps its own `import.meta.url`, and so finds the kernels where they are.
+ */
+async function bundle(name, entry) {
+  const { build } = await import('rolldown');
+  const urlOf = (module) => `new URL(${JSON.stringify(relative(BUNDLES, module))}, import.meta.url).href`;
+  await build({
+    input: { [name]: join(root, entry) },
+    platform: 'node',
+    external: (module) => !module.startsWith('.') && !isAbsolute(module),
+    plugins: [{ name: 'keep-urls', transform: (code, module) => code.replaceAll('import.meta.url', urlOf(module)) }],
+    output: { dir: BUNDLES, chunkFileNames: `${name}-[name]-[hash].js` },
+  });
+}
+
 if (!process.argv.includes('--installed')) install();
 await compileKernels();
 run(process.execPath, [join(root, 'node_modules/typescript/bin/tsc')]);
+const compiledAt = Math.max(modifiedAt(join(root, 'dist/tsconfig.tsbuildinfo')), modifiedAt(SELF));
+if (modifiedAt(join(BUNDLES, 'worker.js')) < compiledAt) {
+  rmSync(BUNDLES, { recursive: true, force: true });
+  await bundle('command', 'dist/engine/cli/main.js');
+  await bundle('worker', 'dist/workers/worker.js');
+}

@@ -85,7 +85,8 @@ export class WorkerPool {
   /** Starts the threads, so that they boot while the caller does something else. */
   start(): Piscina {
     this.piscina ??= new Piscina({
-      filename: new URL('../workers/worker.js', import.meta.url).href,
+      // build.mjs makes this from workers/worker.ts.
+      filename: new URL('../bundle/worker.js', import.meta.url).href,
       minThreads: this.size,
       maxThreads: this.size,
       idleTimeout: Number.POSITIVE_INFINITY,

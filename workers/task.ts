@@ -6,6 +6,22 @@ import { type Call, CONTROL, type Recipe } from './protocol.js';
 
 type Routine = (args: unknown, task: Task) => unknown;
 
+const AREAS: Readonly<Record<string, () => Promise<object>>> = {
+  arrow: () => import('./arrow/routines.js'),
+  csv: () => import('./csv/routines.js'),
+  expressions: () => import('./expressions/routines.js'),
+  files: () => import('./files/routines.js'),
+  join: () => import('./join/routines.js'),
+  json: () => import('./json/routines.js'),
+  parquet: () => import('./parquet/routines.js'),
+  rows: () => import('./rows/routines.js'),
+  shuffle: () => import('./shuffle/routines.js'),
+  sort: () => import('./sort/routines.js'),
+  text: () => import('./text/routines.js'),
+  'user-code': () => import('./user-code/routines.js'),
+  window: () => import('./window/routines.js'),
+};
+
 const areas = new Map<string, Record<string, Routine>>();
 
 /** What a routine can do besides compute: follow recipes, write to slabs, and notice that it is no longer wanted. */
@@ -22,7 +38,7 @@ export class Task {
     this.throwIfCancelled();
     let routines = areas.get(area);
     if (routines === undefined) {
-      routines = (await import(`./${area}/routines.js`)) as Record<string, Routine>;
+      routines = (await AREAS[area]()) as Record<string, Routine>;
       areas.set(area, routines);
     }
     const run = routines[routine];
