@@ -26,7 +26,7 @@ const sortCalls = callsTo<typeof SortRoutines>('sort');
 export async function sortRows(input: Dataset, keys: readonly SortKey[], job: JobContext): Promise<CountedDataset> {
   const stored = await store(input, job);
   if (stored.batches.length === 0) return { ...stored, partitions: 1 };
-  const options = { strategy: chooseStrategy(stored, job), roundTrip: false };
+  const options = { strategy: chooseStrategy(stored), roundTrip: false };
   const { runs } = await cutByKeys(stored, layOutKeys(stored, keys), options, job);
   const batches = runs.map(({ rows, weight, recipe }) => ({
     partition: 0,

@@ -56,7 +56,7 @@ export async function window(
 function strategyFor(input: CountedDataset, { partitionBy }: WindowRequest, job: JobContext): Strategy {
   const { globalWindow } = job.driver.settings;
   return globalWindow === 'auto' || (globalWindow === 'funnel' && partitionBy.length > 0)
-    ? chooseStrategy(input, job)
+    ? chooseStrategy(input)
     : globalWindow;
 }
 

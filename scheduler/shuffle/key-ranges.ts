@@ -15,8 +15,6 @@ import { concatBatches, totalWeight } from '../sharding.js';
 import { type Exchange, exchange, sendBack } from './exchange.js';
 import { rangeRoute } from './range-route.js';
 
-/** Up to this many rows, one task is faster than sampling and shuffling for several; see docs/performance.md. */
-const ONE_TASK_ROWS = 2 ** 16;
 /** Ranges aim at one full batch. One that comes out heavier than this is cut again. */
 const MAX_RANGE_WEIGHT = 2;
 /** Sorting a batch takes about this many times its size in scratch space. */
@@ -37,8 +35,9 @@ export interface KeyRanges {
   sendBack(results: readonly StoredBatch[]): Promise<Recipe[]>;
 }
 
-export function chooseStrategy(input: CountedDataset, job: JobContext): Strategy {
-  return rowCount(input) <= ONE_TASK_ROWS && fitsOneTask(input, job) ? 'funnel' : 'parallel';
+/** For what fits one range, 262,144 narrow rows, one task is faster than sampling and shuffling: see docs/performance.md. */
+export function chooseStrategy(input: CountedDataset): Strategy {
+  return totalWeight(input.batches) <= MAX_RANGE_WEIGHT ? 'funnel' : 'parallel';
 }
 
 function fitsOneTask(input: CountedDataset, { budget }: JobContext): boolean {
