@@ -1,8 +1,8 @@
 import { rmSync } from 'node:fs';
 import { Bench } from 'tinybench';
 
-/** Quick work is repeated for this long, however few runs were asked for. */
-const LEAST_MS = 300;
+/** Quick work is repeated for this long, however few runs were asked for. The warm-up lasts as long. */
+const LEAST_MS = 1000;
 
 export const peakBytes = () => process.resourceUsage().maxRSS * 1024;
 
