@@ -17,7 +17,7 @@ export interface JobSettings {
 }
 
 /** Tasks that a streaming stage may finish before its consumer has taken them, per worker. */
-const STREAM_LOOK_AHEAD = 4;
+const STREAM_LOOK_AHEAD = 2;
 /** In full batches: what a streaming task writes is held until it is consumed. */
 const STREAM_TASK_WEIGHT = 1;
 
@@ -72,10 +72,10 @@ export class JobContext {
   }
 
   /** The same, a task's results at a time. */
-  async *streamTasks<Result>(stage: Stage<Result>): AsyncGenerator<Result[]> {
+  async *streamTasks<Result>(stage: Stage<Result>, lookAhead = STREAM_LOOK_AHEAD): AsyncGenerator<Result[]> {
     const { workers } = this.budget;
     const tasks = planTasks(stage, workers, STREAM_TASK_WEIGHT);
-    for await (const { results, lease } of runTasks(this, stage, tasks, STREAM_LOOK_AHEAD * workers)) {
+    for await (const { results, lease } of runTasks(this, stage, tasks, lookAhead * workers)) {
       try {
         yield results;
       } finally {

@@ -14,6 +14,8 @@ import { fileSink, pipeSink, type Sink, streamSink } from './sinks.js';
 /** Where a write goes. Nothing shows at a file's or a folder's path before `commit`. */
 export interface Target {
   readonly isFolder: boolean;
+  /** A pipe or a device, whose reader sets the pace. */
+  readonly isStream?: boolean;
   /** Starts the one output, or in a folder the file of a partition. */
   open(partition: number): Promise<Sink>;
   /** Gives the names of the files. */
@@ -81,7 +83,7 @@ function meansFolder({ name, existing }: Place, { format }: WriteOptions): boole
 
 function streamTarget(name: string, { folder }: WriteOptions, openSink: () => Promise<Sink>): Target {
   if (folder) throw new RowcallError('INVALID_ARGUMENT', `Cannot write a folder to ${name}. Give a folder's path.`);
-  return { isFolder: false, open: openSink, commit: async () => [name], clear: async () => {} };
+  return { isFolder: false, isStream: true, open: openSink, commit: async () => [name], clear: async () => {} };
 }
 
 async function fileTarget({ name, path, existing, overwrite }: Place): Promise<Target> {

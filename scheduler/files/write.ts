@@ -4,6 +4,9 @@ import type { Assembler, Encoded, FileWriter } from './format.js';
 import type { Sink } from './sinks.js';
 import type { Target } from './target.js';
 
+/** Tasks per worker. Writes to a file stall now and then, and with fewer the workers would stall with them. */
+const FILE_LOOK_AHEAD = 4;
+
 interface OpenFile {
   readonly partition: number;
   readonly sink: Sink;
@@ -38,7 +41,7 @@ export async function writeRows(
   let rows = 0;
   let next = 0;
   try {
-    for await (const parts of job.streamTasks(stage)) {
+    for await (const parts of job.streamTasks(stage, target.isStream ? undefined : FILE_LOOK_AHEAD)) {
       const byFile = new Map<number, Encoded[]>();
       for (const part of parts) {
         const partition = target.isFolder ? batches[next++].partition : 0;
