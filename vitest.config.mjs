@@ -8,6 +8,8 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     exclude: ['test/spark/live/**'],
     server: { deps: { external: [/\/dist\//] } },
+    // Most tests wait on workers and child processes, so two files at a time fit even on two cores.
+    maxWorkers: 2,
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },
