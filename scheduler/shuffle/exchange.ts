@@ -1,4 +1,4 @@
-import { type Pieces, type StoredBatch, storedBytes } from '../../workers/memory/stored.js';
+import type { Pieces, StoredBatch } from '../../workers/memory/stored.js';
 import { callsTo, type Recipe } from '../../workers/protocol.js';
 import type { Route } from '../../workers/shuffle/route.js';
 import type * as ShuffleRoutines from '../../workers/shuffle/routines.js';
@@ -41,9 +41,6 @@ export async function exchange(
       shuffleCalls.scatter({ input: recipe, route, firstRow: firstRows[i], keepPlaces: roundTrip }),
     ),
   );
-  const rowWeights = scattered.map(
-    ({ stored }) => weightOf(stored.rows, storedBytes(stored), job.budget) / stored.rows,
-  );
 
   const pacer = new Pacer(job.signal);
   const batches: CountedBatch[] = [];
@@ -56,15 +53,16 @@ export async function exchange(
       [pieces, rows, weight] = [{ batches: [], bounds: [] }, 0, 0];
     };
     for (let i = 0; i < scattered.length; i++) {
-      const { stored, starts } = scattered[i];
+      const { stored, starts, bytes } = scattered[i];
       const size = starts[bucket + 1] - starts[bucket];
       if (size === 0) continue;
-      if (weight + size * rowWeights[i] > maxWeight) endBatch();
+      const pieceWeight = weightOf(size, bytes[bucket], job.budget);
+      if (weight + pieceWeight > maxWeight) endBatch();
       pieces.batches.push(stored);
       pieces.bounds.push(starts[bucket], starts[bucket + 1]);
       if (roundTrip) destinations[i].push(batches.length, rows, rows + size);
       rows += size;
-      weight += size * rowWeights[i];
+      weight += pieceWeight;
     }
     endBatch();
     await pacer.pause();

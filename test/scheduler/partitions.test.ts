@@ -1,8 +1,9 @@
-import { col } from 'rowcall';
+import { col, count, max, when } from 'rowcall';
 import { describe, expect, test } from 'vitest';
 import { errorOf, partitionsOf, useEngine } from '../support/engines.ts';
 
 const engine = useEngine();
+const small = useEngine({ memoryLimit: '16MB' });
 const ten = engine.range(1, 11, { partitions: 4 });
 
 test("rows are sliced by Spark's rule", async () => {
@@ -102,4 +103,14 @@ describe('by range', () => {
   test('needs a key', async () => {
     expect((await errorOf(() => ten.repartitionByRange(2))).code).toBe('INVALID_ARGUMENT');
   });
+});
+
+test('long values that all fall in one range or bucket still fit a small budget', async () => {
+  const long = 'x'.repeat(24_000);
+  const documents = small.range(0, 100_000, { partitions: 800 }).withColumn('kind', col('id').mod(50));
+  const rows = documents.withColumn('text', when(col('kind').eq(0), long).otherwise(''));
+  const longOnes = (frame) =>
+    frame.zipWithIndex().filter(col('text').neq('')).agg(count(), max('index')).collect({ int64: 'number' });
+  expect((await longOnes(rows.orderBy('kind'))).map(Object.values)).toEqual([[2000, 1999]]);
+  expect((await longOnes(rows.repartition(50))).map(Object.values)).toEqual([[2000, 1999]]);
 });

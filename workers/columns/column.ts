@@ -61,3 +61,10 @@ export function columnBytes(column: Column): number {
   const own = (column.validity?.length ?? 0) + column.offsets.byteLength + column.values.length;
   return column.children.reduce((sum, child) => sum + columnBytes(child), own);
 }
+
+/** About how many bytes rows `start` up to `end` take. */
+export function bytesOfRows({ type, offsets, children }: Column, start: number, end: number): number {
+  const [from, to] = offsets.length > 0 ? [offsets[start], offsets[end]] : [start, end];
+  const own = (end - start) * (offsets.length > 0 ? 4 : widthOf(type)) + (layoutOf(type) === 'bytes' ? to - from : 0);
+  return children.reduce((sum, child) => sum + bytesOfRows(child, from, to), own);
+}

@@ -1,5 +1,5 @@
 import { type Batch, batchOf, columnsOf } from '../columns/batch.js';
-import { makeColumn } from '../columns/column.js';
+import { bytesOfRows, makeColumn } from '../columns/column.js';
 import { gatherBatch, gatherColumn } from '../columns/gather.js';
 import { concatColumns, sliceColumn } from '../columns/slice.js';
 import { FLOAT64 } from '../columns/types.js';
@@ -28,6 +28,8 @@ export interface Scattered {
   readonly stored: StoredBatch;
   /** Where each bucket starts, and then the row count. */
   readonly starts: Int32Array;
+  /** The size of each bucket, which its row count does not tell: the long values may all be in one. */
+  readonly bytes: Float32Array;
   /** The new place of each row, if that was asked for and any row moved. */
   readonly places?: Extent;
 }
@@ -38,9 +40,16 @@ export async function scatter(
 ): Promise<Scattered> {
   const batch = await task.open(args.input);
   const { starts, moves } = groupRows(batch, args.route, args.firstRow);
+  const grouped = moves ? gatherBatch(batch, moves.order) : batch;
+  const bytes = new Float32Array(args.route.buckets);
+  for (const column of columnsOf(grouped)) {
+    for (let i = 0; i < bytes.length; i++)
+      if (starts[i] < starts[i + 1]) bytes[i] += bytesOfRows(column, starts[i], starts[i + 1]);
+  }
   return {
-    stored: await storeBatch(moves ? gatherBatch(batch, moves.order) : batch, task.writer),
+    stored: await storeBatch(grouped, task.writer),
     starts: starts.slice(),
+    bytes,
     places: moves && args.keepPlaces ? await storeIntegers(moves.places, task.writer) : undefined,
   };
 }
