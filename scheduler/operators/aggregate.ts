@@ -4,15 +4,16 @@ import { BOOLEAN, type DataType, INT64, type Schema } from '../../workers/column
 import { columnAt, type Expression } from '../../workers/expressions/expression.js';
 import { WHOLE_GROUP, type WindowCall } from '../../workers/window/call.js';
 import { WIDE_SUM } from '../../workers/window/reducers.js';
-import { type Dataset, pickColumns, plannedFromStored, rowCalls, stageOver, store } from '../dataset.js';
+import { type Dataset, pickColumns, plannedFromStored, rowCalls, store } from '../dataset.js';
 import type { JobContext } from '../job-context.js';
 import type { PlanOf } from '../plan.js';
-import { compact, reshard } from '../sharding.js';
+import { compact, cutRows, reshard, totalWeight } from '../sharding.js';
 import { filter } from './filter.js';
 import { project } from './project.js';
 import { window, windowCalls } from './window.js';
 
 const ALL_ROWS = Number.POSITIVE_INFINITY;
+const MAX_PARTIAL_RESULTS = 2048;
 
 export const COUNT_ROWS: WindowCall = {
   name: 'count',
@@ -106,10 +107,17 @@ async function aggregateBatches({ input, schema, keys, calls }: Aggregation, job
     return { ...call, args: call.name === 'sum' ? [sum] : [sum, add({ ...COUNT_ROWS, args: call.args })] };
   });
 
-  const about = { name: 'aggregate batches', toDriver: 'descriptors' };
-  const results = await job.runStage(
-    stageOver(input, about, ({ recipe }) => windowCalls.aggregate({ input: recipe, keys, calls: partial })),
-  );
+  // Without keys a batch gives one row, and the driver need not hear of each.
+  const perCall = keys.length > 0 ? 1 : Math.ceil(input.batches.length / MAX_PARTIAL_RESULTS);
+  const groups = cutRows(0, input.batches.length, perCall).map(([start, end]) => input.batches.slice(start, end));
+  const results = await job.runStage({
+    name: 'aggregate batches',
+    toDriver: 'descriptors',
+    calls: groups.map((group) =>
+      windowCalls.aggregate({ inputs: group.map((batch) => batch.recipe), keys, calls: partial }),
+    ),
+    weights: groups.map(totalWeight),
+  });
   const batches = results.filter(({ rows }) => rows > 0).map((stored) => plannedFromStored(stored, 0, job.budget));
   return {
     input: compact({ partitions: 1, batches, volatile: false }),

@@ -211,3 +211,10 @@ test('a window in a filter or a sort key keeps the names of renamed columns', as
   expect(await renamed.filter(rowNumber().over().eq(2)).collect()).toEqual([{ n: 1n }]);
   expect(await renamed.orderBy(rowNumber().over().desc()).limit(1).collect()).toEqual([{ n: 2n }]);
 });
+
+test('aggregates of a whole table in thousands of batches', async () => {
+  const odd = engine.range(0, 10_000, { partitions: 5000 }).filter(col('id').mod(4).eq(3));
+  expect((await odd.agg(count(), sum('id'), first('id'), max('id')).collect()).map(Object.values)).toEqual([
+    [2500n, 12_502_500n, 3n, 9999n],
+  ]);
+});

@@ -1,8 +1,9 @@
-import { batchOf } from '../columns/batch.js';
-import { concatColumns } from '../columns/slice.js';
+import { type Batch, batchOf, columnsOf } from '../columns/batch.js';
+import { copyColumn } from '../columns/copy.js';
+import { concatBatches, concatColumns } from '../columns/slice.js';
 import { FLOAT64 } from '../columns/types.js';
 import { readExtent } from '../memory/extent.js';
-import { asFloat64, inScratch, withScratch } from '../memory/scratch.js';
+import { asFloat64, inScratch, withScratch, withScratchAsync } from '../memory/scratch.js';
 import { loadIntegers, type StoredBatch, storeBatch, storeIntegers } from '../memory/stored.js';
 import type { Recipe } from '../protocol.js';
 import type { Task } from '../task.js';
@@ -86,13 +87,22 @@ export function compute(
   return computeRun(spec, local, place, runsInSlabs(spec, runs), task);
 }
 
-/** One row for each group of a batch, in order of first appearance: the keys, then the calls over the group's rows. */
+/** One row for each group of each batch, in order of first appearance: the keys, then the calls over the group's rows. */
 export async function aggregate(
-  args: { input: Recipe; keys: readonly number[]; calls: readonly WindowCall[] },
+  args: { inputs: readonly Recipe[]; keys: readonly number[]; calls: readonly WindowCall[] },
   task: Task,
 ): Promise<StoredBatch> {
-  const batch = await task.open(args.input);
-  return batch.length === 0
-    ? { rows: 0, columns: [] }
-    : storeBatch(aggregateBatch(batch, args.keys, args.calls), task.writer);
+  const results: Batch[] = [];
+  let rows = 0;
+  for (const input of args.inputs) {
+    await withScratchAsync(async () => {
+      const batch = await task.open(input);
+      rows += batch.length;
+      if (batch.length === 0) return;
+      const groups = aggregateBatch(batch, args.keys, args.calls);
+      results.push(batchOf(groups.length, columnsOf(groups).map(copyColumn)));
+    });
+  }
+  task.rows = rows;
+  return results.length === 0 ? { rows: 0, columns: [] } : storeBatch(concatBatches(results), task.writer);
 }
