@@ -4,6 +4,7 @@ import { compareKeys, keyLength, keyStart, keyWord, leadingWords } from './lib/k
 import { get, getInt, set, setInt } from './lib/memory';
 
 const MAX_GUIDE_BITS = 14;
+const GUIDE_SLOTS = 1 << MAX_GUIDE_BITS;
 
 /** The eight bytes of each key after the `shared` that `prefix` starts with, or 0 or all ones if it starts otherwise. */
 function wordsAfter(prefix: usize, shared: i32, keys: usize, offsets: usize, width: i32, count: i32, out: usize): void {
@@ -77,16 +78,24 @@ export function bucketsByRange(
   wordsAfter(bounds, shared, bounds, boundOffsets, width, boundCount, boundWords);
   placeWords(words, count, boundWords, boundCount, guide, out);
 
+  // Rows that their word alone cannot place mostly repeat a key, and go where its last row went. `guide` now has that.
+  const isExact = offsets == 0 && width <= 8;
+  memory.fill(guide, 0, min(boundCount + 1, GUIDE_SLOTS) << 2);
   for (let row = 0; row < count; row++) {
     if (getInt(out, row) >= 0) continue;
     let low = ~getInt(out, row);
-    // Few bounds share a word, so the search starts with short steps.
-    for (let step = 1, high = boundCount; low < high; step = min(2 * step, boundCount)) {
-      const middle = min(low + step - 1, (low + high) >> 1);
-      const order = inline.always(compareKeys(bounds, boundOffsets, middle, keys, offsets, row, width));
-      if (order < 0 || (order == 0 && get<f64>(boundRows, middle) < firstRow + row)) low = middle + 1;
-      else high = middle;
+    let high = boundCount;
+    const slot = low & (GUIDE_SLOTS - 1);
+    const position = firstRow + row;
+    for (let probe = getInt(guide, slot), hints = 2; low < high; hints--) {
+      if (hints <= 0 || probe < low || probe >= high) probe = (low + high) >> 1;
+      let order = (get<u64>(boundWords, probe) != get<u64>(words, row)) as i32;
+      if (order == 0 && !isExact)
+        order = inline.always(compareKeys(bounds, boundOffsets, probe, keys, offsets, row, width));
+      if (order < 0 || (order == 0 && get<f64>(boundRows, probe) < position)) low = ++probe;
+      else high = probe--;
     }
+    setInt(guide, slot, min(low, boundCount - 1));
     setInt(out, row, low);
   }
 }
