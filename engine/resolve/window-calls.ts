@@ -1,13 +1,13 @@
 import { asDecimal } from '../../workers/columns/common-type.js';
 import {
   type DataType,
+  DECIMALS_OF_UNIT,
   FLOAT64,
   INT64,
   isFloat,
   isInteger,
   MAX_DECIMAL_DIGITS,
   typeName,
-  UNITS_PER_SECOND,
 } from '../../workers/columns/types.js';
 import { RowcallError } from '../../workers/errors.js';
 import type { Expression } from '../../workers/expressions/expression.js';
@@ -128,6 +128,6 @@ export function resolveFrame({ frame, orderBy }: WindowNode, keys: readonly Oper
 
 function decimalsOf(type: DataType): number | undefined {
   if (type.kind === 'decimal') return type.precision <= MAX_DECIMAL_DIGITS ? type.scale : undefined;
-  if ('unit' in type) return Math.round(Math.log10(UNITS_PER_SECOND[type.unit]));
+  if ('unit' in type) return DECIMALS_OF_UNIT[type.unit];
   return isInteger(type) || type.kind === 'date' ? 0 : undefined;
 }

@@ -56,6 +56,8 @@ export const MAX_DECIMAL_DIGITS = 38;
 export const INT64_MAX = 2n ** 63n - 1n;
 export const INT64_MIN = -(2n ** 63n);
 export const UNITS_PER_SECOND: Readonly<Record<TimeUnit, number>> = { s: 1, ms: 1e3, us: 1e6, ns: 1e9 };
+/** The digits after a second's decimal point. */
+export const DECIMALS_OF_UNIT: Readonly<Record<TimeUnit, number>> = { s: 0, ms: 3, us: 6, ns: 9 };
 
 /** Which buffers a column of a type has. Code that only moves values goes by this, never by the kind. */
 export type Layout = 'none' | 'bits' | 'fixed' | 'bytes' | 'list' | 'struct';

@@ -3,13 +3,13 @@ import { type Column, isValid, nullColumn } from '../columns/column.js';
 import {
   childFields,
   type DataType,
+  DECIMALS_OF_UNIT,
   isFloat,
   isNumeric,
   layoutOf,
   STRING,
   sameType,
   typeName,
-  UNITS_PER_SECOND,
 } from '../columns/types.js';
 import { RowcallError } from '../errors.js';
 import { textReader } from '../text/format.js';
@@ -134,5 +134,5 @@ function rowCaster(column: Column, to: DataType): (row: number) => Scalar | unde
 
 function scaleOf(type: DataType): number {
   if (type.kind === 'decimal') return type.scale;
-  return 'unit' in type ? Math.round(Math.log10(UNITS_PER_SECOND[type.unit])) : 0;
+  return 'unit' in type ? DECIMALS_OF_UNIT[type.unit] : 0;
 }

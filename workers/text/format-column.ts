@@ -1,5 +1,5 @@
 import { allocateColumn, type Column, isValid } from '../columns/column.js';
-import { type DataType, isInteger, isUnsigned, STRING, UNITS_PER_SECOND, widthOf } from '../columns/types.js';
+import { type DataType, DECIMALS_OF_UNIT, isInteger, isUnsigned, STRING, widthOf } from '../columns/types.js';
 import { loadKernels } from '../memory/kernels.js';
 import { asBuffer, withScratch } from '../memory/scratch.js';
 import { columnOfScalars, scalarReader } from '../values/scalars.js';
@@ -65,7 +65,7 @@ function formatterFor(type: DataType, { spark = false, decimalComma }: TextStyle
     case 'date':
       return [10, kernels.formatDates];
     case 'timestamp': {
-      const decimals = Math.log10(UNITS_PER_SECOND[type.unit]);
+      const decimals = DECIMALS_OF_UNIT[type.unit];
       return [30, (...buffers) => kernels.formatTimestamps(...buffers, decimals, !spark && type.zone !== null)];
     }
     default:

@@ -2,11 +2,11 @@ import { clearBit, copyBitmap, countSetBits, emptyBitmap, setBit } from '../colu
 import { type Column, makeColumn } from '../columns/column.js';
 import {
   type DataType,
+  DECIMALS_OF_UNIT,
   INT64_MAX,
   INT64_MIN,
   isFloat,
   isNumeric,
-  UNITS_PER_SECOND,
   widthOf,
 } from '../columns/types.js';
 import { loadKernels } from '../memory/kernels.js';
@@ -82,8 +82,7 @@ function runKernel({ type, decimalComma, dayFirst = false }: Reading, buffers: B
     return numbers.parseScaled(...buffers, mark, widthOf(type), type.kind === 'decimal' ? type.scale : 0, ...range);
   }
   if (type.kind === 'date') return dates.parseMoments(...buffers, dayFirst, AS_DAYS);
-  if (type.kind === 'timestamp')
-    return dates.parseMoments(...buffers, dayFirst, Math.log10(UNITS_PER_SECOND[type.unit]));
+  if (type.kind === 'timestamp') return dates.parseMoments(...buffers, dayFirst, DECIMALS_OF_UNIT[type.unit]);
   return type.kind === 'boolean' ? dates.parseBooleans(...buffers) : undefined;
 }
 
