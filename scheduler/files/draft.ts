@@ -4,7 +4,7 @@
 //   .rowcall-MACHINE-PID-RANDOM/old/NAME   the folder that it has replaced, until that has been removed
 //
 // Whatever a killed process leaves there is put right by the next write to the same parent folder.
-import { type BigIntStats, renameSync } from 'node:fs';
+import { type BigIntStats, existsSync, renameSync } from 'node:fs';
 import { chmod, chown, link, mkdir, mkdtemp, readdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { systemCode } from '../../workers/errors.js';
@@ -55,10 +55,14 @@ export class Draft {
   /** False if the target has files. A rename replaces only an empty folder. */
   async createFolder(): Promise<boolean> {
     await this.takeAccessFrom(await statIfThere(this.target));
-    return rename(this.path, this.target).then(
-      () => true,
-      (thrown: unknown) => (TAKEN.includes(systemCode(thrown) ?? '') ? false : Promise.reject(thrown)),
-    );
+    try {
+      // On a file thread, this could land between the two renames of another job's `replaceFolder`.
+      renameSync(this.path, this.target);
+      return true;
+    } catch (thrown) {
+      if (TAKEN.includes(systemCode(thrown) ?? '')) return false;
+      throw thrown;
+    }
   }
 
   /** Node cannot swap two folders in one step. Nothing of this process, not even a signal's handler, runs between the two. */
@@ -94,7 +98,9 @@ export async function clearAbandonedDrafts(parent: string): Promise<void> {
 async function clearDraft(folder: string): Promise<void> {
   for (const name of await readdir(join(folder, OLD)).catch(() => [])) {
     const [old, target] = [join(folder, OLD, name), join(dirname(folder), name)];
-    await ((await statIfThere(target)) ? retireFolder(old, target) : rename(old, target));
+    // Synchronous for the same reason as in `createFolder`: the target is missing between those renames.
+    if (existsSync(target)) await retireFolder(old, target);
+    else renameSync(old, target);
   }
   await rm(folder, REMOVE_ALL);
 }
