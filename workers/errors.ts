@@ -1,3 +1,5 @@
+import { types } from 'node:util';
+
 /** Stable across releases: programs may branch on these. docs/errors.md says what each one means. */
 export type ErrorCode =
   | 'INVALID_ARGUMENT'
@@ -72,8 +74,13 @@ export interface ErrorData extends Culprit {
   readonly cause?: Error;
 }
 
+/** Under Jest our code runs in a realm of its own, where the errors that Node throws are not `instanceof Error`. */
+export function isError(thrown: unknown): thrown is Error {
+  return thrown instanceof Error || types.isNativeError(thrown);
+}
+
 export function messageOf(thrown: unknown): string {
-  return thrown instanceof Error ? thrown.message : String(thrown);
+  return isError(thrown) ? thrown.message : String(thrown);
 }
 
 /** Anything that is not already a `RowcallError` is a fault of ours, and is labelled so. */
@@ -86,7 +93,7 @@ export function asRowcallError(thrown: unknown): RowcallError {
 
 export function errorToData(thrown: unknown): ErrorData {
   const error = asRowcallError(thrown);
-  const cause = error.cause instanceof Error ? cloneableError(error.cause) : undefined;
+  const cause = isError(error.cause) ? cloneableError(error.cause) : undefined;
   return { ...error, message: error.message, cause };
 }
 
@@ -101,7 +108,7 @@ function cloneableError({ message, stack }: Error): Error {
 
 /** The `code` of an error from the operating system, such as `ENOENT`. */
 export function systemCode(thrown: unknown): string | undefined {
-  return thrown instanceof Error && 'syscall' in thrown && 'code' in thrown ? String(thrown.code) : undefined;
+  return isError(thrown) && 'syscall' in thrown && 'code' in thrown ? String(thrown.code) : undefined;
 }
 
 /** Names the file and the cause of a failed file operation. `doing` completes "Cannot ... FILE". */
