@@ -1,6 +1,7 @@
 import type { MessagePort } from 'node:worker_threads';
 import { type Endpoint, expose } from 'comlink';
 import { Piscina } from 'piscina';
+import { bundledFile } from '../workers/bundled-file.js';
 import { errorToData } from '../workers/errors.js';
 import type { Extent } from '../workers/memory/extent.js';
 import {
@@ -64,7 +65,7 @@ export class WorkerPool {
     this.keepAlive ??= setInterval(() => {}, KEEP_ALIVE_MS);
     const unwatch = whenAborted(signal, cancel);
     try {
-      const reply: TaskReply = await this.start().run({ ...work, id, control }, { signal: killer.signal });
+      const reply: TaskReply = await this.started().run({ ...work, id, control }, { signal: killer.signal });
       if ('report' in reply) this.scratchBytes = Math.max(this.scratchBytes, reply.report.scratchBytes);
       return reply;
     } catch (thrown) {
@@ -83,10 +84,13 @@ export class WorkerPool {
   }
 
   /** Starts the threads, so that they boot while the caller does something else. */
-  start(): Piscina {
+  start(): void {
+    this.started();
+  }
+
+  private started(): Piscina {
     this.piscina ??= new Piscina({
-      // build.mjs makes this from workers/worker.ts.
-      filename: new URL('../bundle/worker.js', import.meta.url).href,
+      filename: bundledFile('worker.cjs'),
       minThreads: this.size,
       maxThreads: this.size,
       idleTimeout: Number.POSITIVE_INFINITY,
@@ -137,7 +141,7 @@ function isGreeting(message: unknown): message is WorkerGreeting {
 }
 
 function closed(port: MessagePort): Promise<void> {
-  return new Promise((resolve) => port.once('close', resolve));
+  return new Promise((resolve) => port.addEventListener('close', () => resolve()));
 }
 
 /** Workers inherit the process's flags, loaders included, unless one of them would stop a worker from starting. */

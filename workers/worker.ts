@@ -1,7 +1,6 @@
 // The entry point of a Piscina worker.
-import { MessageChannel, parentPort, threadId } from 'node:worker_threads';
+import { MessageChannel, parentPort, threadId, workerData } from 'node:worker_threads';
 import { type Endpoint, wrap } from 'comlink';
-import { workerData } from 'piscina';
 import { errorFromData, errorToData } from './errors.js';
 import { SlabWriter } from './memory/extent.js';
 import { limitScratch, scratchHighWater, withScratchAsync } from './memory/scratch.js';

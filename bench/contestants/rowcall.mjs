@@ -1,4 +1,4 @@
-import { createEngine, rowNumber, sum, Window } from '../../dist/engine/index.js';
+import { createEngine, rowNumber, sum, Window } from '../../dist/index.mjs';
 import { checkedColumns, digestOf } from '../digest.mjs';
 import { timed } from '../timing.mjs';
 

@@ -1,7 +1,7 @@
 // What a service that hosts the engine would see. Each export runs in a process of its own.
 import { deepStrictEqual, equal } from 'node:assert/strict';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
-import { count, createEngine, max, rowNumber, Window } from '../../dist/engine/index.js';
+import { count, createEngine, max, rowNumber, Window } from '../../dist/index.mjs';
 import { peakBytes, timed } from '../timing.mjs';
 
 const SMALL_ROWS = 1000;

@@ -1,5 +1,5 @@
 import { equal } from 'node:assert/strict';
-import { col, createEngine, sum, udf } from '../../dist/engine/index.js';
+import { col, createEngine, sum, udf } from '../../dist/index.mjs';
 import { openDuckDb } from '../duckdb.mjs';
 import { timed } from '../timing.mjs';
 import scramble from './busy-function.mjs';

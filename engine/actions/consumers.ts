@@ -25,7 +25,8 @@ export async function exportEach(
   signal: AbortSignal,
   receive: (batch: RecordBatch) => Promise<void>,
 ): Promise<ArrowExporter> {
-  const exporter = (await import('../../workers/arrow/interop.js')).arrowExporter(schema);
+  const { arrowExporter, callersArrow } = await import('../../workers/arrow/interop.js');
+  const exporter = arrowExporter(schema, await callersArrow());
   const pacer = new Pacer(signal);
   for await (const batch of batches) {
     await receive(exporter.batch(batch));

@@ -15,7 +15,7 @@ import { escapeLines, say } from './terminal.js';
 const EXIT = { done: 0, failed: 1, wrongUsage: 2 };
 
 function createProgram(): Command {
-  const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
+  const { version } = createRequire(import.meta.url)('rowcall/package.json') as { version: string };
   const program = new Command('rowcall')
     .description('Numbers, ranks, aligns and partitions large tables on every core.')
     .version(version)
@@ -52,6 +52,11 @@ function reportFailure(thrown: unknown): number {
 
 // A failed write is reported to whoever made it. Without a listener it would also crash the process.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
-process.exitCode = await createProgram()
+// Stands until the command settles, so that a process which runs out of work before then does not report success.
+process.exitCode = EXIT.failed;
+createProgram()
   .parseAsync()
-  .then(() => EXIT.done, reportFailure);
+  .then(() => EXIT.done, reportFailure)
+  .then((code) => {
+    process.exitCode = code;
+  });

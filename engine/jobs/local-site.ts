@@ -86,7 +86,11 @@ export class LocalSite implements Site {
 
   private async perform(plan: SubmittedPlan, action: Action, job: JobContext): Promise<unknown> {
     const node = 'node' in plan ? plan.node : await this.readPlan(plan.json, job.signal);
-    this.loaded ??= this.load();
+    this.loaded ??= this.load().catch((thrown: unknown) => {
+      // The cause may pass, as a shortage of file descriptors does, so the next job tries again.
+      this.loaded = undefined;
+      throw thrown;
+    });
     const { backend, perform } = await this.loaded;
     job.signal.throwIfAborted();
     return perform(node, action, { backend, shufflePartitions: this.#settings.shufflePartitions }, job);

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 
-export const ROWCALL = new URL('../../dist/engine/index.js', import.meta.url).href;
+export const ROWCALL = new URL('../../dist/index.mjs', import.meta.url).href;
 export const USER_CODE = new URL('user-code.mjs', import.meta.url).href;
 
 const PATIENCE_MS = 60_000;

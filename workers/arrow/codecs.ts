@@ -1,6 +1,10 @@
-// The two codecs of Arrow IPC, each loaded when first used. apache-arrow's own registry is global, and so the host's.
+// The two codecs of Arrow IPC. apache-arrow's own registry is global, and so the host's.
+//
+// Zstandard takes two libraries. fzstd cannot compress. zstd-wasm decompresses only into a size known beforehand, which
+// a frame need not state, and in a memory that never shrinks, though a buffer being read may be of any size.
 import { constants } from 'node:buffer';
-import { createRequire } from 'node:module';
+import { decompress as decompressZstd } from 'fzstd';
+import lz4 from 'lz4js';
 import { allocate, asBuffer, copyBytes } from '../memory/scratch.js';
 import { expect, parsing } from './damage.js';
 
@@ -8,17 +12,6 @@ import { expect, parsing } from './damage.js';
 export const CODECS = ['lz4', 'zstd'] as const;
 export type Codec = (typeof CODECS)[number];
 export type Compressor = (bytes: Uint8Array) => Uint8Array;
-
-/** Only its blocks are used: its frame reader trusts every length. */
-interface Lz4 {
-  compressBound(length: number): number;
-  /** Gives the length written, or 0 if it found nothing to shorten. */
-  compressBlock(source: Uint8Array, target: Uint8Array, start: number, length: number, table: Int32Array): number;
-  /** Gives the position in `target` after the block. */
-  decompressBlock(source: Uint8Array, target: Uint8Array, start: number, length: number, at: number): number;
-}
-
-const require = createRequire(import.meta.url);
 
 /** The magic number, independent blocks of up to 4 MiB, and the checksum of those settings. */
 const LZ4_HEADER = Uint8Array.of(0x04, 0x22, 0x4d, 0x18, 0x60, 0x70, 0x73);
@@ -42,13 +35,8 @@ export function decompress(codec: Codec, bytes: Uint8Array, length: number): Uin
   return plain;
 }
 
-function decompressZstd(bytes: Uint8Array): Uint8Array {
-  return (require('fzstd') as typeof import('fzstd')).decompress(bytes);
-}
-
 function decompressLz4(frame: Buffer, room: number): Uint8Array {
   expect(frame.compare(LZ4_HEADER, 0, 4, 0, 4) === 0, 'a buffer is not LZ4');
-  const lz4: Lz4 = require('lz4js');
   const plain = new Uint8Array(room);
   const flags = frame[4];
   let at = LZ4_HEADER.length + (flags & LZ4_FLAGS.contentSize ? 8 : 0);
@@ -63,19 +51,19 @@ function decompressLz4(frame: Buffer, room: number): Uint8Array {
   return plain.subarray(0, filled);
 }
 
-let zstd: Promise<Compressor> | undefined;
+let compressZstd: Compressor | undefined;
 
-export function loadCompressor(codec: Codec): Compressor | Promise<Compressor> {
+export async function loadCompressor(codec: Codec): Promise<Compressor> {
   if (codec === 'lz4') return compressLz4;
-  zstd ??= import('@bokuweb/zstd-wasm').then(async ({ init, compress }) => {
+  if (compressZstd === undefined) {
+    const { init, compress } = await import('@bokuweb/zstd-wasm');
     await init();
-    return (bytes) => compress(bytes, ZSTD_LEVEL);
-  });
-  return zstd;
+    compressZstd = (bytes) => compress(bytes, ZSTD_LEVEL);
+  }
+  return compressZstd;
 }
 
 function compressLz4(bytes: Uint8Array): Uint8Array {
-  const lz4: Lz4 = require('lz4js');
   const blocks = Math.ceil(bytes.length / LZ4_BLOCK_BYTES);
   const frame = asBuffer(allocate(LZ4_HEADER.length + lz4.compressBound(bytes.length) + 4 * (blocks + 1)));
   frame.set(LZ4_HEADER);

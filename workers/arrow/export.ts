@@ -1,18 +1,9 @@
-import {
-  type DataType as ArrowType,
-  BufferType,
-  Data,
-  type Dictionary,
-  makeData,
-  RecordBatch,
-  Struct,
-  Table,
-  tableToIPC,
-  Vector,
-} from 'apache-arrow';
+import type { DataType as ArrowType, Data, Dictionary, RecordBatch, Table, Vector } from 'apache-arrow';
+import * as bundledArrow from 'apache-arrow';
 import type { Batch } from '../columns/batch.js';
 import { childFields, type Field, type Schema } from '../columns/types.js';
 import { copyBytes } from '../memory/scratch.js';
+import type { ArrowLibrary } from './callers-library.js';
 import { declaredOf } from './declared.js';
 import { DictionaryBuilder } from './dictionary.js';
 import { type LaidOut, layOut, layOutIndices, layOutValues } from './lay-out.js';
@@ -26,9 +17,10 @@ export interface ArrowExporter {
   bytes(batches: readonly RecordBatch[]): Uint8Array;
 }
 
-/** Everything from one exporter has the same Arrow schema. */
-export function arrowExporter(schema: Schema): ArrowExporter {
-  const exported = exportSchema(schema);
+/** Everything from one exporter has the same Arrow schema. Objects that reach user code need `callersArrow()`. */
+export function arrowExporter(schema: Schema, library: ArrowLibrary = bundledArrow): ArrowExporter {
+  const { BufferType, Data, makeData, RecordBatch, Struct, Table, tableToIPC, Vector } = library;
+  const exported = exportSchema(schema, library);
   /** By id. A dictionary only grows, so that the batches can be saved as one IPC file, which allows no replacement. */
   const dictionaries = new Map<number, { builder: DictionaryBuilder; vector?: Vector }>();
 

@@ -18,6 +18,7 @@ import {
   widthOf,
 } from '../columns/types.js';
 import { RowcallError } from '../errors.js';
+import type { ArrowLibrary } from './callers-library.js';
 import { arrowWidth, declare, declaredOf } from './declared.js';
 
 /** In the order of Arrow's `TimeUnit`. */
@@ -135,59 +136,64 @@ function importNested(type: arrow.DataType): DataType | undefined {
   }
 }
 
+const BUNDLED_CLASSES = { ...arrow, Field: ArrowField, Schema: ArrowSchema };
+
+/** What a schema is made of, in one copy of the library. */
+type SchemaClasses = Pick<typeof BUNDLED_CLASSES, keyof typeof BUNDLED_CLASSES & keyof ArrowLibrary>;
+
 /** Dictionary ids count from 0, inner ones first, so that every thread gives a schema the same ones. */
-export function exportSchema(schema: Schema): ArrowSchema {
+export function exportSchema(schema: Schema, library: SchemaClasses = BUNDLED_CLASSES): ArrowSchema {
   let dictionaries = 0;
   const exportField = ({ name, type, nullable }: Field): ArrowField => {
     const { dictionary, metadata } = declaredOf(type);
-    const values = exportType(type, exportField);
-    const indices = dictionary && (exportType({ kind: dictionary.indices }, exportField) as arrow.TKeys);
-    const encoded = indices && new arrow.Dictionary(values, indices, dictionaries++, dictionary.order !== undefined);
-    return new ArrowField(name, encoded ?? values, nullable || type.kind === 'null', new Map(metadata));
+    const values = exportType(type, exportField, library);
+    const indices = dictionary && (exportType({ kind: dictionary.indices }, exportField, library) as arrow.TKeys);
+    const encoded = indices && new library.Dictionary(values, indices, dictionaries++, dictionary.order !== undefined);
+    return new library.Field(name, encoded ?? values, nullable || type.kind === 'null', new Map(metadata));
   };
-  return new ArrowSchema(schema.map(exportField));
+  return new library.Schema(schema.map(exportField));
 }
 
-function exportType(type: DataType, exportField: (field: Field) => ArrowField): arrow.DataType {
+function exportType(type: DataType, exportField: (field: Field) => ArrowField, library: SchemaClasses): arrow.DataType {
   const { form, size, date64, keysSorted } = declaredOf(type);
   switch (type.kind) {
     case 'null':
-      return new arrow.Null();
+      return new library.Null();
     case 'boolean':
-      return new arrow.Bool();
+      return new library.Bool();
     case 'float32':
-      return arrowWidth(type) === 2 ? new arrow.Float16() : new arrow.Float32();
+      return arrowWidth(type) === 2 ? new library.Float16() : new library.Float32();
     case 'float64':
-      return new arrow.Float64();
+      return new library.Float64();
     case 'decimal':
-      return new arrow.Decimal(type.scale, type.precision, 8 * arrowWidth(type));
+      return new library.Decimal(type.scale, type.precision, 8 * arrowWidth(type));
     case 'string':
     case 'csv':
-      return new { plain: arrow.Utf8, large: arrow.LargeUtf8, view: arrow.Utf8View }[form ?? 'plain']();
+      return new { plain: library.Utf8, large: library.LargeUtf8, view: library.Utf8View }[form ?? 'plain']();
     case 'binary':
-      if (size !== undefined) return new arrow.FixedSizeBinary(size);
-      return new { plain: arrow.Binary, large: arrow.LargeBinary, view: arrow.BinaryView }[form ?? 'plain']();
+      if (size !== undefined) return new library.FixedSizeBinary(size);
+      return new { plain: library.Binary, large: library.LargeBinary, view: library.BinaryView }[form ?? 'plain']();
     case 'date':
-      return new arrow.DateDay();
+      return new library.DateDay();
     case 'timestamp':
-      return date64 ? new arrow.DateMillisecond() : new arrow.Timestamp(UNITS.indexOf(type.unit), type.zone);
+      return date64 ? new library.DateMillisecond() : new library.Timestamp(UNITS.indexOf(type.unit), type.zone);
     case 'time':
-      return new arrow.Time(UNITS.indexOf(type.unit), arrowWidth(type) === 4 ? 32 : 64);
+      return new library.Time(UNITS.indexOf(type.unit), arrowWidth(type) === 4 ? 32 : 64);
     case 'duration':
-      return new arrow.Duration(UNITS.indexOf(type.unit));
+      return new library.Duration(UNITS.indexOf(type.unit));
     case 'opaque': {
       const unit = INTERVALS.findIndex((interval) => interval.kind === 'opaque' && interval.name === type.name);
-      return unit in IntervalUnit ? new arrow.Interval(unit) : new arrow.FixedSizeBinary(type.bytes);
+      return unit in IntervalUnit ? new library.Interval(unit) : new library.FixedSizeBinary(type.bytes);
     }
     case 'list':
-      if (size !== undefined) return new arrow.FixedSizeList(size, exportField(type.item));
-      return new (form === 'large' ? arrow.LargeList : arrow.List)(exportField(type.item));
+      if (size !== undefined) return new library.FixedSizeList(size, exportField(type.item));
+      return new (form === 'large' ? library.LargeList : library.List)(exportField(type.item));
     case 'map':
-      return new arrow.Map_(exportField(withRequiredKeys(type.item)), keysSorted);
+      return new library.Map_(exportField(withRequiredKeys(type.item)), keysSorted);
     case 'struct':
-      return new arrow.Struct(type.fields.map(exportField));
+      return new library.Struct(type.fields.map(exportField));
     default:
-      return new arrow.Int(!isUnsigned(type), (8 * widthOf(type)) as arrow.IntBitWidth);
+      return new library.Int(!isUnsigned(type), (8 * widthOf(type)) as arrow.IntBitWidth);
   }
 }
 

@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import { closest, distance } from 'fastest-levenshtein';
 import { RowcallError } from '../errors.js';
 
 const MAX_LISTED = 30;
@@ -24,9 +24,6 @@ export function requireName(names: readonly string[], name: string, where = ''):
 
 /** ` Did you mean "x"?` if one of `names` is close to `name`, and otherwise nothing. */
 export function suggestion(name: string, names: readonly string[]): string {
-  const { closest, distance }: typeof import('fastest-levenshtein') = createRequire(import.meta.url)(
-    'fastest-levenshtein',
-  );
   if (names.length === 0) return '';
   const nearest = closest(name, names);
   return distance(name, nearest) <= Math.min(name.length - 1, Math.max(2, name.length / 3))

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { bundledFile } from '../bundled-file.js';
 import { inScratch, isInScratch, scratchMemory } from './scratch.js';
 
 type Argument = number | bigint | boolean | ArrayBufferView | null;
@@ -20,7 +21,7 @@ export function loadKernels<Kernels extends object>(name: string): Kernels {
 }
 
 function instantiate(name: string): WebAssembly.Exports {
-  const module = new WebAssembly.Module(readFileSync(new URL(`../kernels/${name}.wasm`, import.meta.url)));
+  const module = new WebAssembly.Module(readFileSync(bundledFile(`kernels/${name}.wasm`)));
   return new WebAssembly.Instance(module, { env: { memory: scratchMemory() } }).exports;
 }
 

@@ -2,6 +2,7 @@
 // because its memory never shrinks.
 import { createRequire } from 'node:module';
 import type * as ParquetWasm from 'parquet-wasm/node';
+import { bundledFile } from '../bundled-file.js';
 
 export type Library = typeof ParquetWasm;
 
@@ -18,7 +19,7 @@ export function withLibrary<Result>(work: (library: Library) => Result): Result 
 
 function load(): Library {
   const require = createRequire(import.meta.url);
-  const path = require.resolve('parquet-wasm/node');
+  const path = require.resolve(bundledFile('parquet_wasm.cjs'));
   delete require.cache[path];
   try {
     return require(path);

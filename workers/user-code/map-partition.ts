@@ -1,5 +1,5 @@
 import type { RecordBatch } from 'apache-arrow';
-import { arrowExporter } from '../arrow/interop.js';
+import { type ArrowExporter, arrowExporter, callersArrow } from '../arrow/interop.js';
 import type { Schema } from '../columns/types.js';
 import type { UserFunction } from '../expressions/expression.js';
 import { withScratchAsync } from '../memory/scratch.js';
@@ -33,7 +33,7 @@ export async function mapPartition(call: PartitionCall, task: Task): Promise<Sto
     last = turn.catch(() => {});
     return turn;
   };
-  const input = new Input(call, task, inTurn);
+  const input = new Input(call, task, inTurn, arrowExporter(call.inputSchema, await callersArrow()));
   const output = new Output(call, task);
   try {
     for await (const data of resultsOf(call, input)) {
@@ -61,7 +61,6 @@ async function* resultsOf({ udf, args, partition }: PartitionCall, input: Input)
 }
 
 class Input implements AsyncIterableIterator<RecordBatch> {
-  private readonly exporter;
   private position = 0;
   private rows = 0;
   private failure: { readonly thrown: unknown } | undefined;
@@ -70,9 +69,8 @@ class Input implements AsyncIterableIterator<RecordBatch> {
     private readonly call: PartitionCall,
     private readonly task: Task,
     private readonly inTurn: InTurn,
-  ) {
-    this.exporter = arrowExporter(call.inputSchema);
-  }
+    private readonly exporter: ArrowExporter,
+  ) {}
 
   [Symbol.asyncIterator](): this {
     return this;

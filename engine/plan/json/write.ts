@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { types } from 'node:util';
 import type * as Interop from '../../../workers/arrow/interop.js';
+import { bundledFile } from '../../../workers/bundled-file.js';
 import { RowcallError } from '../../../workers/errors.js';
 import type { ExpressionNode, SortNode, WindowNode } from '../expression-nodes.js';
 import { inputsOf, type PlanNode } from '../nodes.js';
@@ -176,11 +177,5 @@ function ipcBytes(data: object): Uint8Array {
 
 /** `toJSON()` cannot await. */
 function loadInteropNow(): typeof Interop {
-  try {
-    return createRequire(import.meta.url)('../../../workers/arrow/interop.js');
-  } catch (cause) {
-    const message =
-      'toJSON() needs Node 20.19, 22.12 or later for an Arrow table. Pass its IPC bytes to fromArrow() instead.';
-    throw new RowcallError('UNSUPPORTED', message, { cause });
-  }
+  return createRequire(import.meta.url)(bundledFile('arrow-interop.cjs'));
 }

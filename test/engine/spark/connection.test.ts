@@ -11,7 +11,7 @@ import { errorOf, useFolder } from '../../support/engines.ts';
 import { failure, mockServer } from './mock-server.ts';
 
 const TOKEN = 's3cret-t0ken';
-const ROWCALL = new URL('../../../dist/engine/index.js', import.meta.url).href;
+const ROWCALL = new URL('../../../dist/index.mjs', import.meta.url).href;
 const path = useFolder();
 
 const everythingIn = (value) => inspect(value, { depth: 20 });

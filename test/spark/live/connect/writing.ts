@@ -9,7 +9,7 @@ import { errorOf, useFolder } from '../../../support/engines.ts';
 import { games } from '../../../support/games.ts';
 import { tied } from './tables.ts';
 
-const COMMAND = fileURLToPath(new URL('../../../../dist/bundle/command.js', import.meta.url));
+const COMMAND = fileURLToPath(new URL('../../../../dist/bundle/command.cjs', import.meta.url));
 
 export function writingCases(cluster) {
   const path = useFolder();
