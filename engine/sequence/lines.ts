@@ -3,6 +3,8 @@
 //
 //   rowcall-sequence 1 id=ID start=FIRST_ID requests=HOW_MANY_AT_LEAST
 //   count=IDS key=HASH_OR_DASH by=NONCE
+//
+// A power cut can also leave a hole: a line of NUL bytes, where the file's new length reached the disk and its text did not.
 import { createHash } from 'node:crypto';
 
 export const LINE_BYTES = 128;
@@ -25,6 +27,10 @@ export interface Request {
   /** Random, so that its writer can find it again. */
   readonly by: string;
 }
+
+export const HOLE = '\0'.repeat(LINE_BYTES);
+/** Takes the place of a hole. It asks for no ids, and is the same whichever process writes it. */
+export const FILLER: Request = { count: 0n, key: undefined, by: 'power_cut' };
 
 function sha256(bytes: Uint8Array | string, digits: number): string {
   return createHash('sha256').update(bytes).digest('hex').slice(0, digits);

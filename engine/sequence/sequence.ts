@@ -6,7 +6,7 @@ import { INT64_MAX } from '../../workers/columns/types.js';
 import { fileError, RowcallError, systemCode } from '../../workers/errors.js';
 import { pathOf } from '../api/actions.js';
 import { int64, invalid, knownOptions, optional, text } from '../api/arguments.js';
-import { type Header, hashKey, type Request } from './lines.js';
+import { FILLER, type Header, hashKey, type Request } from './lines.js';
 import { damaged, Log } from './log.js';
 
 /** The ids from `start` up to but not including `next`. */
@@ -25,6 +25,8 @@ class Tally {
   requests = 0;
   next: bigint;
   readonly byKey = new Map<string, IdRange>();
+  /** The positions of the holes that are still to be filled, counting requests from 1. */
+  readonly holes = new Set<number>();
 
   constructor(readonly header: Header) {
     this.next = header.start;
@@ -39,6 +41,7 @@ class Tally {
   add(request: Request): IdRange | undefined {
     const range = this.rangeFor(request);
     this.requests++;
+    if (request === FILLER) this.holes.add(this.requests);
     if (range !== undefined && range.next > this.next) this.next = range.next;
     if (range !== undefined && request.key !== undefined) this.byKey.set(request.key, range);
     return range;
@@ -95,6 +98,10 @@ export class Sequence {
 
   async #record(request: Request, log: Log): Promise<IdRange | undefined> {
     const tally = await this.#catchUp(log);
+    // A hole's request was never synced, so neither it nor any after it was answered. The header is about to count it
+    // among the lines that were, and a hole among those is damage.
+    for (const hole of tally.holes) await log.fillHole(hole);
+    tally.holes.clear();
     let range = tally.rangeFor(request);
     if (range !== undefined && !(request.key !== undefined && tally.byKey.has(request.key))) {
       await log.append(request);
@@ -115,7 +122,7 @@ export class Sequence {
     if (header.id !== tally.header.id) throw damaged(this.path, 'was replaced while in use');
     if ((await log.requestCount()) < Math.max(header.requests, tally.requests))
       throw damaged(this.path, 'has lost some of its lines');
-    for await (const request of log.requests(tally.requests)) tally.add(request);
+    for await (const request of log.requests(tally.requests, header.requests)) tally.add(request);
     return tally;
   }
 

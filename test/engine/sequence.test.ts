@@ -7,6 +7,7 @@ import { runScript, startScript, until } from '../support/processes.ts';
 
 const path = useFolder();
 const LINE_BYTES = 128;
+const HOLE = '\0'.repeat(LINE_BYTES);
 
 test('gives consecutive ranges, and goes on from where the file is', async () => {
   const sequence = openSequence(path('plain'), { start: 100 });
@@ -63,6 +64,37 @@ test.each([
   expect((await errorOf(() => openSequence(path('missing', 'ids')).reserve(...args))).code).toBe(code);
 });
 
+describe('after a power cut', () => {
+  /** A file in which "a" and "b" have been answered, and then `tail` has reached the disk. */
+  async function cutShort(name, tail) {
+    const reserve = (count, key) => openSequence(path(name)).reserve(count, { key });
+    await reserve(10, 'a');
+    await reserve(20, 'b');
+    const synced = readFileSync(path(name), 'latin1');
+    await reserve(5, 'unanswered');
+    writeFileSync(path(name), synced + tail(readFileSync(path(name), 'latin1').slice(-LINE_BYTES)), 'latin1');
+    return reserve;
+  }
+
+  test.each([
+    ['a line of zeros', () => HOLE, 31n],
+    ['several', () => HOLE.repeat(3), 31n],
+    ['a whole line between two', (line) => HOLE + line + HOLE, 36n],
+  ])('that left %s, earlier keys keep their ranges and it goes on', async (name, tail, start) => {
+    const reserve = await cutShort(name, tail);
+    expect(await reserve(20, 'b')).toEqual({ start: 11n, next: 31n });
+    for (const _ of [1, 2]) expect(await reserve(7, 'c')).toEqual({ start, next: start + 7n });
+    expect(await reserve(10, 'a')).toEqual({ start: 1n, next: 11n });
+    expect(readFileSync(path(name), 'latin1')).not.toContain('\0');
+  });
+
+  test('handles that race to go on get different ids', async () => {
+    const reserve = await cutShort('mended', () => HOLE.repeat(2));
+    const ranges = await Promise.all(Array.from({ length: 12 }, () => reserve(1, undefined)));
+    expect(ranges.map(({ start }) => Number(start)).sort()).toEqual(ranges.map((_, i) => 31 + i));
+  });
+});
+
 describe('a damaged file', () => {
   const good = readFileSync(new URL('sequence-version-1.txt', import.meta.url), 'latin1');
 
@@ -73,7 +105,10 @@ describe('a damaged file', () => {
     ['cut after a line', good.slice(0, -LINE_BYTES)],
     ['edited in its header', good.replace('start=1000', 'start=0001')],
     ['edited in a request', good.replace('count=250', 'count=150')],
-    ['padded with zeros', good + '\0'.repeat(LINE_BYTES)],
+    ['zeroed where ids were given', good.slice(0, -LINE_BYTES) + HOLE],
+    ['zeroed in its header', HOLE + good.slice(LINE_BYTES)],
+    ['padded with part of a line of zeros', good + HOLE.slice(1)],
+    ['edited after a line of zeros', good + HOLE + good.slice(-LINE_BYTES).replace('count', 'mount')],
     ['given CRLF line ends', good.replaceAll('\n', '\r\n')],
     ['from a later release', good.replace('sequence 1', 'sequence 2')],
   ])('is refused and left alone if it is %s', async (_, text) => {
