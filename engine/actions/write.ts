@@ -35,7 +35,8 @@ export async function writeLocally(
   const writer = gzip ? (await import('../../scheduler/files/gzip-writer.js')).gzipWriter(plain) : plain;
 
   const failed = failsTo('write', path === '-' ? 'standard output' : path);
-  const target = await openTarget(path, `.${format}${gzip ? '.gz' : ''}`, options, job).catch(failed);
+  const extension = `.${format}${gzip ? '.gz' : ''}`;
+  const target = await openTarget(path, extension, options, job.signal, job.driver.settings.allowPaths).catch(failed);
   try {
     const dataset = await execute(narrow(plan, columnsFor(writer, plan)), job);
     const rows = await writeRows(dataset, writer, target, job).catch(failed);

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
-import { access, constants, writeFile } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import { access, constants } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
+import { openTarget } from '../../scheduler/files/target.js';
 import { fileError, RowcallError } from '../../workers/errors.js';
 import { decadeTicks, evenTicks, legend, lineChart, timelineChart } from './charts.js';
 import { type Markup, markup } from './markup.js';
@@ -45,7 +46,19 @@ export async function reportWriter({
       file: report,
     });
   }
-  return (result) => writeFile(report, page(result).source, { flag: overwrite ? 'w' : 'wx' }).catch(fail);
+  return (result) => writeReport(report, page(result), overwrite).catch(fail);
+}
+
+/** As any other output is written, so that a failure or a power cut does not cost the report that it replaces. */
+async function writeReport(path: string, { source }: Markup, overwrite?: boolean): Promise<void> {
+  const target = await openTarget(resolve(path), '', { overwrite, folder: false }, new AbortController().signal);
+  try {
+    const sink = await target.open(0);
+    await sink.put([Buffer.from(source)]).finally(() => sink.close());
+    await target.commit();
+  } finally {
+    await target.clear();
+  }
 }
 
 function page(result: TuneResult): Markup {

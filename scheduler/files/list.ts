@@ -7,7 +7,9 @@ import { failsTo, mapFiles, statIfThere } from './access.js';
 import { confinedPath, refuseIfConfined } from './confine.js';
 import { formatNamed } from './formats.js';
 import { type Glob, isGlob, parseGlob } from './glob.js';
+import { isHidden, isMarked } from './hidden-names.js';
 import { inNaturalOrder } from './natural-order.js';
+import { recoverIfMissing } from './staged-output.js';
 
 const STANDARD_INPUT = 'standard input';
 
@@ -45,6 +47,7 @@ async function listPath(name: string, job: JobContext): Promise<ListedFile[]> {
   }
   const path = await confinedPath(name, allowPaths);
   if (await isGlob(name)) return listGlob(name, job);
+  await recoverIfMissing(path);
   const stats = await stat(name, { bigint: true }).catch(failsTo('read', name));
   if (!stats.isDirectory()) return [{ name, path, stats, folders: [] }];
   const files = tablesAmong(await listFolder({ name, path, parts: [], ancestors: [] }, job), job);
@@ -56,6 +59,7 @@ async function listPath(name: string, job: JobContext): Promise<ListedFile[]> {
 async function listGlob(pattern: string, job: JobContext): Promise<ListedFile[]> {
   const glob = await parseGlob(pattern);
   const path = await confinedPath(glob.base, job.driver.settings.allowPaths, pattern);
+  await recoverIfMissing(path);
   const files = await searchFolder({ name: glob.base, path, parts: [], ancestors: [] }, glob, job);
   if (files.length > 0) return files;
   throw new RowcallError('FILE_NOT_FOUND', `No file matches ${pattern}. Check the pattern.`, { file: pattern });
@@ -103,15 +107,6 @@ async function placeIn(folder: Place, entry: string, job: JobContext): Promise<P
   const name = join(folder.name, entry);
   const path = await confinedPath(join(folder.path, entry), job.driver.settings.allowPaths, name);
   return { name, path, parts: [...folder.parts, entry], ancestors: [...folder.ancestors, folder.path] };
-}
-
-export function isHidden(name: string): boolean {
-  return name.startsWith('.') || isMarked(name);
-}
-
-/** Hadoop's mark for what is not data, as in `_SUCCESS`. A partition column may still be called `_id`. */
-function isMarked(name: string): boolean {
-  return name.startsWith('_') && !name.includes('=');
 }
 
 /** Where some of a folder's files are named as tables, the others are its README and the like. */

@@ -1,10 +1,11 @@
 // A folder that we wrote holds part files and `_SUCCESS`, which lists them. Nothing else in a folder is ever deleted.
 import { readdir, readFile, rename, rmdir, stat, unlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { RowcallError } from '../../workers/errors.js';
-import { isHidden } from './list.js';
+import { RowcallError, systemCode } from '../../workers/errors.js';
+import { isHidden } from './hidden-names.js';
+import { syncFolder } from './sync.js';
 
-const MARKER = '_SUCCESS';
+export const MARKER = '_SUCCESS';
 const WRITER = 'rowcall';
 const MAX_NAMED = 3;
 
@@ -12,8 +13,8 @@ export function partName(partition: number, extension: string): string {
   return `part-${String(partition).padStart(5, '0')}${extension}`;
 }
 
-export function writeMarker(folder: string, files: readonly string[]): Promise<void> {
-  return writeFile(join(folder, MARKER), `${JSON.stringify({ writer: WRITER, files })}\n`);
+export function writeMarker(folder: string, files: readonly string[], mode?: number): Promise<void> {
+  return writeFile(join(folder, MARKER), `${JSON.stringify({ writer: WRITER, files })}\n`, { mode });
 }
 
 /** Refuses a folder with files of someone else's that would be read as rows if they stayed. */
@@ -35,10 +36,18 @@ export async function retireFolder(folder: string, heir: string): Promise<void> 
   const { parts, foreign, hasMarker } = await sortEntries(folder);
   const taken = new Set(foreign.length > 0 ? await readdir(heir) : []);
   for (const entry of foreign) if (!taken.has(entry)) await rename(join(folder, entry), join(heir, entry));
+  if (foreign.length > 0) await syncFolder(heir);
   for (const entry of parts) await unlink(join(folder, entry));
-  // Last, so that whoever finds this folder after a kill can still tell whose files are whose.
+  // Last, so that whoever finds this folder after a kill or a power cut can still tell whose files are whose.
+  await syncFolder(folder);
   if (hasMarker) await unlink(join(folder, MARKER));
   await rmdir(folder);
+}
+
+/** The names of the parts that the folder's marker lists, and of the marker. None if it has no marker of ours. */
+export async function ownFiles(folder: string): Promise<string[]> {
+  const { parts, hasMarker } = await sortEntries(folder);
+  return hasMarker ? [...parts, MARKER] : [];
 }
 
 async function sortEntries(folder: string): Promise<{ parts: string[]; foreign: string[]; hasMarker: boolean }> {
@@ -55,6 +64,10 @@ async function sortEntries(folder: string): Promise<{ parts: string[]; foreign: 
 async function listedParts(folder: string): Promise<Set<unknown> | undefined> {
   const marker = await readFile(join(folder, MARKER), 'utf8')
     .then(JSON.parse)
-    .catch(() => undefined);
+    .catch((thrown: unknown) => {
+      // A marker that merely cannot be read just now must not make our old parts pass for the user's files.
+      const code = systemCode(thrown);
+      if (code !== undefined && code !== 'ENOENT' && code !== 'EISDIR') throw thrown;
+    });
   return marker?.writer === WRITER && Array.isArray(marker.files) ? new Set(marker.files) : undefined;
 }

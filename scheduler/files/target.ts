@@ -2,14 +2,20 @@ import { type BigIntStats, constants } from 'node:fs';
 import { access, mkdir, open, readdir, stat } from 'node:fs/promises';
 import { dirname, join, sep } from 'node:path';
 import { RowcallError } from '../../workers/errors.js';
-import type { JobContext } from '../job-context.js';
 import { statIfThere } from './access.js';
 import { confinedPath, refuseIfConfined } from './confine.js';
-import { clearAbandonedDrafts, Draft } from './draft.js';
 import { extensionOf, formatNamed, isGzipName } from './formats.js';
 import type { WriteOptions } from './options.js';
-import { partName, requireOwnFolder, writeMarker } from './part-files.js';
+import { MARKER, partName, requireOwnFolder, writeMarker } from './part-files.js';
+import {
+  type PermissionsByName,
+  permissionsInFolder,
+  permissionsOf,
+  stagingFolderMode,
+  stagingMode,
+} from './permissions.js';
 import { fileSink, pipeSink, type Sink, streamSink } from './sinks.js';
+import { recoverStagedOutputs, StagedOutput } from './staged-output.js';
 
 /** Where a write goes. Nothing shows at a file's or a folder's path before `commit`. */
 export interface Target {
@@ -43,17 +49,17 @@ export async function openTarget(
   name: string,
   extension: string,
   options: WriteOptions,
-  job: JobContext,
+  signal: AbortSignal,
+  allowPaths?: readonly string[],
 ): Promise<Target> {
-  const { allowPaths } = job.driver.settings;
   if (STANDARD_OUTPUT.includes(name)) {
     refuseIfConfined('standard output', allowPaths);
-    return streamTarget(name, options, async () => streamSink(process.stdout, job.signal));
+    return streamTarget(name, options, async () => streamSink(process.stdout, signal));
   }
   const path = await confinedPath(name, allowPaths);
-  await clearAbandonedDrafts(dirname(path));
+  await recoverStagedOutputs(dirname(path));
   const existing = await statIfThere(DESCRIPTOR.test(name) ? name : path);
-  if (existing?.isFIFO()) return streamTarget(name, options, () => pipeSink(name, job.signal));
+  if (existing?.isFIFO()) return streamTarget(name, options, () => pipeSink(name, signal));
   if (existing?.isCharacterDevice() || DESCRIPTOR.test(name))
     return streamTarget(name, options, async () => fileSink(await open(name, 'a')));
 
@@ -68,7 +74,7 @@ export async function openTarget(
     const message = `Cannot write ${name}: there is no folder ${dirname(name)}. Make it first, or check the path.`;
     throw new RowcallError('FILE_NOT_FOUND', message, { file: name });
   }
-  return isFolder ? folderTarget(place, extension) : fileTarget(place);
+  return isFolder ? folderTarget(place, extension, signal) : fileTarget(place, signal);
 }
 
 function meansFolder({ name, existing }: Place, { format }: WriteOptions): boolean {
@@ -86,53 +92,77 @@ function streamTarget(name: string, { folder }: WriteOptions, openSink: () => Pr
   return { isFolder: false, isStream: true, open: openSink, commit: async () => [name], clear: async () => {} };
 }
 
-async function fileTarget({ name, path, existing, overwrite }: Place): Promise<Target> {
+async function fileTarget({ name, path, existing, overwrite }: Place, signal: AbortSignal): Promise<Target> {
   if (existing && !overwrite) throw needsOverwrite(name);
   // A rename would replace even a read-only file.
   if (existing) await access(path, constants.W_OK);
-  const draft = await Draft.beside(path);
+  const staged = new StagedOutput(path, signal);
   return {
     isFolder: false,
-    open: async () => fileSink(await open(draft.path, 'wx')),
+    open: async () => fileSink(await open(staged.path, 'wx', stagingMode(existing && permissionsOf(existing)))),
     async commit() {
-      if (overwrite) await draft.replaceFile();
-      else if (!(await draft.createFile())) throw needsOverwrite(name);
+      if (!(await staged.createFile())) {
+        if (!overwrite) throw needsOverwrite(name);
+        await staged.replaceFile();
+      }
       return [name];
     },
-    clear: () => draft.clear(),
+    clear: () => staged.clear(),
   };
 }
 
-async function folderTarget({ name, path, existing, overwrite }: Place, extension: string): Promise<Target> {
+async function folderTarget(
+  { name, path, existing, overwrite }: Place,
+  extension: string,
+  signal: AbortSignal,
+): Promise<Target> {
   const requireReplaceable = async (): Promise<void> => {
     if (!overwrite) throw needsOverwrite(name);
     await requireOwnFolder(path, name);
   };
-  if (existing) {
+  const inspect = async ({ dev }: BigIntStats): Promise<PermissionsByName> => {
     if ((await readdir(path)).length > 0) await requireReplaceable();
-    if (path === process.cwd() || existing.dev !== (await stat(dirname(path), { bigint: true })).dev)
+    if (path === process.cwd() || dev !== (await stat(dirname(path), { bigint: true })).dev)
       throw cannotWrite(name, 'the working folder or a mounted one cannot be replaced. Name a new folder inside it.');
     await access(path, constants.W_OK);
-  }
-  const draft = await Draft.beside(path);
+    return permissionsInFolder(path, signal);
+  };
+  const permissionsFor = existing && (await inTurn(path, () => inspect(existing)));
+  const modeFor = (file: string): number | undefined => stagingMode(permissionsFor?.(file));
+  const staged = new StagedOutput(path, signal);
   const parts: string[] = [];
   return {
     isFolder: true,
     async open(partition) {
-      if (parts.length === 0) await mkdir(draft.path);
-      parts.push(partName(partition, extension));
-      return fileSink(await open(join(draft.path, partName(partition, extension)), 'wx'));
+      if (parts.length === 0) await mkdir(staged.path, stagingFolderMode(existing && permissionsOf(existing)));
+      const part = partName(partition, extension);
+      parts.push(part);
+      return fileSink(await open(join(staged.path, part), 'wx', modeFor(part)));
     },
     async commit() {
-      await writeMarker(draft.path, parts);
-      if (!(await draft.createFolder())) {
+      await writeMarker(staged.path, parts, modeFor(MARKER));
+      await inTurn(path, async () => {
+        if (await staged.createFolder()) return;
         await requireReplaceable();
-        await draft.replaceFolder();
-      }
+        await staged.replaceFolder();
+      });
       return parts.map((part) => join(name, part));
     },
-    clear: () => draft.clear(),
+    clear: () => inTurn(path, () => staged.clear()),
   };
+}
+
+const lastInLine = new Map<string, Promise<unknown>>();
+
+/** Jobs that write one folder take turns to look at it and to swap it, so that none sees it in the middle of a swap. */
+async function inTurn<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
+  const turn = (lastInLine.get(path) ?? Promise.resolve()).then(work, work);
+  lastInLine.set(path, turn);
+  try {
+    return await turn;
+  } finally {
+    if (lastInLine.get(path) === turn) lastInLine.delete(path);
+  }
 }
 
 function needsOverwrite(name: string): RowcallError {

@@ -1,17 +1,14 @@
-import { closeSync, mkdirSync, mkdtempSync, openSync } from 'node:fs';
+import { closeSync, mkdirSync, openSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { spillError } from '../../workers/memory/extent.js';
-import { abandonedIn, ownedPrefix, REMOVE_ALL, removeOnExit } from '../files/litter.js';
+import { clearStaleFolders, removeTemporaryFolder, TemporaryFolder } from './temporary-folder.js';
 
 const KIND = 'rowcall-spill';
 
-/**
- * An engine's spill files, in a folder that only this user can enter and that exists only while it holds any.
- * The folder's name says which process made it, so that a later engine can clear up after one that was killed.
- */
+/** An engine's spill files, in a temporary folder that exists only while it holds any. */
 export class SpillFolder {
-  private folder: { readonly path: string; readonly forget: () => void } | undefined;
+  private folder: TemporaryFolder | undefined;
   private readonly files = new Set<string>();
   private readonly removals = new Set<Promise<void>>();
   private created = 0;
@@ -27,9 +24,7 @@ export class SpillFolder {
     try {
       if (this.folder === undefined) {
         mkdirSync(this.parent, { recursive: true });
-        const path = mkdtempSync(join(this.parent, ownedPrefix(KIND)));
-        // An engine need not be closed, so cached data that spilled may still be there when the process ends.
-        this.folder = { path, forget: removeOnExit(path) };
+        this.folder = new TemporaryFolder(this.parent, KIND);
       }
       const path = join(this.folder.path, String(this.created++));
       closeSync(openSync(path, 'wx', 0o600));
@@ -52,24 +47,21 @@ export class SpillFolder {
     await Promise.all(this.removals);
   }
 
-  /** Removes folders whose process no longer runs. It never fails: they are somebody else's litter. */
+  /** Removes the spill files of processes that were killed. */
   clearAbandoned(): void {
-    const clear = async (): Promise<void> => {
-      for (const path of await abandonedIn(this.parent, KIND)) await rm(path, REMOVE_ALL);
-    };
-    this.track(clear());
+    this.track(clearStaleFolders(this.parent, KIND, removeTemporaryFolder));
   }
 
   private removeFolderIfEmpty(): void {
     const { folder } = this;
     if (folder === undefined || this.files.size > 0) return;
     this.folder = undefined;
-    this.track(rm(folder.path, REMOVE_ALL).then(folder.forget));
+    this.track(folder.remove());
   }
 
   /** Off the caller's thread: unlinking a large file takes milliseconds. */
   private remove(path: string): void {
-    this.track(rm(path, REMOVE_ALL));
+    this.track(rm(path, { force: true }));
   }
 
   private track(removal: Promise<void>): void {

@@ -10,6 +10,7 @@ const spillDir = path('made', 'when needed');
 const engine = useEngine({ memoryLimit: '256KB', spillDir });
 const sorted = (on) => on.range(50_000).orderBy(col('id').desc());
 const entriesOf = (folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name));
+const spillFiles = () => entriesOf(spillDir).filter((entry) => statSync(entry).isFile());
 const isPosix = process.platform !== 'win32';
 
 test('data that fits touches no disk', async () => {
@@ -28,7 +29,7 @@ test('rows from the caller count among the bytes spilled', async () => {
 describe('spill files', () => {
   test('are private, and go with the cache that needed them', async () => {
     const cached = await sorted(engine).cache();
-    const [folder, ...files] = entriesOf(spillDir);
+    const [[folder], files] = [entriesOf(spillDir), spillFiles()];
     expect(files).toHaveLength(engine.stats().spillFiles);
     if (isPosix) expect([folder, files[0]].map((entry) => statSync(entry).mode & 0o777)).toEqual([0o700, 0o600]);
     await cached.unpersist();
@@ -45,7 +46,7 @@ describe('spill files', () => {
 
   test('that have been cut short give an error, never wrong rows', async () => {
     const cached = await sorted(engine).cache();
-    for (const file of entriesOf(spillDir).slice(1)) truncateSync(file, 8);
+    for (const file of spillFiles()) truncateSync(file, 8);
     expect((await errorOf(() => cached.collect())).code).toBe('SPILL_FAILED');
     await cached.unpersist();
   });
