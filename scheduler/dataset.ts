@@ -1,5 +1,7 @@
+import type { ErrorData } from '../workers/errors.js';
 import { type StoredBatch, storedBytes } from '../workers/memory/stored.js';
 import { type Call, callsTo, type Recipe } from '../workers/protocol.js';
+import { onRowError } from '../workers/row-error.js';
 import type * as RowRoutines from '../workers/rows/routines.js';
 import type { JobContext } from './job-context.js';
 import type { Budget } from './memory/budget.js';
@@ -110,18 +112,71 @@ export async function store(dataset: Dataset, job: JobContext, name = 'store'): 
   return { partitions: dataset.partitions, batches, volatile: false };
 }
 
-/** Learns every batch's row count, with no task for those that are known. Empty batches are dropped. */
+const COUNT_STAGE = { name: 'count', toDriver: 'row counts' };
+
+/**
+ * Learns every batch's row count, with no task for those that are known. Empty batches are dropped. A volatile batch
+ * has to be stored to be counted, since it might not give as many rows again.
+ */
 export async function count(dataset: Dataset, job: JobContext): Promise<CountedDataset> {
   const unknown = { batches: dataset.batches.filter((batch) => batch.rows === undefined) };
-  if (unknown.batches.length > 0 && dataset.volatile) return store(dataset, job, 'count');
-  const about = { name: 'count', toDriver: 'row counts' };
-  const counts = (
-    await job.runStage(stageOver(unknown, about, ({ recipe }) => rowCalls.count({ input: recipe })))
-  ).values();
+  const routine = dataset.volatile ? rowCalls.store : rowCalls.count;
+  const stage = stageOver(unknown, COUNT_STAGE, ({ recipe }): Call<StoredBatch | number> => routine({ input: recipe }));
+  const found = (await job.runStage(stage)).values();
   const batches = dataset.batches
-    .map((batch) => ({ ...batch, rows: batch.rows ?? (counts.next().value as number) }))
+    .map((batch) => withCount(batch, batch.rows ?? (found.next().value as StoredBatch | number), job))
     .filter((batch) => batch.rows > 0);
-  return { ...dataset, batches };
+  const isAllStored = unknown.batches.length > 0 && unknown.batches.length === dataset.batches.length;
+  return { ...dataset, batches, volatile: dataset.volatile && !isAllStored };
+}
+
+function withCount(batch: PlannedBatch, found: StoredBatch | number, { budget }: JobContext): CountedBatch {
+  return typeof found === 'number' ? { ...batch, rows: found } : plannedFromStored(found, batch.partition, budget);
+}
+
+export interface CountedHead {
+  readonly head: CountedDataset;
+  /** Set if a bad row came before enough rows had. `head` then ends where the batch that has it begins. */
+  readonly failure?: { readonly error: ErrorData; readonly batch: PlannedBatch };
+}
+
+/**
+ * Counts batches until they have `wanted` rows, in rounds that double, so that a few rows cost little. A round may
+ * look well past those rows, and so a bad row does not fail its task: it comes back with the count of the rows before it.
+ */
+export async function countHead(dataset: Dataset, wanted: number, job: JobContext): Promise<CountedHead> {
+  const batches: CountedBatch[] = [];
+  const head = { ...dataset, batches };
+  let rows = 0;
+  for (let next = 0, size = 1; next < dataset.batches.length && rows < wanted; next += size, size *= 2) {
+    const round = dataset.batches.slice(next, next + size);
+    const unknown = { batches: round.filter((batch) => batch.rows === undefined) };
+    const stage = stageOver(unknown, COUNT_STAGE, ({ recipe }) =>
+      rowCalls.head({ input: recipe, keep: dataset.volatile }),
+    );
+    const heads = (await job.runStage(stage)).values();
+    for (const batch of round) {
+      const found = batch.rows === undefined ? (heads.next().value as RowRoutines.Head) : { rows: batch.rows };
+      rows += found.rows;
+      if (found.failure && rows < wanted) return { head, failure: { error: found.failure, batch } };
+      const recipe = found.failure && rowCalls.slice({ input: batch.recipe, start: 0, end: found.rows });
+      if (found.rows > 0)
+        batches.push(withCount(recipe ? { ...batch, recipe } : batch, found.stored ?? found.rows, job));
+      if (rows >= wanted) break;
+    }
+  }
+  return { head };
+}
+
+/**
+ * Counts the batches before the first that fails, which stays uncounted and is the last. This is for a count that only
+ * some budgets call for, and that must therefore leave the failure to whoever reads that far.
+ */
+export function countUntilFailure(dataset: Dataset, job: JobContext): Promise<Dataset> {
+  return onRowError<Dataset>(count(dataset, job), async () => {
+    const { head, failure } = await countHead(dataset, Number.POSITIVE_INFINITY, job);
+    return failure ? { ...head, batches: [...head.batches, failure.batch] } : head;
+  });
 }
 
 /** A dataset whose recipes may be followed any number of times. */

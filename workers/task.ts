@@ -1,3 +1,4 @@
+import { neededWhole } from './columns/bad-rows.js';
 import type { Batch } from './columns/batch.js';
 import { RowcallError } from './errors.js';
 import type { SlabWriter } from './memory/extent.js';
@@ -45,16 +46,22 @@ export class Task {
     return keepingSpillFilesOpen(async () => (await run(args, this)) as Result);
   }
 
+  /** Follows a recipe, for a routine that needs all its rows. */
   async open(recipe: Recipe): Promise<Batch> {
+    return neededWhole(await this.openLazily(recipe));
+  }
+
+  /** For a routine that passes rows on. It must pass on the batch's `failure` too, and ask only for what is needed. */
+  async openLazily(recipe: Recipe): Promise<Batch> {
     const batch = await this.run(recipe);
     this.rows = Math.max(this.rows, batch.length);
     return batch;
   }
 
   /** One after another, because recipes share the thread's scratch stack. */
-  async openAll(recipes: readonly Recipe[]): Promise<Batch[]> {
+  async openAllLazily(recipes: readonly Recipe[]): Promise<Batch[]> {
     const batches: Batch[] = [];
-    for (const recipe of recipes) batches.push(await this.open(recipe));
+    for (const recipe of recipes) batches.push(await this.openLazily(recipe));
     return batches;
   }
 

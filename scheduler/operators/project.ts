@@ -2,7 +2,7 @@ import { allNodes, type BatchPlace, type Expression } from '../../workers/expres
 import { idSequence } from '../../workers/expressions/id-sequence.js';
 import type * as ExpressionRoutines from '../../workers/expressions/routines.js';
 import { callsTo } from '../../workers/protocol.js';
-import { count, type Dataset, mapRecipes, pickColumns } from '../dataset.js';
+import { count, countUntilFailure, type Dataset, mapRecipes, pickColumns } from '../dataset.js';
 import type { JobContext } from '../job-context.js';
 import { slice } from './slice.js';
 import { cutForUdfs } from './udf.js';
@@ -26,13 +26,16 @@ export async function project(
   const ids = nodes.flatMap((node) => (node.kind === 'id' && node.id.scheme !== 'partition' ? [node.id] : []));
   const isTableWide = ids.some(({ scheme }) => scheme === 'index' || scheme === 'uuid');
   const hasUdf = nodes.some((node) => node.kind === 'udf');
-  const needsCounts = hasUdf || isTableWide || (ids.length > 0 && hasSplitPartition(input));
+  const needsCounts = hasUdf || isTableWide || (ids.length > 0 && input.volatile);
 
   // Rows past a limit must not raise errors or reach user code, wherever a batch happens to end.
   const wanted = Number.isFinite(limit) ? await slice(input, 0, limit, job) : input;
   const counted = needsCounts ? await count(wanted, job) : undefined;
   const work = counted && hasUdf ? await cutForUdfs(counted, expressions, job) : undefined;
-  const dataset: Dataset = work?.pieces ?? counted ?? wanted;
+  const dataset: Dataset =
+    work?.pieces ??
+    counted ??
+    (ids.length > 0 && hasSplitPartition(wanted) ? await countUntilFailure(wanted, job) : wanted);
   const places = placesOf(dataset);
   // Checked here too, because a column that nothing reads is never computed.
   for (const [i, { rows }] of dataset.batches.entries()) for (const id of ids) idSequence(id, places[i], rows ?? 1);

@@ -49,7 +49,7 @@ export async function orderBy(
   const best = counted?.batches.map(({ partition, weight, recipe }) => ({
     partition,
     weight,
-    recipe: sortCalls.sort({ input: recipe, keys, limit }),
+    recipe: sortCalls.best({ input: recipe, keys, limit }),
   }));
   const sorted = await sortRows({ ...input, batches: best ?? input.batches }, keys, job);
   const rows = rowCount(counted ?? sorted);

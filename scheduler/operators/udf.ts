@@ -1,6 +1,7 @@
 import type { Expression } from '../../workers/expressions/expression.js';
 import { storedBytes } from '../../workers/memory/stored.js';
 import { callsTo } from '../../workers/protocol.js';
+import { onRowError } from '../../workers/row-error.js';
 import type * as UserRoutines from '../../workers/user-code/routines.js';
 import { type CountedBatch, type CountedDataset, plannedFromStored, rowCount, store } from '../dataset.js';
 import type { JobContext } from '../job-context.js';
@@ -33,7 +34,16 @@ export async function cutForUdfs(
   expressions: readonly Expression[],
   job: JobContext,
 ): Promise<UdfWork> {
-  if (input.batches.length === 0) return { done: [], pieces: input };
+  const uncut = { done: [], pieces: input };
+  // Which rows are tried or stored depends on the clock, so a bad one among them must not decide the outcome.
+  return input.batches.length === 0 ? uncut : onRowError(cutByTrial(input, expressions, job), () => uncut);
+}
+
+async function cutByTrial(
+  input: CountedDataset,
+  expressions: readonly Expression[],
+  job: JobContext,
+): Promise<UdfWork> {
   const { budget } = job;
   const [{ partition, recipe }, ...later] = input.batches;
   const place = { partition, partitions: input.partitions, rowInPartition: 0, rowInTable: 0 };

@@ -77,7 +77,8 @@ async function sortAndAppend(
   used: readonly number[],
   job: JobContext,
 ): Promise<Dataset> {
-  const rows = await repeatable(input, job);
+  // With no keys nothing is read twice, and the outcome must be that of numbering in row order, which stores nothing.
+  const rows = await (used.length > 0 ? repeatable : count)(input, job);
   const keys = await store(pickColumns(rows, used), job, 'keys');
   if (rows.batches.length === 0) return rows;
 

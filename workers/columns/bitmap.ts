@@ -2,6 +2,9 @@ import { allocate, allocateZeros, copyBytes, fillBytes } from '../memory/scratch
 
 // Bitmaps follow Arrow: row i is bit (i mod 8) of byte (i div 8). Bits past the last row are arbitrary.
 
+/** Some of a batch's rows, as a bitmap. `null` is all of them. */
+export type RowSet = Uint8Array | null;
+
 export function bitmapBytes(bits: number): number {
   return Math.ceil(bits / 8);
 }
@@ -24,6 +27,13 @@ export function emptyBitmap(bits: number): Uint8Array {
 
 export function fullBitmap(bits: number): Uint8Array {
   return fillBytes(allocate(bitmapBytes(bits)), 0xff);
+}
+
+/** A bitmap of `bits` bits, of which `start` up to `end` are those of `source`, or without one are all set. */
+export function bitmapOfRange(start: number, end: number, bits: number, source: RowSet = null): Uint8Array {
+  const bitmap = emptyBitmap(bits);
+  appendBits(source, end - start, bitmap, start);
+  return bitmap;
 }
 
 /** A bitmap that the caller may change. `null` stands for all bits set. */

@@ -1,7 +1,7 @@
 import { loadKernels } from '../memory/kernels.js';
 import { allocate, allocateInt32, asInt32, inScratch, withScratch } from '../memory/scratch.js';
 import { type Batch, lazyBatch } from './batch.js';
-import { emptyBitmap } from './bitmap.js';
+import { emptyBitmap, getBit, intersectValidity, type RowSet, setBit } from './bitmap.js';
 import { bytesOf, type Column, makeColumn, nullColumn } from './column.js';
 import { layoutOf, widthOf } from './types.js';
 
@@ -67,7 +67,29 @@ export function gatherColumn(column: Column, rows: Int32Array, withMissing = fal
 }
 
 export function gatherBatch(batch: Batch, rows: Int32Array, withMissing = false): Batch {
-  return lazyBatch(rows.length, batch.width, (index) => gatherColumn(batch.column(index), rows, withMissing));
+  const sourcesOf = (needed: RowSet): RowSet => {
+    const sources = emptyBitmap(batch.length);
+    for (let i = 0; i < rows.length; i++)
+      if (rows[i] >= 0 && (needed === null || getBit(needed, i))) setBit(sources, rows[i]);
+    return sources;
+  };
+  return lazyBatch(rows.length, batch.width, (index, needed) =>
+    gatherColumn(
+      batch.columnFor(index, () => sourcesOf(needed)),
+      rows,
+      withMissing,
+    ),
+  );
+}
+
+/** The column with nulls outside `rows`, so that no work on it can fail there. */
+export function onlyRows(column: Column, rows: RowSet): Column {
+  if (rows === null) return column;
+  if (column.children.length === 0) return { ...column, validity: intersectValidity(column.validity, rows) };
+  // Work on a nested column goes through its children, which must lose those rows too.
+  const kept = allocateInt32(column.length);
+  for (let row = 0; row < kept.length; row++) kept[row] = getBit(rows, row) ? row : -1;
+  return gatherColumn(column, kept, true);
 }
 
 /** The rows where a boolean column is true: not false, and not null. */

@@ -1,6 +1,6 @@
 import { allocate, allocateInt32, copyBytes } from '../memory/scratch.js';
 import { type Batch, lazyBatch } from './batch.js';
-import { appendBits, emptyBitmap, sliceBitmap } from './bitmap.js';
+import { appendBits, bitmapOfRange, emptyBitmap, sliceBitmap } from './bitmap.js';
 import { type Column, makeColumn, NO_BYTES, NO_OFFSETS } from './column.js';
 import { type DataType, layoutOf, widthOf } from './types.js';
 
@@ -81,9 +81,30 @@ export function concatColumns(parts: readonly Column[]): Column {
     : concatRows(parts.map((part) => ({ reader: readerOf(part), start: 0, end: part.length })));
 }
 
-export function concatBatches(parts: readonly Batch[]): Batch {
+/** The rows end with the first part that has a `failure`. */
+export function concatBatches(all: readonly Batch[]): Batch {
+  const parts = all.slice(0, all.findIndex((part) => part.failure) + 1 || all.length);
   const rows = parts.reduce((sum, part) => sum + part.length, 0);
-  return lazyBatch(rows, parts[0].width, (index) => concatColumns(parts.map((part) => part.column(index))));
+  const joined = lazyBatch(rows, parts[0].width, (index, needed) => {
+    let end = 0;
+    const columns = parts.map((part) => {
+      end += part.length;
+      return part.columnFor(index, () => needed && sliceBitmap(needed, end - part.length, part.length));
+    });
+    return concatColumns(columns);
+  });
+  return { ...joined, failure: parts[parts.length - 1].failure };
+}
+
+/** Rows `start` up to `end`. */
+export function sliceRows(batch: Batch, start: number, end: number): Batch {
+  return lazyBatch(end - start, batch.width, (index, needed) =>
+    sliceColumn(
+      batch.columnFor(index, () => bitmapOfRange(start, end, batch.length, needed)),
+      start,
+      end,
+    ),
+  );
 }
 
 function lengthOf(stretches: readonly Stretch[]): number {

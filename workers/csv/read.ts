@@ -1,6 +1,8 @@
 // The second pass over a file: makes a batch of records that the survey has found and checked.
 import { type Batch, lazyBatch } from '../columns/batch.js';
+import type { RowSet } from '../columns/bitmap.js';
 import type { Column } from '../columns/column.js';
+import { onlyRows } from '../columns/gather.js';
 import { layoutOf, typeName } from '../columns/types.js';
 import { RowcallError } from '../errors.js';
 import { cellText } from '../text/cells.js';
@@ -25,10 +27,12 @@ export interface BatchRequest {
 export function readBatch(request: BatchRequest): Batch {
   const { rows, columns, table } = request;
   let records: Records | undefined;
-  return lazyBatch(rows, columns.length, (index) => {
+  return lazyBatch(rows, columns.length, (index, needed) => {
     const column = columns[index];
     records ??= findRecords(request);
-    return 'raw' in column ? rawColumn(records, column.raw, table.grammar) : valueColumn(records, column, request);
+    return 'raw' in column
+      ? rawColumn(records, column.raw, table.grammar)
+      : valueColumn(records, column, request, needed);
   });
 }
 
@@ -41,11 +45,11 @@ function findRecords({ table: { file, grammar }, start, end, rows, columns }: Ba
   return records;
 }
 
-function valueColumn(records: Records, column: ValueColumn, { table, start }: BatchRequest): Column {
+function valueColumn(records: Records, column: ValueColumn, { table, start }: BatchRequest, needed: RowSet): Column {
   const { field, name, type } = column;
   const source = [records, field, table.grammar, table.nullValues] as const;
   if (layoutOf(type) === 'bytes') return { ...textColumn(...source), type };
-  const text = cellsOf(...source);
+  const text = needed === null ? cellsOf(...source) : onlyRows(textColumn(...source), needed);
   return parseColumn(text, column, (row) => {
     const place = placeOf(table.file, start + records.index[row * records.stride + field]);
     const value = excerpt(cellText(text, row));

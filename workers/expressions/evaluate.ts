@@ -1,8 +1,8 @@
 import type { Batch } from '../columns/batch.js';
-import { countSetBits, emptyBitmap, fullBitmap, intersectValidity } from '../columns/bitmap.js';
+import { countSetBits, emptyBitmap, fullBitmap, intersectValidity, type RowSet } from '../columns/bitmap.js';
 import { type Column, nullColumn } from '../columns/column.js';
 import { asDecimal } from '../columns/common-type.js';
-import { gatherColumn } from '../columns/gather.js';
+import { gatherColumn, onlyRows } from '../columns/gather.js';
 import { INT32 } from '../columns/types.js';
 import { allocateZeros, asInt32, copyBytes, withScratch } from '../memory/scratch.js';
 import { columnOfScalars } from '../values/scalars.js';
@@ -13,7 +13,7 @@ import { allNodes, type BatchPlace, type Expression } from './expression.js';
 import { hashColumn } from './hash.js';
 import { idColumn } from './ids.js';
 import { like } from './like.js';
-import { booleanColumn, type Choice, choose, connect, intersect, not, type RowSet, rowsWhere } from './logic.js';
+import { booleanColumn, type Choice, choose, connect, intersect, not, rowsWhere } from './logic.js';
 
 type Of<Kind> = Expression & { readonly kind: Kind };
 
@@ -32,7 +32,7 @@ export function evaluate(expression: Expression, context: Evaluation, active: Ro
   const { batch, place } = context;
   switch (expression.kind) {
     case 'column':
-      return batch.column(expression.index);
+      return batch.columnFor(expression.index, () => active);
     case 'literal':
       return repeat(columnOfScalars(expression.type, [expression.value]), batch.length);
     case 'id':
@@ -52,12 +52,8 @@ function repeat(single: Column, length: number): Column {
   return gatherColumn(single, asInt32(allocateZeros(4 * length)));
 }
 
-function onlyActive(column: Column, active: RowSet): Column {
-  return active === null ? column : { ...column, validity: intersectValidity(column.validity, active) };
-}
-
 function evaluateCast({ args: [input], type, text }: Of<'cast'>, context: Evaluation, active: RowSet): Column {
-  if (input.kind !== 'literal') return castColumn(onlyActive(evaluate(input, context, active), active), type, text);
+  if (input.kind !== 'literal') return castColumn(onlyRows(evaluate(input, context, active), active), type, text);
   const { length } = context.batch;
   if ((active === null ? length : countSetBits(active, length)) === 0) return nullColumn(type, length);
   return repeat(castColumn(columnOfScalars(input.type, [input.value]), type, text), length);
@@ -73,7 +69,7 @@ function evaluateCall({ name, args, type, text }: Of<'call'>, context: Evaluatio
     case 'times':
     case 'div':
     case 'mod':
-      return arithmetic(name, onlyActive(arg(0), active), arg(1), type, text);
+      return arithmetic(name, onlyRows(arg(0), active), arg(1), type, text);
     case 'negate': {
       // Not a subtraction from 0, which would lose the sign of -0.0.
       const minusOne = castColumn(
@@ -81,7 +77,7 @@ function evaluateCall({ name, args, type, text }: Of<'call'>, context: Evaluatio
         type.kind === 'decimal' ? asDecimal(INT32) : type,
         text,
       );
-      return arithmetic('times', onlyActive(arg(0), active), repeat(minusOne, length), type, text);
+      return arithmetic('times', onlyRows(arg(0), active), repeat(minusOne, length), type, text);
     }
     case 'eq':
     case 'neq':
@@ -105,9 +101,7 @@ function evaluateCall({ name, args, type, text }: Of<'call'>, context: Evaluatio
       return compactly(args, context, () => isIn(arg(0), args.length - 1, (index) => arg(index + 1)));
     case 'like': {
       const [, pattern, escapeCharacter] = args.map(textOf);
-      return compactly(args, context, () =>
-        like(onlyActive(arg(0), active), pattern ?? arg(1), escapeCharacter ?? '\\'),
-      );
+      return compactly(args, context, () => like(onlyRows(arg(0), active), pattern ?? arg(1), escapeCharacter ?? '\\'));
     }
     case 'hash':
       return hashColumn(
@@ -139,7 +133,8 @@ function textOf(expression: Expression): string | undefined {
 /** Runs a test, and keeps only its two bits a row: a CASE or an OR may hold hundreds. */
 function compactly(args: readonly Expression[], { batch }: Evaluation, test: () => Column): Column {
   // A column first made inside the inner scope would be freed with it.
-  for (const node of allNodes(args)) if (node.kind === 'column') batch.column(node.index);
+  const noRows = (): RowSet => emptyBitmap(batch.length);
+  for (const node of allNodes(args)) if (node.kind === 'column') batch.columnFor(node.index, noRows);
   const [values, validity] = [emptyBitmap(batch.length), emptyBitmap(batch.length)];
   const hasNulls = withScratch(() => {
     const result = test();

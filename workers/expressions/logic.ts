@@ -1,12 +1,9 @@
-import { bitmapBytes, getBit } from '../columns/bitmap.js';
+import { bitmapBytes, getBit, type RowSet } from '../columns/bitmap.js';
 import { type Column, makeColumn } from '../columns/column.js';
 import { gatherColumn } from '../columns/gather.js';
 import { concatColumns } from '../columns/slice.js';
 import { BOOLEAN } from '../columns/types.js';
 import { allocate, allocateInt32 } from '../memory/scratch.js';
-
-/** Some of a batch's rows, as a bitmap. `null` is all of them. */
-export type RowSet = Uint8Array | null;
 
 /** The rows of `rows` that are in `other`, or with `keep` false those that are not. */
 export function intersect(rows: RowSet, other: RowSet, length: number, keep = true): Uint8Array {

@@ -17,10 +17,10 @@ export async function withConstants(
   { input, columns }: { input: Recipe; columns: readonly ColumnOrConstant[] },
   task: Task,
 ): Promise<Batch> {
-  const batch = await task.open(input);
-  return lazyBatch(batch.length, columns.length, (index) => {
+  const batch = await task.openLazily(input);
+  return lazyBatch(batch.length, columns.length, (index, needed) => {
     const column = columns[index];
-    if (typeof column === 'number') return batch.column(column);
+    if (typeof column === 'number') return batch.columnFor(column, () => needed);
     return gatherColumn(columnOfScalars(column.type, [column.value]), asInt32(allocateZeros(4 * batch.length)));
   });
 }

@@ -48,7 +48,7 @@ export async function keep(args: { input: Recipe; matches: Matches; matched: boo
   const rows = allocateInt32(counts.length);
   let kept = 0;
   for (let row = 0; row < counts.length; row++) if (counts[row] > 0 === args.matched) rows[kept++] = row;
-  return gatherBatch(await task.open(args.input), rows.subarray(0, kept));
+  return gatherBatch(await task.openLazily(args.input), rows.subarray(0, kept));
 }
 
 /** `input` with columns of nulls before it. */
@@ -56,9 +56,9 @@ export async function padLeft(
   { input, types }: { input: Recipe; types: ReadonlyArray<Column['type']> },
   task: Task,
 ): Promise<Batch> {
-  const batch = await task.open(input);
-  return lazyBatch(batch.length, types.length + batch.width, (index) =>
-    index < types.length ? nullColumn(types[index], batch.length) : batch.column(index - types.length),
+  const batch = await task.openLazily(input);
+  return lazyBatch(batch.length, types.length + batch.width, (index, needed) =>
+    index < types.length ? nullColumn(types[index], batch.length) : batch.columnFor(index - types.length, () => needed),
   );
 }
 
@@ -100,7 +100,7 @@ async function listPairs(
 
 export async function leftOfPairs(args: PairRange & { input: Recipe }, task: Task): Promise<Batch> {
   const { leftRows } = await listPairs(args, task);
-  const batch = await task.open(args.input);
+  const batch = await task.openLazily(args.input);
   // Where every row has one pair, as when a key is looked up, the columns are shared and not copied.
   let same = 0;
   while (same < leftRows.length && leftRows[same] === same) same++;

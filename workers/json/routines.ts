@@ -1,8 +1,11 @@
 import { type Batch, columnsOf, lazyBatch } from '../columns/batch.js';
+import { getBit } from '../columns/bitmap.js';
 import { namesOf } from '../columns/names.js';
 import type { Schema } from '../columns/types.js';
+import { MISSING } from '../kernels/lib/json-tape.js';
 import type { Extent } from '../memory/extent.js';
 import type { Recipe } from '../protocol.js';
+import { isRowError } from '../row-error.js';
 import type { Task } from '../task.js';
 import { validUtf8Length } from '../text/encodings.js';
 import { fileChanged, type TextFile } from '../text/file-bytes.js';
@@ -47,17 +50,28 @@ export function decode({
   columns: Schema;
 }): Batch {
   const names = [...new Set(namesOf(columns))];
-  const open = (): { tape: Tape; members: Map<string, Int32Array> } => {
+  const positions = new Map(names.map((name, i) => [name, i]));
+  const open = (): { tape: Tape; objects: Int32Array; members?: Int32Array[] } => {
     const tape = Tape.of(chunk, to);
     const rows = tape.rows();
     if (rows.length < to) throw fileChanged(chunk.file);
-    return { tape, members: new Map(membersOf(tape, rows.subarray(from), names).map((each, i) => [names[i], each])) };
+    const objects = rows.subarray(from);
+    try {
+      return { tape, objects, members: membersOf(tape, objects, names) };
+    } catch (thrown) {
+      // An object has a key twice. That must fail only the key's own column, so each looks for its members alone.
+      if (!isRowError(thrown)) throw thrown;
+      return { tape, objects };
+    }
   };
   let opened: ReturnType<typeof open> | undefined;
-  return lazyBatch(to - from, columns.length, (index) => {
+  return lazyBatch(to - from, columns.length, (index, needed) => {
     opened ??= open();
     const { name, type } = columns[index];
-    return decodeColumn(opened.tape, opened.members.get(name) as Int32Array, type, name);
+    const { tape, objects, members } = opened;
+    if (members && needed === null) return decodeColumn(tape, members[positions.get(name) as number], type, name);
+    const wanted = objects.map((object, row) => (needed === null || getBit(needed, row) ? object : MISSING));
+    return decodeColumn(tape, membersOf(tape, wanted, [name])[0], type, name);
   });
 }
 

@@ -1,9 +1,11 @@
 // Routines that make, reshape and keep batches without looking at their values.
+import { untilBadRow } from '../columns/bad-rows.js';
 import { type Batch, lazyBatch } from '../columns/batch.js';
 import { nullColumn } from '../columns/column.js';
 import { gatherBatch, trueRows } from '../columns/gather.js';
-import { concatBatches, sliceColumn } from '../columns/slice.js';
+import { concatBatches, sliceRows } from '../columns/slice.js';
 import type { DataType } from '../columns/types.js';
+import { type ErrorData, errorToData } from '../errors.js';
 import { sequenceColumn } from '../expressions/sequence.js';
 import { loadBatch, type StoredBatch, storeBatch } from '../memory/stored.js';
 import type { Recipe } from '../protocol.js';
@@ -22,39 +24,61 @@ export function load({ stored, start, end }: { stored: StoredBatch; start?: numb
 }
 
 export async function pick(args: { input: Recipe; columns: readonly number[] }, task: Task): Promise<Batch> {
-  const batch = await task.open(args.input);
-  return lazyBatch(batch.length, args.columns.length, (index) => batch.column(args.columns[index]));
+  const batch = await task.openLazily(args.input);
+  const picked = lazyBatch(batch.length, args.columns.length, (index, needed) =>
+    batch.columnFor(args.columns[index], () => needed),
+  );
+  return { ...picked, failure: batch.failure };
 }
 
 export async function filter(args: { input: Recipe; predicate: number }, task: Task): Promise<Batch> {
-  const batch = await task.open(args.input);
+  const batch = untilBadRow(await task.openLazily(args.input), [args.predicate]);
   const rows = trueRows(batch.column(args.predicate));
-  return rows.length === batch.length ? batch : gatherBatch(batch, rows);
+  return rows.length === batch.length ? batch : { ...gatherBatch(batch, rows), failure: batch.failure };
 }
 
 export async function slice(
   { input, start, end }: { input: Recipe; start: number; end: number },
   task: Task,
 ): Promise<Batch> {
-  const batch = await task.open(input);
-  return lazyBatch(end - start, batch.width, (index) => sliceColumn(batch.column(index), start, end));
+  return sliceRows(await task.openLazily(input), start, end);
 }
 
 /** The rows of each input, one input after another. There is at least one. */
 export async function concat({ inputs }: { inputs: readonly Recipe[] }, task: Task): Promise<Batch> {
-  return concatBatches(await task.openAll(inputs));
+  return concatBatches(await task.openAllLazily(inputs));
 }
 
 /** The columns of two batches of one length, side by side. */
 export async function beside(args: { left: Recipe; right: Recipe }, task: Task): Promise<Batch> {
-  const [left, right] = await task.openAll([args.left, args.right]);
-  return lazyBatch(left.length, left.width + right.width, (index) =>
-    index < left.width ? left.column(index) : right.column(index - left.width),
+  const [left, right] = await task.openAllLazily([args.left, args.right]);
+  return lazyBatch(left.length, left.width + right.width, (index, needed) =>
+    index < left.width ? left.columnFor(index, () => needed) : right.columnFor(index - left.width, () => needed),
   );
 }
 
 export async function count({ input }: { input: Recipe }, task: Task): Promise<number> {
-  return (await task.open(input)).length;
+  const { length, failure } = await task.openLazily(input);
+  if (failure) throw failure;
+  return length;
+}
+
+/** The rows of a batch that come before its failure, if it has one. */
+export interface Head {
+  readonly rows: number;
+  readonly stored?: StoredBatch;
+  readonly failure?: ErrorData;
+}
+
+/** Counts those rows. To `keep` them is to store them, which needs all their values, so that any bad row ends them. */
+export async function head({ input, keep }: { input: Recipe; keep: boolean }, task: Task): Promise<Head> {
+  const opened = await task.openLazily(input);
+  const batch = keep ? untilBadRow(opened, [...new Array(opened.width).keys()]) : opened;
+  return {
+    rows: batch.length,
+    stored: keep && batch.length > 0 ? await storeBatch(batch, task.writer) : undefined,
+    failure: batch.failure && errorToData(batch.failure),
+  };
 }
 
 export async function store({ input }: { input: Recipe }, task: Task): Promise<StoredBatch> {
