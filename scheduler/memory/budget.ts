@@ -15,6 +15,13 @@ const SCRATCH_BATCHES = 16;
 const MAX_SCRATCH_BYTES = 1024 * MB;
 /** Scratch space may outgrow its share for one oversized value or row group, up to the whole budget or this. */
 const MIN_SCRATCH_LIMIT = 32 * MB;
+/** The driver's descriptors of one piece of a shuffle take about a third of this. */
+const BUDGET_BYTES_PER_PIECE = 256;
+const MIN_SHUFFLE_PIECES = 2 ** 16;
+/** They are on the caller's JS heap, which does not grow with the budget. */
+const MAX_SHUFFLE_PIECES = 2 ** 22;
+/** To choose bounds, a task holds a sample as read, as keys, and in part as bounds. */
+const SAMPLE_COPIES = 4;
 
 /** How an engine divides `memoryLimit`. No result may depend on these figures: they only decide the size of the work. */
 export interface Budget {
@@ -29,6 +36,10 @@ export interface Budget {
   /** A full batch has this many bytes or `batchRows` rows, whichever comes first. */
   readonly batchBytes: number;
   readonly batchRows: number;
+  /** A shuffle that would cut its batches into more pieces than this takes several rounds. */
+  readonly shufflePieces: number;
+  /** The most that the keys from which a shuffle's bounds are chosen may take. */
+  readonly sampleBytes: number;
 }
 
 /** Half of what the process may use, which in a container is the container's limit. */
@@ -55,5 +66,7 @@ export function divideBudget(limit: number, workers: number): Budget {
     scratchLimit: Math.max(limit, MIN_SCRATCH_LIMIT),
     batchBytes,
     batchRows: batchBytes / BYTES_PER_ROW,
+    shufflePieces: Math.min(MAX_SHUFFLE_PIECES, Math.max(MIN_SHUFFLE_PIECES, limit / BUDGET_BYTES_PER_PIECE)),
+    sampleBytes: Math.max(scratchBytes, MIN_SCRATCH_LIMIT / 2) / SAMPLE_COPIES,
   };
 }

@@ -1,19 +1,13 @@
 import type { StoredBatch } from '../../workers/memory/stored.js';
-import type { Recipe } from '../../workers/protocol.js';
 import { type KeyLayout, MAX_SORT_ROWS } from '../../workers/sort/order.js';
-import {
-  batchStarts,
-  type CountedBatch,
-  type CountedDataset,
-  mapRecipes,
-  rowCalls,
-  rowCount,
-  store,
-} from '../dataset.js';
+import { type CountedBatch, type CountedDataset, rowCount } from '../dataset.js';
 import type { JobContext } from '../job-context.js';
 import { concatBatches, totalWeight } from '../sharding.js';
-import { type Exchange, exchange, sendBack } from './exchange.js';
+import { exchange } from './exchange.js';
+import { sampleKeys } from './key-sample.js';
+import { type Moved, storeSentBack } from './moved.js';
 import { rangeRoute } from './range-route.js';
+import { hasManySmallBatches, joinSmallBatches, regrouped } from './small-batches.js';
 
 /** Ranges aim at one full batch. One that comes out heavier than this is cut again. */
 const MAX_RANGE_WEIGHT = 2;
@@ -28,11 +22,9 @@ const MAX_RANGES = 1024;
 export type Strategy = 'funnel' | 'parallel';
 
 /** A table cut into ranges of its keys. To sort each run on its own is to sort the table. */
-export interface KeyRanges {
+export interface KeyRanges extends Pick<Moved, 'sendBack'> {
   /** In key order. Within a run, rows are still in their old order. */
   readonly runs: readonly CountedBatch[];
-  /** Given a result for each row of each run, gives for each input batch a recipe for its rows' results. */
-  sendBack(results: readonly StoredBatch[]): Promise<Recipe[]>;
 }
 
 /** For what fits one range, 262,144 narrow rows, one task is faster than sampling and shuffling: see docs/performance.md. */
@@ -47,66 +39,63 @@ function fitsOneTask(input: CountedDataset, { budget }: JobContext): boolean {
   );
 }
 
+interface CutOptions {
+  readonly strategy: Strategy;
+  readonly roundTrip: boolean;
+}
+
 /** A sample sort, short of the sorting. The input must have rows, and cheap recipes: they are followed twice. */
 export async function cutByKeys(
   input: CountedDataset,
   keys: readonly KeyLayout[],
-  options: { readonly strategy: Strategy; readonly roundTrip: boolean },
+  options: CutOptions,
   job: JobContext,
 ): Promise<KeyRanges> {
+  const { dataset, sendBack } = await moveToRuns(input, keys, options, job);
+  return { runs: dataset.batches, sendBack };
+}
+
+async function moveToRuns(
+  input: CountedDataset,
+  keys: readonly KeyLayout[],
+  options: CutOptions,
+  job: JobContext,
+): Promise<Moved> {
   const funnel = options.strategy === 'funnel';
-  if (rowCount(input) === 1 || (funnel && fitsOneTask(input, job))) return oneRun(input);
-  if (keys.length === 0)
-    return { runs: input.batches, sendBack: async (results) => results.map((stored) => rowCalls.load({ stored })) };
+  if (rowCount(input) === 1 || (funnel && fitsOneTask(input, job)))
+    return regrouped(input, inOnePartition([concatBatches(input.batches)]));
+  if (keys.length === 0) return hasManySmallBatches(input) ? joinSmallBatches(input, job) : regrouped(input, input);
 
   const buckets = rangeCount(input, job);
-  const route = await rangeRoute(
-    input,
-    { keys, buckets, sampleRows: buckets * SAMPLES_PER_RANGE, splitTies: true, funnel },
-    job,
-  );
+  const sample = await sampleKeys(input, { keys, rows: buckets * SAMPLES_PER_RANGE, funnel }, job);
   const sent = await exchange(
     input,
-    route,
+    await rangeRoute(sample, { keys, buckets, splitTies: true }, job),
     { stage: { name: 'shuffle', funnel }, maxWeight: MAX_RANGE_WEIGHT, roundTrip: options.roundTrip },
     job,
   );
 
-  const ranges: Array<{ dataset: CountedDataset; inner?: KeyRanges }> = [];
-  for (const batches of byBucket(sent)) {
-    const dataset = { partitions: 1, batches, volatile: false };
-    ranges.push({ dataset, inner: batches.length > 1 ? await cutByKeys(dataset, keys, options, job) : undefined });
+  const ranges: Array<{ range: CountedDataset; inner?: Moved }> = [];
+  for (const range of byBucket(sent.dataset)) {
+    ranges.push({ range, inner: range.batches.length > 1 ? await moveToRuns(range, keys, options, job) : undefined });
   }
   return {
-    runs: ranges.flatMap(({ dataset, inner }) => inner?.runs ?? dataset.batches),
+    dataset: inOnePartition(ranges.flatMap(({ range, inner }) => (inner?.dataset ?? range).batches)),
     async sendBack(results) {
-      const perBatch: StoredBatch[] = [];
+      const perRange: Array<readonly StoredBatch[]> = [];
       let next = 0;
-      for (const { dataset, inner } of ranges) {
-        const ours = results.slice(next, next + (inner?.runs.length ?? 1));
+      for (const { range, inner } of ranges) {
+        const ours = results.slice(next, next + (inner?.dataset.batches.length ?? 1));
         next += ours.length;
-        const recipes = await inner?.sendBack(ours);
-        const stored =
-          recipes &&
-          (await store(
-            mapRecipes(dataset, (_, i) => recipes[i]),
-            job,
-            'send back',
-          ));
-        perBatch.push(...(stored?.batches.map((batch) => batch.stored) ?? ours));
+        perRange.push(inner ? await storeSentBack(range, inner, ours, job) : ours);
       }
-      return sendBack(sent, perBatch);
+      return sent.sendBack(perRange.flat());
     },
   };
 }
 
-function oneRun(input: CountedDataset): KeyRanges {
-  const starts = batchStarts(input);
-  return {
-    runs: [concatBatches(input.batches)],
-    sendBack: async ([stored]) =>
-      input.batches.map((_, i) => rowCalls.load({ stored, start: starts[i], end: starts[i + 1] })),
-  };
+function inOnePartition(batches: readonly CountedBatch[]): CountedDataset {
+  return { partitions: 1, batches, volatile: false };
 }
 
 function rangeCount(input: CountedDataset, { budget: { workers } }: JobContext): number {
@@ -116,8 +105,8 @@ function rangeCount(input: CountedDataset, { budget: { workers } }: JobContext):
   return Math.max(2, Math.min(most, workers * Math.ceil(weight / workers)));
 }
 
-function byBucket({ buckets }: Exchange): CountedBatch[][] {
+function byBucket(buckets: CountedDataset): CountedDataset[] {
   const groups = Array.from({ length: buckets.partitions }, (): CountedBatch[] => []);
   for (const batch of buckets.batches) groups[batch.partition].push(batch);
-  return groups.filter((group) => group.length > 0);
+  return groups.filter((group) => group.length > 0).map(inOnePartition);
 }

@@ -1,7 +1,7 @@
 import type { Recipe } from '../../workers/protocol.js';
 import { batchStarts, type CountedDataset, mapRecipes, type StoredDataset, store } from '../dataset.js';
 import type { JobContext } from '../job-context.js';
-import { exchange, sendBack, shuffleCalls } from './exchange.js';
+import { exchange, shuffleCalls } from './exchange.js';
 
 /**
  * For each batch of float64 positions, a recipe for the rows of `table` at them, with nulls for -1. Positions go to
@@ -18,14 +18,11 @@ export async function lookUp(table: StoredDataset, positions: CountedDataset, jo
   const route = { by: 'position', starts, buckets: starts.length } as const;
   const sent = await exchange(positions, route, { stage: { name: 'shuffle' }, maxWeight, roundTrip: true }, job);
   const found = await store(
-    mapRecipes(sent.buckets, ({ recipe, partition }) => fetch(recipe, partition)),
+    mapRecipes(sent.dataset, ({ recipe, partition }) => fetch(recipe, partition)),
     job,
     'look up',
   );
-  return sendBack(
-    sent,
-    found.batches.map((batch) => batch.stored),
-  );
+  return sent.sendBack(found.batches.map((batch) => batch.stored));
 }
 
 /** The weight of a row in the batch whose rows are heaviest. */

@@ -39,6 +39,8 @@ export type Route = { readonly buckets: number } & (
   | { readonly by: 'range'; readonly keys: readonly KeyLayout[]; readonly bounds: StoredBatch }
   /** Column 0 holds float64 positions in another table, whose batches start at `starts`. */
   | { readonly by: 'position'; readonly starts: readonly number[] }
+  /** The last column holds int32 bucket numbers. Each `span` neighbouring ones share a bucket in this round. */
+  | { readonly by: 'label'; readonly span: number }
 );
 
 /** A batch's rows, bucket by bucket. */
@@ -58,7 +60,8 @@ export function groupRows(batch: Batch, route: Route, firstRow: number): Groupin
   return { starts, moves: moved ? { order, places } : undefined };
 }
 
-function bucketsOf(batch: Batch, route: Route, firstRow: number): Int32Array {
+/** Each row's bucket, in scratch space. */
+export function bucketsOf(batch: Batch, route: Route, firstRow: number): Int32Array {
   const { length } = batch;
   if (route.by === 'hash') {
     const hashes = hashRows(route.columns.map(batch.column), length);
@@ -73,6 +76,9 @@ function bucketsOf(batch: Batch, route: Route, firstRow: number): Int32Array {
   } else if (route.by === 'position') {
     const positions = asFloat64(batch.column(0).values);
     for (let row = 0; row < length; row++) buckets[row] = lastAtMost(route.starts, positions[row]);
+  } else if (route.by === 'label') {
+    const labels = asInt32(batch.column(batch.width - 1).values);
+    for (let row = 0; row < length; row++) buckets[row] = labels[row] / route.span;
   } else if (route.bounds.rows > 0) {
     const keys = keysOf(batch, route.keys);
     const stored = loadBatch(route.bounds);

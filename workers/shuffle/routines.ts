@@ -1,8 +1,8 @@
-import { type Batch, batchOf, columnsOf } from '../columns/batch.js';
-import { bytesOfRows, makeColumn } from '../columns/column.js';
+import { type Batch, batchOf, columnsOf, lazyBatch } from '../columns/batch.js';
+import { bytesOfRows, type Column, makeColumn } from '../columns/column.js';
 import { gatherBatch, gatherColumn } from '../columns/gather.js';
 import { concatColumns, sliceColumn } from '../columns/slice.js';
-import { FLOAT64 } from '../columns/types.js';
+import { FLOAT64, INT32 } from '../columns/types.js';
 import type { Extent } from '../memory/extent.js';
 import { allocateFloat64, allocateInt32, allocateZeros, asFloat64 } from '../memory/scratch.js';
 import {
@@ -19,16 +19,18 @@ import { keysOf } from '../sort/keys.js';
 import type { SortKey } from '../sort/order.js';
 import { markChanges, sortedOrder } from '../sort/sort.js';
 import type { Task } from '../task.js';
-import { groupRows, type Route } from './route.js';
+import { bucketsOf, groupRows, type Route } from './route.js';
 
 const SPARSE_SAMPLE = 1024;
 
-/** A batch rewritten bucket by bucket. */
+/** A batch rewritten bucket by bucket. Only the buckets that got rows are described, since there may be a million. */
 export interface Scattered {
   readonly stored: StoredBatch;
-  /** Where each bucket starts, and then the row count. */
+  /** The bucket of each piece, in ascending order. */
+  readonly filled: Int32Array;
+  /** Where each piece starts, and then the row count. */
   readonly starts: Int32Array;
-  /** The size of each bucket, which its row count does not tell: the long values may all be in one. */
+  /** The size of each piece, which its row count does not tell: the long values may all be in one. */
   readonly bytes: Float32Array;
   /** The new place of each row, if that was asked for and any row moved. */
   readonly places?: Extent;
@@ -38,20 +40,42 @@ export async function scatter(
   args: { input: Recipe; route: Route; firstRow: number; keepPlaces: boolean },
   task: Task,
 ): Promise<Scattered> {
+  const { route } = args;
   const batch = await task.open(args.input);
-  const { starts, moves } = groupRows(batch, args.route, args.firstRow);
-  const grouped = moves ? gatherBatch(batch, moves.order) : batch;
-  const bytes = new Float32Array(args.route.buckets);
-  for (const column of columnsOf(grouped)) {
-    for (let i = 0; i < bytes.length; i++)
-      if (starts[i] < starts[i + 1]) bytes[i] += bytesOfRows(column, starts[i], starts[i + 1]);
+  const { starts: bucketStarts, moves } = groupRows(batch, route, args.firstRow);
+  const isLabelSpent = route.by === 'label' && route.span === 1;
+  const kept = isLabelSpent ? lazyBatch(batch.length, batch.width - 1, batch.column) : batch;
+  const grouped = moves ? gatherBatch(kept, moves.order) : kept;
+
+  const filled: number[] = [];
+  for (let bucket = 0; bucket < route.buckets; bucket++) {
+    if (bucketStarts[bucket] < bucketStarts[bucket + 1]) filled.push(bucket);
   }
+  const starts = new Int32Array(filled.length + 1);
+  for (let piece = 0; piece < filled.length; piece++) starts[piece + 1] = bucketStarts[filled[piece] + 1];
   return {
     stored: await storeBatch(grouped, task.writer),
-    starts: starts.slice(),
-    bytes,
+    filled: Int32Array.from(filled),
+    starts,
+    bytes: bytesBetween(columnsOf(grouped), starts),
     places: moves && args.keepPlaces ? await storeIntegers(moves.places, task.writer) : undefined,
   };
+}
+
+/** The size of the rows from each of `starts` up to the next. */
+function bytesBetween(columns: readonly Column[], starts: Int32Array): Float32Array {
+  const bytes = new Float32Array(starts.length - 1);
+  for (const column of columns) {
+    for (let i = 0; i < bytes.length; i++) bytes[i] += bytesOfRows(column, starts[i], starts[i + 1]);
+  }
+  return bytes;
+}
+
+/** Appends a column with each row's bucket, for routes that go by label. */
+export async function label(args: { input: Recipe; route: Route; firstRow: number }, task: Task): Promise<Batch> {
+  const batch = await task.open(args.input);
+  const labels = makeColumn(INT32, batch.length, { values: bucketsOf(batch, args.route, args.firstRow) });
+  return lazyBatch(batch.length, batch.width + 1, (index) => (index < batch.width ? batch.column(index) : labels));
 }
 
 /** Reads pieces as one batch. With the `places` of a scatter, puts what was made from its buckets back in row order. */
@@ -60,21 +84,32 @@ export function collect({ pieces, places }: { pieces: Pieces; places?: Extent })
   return places ? gatherBatch(batch, loadIntegers(places)) : batch;
 }
 
+export interface Sampled {
+  readonly stored: StoredBatch;
+  /** The size of each row. */
+  readonly bytes: Float32Array;
+}
+
 /** The rows at some positions of the table, and those positions as a last column. */
 export async function sample(
   args: { input: Recipe; firstRow: number; positions: Float64Array },
   task: Task,
-): Promise<StoredBatch> {
+): Promise<Sampled> {
   const { positions, firstRow } = args;
   const batch = await task.open(args.input);
   const rows = localRows(positions, firstRow);
   // A gather starts by copying the whole column to where kernels can read it, which a few rows are not worth.
-  const isSparse = rows.length > 0 && rows.length * SPARSE_SAMPLE < batch.length;
+  const isSparse = rows.length * SPARSE_SAMPLE < batch.length;
   const picked = columnsOf(batch).map((column) =>
     isSparse ? concatColumns(Array.from(rows, (row) => sliceColumn(column, row, row + 1))) : gatherColumn(column, rows),
   );
   const columns = [...picked, makeColumn(FLOAT64, positions.length, { values: positions })];
-  return storeBatch(batchOf(positions.length, columns), task.writer);
+  const rowStarts = allocateInt32(rows.length + 1);
+  for (let row = 0; row <= rows.length; row++) rowStarts[row] = row;
+  return {
+    stored: await storeBatch(batchOf(positions.length, columns), task.writer),
+    bytes: bytesBetween(columns, rowStarts),
+  };
 }
 
 /**

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import type { Batch } from '../columns/batch.js';
 import { bytesOf, type Column } from '../columns/column.js';
 import { type DataType, isFloat, isUnsigned, layoutOf, widthOf } from '../columns/types.js';
@@ -75,9 +76,18 @@ export function keysOf(batch: Batch, keys: ReadonlyArray<SortKey | KeyLayout>): 
   return encodeKeys(batch.length, parts);
 }
 
-/** A copy of one key that may leave the task. */
 export function keyAt({ bytes, offsets, width }: Keys, row: number): Uint8Array {
-  return offsets === null ? bytes.slice(row * width, (row + 1) * width) : bytes.slice(offsets[row], offsets[row + 1]);
+  return offsets === null
+    ? bytes.subarray(row * width, (row + 1) * width)
+    : bytes.subarray(offsets[row], offsets[row + 1]);
+}
+
+const DIGEST_BYTES = 32;
+
+/** A few bytes that may leave the task, and are equal where keys are: a short key itself, or else its SHA-256. */
+export function keyIdentity(keys: Keys, row: number): Uint8Array {
+  const key = keyAt(keys, row);
+  return new Uint8Array(key.length < DIGEST_BYTES ? key : createHash('sha256').update(key).digest());
 }
 
 function valueWidth(type: DataType): number {

@@ -2,7 +2,7 @@ import type { Batch } from '../columns/batch.js';
 import type { Column } from '../columns/column.js';
 import { gatherColumn } from '../columns/gather.js';
 import { allocateZeros } from '../memory/scratch.js';
-import { type Keys, keyAt, keysOf } from '../sort/keys.js';
+import { type Keys, keyIdentity, keysOf } from '../sort/keys.js';
 import { markChanges, sortedOrder } from '../sort/sort.js';
 import { measuresKey } from './call.js';
 import { frameOf, usesPeers } from './functions.js';
@@ -57,8 +57,8 @@ export function edgesOf({
     let tail = head < length ? length - 1 : 0;
     while (tail > 0 && (flags[tail] & flag) === 0) tail--;
     return {
-      firstKey: keyAt(keys, order[0]),
-      lastKey: keyAt(keys, order[length - 1]),
+      firstKey: keyIdentity(keys, order[0]),
+      lastKey: keyIdentity(keys, order[length - 1]),
       headRows: head,
       tailRows: length - tail,
     };

@@ -14,6 +14,7 @@ export interface WindowSpec {
 
 /** How a sorted run's rows fall into groups, or into sets of peers, as far as its neighbours need to know. */
 export interface Edges {
+  /** These tell only whether keys are equal: see `keyIdentity`. */
   readonly firstKey: Uint8Array;
   readonly lastKey: Uint8Array;
   /** How many rows have the first key, and how many the last. */

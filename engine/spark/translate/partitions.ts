@@ -65,12 +65,12 @@ async function byRange(input: Table, keys: readonly SortKey[], wanted: number, q
   const targets = boundPlaces(rows, wanted);
   const isTarget = fn('>=', search([...targets, rows - 1], PLACE), int(0));
   const found = await queries.rows('bounds', ranked.filter(isTarget).select([PLACE, EARLIER_KEYS]));
-  const keyAt = new Map(found.map(([place, key]) => [Number(place), Number(key)]));
+  const keyIdentity = new Map(found.map(([place, key]) => [Number(place), Number(key)]));
 
   const bounds: number[] = [];
   for (const place of targets) {
-    const key = Math.max(keyAt.get(place) as number, (bounds.at(-1) ?? -1) + 1);
-    if (key <= (keyAt.get(rows - 1) as number)) bounds.push(key);
+    const key = Math.max(keyIdentity.get(place) as number, (bounds.at(-1) ?? -1) + 1);
+    if (key <= (keyIdentity.get(rows - 1) as number)) bounds.push(key);
   }
   // Bounds are inclusive upper limits.
   const at = ref('at');
