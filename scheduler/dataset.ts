@@ -48,6 +48,10 @@ export function partitionSizes({ batches, partitions }: CountedDataset): number[
   return sizes;
 }
 
+export function hasSplitPartition({ batches }: Dataset): boolean {
+  return batches.some((batch, i) => i > 0 && batch.partition === batches[i - 1].partition);
+}
+
 /** Where each of `counts` starts when they are laid end to end, and then their total. */
 export function prefixSums(counts: readonly number[]): number[] {
   const sums = [0];

@@ -68,7 +68,7 @@ export function execute(root: Plan, job: JobContext): Promise<Dataset> {
         const input = await run(plan.input);
         return plan.withinPartitions
           ? sortWithinPartitions(input, plan.schema, plan.keys, job)
-          : orderBy(input, plan.keys, job, limit);
+          : orderBy(input, plan.schema, plan.keys, job, limit);
       }
       case 'window':
         return window(await run(plan.input), plan.input.schema, plan, job);

@@ -10,7 +10,7 @@ import type { PlanOf } from '../plan.js';
 import { compact, cutRows, reshard, totalWeight } from '../sharding.js';
 import { filter } from './filter.js';
 import { project } from './project.js';
-import { window, windowCalls } from './window.js';
+import { type WindowRequest, window, windowCalls } from './window.js';
 
 const ALL_ROWS = Number.POSITIVE_INFINITY;
 const MAX_PARTIAL_RESULTS = 2048;
@@ -26,28 +26,40 @@ export const COUNT_ROWS: WindowCall = {
 };
 
 /** The first row of each group, with a column appended for each call. */
-export async function firstOfGroups(
+export function firstOfGroups(
   input: Dataset,
   schema: Schema,
   keys: readonly number[],
   calls: readonly WindowCall[],
   job: JobContext,
 ): Promise<Dataset> {
+  return firstRows(input, schema, { partitionBy: keys, orderBy: [], calls }, 1, job);
+}
+
+/** The rows that are among the first `most` of their group in a window, with its calls appended. They do not move. */
+export async function firstRows(
+  input: Dataset,
+  schema: Schema,
+  request: WindowRequest,
+  most: number,
+  job: JobContext,
+): Promise<Dataset> {
+  const { calls } = request;
   const numbered = await window(
     input,
     schema,
-    { partitionBy: keys, orderBy: [], calls: [...calls, { ...COUNT_ROWS, name: 'rowNumber' }] },
+    { ...request, calls: [...calls, { ...COUNT_ROWS, name: 'rowNumber' }] },
     job,
   );
   const columns = [...schema, ...calls].map(({ type }, index) => columnAt(index, { type, nullable: true }));
   const number = columnAt(columns.length, { type: INT64, nullable: false });
   const isFirst: Expression = {
     kind: 'call',
-    name: 'eq',
-    text: 'the first row',
+    name: 'lte',
+    text: 'the first rows',
     type: BOOLEAN,
     nullable: false,
-    args: [number, literal(1n, INT64)],
+    args: [number, literal(BigInt(most), INT64)],
   };
   return pickColumns(filter(await project(numbered, [...columns, isFirst], job, ALL_ROWS), columns.length), [
     ...columns.keys(),

@@ -1,6 +1,7 @@
 import { INT32 } from '../../workers/columns/types.js';
 import type * as JoinRoutines from '../../workers/join/routines.js';
 import { callsTo } from '../../workers/protocol.js';
+import { onRowError } from '../../workers/row-error.js';
 import { ascending } from '../../workers/sort/order.js';
 import type { WindowCall } from '../../workers/window/call.js';
 import {
@@ -41,7 +42,11 @@ export async function join(
 ): Promise<Dataset> {
   const { how } = plan;
   const left = await repeatable(leftInput, job);
-  const right = await store(rightInput, job);
+  // Storing computes every value. If one is bad, the keys alone can tell which rows are needed.
+  const right = await onRowError(store(rightInput, job), async (error) => {
+    if ((how !== 'inner' && how !== 'left') || rightInput.volatile) throw error;
+    return store(await matchedOnRight(left, rightInput, plan, job), job);
+  });
   const [leftMatches, rightMatches] = await job.scoped(() => findMatches(left, right, plan, job));
 
   if (how === 'semi' || how === 'anti') return { ...left, batches: keepRows(left, leftMatches, how === 'semi') };
@@ -53,6 +58,13 @@ export async function join(
     }
   }
   return { ...left, batches };
+}
+
+/** The right rows that some left row matches, which is a semi join the other way round. */
+function matchedOnRight(left: Dataset, right: Dataset, plan: PlanOf<'join'>, job: JobContext): Promise<Dataset> {
+  const { leftKeys, rightKeys } = plan;
+  const reversed = { left: plan.right, leftKeys: rightKeys, rightKeys: [...leftKeys.keys()] };
+  return join(right, pickColumns(left, leftKeys), { ...plan, ...reversed, how: 'semi' }, job);
 }
 
 /** For each batch of each side: its keys, a marker, and the counts that workers/join/routines.ts reads. */

@@ -2,7 +2,7 @@ import { allNodes, type BatchPlace, type Expression } from '../../workers/expres
 import { idSequence } from '../../workers/expressions/id-sequence.js';
 import type * as ExpressionRoutines from '../../workers/expressions/routines.js';
 import { callsTo } from '../../workers/protocol.js';
-import { count, countUntilFailure, type Dataset, mapRecipes, pickColumns } from '../dataset.js';
+import { count, countUntilFailure, type Dataset, hasSplitPartition, mapRecipes, pickColumns } from '../dataset.js';
 import type { JobContext } from '../job-context.js';
 import { slice } from './slice.js';
 import { cutForUdfs } from './udf.js';
@@ -45,10 +45,6 @@ export async function project(
   );
   if (work === undefined) return projected;
   return { ...projected, batches: [...work.done, ...projected.batches.slice(work.done.length)], volatile: true };
-}
-
-function hasSplitPartition({ batches }: Dataset): boolean {
-  return batches.some((batch, i) => i > 0 && batch.partition === batches[i - 1].partition);
 }
 
 function placesOf({ batches, partitions }: Dataset): BatchPlace[] {

@@ -1,26 +1,36 @@
 import { INT32, type Schema } from '../../workers/columns/types.js';
 import { columnAt, type Expression } from '../../workers/expressions/expression.js';
 import { callsTo } from '../../workers/protocol.js';
+import { onRowError } from '../../workers/row-error.js';
 import { ascending, type SortKey } from '../../workers/sort/order.js';
 import type * as SortRoutines from '../../workers/sort/routines.js';
 import {
   type CountedDataset,
   count,
   type Dataset,
+  hasSplitPartition,
   mapRecipes,
+  type PlannedBatch,
   partitionSizes,
   pickColumns,
   prefixSums,
+  repeatable,
+  rowCalls,
   rowCount,
   store,
 } from '../dataset.js';
 import type { JobContext } from '../job-context.js';
-import { defaultPartitions, evenBounds, reshardAt } from '../sharding.js';
+import type { Budget } from '../memory/budget.js';
+import { defaultPartitions, evenBounds, reshardAt, totalWeight } from '../sharding.js';
 import { chooseStrategy, cutByKeys } from '../shuffle/key-ranges.js';
 import { layOutKeys } from '../shuffle/range-route.js';
+import { firstRows } from './aggregate.js';
 import { project } from './project.js';
 
 const sortCalls = callsTo<typeof SortRoutines>('sort');
+
+/** To compute, join and sort a partition in one task takes about this many times its size in scratch space. */
+const LAZY_SORT_OVERHEAD = 8;
 
 /** The rows in key order, in one partition. Each run is sorted by the task that uses it. */
 export async function sortRows(input: Dataset, keys: readonly SortKey[], job: JobContext): Promise<CountedDataset> {
@@ -37,38 +47,92 @@ export async function sortRows(input: Dataset, keys: readonly SortKey[], job: Jo
   return { partitions: 1, batches, volatile: false };
 }
 
-/** Under a small `limit`, each batch first keeps only its own best rows. */
+/** Only the first `limit` rows will be used. */
 export async function orderBy(
   input: Dataset,
+  schema: Schema,
   keys: readonly SortKey[],
   job: JobContext,
   limit: number,
 ): Promise<Dataset> {
-  const isTop = limit < job.budget.batchRows / 2;
-  const counted = isTop ? await count(input, job) : undefined;
-  const best = counted?.batches.map(({ partition, weight, recipe }) => ({
-    partition,
-    weight,
-    recipe: sortCalls.best({ input: recipe, keys, limit }),
-  }));
-  const sorted = await sortRows({ ...input, batches: best ?? input.batches }, keys, job);
-  const rows = rowCount(counted ?? sorted);
+  // Sorting computes every value. If one is bad, the keys alone can tell which rows are needed.
+  const { sorted, rows } = await onRowError(sortBest(input, keys, job, limit), async (error) => {
+    if (!Number.isFinite(limit) || input.volatile) throw error;
+    const counted = await count(input, job);
+    const needed = await firstRows(counted, schema, { partitionBy: [], orderBy: keys, calls: [] }, limit, job);
+    return { sorted: await sortRows(needed, keys, job), rows: rowCount(counted) };
+  });
   return reshardAt(
     sorted,
     evenBounds(rows, defaultPartitions(rows)).map((bound) => Math.min(bound, limit)),
   );
 }
 
-/** A partition of several batches is sorted on every core, by making its number the first key. */
+/** Under a small `limit`, each batch first keeps only its own best rows. `rows` is how many the input has. */
+async function sortBest(
+  input: Dataset,
+  keys: readonly SortKey[],
+  job: JobContext,
+  limit: number,
+): Promise<{ sorted: CountedDataset; rows: number }> {
+  const isTop = limit < job.budget.batchRows / 2;
+  // Counting would store only the uncounted batches of a volatile input, and so could meet a later bad row first.
+  const isCounted = input.batches.every(({ rows }) => rows !== undefined);
+  const counted = isTop ? await (isCounted ? count : repeatable)(input, job) : undefined;
+  const best = counted?.batches.map(({ partition, weight, recipe }) => ({
+    partition,
+    weight,
+    recipe: sortCalls.best({ input: recipe, keys, limit }),
+  }));
+  const sorted = await sortRows({ ...input, batches: best ?? input.batches }, keys, job);
+  return { sorted, rows: rowCount(counted ?? sorted) };
+}
+
 export async function sortWithinPartitions(
   input: Dataset,
   schema: Schema,
   keys: readonly SortKey[],
   job: JobContext,
 ): Promise<Dataset> {
-  if (new Set(input.batches.map((batch) => batch.partition)).size === input.batches.length) {
-    return mapRecipes(input, ({ recipe }) => sortCalls.sort({ input: recipe, keys }));
+  const sortEach = (whole: Dataset): Dataset =>
+    mapRecipes(whole, ({ recipe }) => sortCalls.sort({ input: recipe, keys }));
+  if (!input.volatile && !hasSplitPartition(input)) return sortEach(input);
+  // Under a larger budget each partition would be one batch, and a bad row would fail only a step that needs it.
+  return onRowError(sortTogether(input, schema, keys, job), (error) => {
+    const whole = batchPerPartition(input);
+    if (input.volatile || !whole.batches.every(({ weight }) => canSortAtOnce(weight, job.budget))) throw error;
+    return sortEach(whole);
+  });
+}
+
+function batchPerPartition(input: Dataset): Dataset {
+  const partitions = new Map<number, PlannedBatch[]>();
+  for (const batch of input.batches) {
+    if (!partitions.has(batch.partition)) partitions.set(batch.partition, []);
+    partitions.get(batch.partition)?.push(batch);
   }
+  const batches = [...partitions].map(([partition, parts]) => ({
+    partition,
+    rows: parts.every(({ rows }) => rows !== undefined)
+      ? parts.reduce((sum, { rows = 0 }) => sum + rows, 0)
+      : undefined,
+    weight: totalWeight(parts),
+    recipe: rowCalls.concat({ inputs: parts.map(({ recipe }) => recipe) }),
+  }));
+  return { ...input, batches };
+}
+
+function canSortAtOnce(weight: number, { batchBytes, scratchLimit }: Budget): boolean {
+  return weight * batchBytes * LAZY_SORT_OVERHEAD <= scratchLimit;
+}
+
+/** A partition of several batches is sorted on every core, by making its number the first key. */
+async function sortTogether(
+  input: Dataset,
+  schema: Schema,
+  keys: readonly SortKey[],
+  job: JobContext,
+): Promise<Dataset> {
   const partition: Expression = { kind: 'id', id: { scheme: 'partition' }, type: INT32, nullable: false, args: [] };
   const columns = schema.map((field, index) => columnAt(index, field));
   const labelled = await store(await project(input, [...columns, partition], job, Number.POSITIVE_INFINITY), job);
