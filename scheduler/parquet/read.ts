@@ -79,7 +79,7 @@ function planGroup(read: GroupRead, pages: readonly ChunkPages[][], scan: GroupS
     const readsByColumn = rangesByColumn.map((ranges, i): ColumnRead[] =>
       ranges
         ? ranges.map((range) => ({ column: columns[i], range }))
-        : decoded.splice(0, spans.length).map((stored) => ({ stored })),
+        : decoded.splice(0, spans.length).map((stored) => ({ column: columns[i], stored })),
     );
     return spans.map(([start, end], i) => {
       const recipe = parquetCalls.read({ file, rows: end - start, columns: readsByColumn.map((reads) => reads[i]) });

@@ -7,6 +7,7 @@ import { errorOf, useEngine, useFolder, valuesOf } from '../support/engines.js';
 import { changeFooter, footerOf, saveParquet, useDuckDB } from '../support/parquet-files.js';
 
 const engine = useEngine();
+const tiny = useEngine({ memoryLimit: '64KB' });
 const path = useFolder();
 const duck = await useDuckDB();
 
@@ -164,6 +165,15 @@ describe('INT96 timestamps', () => {
     const file = saveInt96('hive.parquet', [lastDay]);
     expect((await errorOf(() => engine.read(file).collect())).message).toContain('timestamp(us)');
     expect(await unitsIn(engine.read(file, { schema: { at: 'timestamp(us)' } }))).toEqual([253_402_214_400_000_001n]);
+  });
+
+  test('that do not fit matter only in a row that is needed', async () => {
+    const instants = Array.from({ length: 20_000 }, (_, i) => ({ days: 0, nanos: BigInt(i) }));
+    const file = saveInt96('sentinel.parquet', instants.with(19_997, lastDay));
+    for (const each of [engine, tiny]) {
+      expect(await unitsIn(each.read(file).offset(19_998))).toEqual([19_998n, 19_999n]);
+      expect((await errorOf(() => each.read(file).offset(19_997).collect())).code).toBe('OVERFLOW');
+    }
   });
 });
 

@@ -3,12 +3,14 @@ import { type BinaryFile, fileSource } from '../arrow/byte-source.js';
 import { blaming } from '../arrow/damage.js';
 import { type Batch, batchOf, lazyBatch } from '../columns/batch.js';
 import type { Column } from '../columns/column.js';
+import { onlyRows } from '../columns/gather.js';
 import { concatBytes } from '../columns/slice.js';
-import type { DataType, Schema } from '../columns/types.js';
+import { type DataType, type Schema, sameType } from '../columns/types.js';
 import type { Extent } from '../memory/extent.js';
 import { withScratchAsync } from '../memory/scratch.js';
 import { loadBatch, type StoredBatch, storeBatch } from '../memory/stored.js';
 import type { Recipe } from '../protocol.js';
+import { isRowError } from '../row-error.js';
 import type { Task } from '../task.js';
 import { describeColumns, hintFor, type ParquetColumn } from './column-types.js';
 import { restore } from './convert.js';
@@ -23,8 +25,10 @@ export interface ParquetFile {
   readonly groups: readonly RowGroup[];
 }
 
-export type ColumnRead =
-  { readonly column: ParquetColumn; readonly range: PageRange } | { readonly stored: StoredBatch };
+export type ColumnRead = { readonly column: ParquetColumn } & (
+  | { readonly range: PageRange }
+  | { readonly stored: StoredBatch }
+);
 
 /** A column of a row group that goes from one file to another as it is. */
 export interface Copy {
@@ -69,20 +73,32 @@ export function read({
   rows: number;
   columns: readonly ColumnRead[];
 }): Batch {
-  return lazyBatch(rows, columns.length, (index) => {
+  return lazyBatch(rows, columns.length, (index, needed) => {
     const wanted = columns[index];
-    return 'stored' in wanted
-      ? loadBatch(wanted.stored).column(0)
-      : decode(file, wanted.column, wanted.range, rows)[0]();
+    const { name, type } = wanted.column.field;
+    const column =
+      'stored' in wanted ? loadBatch(wanted.stored).column(0) : decode(file, wanted.column, wanted.range, rows)[0]();
+    return 'stored' in wanted && sameType(column.type, type)
+      ? column
+      : restore(onlyRows(column, needed), type, name, file.name);
   });
 }
 
-/** Keeps some rows of one column, in batches of `step`. */
+/** Keeps some rows of one column, in batches of `step`. One with a bad row stays as decoded, for `read` to convert. */
 export async function decodeOnce(
   { file, column, range, step }: { file: BinaryFile; column: ParquetColumn; range: PageRange; step: number },
   task: Task,
 ): Promise<StoredBatch[]> {
-  const keep = (made: Column): Promise<StoredBatch> => storeBatch(batchOf(made.length, [made]), task.writer);
+  const { name, type } = column.field;
+  const keep = (plain: Column): Promise<StoredBatch> => {
+    let kept = plain;
+    try {
+      kept = restore(plain, type, name, file.name);
+    } catch (thrown) {
+      if (!isRowError(thrown)) throw thrown;
+    }
+    return storeBatch(batchOf(kept.length, [kept]), task.writer);
+  };
   const stored: StoredBatch[] = [];
   for (const make of decode(file, column, range, step)) {
     task.throwIfCancelled();
@@ -93,9 +109,7 @@ export async function decodeOnce(
 
 function decode(file: BinaryFile, { node, field }: ParquetColumn, range: PageRange, step: number): Array<() => Column> {
   const suspect = { format: 'Parquet', file: file.name, column: field.name } as const;
-  return blaming(suspect, () => decodePages(file, node, range, step)).map(
-    (make) => () => restore(blaming(suspect, make), field.type, field.name, file.name),
-  );
+  return blaming(suspect, () => decodePages(file, node, range, step)).map((make) => () => blaming(suspect, make));
 }
 
 export function outputSchema({ schema }: { schema: Schema }): OutputSchema {
