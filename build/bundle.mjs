@@ -39,6 +39,18 @@ const sqlParserLoader = {
   },
 };
 
+/**
+ * Merely to name `Request` or `Response` loads Node's HTTP client. That takes a WebAssembly memory of its own, and
+ * crashes the process if there is no address space for it. The parser's loader is given bytes, so it need not ask.
+ */
+const noHttpClient = {
+  name: 'no-http-client',
+  transform: {
+    filter: { id: /sqlparser_rs_wasm\.js$/ },
+    handler: (code) => replaced(code, /typeof (Request|Response) === 'function'/g, 'false'),
+  },
+};
+
 /** Jest's CommonJS mode refuses `import()`, even of Node's own modules. */
 const requiredBuiltins = {
   name: 'required-builtins',
@@ -67,7 +79,7 @@ async function bundleEntries(entries, output) {
   const built = await build({
     input: Object.fromEntries(Object.entries(entries).map(([name, path]) => [name, join(ROOT, 'dist', `${path}.js`)])),
     platform: 'node',
-    plugins: [installedLibraries, sqlParserLoader, requiredBuiltins],
+    plugins: [installedLibraries, sqlParserLoader, noHttpClient, requiredBuiltins],
     output: { format: 'cjs', strict: true, comments: false, entryFileNames: '[name].cjs', ...output },
   });
   return built.output;

@@ -18,6 +18,7 @@ import { type Budget, divideBudget } from './memory/budget.js';
 import { Lease } from './memory/lease.js';
 import { SlabPool } from './memory/slab-pool.js';
 import { SpillFolder } from './memory/spill-folder.js';
+import { allowanceFor } from './process-limits.js';
 import { Slots } from './slots.js';
 import { WorkerPool } from './worker-pool.js';
 
@@ -58,10 +59,10 @@ export class Driver {
   private idleTimer: NodeJS.Timeout | undefined;
 
   constructor(readonly settings: DriverSettings) {
-    const { workers, memoryLimit, spillDir } = settings;
+    const { workers, memoryLimit, openSpillFiles } = allowanceFor(settings);
     this.budget = divideBudget(memoryLimit, workers);
-    this.slabs = new SlabPool(this.budget.slabBytes, new SpillFolder(spillDir));
-    this.pool = new WorkerPool(workers, { scratchLimit: this.budget.scratchLimit });
+    this.slabs = new SlabPool(this.budget.slabBytes, new SpillFolder(settings.spillDir));
+    this.pool = new WorkerPool(workers, { scratchLimit: this.budget.scratchLimit, openSpillFiles });
     this.slots = new Slots(workers);
     this.slabs.spillFolder.clearAbandoned();
   }

@@ -1,5 +1,6 @@
 import { errorFromData, messageOf, RowcallError } from '../workers/errors.js';
 import type { Call, TaskReport } from '../workers/protocol.js';
+import { explainShortage } from '../workers/shortage.js';
 import type { JobContext } from './job-context.js';
 import type { Lease } from './memory/lease.js';
 import type { StageMetrics } from './metrics.js';
@@ -88,10 +89,9 @@ async function runTurn(
 }
 
 function workerDied(stage: string, cause: unknown): RowcallError {
-  return new RowcallError(
-    'WORKER_DIED',
-    `A task of the "${stage}" stage lost its worker ${MAX_ATTEMPTS} times: ${messageOf(cause)}. ` +
-      'Check for user code that exits or runs out of memory, and that no bundler has packed rowcall.',
-    { cause },
-  );
+  const reason =
+    explainShortage(messageOf(cause)) ??
+    `${messageOf(cause)}. Check for user code that exits or runs out of memory, and that no bundler has packed rowcall.`;
+  const message = `A task of the "${stage}" stage lost its worker ${MAX_ATTEMPTS} times: ${reason}`;
+  return new RowcallError('WORKER_DIED', message, { cause });
 }

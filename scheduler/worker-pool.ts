@@ -13,6 +13,7 @@ import {
 } from '../workers/protocol.js';
 import type { TurnRequest } from '../workers/worker.js';
 import { whenAborted } from './signals.js';
+import { startAllOrNone } from './start-threads.js';
 
 /** How long a cancelled task may run on before its thread is killed. Only user code should ever take this long. */
 const CANCEL_GRACE_MS = 500;
@@ -31,6 +32,8 @@ export class WorkerPool {
   /** By thread id: resolves when that thread has stopped for good. */
   private readonly exits = new Map<number, Promise<void>>();
   private nextTask = 0;
+  /** Why a thread failed while it had no task, as it does when it cannot boot. A finished task clears it. */
+  private lastFailure: unknown;
   /** Holds the process open while a task runs, as Piscina does not while a thread is ending or being replaced. */
   private keepAlive: NodeJS.Timeout | undefined;
 
@@ -66,12 +69,15 @@ export class WorkerPool {
     const unwatch = whenAborted(signal, cancel);
     try {
       const reply: TaskReply = await this.started().run({ ...work, id, control }, { signal: killer.signal });
+      this.lastFailure = undefined;
       if ('report' in reply) this.scratchBytes = Math.max(this.scratchBytes, reply.report.scratchBytes);
       return reply;
     } catch (thrown) {
       // Piscina rejects when it has asked a thread to stop, not when the thread has stopped.
-      await this.exits.get(Atomics.load(control, CONTROL.thread));
-      throw thrown;
+      const thread = Atomics.load(control, CONTROL.thread);
+      await this.exits.get(thread);
+      // A task that was stranded in the queue is told only that the pool has stopped.
+      throw thread === 0 ? (this.lastFailure ?? thrown) : thrown;
     } finally {
       clearTimeout(grace);
       unwatch();
@@ -89,20 +95,25 @@ export class WorkerPool {
   }
 
   private started(): Piscina {
-    this.piscina ??= new Piscina({
-      filename: bundledFile('worker.cjs'),
-      minThreads: this.size,
-      maxThreads: this.size,
-      idleTimeout: Number.POSITIVE_INFINITY,
-      recordTiming: false,
-      workerData: this.settings,
-      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
-      execArgv: inheritableFlags(),
-    })
+    this.piscina ??= startAllOrNone(
+      () =>
+        new Piscina({
+          filename: bundledFile('worker.cjs'),
+          minThreads: this.size,
+          maxThreads: this.size,
+          idleTimeout: Number.POSITIVE_INFINITY,
+          recordTiming: false,
+          workerData: this.settings,
+          resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
+          execArgv: inheritableFlags(),
+        }),
+    )
       .on('message', (message: unknown) => isGreeting(message) && this.serve(message))
       .on('workerDestroy', () => setImmediate(() => this.stopIfStranded()))
       // A worker that fails between tasks is replaced, and one that fails within a task rejects that task.
-      .on('error', () => {});
+      .on('error', (error: unknown) => {
+        this.lastFailure = error;
+      });
     return this.piscina;
   }
 

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { explainShortage } from './shortage.js';
 
 /** Stable across releases: programs may branch on these. docs/errors.md says what each one means. */
 export type ErrorCode =
@@ -25,6 +26,7 @@ export type ErrorCode =
   | 'NOT_ALLOWED'
   | 'OUT_OF_MEMORY'
   | 'SPILL_FAILED'
+  | 'SYSTEM_LIMIT'
   | 'ENGINE_CLOSED'
   | 'UNPERSISTED'
   | 'QUEUE_FULL'
@@ -83,12 +85,18 @@ export function messageOf(thrown: unknown): string {
   return isError(thrown) ? thrown.message : String(thrown);
 }
 
-/** Anything that is not already a `RowcallError` is a fault of ours, and is labelled so. */
+/** The error for a failure that comes from one of the system's limits, or `undefined` for any other. */
+export function shortageError(thrown: unknown): RowcallError | undefined {
+  const shortage = explainShortage(messageOf(thrown));
+  if (shortage === undefined) return undefined;
+  return new RowcallError('SYSTEM_LIMIT', `Rowcall met a limit of the system: ${shortage}`, { cause: thrown });
+}
+
+/** Anything that is not a shortage, or a `RowcallError` already, is a fault of ours, and is labelled so. */
 export function asRowcallError(thrown: unknown): RowcallError {
   if (thrown instanceof RowcallError) return thrown;
-  return new RowcallError('INTERNAL', `Internal error: ${messageOf(thrown)}. This is a fault in Rowcall.`, {
-    cause: thrown,
-  });
+  const message = `Internal error: ${messageOf(thrown)}. This is a fault in Rowcall.`;
+  return shortageError(thrown) ?? new RowcallError('INTERNAL', message, { cause: thrown });
 }
 
 export function errorToData(thrown: unknown): ErrorData {
@@ -128,6 +136,6 @@ export function fileError(thrown: unknown, doing: string, file: string): Rowcall
     case 'EPERM':
       return fail('IO_ERROR', 'permission denied.');
     default:
-      return fail('IO_ERROR', `${messageOf(thrown)}.`);
+      return fail('IO_ERROR', explainShortage(messageOf(thrown)) ?? `${messageOf(thrown)}.`);
   }
 }

@@ -64,6 +64,8 @@ export type TaskReply = { readonly results: unknown[]; readonly report: TaskRepo
 export interface WorkerSettings {
   /** The most scratch space that one worker may use, in bytes. */
   readonly scratchLimit: number;
+  /** The most spill files that one worker may keep open. */
+  readonly openSpillFiles: number;
 }
 
 /** A worker's first message: the port on which it will call the driver. */

@@ -4,6 +4,7 @@ import { type Endpoint, wrap } from 'comlink';
 import { errorFromData, errorToData } from './errors.js';
 import { SlabWriter } from './memory/extent.js';
 import { limitScratch, scratchHighWater, withScratchAsync } from './memory/scratch.js';
+import { limitOpenSpillFiles } from './memory/spill-file.js';
 import {
   CONTROL,
   type DriverService,
@@ -22,7 +23,9 @@ export interface TurnRequest extends TaskRequest {
 /** Long enough that handing the worker over costs little. */
 const MIN_TURN_MS = 5;
 
-limitScratch((workerData as WorkerSettings).scratchLimit);
+const settings: WorkerSettings = workerData;
+limitScratch(settings.scratchLimit);
+limitOpenSpillFiles(settings.openSpillFiles);
 
 const { port1, port2 } = new MessageChannel();
 parentPort?.postMessage({ rowcallThread: threadId, port: port2 } satisfies WorkerGreeting, [port2]);

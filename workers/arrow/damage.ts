@@ -1,4 +1,4 @@
-import { messageOf, RowcallError } from '../errors.js';
+import { messageOf, RowcallError, shortageError } from '../errors.js';
 
 /** Input that breaks its format's rules. `blaming` turns it into an error that names the input. */
 export class Damage extends Error {}
@@ -7,12 +7,13 @@ export function expect(holds: boolean, problem: string): asserts holds {
   if (!holds) throw new Damage(problem);
 }
 
-/** Runs a library's parser, whose every failure means that the input is damaged. */
+/** Runs a library's parser, whose every failure but a shortage means that the input is damaged. */
 export function parsing<T>(parse: () => T): T {
   try {
     return parse();
   } catch (thrown) {
-    throw thrown instanceof RowcallError ? thrown : new Damage(messageOf(thrown), { cause: thrown });
+    if (thrown instanceof RowcallError) throw thrown;
+    throw shortageError(thrown) ?? new Damage(messageOf(thrown), { cause: thrown });
   }
 }
 

@@ -1,10 +1,14 @@
 import { closeSync, openSync, readSync, writeSync } from 'node:fs';
-import { fileError, RowcallError, systemCode } from '../errors.js';
+import { fileError, messageOf, RowcallError, systemCode } from '../errors.js';
+import { explainShortage } from '../shortage.js';
 
-/** A bucket has a small piece in each of many files, so opening one for every read would cost more than the reads. */
-const MAX_OPEN_FILES = 256;
-
+let maxOpenFiles = 0;
 let openFiles: Map<string, number> | undefined;
+
+/** Sets how many spill files this thread may keep open. */
+export function limitOpenSpillFiles(count: number): void {
+  maxOpenFiles = count;
+}
 
 /** Keeps spill files open while `work` runs, and no longer: a removed file takes disk space for as long as it is open. */
 export async function keepingSpillFilesOpen<T>(work: () => Promise<T>): Promise<T> {
@@ -39,7 +43,7 @@ function withFile(path: string, work: (fd: number) => void): void {
   let fd: number | undefined;
   try {
     fd = openFiles?.get(path) ?? openSync(path, 'r+');
-    if (openFiles !== undefined && openFiles.size < MAX_OPEN_FILES) openFiles.set(path, fd);
+    if (openFiles !== undefined && openFiles.size < maxOpenFiles) openFiles.set(path, fd);
     work(fd);
   } catch (thrown) {
     throw spillError(thrown, path);
@@ -51,7 +55,9 @@ function withFile(path: string, work: (fd: number) => void): void {
 export function spillError(thrown: unknown, path: string): RowcallError {
   const error = fileError(thrown, 'spill to', path);
   if (systemCode(thrown) === undefined) return error;
-  const message = `${error.message} Set spillDir to a writable folder with room, or raise memoryLimit (--memory).`;
+  const message = explainShortage(messageOf(thrown))
+    ? error.message
+    : `${error.message} Set spillDir to a writable folder with room, or raise memoryLimit (--memory).`;
   return new RowcallError(error.code === 'DISK_FULL' ? 'DISK_FULL' : 'SPILL_FAILED', message, {
     file: path,
     cause: thrown,

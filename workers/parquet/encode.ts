@@ -7,7 +7,7 @@ import { countSetBits } from '../columns/bitmap.js';
 import { type Column, columnBytes, nullColumn } from '../columns/column.js';
 import { concatBytes, sliceColumn } from '../columns/slice.js';
 import { type DataType, type Field, typeName } from '../columns/types.js';
-import { messageOf, RowcallError } from '../errors.js';
+import { messageOf, RowcallError, shortageError } from '../errors.js';
 import { asInt32, withScratch } from '../memory/scratch.js';
 import { annotationOf } from './annotations.js';
 import { mapLeafTypes, storedField } from './column-types.js';
@@ -43,7 +43,7 @@ export function encodeColumn(column: Column, field: Field, codec: Codec): { byte
       );
     } catch (cause) {
       const message = `Column "${field.name}", of type ${typeName(field.type)}, cannot be written as Parquet (${messageOf(cause)}). Cast or drop it, or write Arrow instead.`;
-      throw new RowcallError('UNSUPPORTED', message, { column: field.name, cause });
+      throw shortageError(cause) ?? new RowcallError('UNSUPPORTED', message, { column: field.name, cause });
     }
   });
   return { bytes, footer: readFooter(memorySource(bytes)) };

@@ -1,8 +1,9 @@
 import { fileURLToPath } from 'node:url';
 import { inspect, types } from 'node:util';
 import { suggestion } from '../columns/names.js';
-import { RowcallError } from '../errors.js';
+import { isError, RowcallError } from '../errors.js';
 import type { UserFunction } from '../expressions/expression.js';
+import { explainShortage } from '../shortage.js';
 
 export type Callable = (...args: unknown[]) => unknown;
 
@@ -43,6 +44,8 @@ export async function loadFunction(target: UserFunction): Promise<Callable> {
   try {
     exports ??= (await import(target.module)) as Record<string, unknown>;
   } catch (thrown) {
+    const shortage = isError(thrown) && explainShortage(thrown.message);
+    if (shortage) throw userCodeError(target, `cannot be loaded: ${shortage}`, undefined, thrown);
     const remedy = 'Give a URL, or a path from the working folder, of a module that Node can import.';
     throw userCodeError(target, `cannot be loaded. ${remedy} ${describeThrown(thrown)}`, undefined, thrown);
   }
