@@ -1,38 +1,81 @@
-// V8 aborts the process when its heap is full, so `collect()` has to stop short of that by itself.
+// V8 aborts the process when its heap is full, so an action that builds JS values has to stop short of that by itself.
 import { getHeapStatistics } from 'node:v8';
-import { resourceLimits } from 'node:worker_threads';
+import { heapCapacity } from '../../scheduler/memory/heap-limit.js';
+import { Pacer } from '../../scheduler/pacer.js';
+import { type Batch, columnsOf } from '../../workers/columns/batch.js';
+import type { Column } from '../../workers/columns/column.js';
+import { layoutOf } from '../../workers/columns/types.js';
 import { RowcallError } from '../../workers/errors.js';
 
-const MB = 1024 * 1024;
-/** The usual part of V8's limit that is for new objects, and cannot keep rows. */
-const YOUNG_BYTES = 48 * MB;
 const RESERVED_SHARE = 0.25;
-/** Arrays past about 2^27 elements abort it too. */
+/** Arrays past about 2^27 elements abort the process too. */
 const MAX_ROWS = 100_000_000;
+/** About what a JS value takes, besides its text: a reference, and a small object. */
+const VALUE_BYTES = 32;
+/** About how much is built between looks at the heap and the clock. */
+const STEP_BYTES = 2048 * VALUE_BYTES;
+const BLAMELESS_BYTES = 16 * STEP_BYTES;
 
-let capacity: number | undefined;
-
-function oldGenerationBytes(): number {
-  const flags = `${process.env.NODE_OPTIONS} ${process.execArgv.join(' ')}`;
-  const flag = [...flags.matchAll(/--max[-_]old[-_]space[-_]size=(\d+)/g)].at(-1)?.[1];
-  const limit = getHeapStatistics().heap_size_limit;
-  const stated = Number(flag ?? resourceLimits.maxOldGenerationSizeMb) * MB;
-  return stated > 0 && stated < limit ? stated : Math.max(limit / 2, limit - YOUNG_BYTES);
+export interface RowMaker<Row> {
+  /** The action's name, for the error. */
+  readonly action: string;
+  readonly signal?: AbortSignal;
+  readonly readerOf: (columns: readonly Column[]) => (row: number) => Row;
 }
 
-/** Gives a check to make as rows pile up. It blames only a large pile, since a full heap may be mostly garbage. */
-export function heapGuard(): (rows: number) => void {
-  capacity ??= oldGenerationBytes();
-  const limit = capacity;
+/** Makes a JS value of each row, in short turns, and fails with `OUT_OF_MEMORY` before they fill the heap. */
+export async function rowsOnHeap<Row>(batches: AsyncIterable<Batch>, maker: RowMaker<Row>): Promise<Row[]> {
+  const pacer = new Pacer(maker.signal);
+  const hasRoom = heapGuard();
+  const rows: Row[] = [];
+  for await (const batch of batches) {
+    const columns = columnsOf(batch);
+    const readRow = maker.readerOf(columns);
+    let step = Math.ceil(STEP_BYTES / VALUE_BYTES / Math.max(1, columns.length));
+    for (let start = 0; start < batch.length; ) {
+      const end = Math.min(batch.length, start + step);
+      const bytes = heapBytes(columns, start, end);
+      if (bytes > 2 * STEP_BYTES && end - start > 1) {
+        step = Math.ceil((end - start) / 2);
+        continue;
+      }
+      if (rows.length >= MAX_ROWS || !hasRoom(bytes)) throw outOfHeap(maker.action, rows.length);
+      for (; start < end; start++) rows.push(readRow(start));
+      if (bytes < STEP_BYTES / 2) step = Math.min(2 * step, STEP_BYTES / VALUE_BYTES);
+      await pacer.pause();
+    }
+  }
+  return rows;
+}
+
+/** About what rows `start` up to `end` take as JS values. One row may hold a long text, or a list of millions. */
+function heapBytes(columns: readonly Column[], start: number, end: number): number {
+  let bytes = 0;
+  for (const { type, offsets, children } of columns) {
+    const [from, to] = offsets.length > 0 ? [offsets[start], offsets[end]] : [start, end];
+    bytes += (end - start) * VALUE_BYTES + (layoutOf(type) === 'bytes' ? to - from : heapBytes(children, from, to));
+  }
+  return bytes;
+}
+
+/**
+ * Gives a check of whether `bytes` more fit, to make as values pile up. It blames only a large pile, since a full heap
+ * may be mostly garbage.
+ */
+export function heapGuard(): (bytes: number) => boolean {
+  const capacity = heapCapacity();
   let lowest = Number.POSITIVE_INFINITY;
-  return (rows) => {
+  return (bytes) => {
     const used = getHeapStatistics().used_heap_size;
     lowest = Math.min(lowest, used);
-    const reserve = Math.min(RESERVED_SHARE * limit, (used - lowest) / 2);
-    if (rows < MAX_ROWS && (used === lowest || used + reserve < limit)) return;
-    throw new RowcallError(
-      'OUT_OF_MEMORY',
-      `collect() ran out of JS heap after ${rows} rows. Use batches() or write(), or limit() the rows.`,
-    );
+    const pile = used - lowest + bytes;
+    return pile < BLAMELESS_BYTES || used + bytes + Math.min(RESERVED_SHARE * capacity, pile / 2) < capacity;
   };
+}
+
+export function outOfHeap(action: string, rows: number): RowcallError {
+  return new RowcallError(
+    'OUT_OF_MEMORY',
+    `${action} ran out of JS heap after ${rows} rows. Use batches() or write(), or limit() the rows.`,
+  );
 }

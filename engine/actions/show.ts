@@ -1,7 +1,11 @@
-import { type Batch, columnsOf } from '../../workers/columns/batch.js';
+import { constants } from 'node:buffer';
+import type { Batch } from '../../workers/columns/batch.js';
 import { textReader } from '../../workers/text/format.js';
+import { heapGuard, outOfHeap, rowsOnHeap } from './heap-guard.js';
 
 const MIN_WIDTH = 3;
+/** What a line takes on the JS heap besides its text. */
+const LINE_BYTES = 128;
 const ELLIPSIS = '...';
 /** What Spark takes to be two cells wide. Past U+FFFF every character counts two, as it does in a string's length. */
 const WIDE =
@@ -26,16 +30,21 @@ export async function showTable(
   limit: number,
   truncate: number,
 ): Promise<string> {
-  const rows: string[][] = [];
-  for await (const batch of batches) {
-    const readers = columnsOf(batch).map(textReader);
-    for (let row = 0; row < batch.length; row++)
-      rows.push(readers.map((read) => cut(escapeControls(read(row)), truncate)));
-  }
+  const rows = await rowsOnHeap(batches, {
+    action: 'show()',
+    readerOf(columns) {
+      const readers = columns.map(textReader);
+      return (row) => readers.map((read) => cut(escapeControls(read(row)), truncate));
+    },
+  });
   const lines = [names.map(escapeControls), ...rows.slice(0, limit)];
   const widths = names.map((_, column) =>
     lines.reduce((most, cells) => Math.max(most, displayWidth(cells[column])), MIN_WIDTH),
   );
+  // One long cell widens every line. The text exists twice, as lines and joined, at up to two bytes a character.
+  const length = (lines.length + 3) * widths.reduce((sum, width) => sum + width + 1, 2);
+  if (length > constants.MAX_STRING_LENGTH || !heapGuard()(4 * length + LINE_BYTES * lines.length))
+    throw outOfHeap('show()', rows.length);
   const pad = (cell: string, column: number): string => {
     const space = ' '.repeat(widths[column] - displayWidth(cell));
     return truncate > 0 ? space + cell : cell + space;

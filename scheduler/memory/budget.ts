@@ -42,9 +42,13 @@ export interface Budget {
   readonly sampleBytes: number;
 }
 
-/** Half of what the process may use, which in a container is the container's limit. */
+/** What the process may use, which in a container is the container's limit. */
+export function processMemory(): number {
+  return Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+}
+
 export function defaultMemoryLimit(): number {
-  return Math.floor(Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY) / 2);
+  return Math.floor(processMemory() / 2);
 }
 
 export function divideBudget(limit: number, workers: number): Budget {

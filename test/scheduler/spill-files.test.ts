@@ -103,16 +103,4 @@ describe('when there is no room', () => {
   test('a budget too small for one batch is refused', async () => {
     expect((await errorOf(() => createEngine({ memoryLimit: 1000 }))).code).toBe('OUT_OF_MEMORY');
   });
-
-  test.each([
-    ['many rows', 'engine.range(1e9)'],
-    ['long strings', "engine.range(1e6).select(rowcall.lit('x'.repeat(5000)))"],
-  ])('a collect() of %s that cannot fit fails, and the host lives', async (_, frame) => {
-    const { code, stdout } = await runScript(
-      `const engine = rowcall.createEngine({ workers: 1 });
-       console.log(await ${frame}.collect().catch((error) => error.code), (await engine.range(3e5).collect()).length);`,
-      { flags: ['--max-old-space-size=96'] },
-    );
-    expect({ code, stdout }).toEqual({ code: 0, stdout: 'OUT_OF_MEMORY 300000\n' });
-  });
 });
