@@ -47,12 +47,18 @@ export async function ownerState(folder: string): Promise<OwnerState> {
       await once(connection, 'connect');
       return 'alive';
     } catch (thrown) {
-      return systemCode(thrown) === 'ECONNREFUSED' ? 'gone' : 'silent';
+      return systemCode(thrown) === 'ECONNREFUSED' && reportsRefusalsTruly() ? 'gone' : 'silent';
     } finally {
       connection.destroy();
     }
   };
   return (await ifLocal(folder, ask)) ?? 'remote';
+}
+
+/** Bun 1.2 reports a refusal now and then from a process that is alive and listening. Bun 1.5 does not. */
+function reportsRefusalsTruly(): boolean {
+  const { bun } = process.versions;
+  return bun === undefined || bun.localeCompare('1.5', 'en', { numeric: true }) >= 0;
 }
 
 /**

@@ -129,6 +129,15 @@ describe.runIf(isLinux)('on a volume that containers share', () => {
     expect([code, temporaryIn(root).length]).toEqual([0, 2]);
   });
 
+  test('nor does it under a version of Bun that reports false refusals', async () => {
+    const root = newVolume();
+    await (await stuckWriter(root, 1, { prelude: pretendContainer('first') })).kill();
+    const { code } = await runScript(`
+      process.versions.bun = '1.2.2';
+      await rowcall.createEngine({ workers: 1, spillDir: ${JSON.stringify(root)} }).close();`);
+    expect([code, temporaryIn(root).length]).toEqual([0, 2]);
+  });
+
   test('the folders of version 0.1 are cleared only if their process id is free in this namespace', async () => {
     const root = newVolume();
     const here = createHash('sha256')
