@@ -24,6 +24,7 @@ export class StagedOutput {
   /** Where to write. */
   readonly path: string;
   private readonly folder: TemporaryFolder;
+  private hasStartedSwap = false;
   /** Where the folder that was replaced now is, once the swap is on disk. */
   private replaced: string | undefined;
 
@@ -74,6 +75,7 @@ export class StagedOutput {
     await Promise.all([syncFolder(this.path), syncFolder(this.folder.path), syncParent(this.target)]);
     this.signal.throwIfAborted();
 
+    this.hasStartedSwap = true;
     this.folder.removeOnExit = false;
     // Node cannot swap two folders in one step. Nothing of this thread, not even a signal's handler, runs between the two.
     renameSync(this.target, old);
@@ -86,7 +88,7 @@ export class StagedOutput {
   async clear(): Promise<void> {
     try {
       if (this.replaced !== undefined) await retireFolder(this.replaced, this.target);
-      else if (!(await settleSwap(this.folder.path))) return await this.folder.release();
+      else if (this.hasStartedSwap && !(await settleSwap(this.folder.path))) return await this.folder.release();
       await this.folder.remove();
     } catch {
       await this.folder.release();

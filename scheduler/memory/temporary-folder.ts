@@ -4,7 +4,7 @@
 //   KIND-SCOPE-PID-RANDOM   SCOPE is a hash of what the process id is relative to: host, PID namespace and boot.
 import { createHash } from 'node:crypto';
 import { mkdtempSync, readFileSync, readlinkSync, rmSync } from 'node:fs';
-import { lstat, readdir, rm } from 'node:fs/promises';
+import { lstat, readdir, rm, rmdir, unlink } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { basename, join } from 'node:path';
 import { systemCode } from '../../workers/errors.js';
@@ -61,7 +61,9 @@ function removeOwned(): void {
 export async function removeTemporaryFolder(path: string): Promise<void> {
   for (const name of await readdir(path).catch(() => []))
     if (name !== OWNER_SOCKET) await rm(join(path, name), REMOVE_ALL);
-  await rm(path, REMOVE_ALL);
+  // Two calls to the file threads, where `rm` makes several more, and every write waits for them.
+  await unlink(join(path, OWNER_SOCKET)).catch(() => {});
+  await rmdir(path).catch(() => rm(path, REMOVE_ALL));
 }
 
 /** Hands `clear` each of this user's stale folders of that kind. It never fails, since a later call tries again. */
