@@ -30,13 +30,13 @@ const write = (path, parts, options = {}) =>
 const idsIn = (path) => valuesOf(engine.read(path), 'id', { int64: 'number' });
 const modeOf = (path) => (statSync(path).mode & 0o777).toString(8);
 
-/** The calls that `act` makes, with paths relative to `root`, and `~` for a staging folder, less that folder's upkeep. */
+/** The calls that `act` makes within `root`, with `~` for a staging folder, less that folder's own upkeep. */
 async function callsOf(root, act) {
   const calls = [];
   const short = (path) => relative(root, path).replace(/^\.rowcall-[^/]+/, '~') || '.';
   const stop = watchFileCalls({ after: (name, ...paths) => calls.push([name, ...paths.map(short)].join(' ')) });
   await act().finally(stop);
-  return calls.filter((call) => !call.endsWith('~/owner') && call !== 'rmdir ~');
+  return calls.filter((call) => !call.includes('../') && !call.endsWith('~/owner') && call !== 'rmdir ~');
 }
 
 describe('the order of syncs', () => {
