@@ -96,11 +96,12 @@ export async function sortWithinPartitions(
 ): Promise<Dataset> {
   const sortEach = (whole: Dataset): Dataset =>
     mapRecipes(whole, ({ recipe }) => sortCalls.sort({ input: recipe, keys }));
+  // How a udf's rows are cut depends on the clock, and whether they get stored here must not.
   if (!input.volatile && !hasSplitPartition(input)) return sortEach(input);
   // Under a larger budget each partition would be one batch, and a bad row would fail only a step that needs it.
   return onRowError(sortTogether(input, schema, keys, job), (error) => {
     const whole = batchPerPartition(input);
-    if (input.volatile || !whole.batches.every(({ weight }) => canSortAtOnce(weight, job.budget))) throw error;
+    if (!whole.batches.every(({ weight }) => canSortAtOnce(weight, job.budget))) throw error;
     return sortEach(whole);
   });
 }

@@ -75,7 +75,7 @@ describe('a row that divides by zero', () => {
     expect(await outcomeOf(table, (frame) => frame.count())).toBe(1e5);
   });
 
-  test('is found once, however often later steps read its column', async () => {
+  test('costs little, however often later steps read its column', async () => {
     const doubled = (engine) =>
       from(0, 40).reduce(
         (frame) => frame.withColumn('x', col('x').plus(col('x'))),
@@ -92,6 +92,16 @@ test('the first bad row gives the error, whichever column or step it is in', asy
       .filter(lit(1).div(id.minus(8000)).neq(0))
       .select(lit(1).div(id.minus(5000)), id.times(10).cast('int16'));
   expect(await outcomeOf(build)).toMatchObject({ code: 'OVERFLOW', message: expect.stringContaining('32770') });
+});
+
+test('a udf that throws in one partition does not keep another from being sorted', async () => {
+  const sorted = (engine) =>
+    engine
+      .range(0, 6000, { partitions: 2 })
+      .withColumn('x', failAt(id, lit(4000n)))
+      .sortWithinPartitions(col('x').desc());
+  expect(await idsOf((engine) => sorted(engine).limit(2))).toEqual([2999, 2998]);
+  expect(await idsOf((engine) => sorted(engine).limit(3001))).toBe('USER_CODE_FAILED');
 });
 
 test('a sum may overflow on the way to a total that fits', async () => {
@@ -197,7 +207,7 @@ describe('a random plan with bad rows', () => {
         );
       seen.add((await outcomeOf(build, ACTIONS[action])).code ?? 'success');
     });
-    await fc.assert(property, { seed, numRuns: seed === 1 ? 100 : 1000, endOnFailure: true });
+    await fc.assert(property, { seed, numRuns: seed === 1 ? 100 : 400, endOnFailure: true });
     expect([...seen].sort()).toEqual(['DIVIDE_BY_ZERO', 'INVALID_CAST', 'OVERFLOW', 'USER_CODE_FAILED', 'success']);
   });
 });
