@@ -18,10 +18,10 @@ import { narrow } from './rewrite/narrow.js';
 export function createLocalBackend(driver: Driver): Backend {
   const caches = new Set<Cache>();
   const counted = async (plan: Plan, job: JobContext): ReturnType<typeof count> =>
-    count(await execute(narrow(plan, []), job), job);
+    count(await execute(await narrow(plan, job, []), job), job);
 
   async function cache(plan: Plan, job: JobContext): Promise<Cache> {
-    const dataset = await store(await execute(narrow(plan), job), job, 'cache');
+    const dataset = await store(await execute(await narrow(plan, job), job), job, 'cache');
     await job.verify();
     const lease = driver.newLease().holdAllIn(dataset);
     const { schema } = plan;
@@ -44,7 +44,7 @@ export function createLocalBackend(driver: Driver): Backend {
     openFiles: ({ paths, options, schema = [], partitions }, needsTypes, job, head) =>
       openFiles(paths, { options, declared: parseFields(schema), needsTypes, head, partitions }, job),
     count: async (plan, job) => rowCount(await counted(plan, job)),
-    partitionCount: async (plan, job) => (await execute(narrow(plan, []), job)).partitions,
+    partitionCount: async (plan, job) => (await execute(await narrow(plan, job, []), job)).partitions,
     partitionSizes: async (plan, job) => partitionSizes(await counted(plan, job)),
     batches: streamBatches,
     write: writeLocally,
@@ -57,7 +57,7 @@ export function createLocalBackend(driver: Driver): Backend {
 const OUTPUT_STAGE = { name: 'output', toDriver: 'descriptors' };
 
 async function* streamBatches(plan: Plan, job: JobContext): AsyncGenerator<Batch> {
-  const dataset = await execute(narrow(plan), job);
+  const dataset = await execute(await narrow(plan, job), job);
   const stored = dataset.batches.flatMap((batch) => batch.stored ?? []);
   const ready =
     stored.length === dataset.batches.length
@@ -68,7 +68,7 @@ async function* streamBatches(plan: Plan, job: JobContext): AsyncGenerator<Batch
 
 /** Task counts and the choice of strategy depend on the data, so every stage but the last really runs. */
 async function explain(plan: Plan, job: JobContext): Promise<string> {
-  const narrowed = narrow(plan);
+  const narrowed = await narrow(plan, job);
   const dataset = await execute(narrowed, job);
   const tasks = planTasks(
     stageOver(dataset, OUTPUT_STAGE, ({ recipe }) => recipe),

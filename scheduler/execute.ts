@@ -1,5 +1,7 @@
+import { fold } from '../workers/graph.js';
 import { type Dataset, repeatable, store } from './dataset.js';
 import type { JobContext } from './job-context.js';
+import { BYTES_PER_RECIPE } from './memory/heap-guard.js';
 import { aggregate, firstOfGroups } from './operators/aggregate.js';
 import { coalesce } from './operators/coalesce.js';
 import { filter } from './operators/filter.js';
@@ -13,27 +15,38 @@ import { orderBy, sortWithinPartitions } from './operators/sort.js';
 import { union } from './operators/union.js';
 import { window } from './operators/window.js';
 import { zip } from './operators/zip.js';
-import { inputsOf, type Plan } from './plan.js';
+import { inputsOf, MAX_FUSED_STEPS, type Operator, type Plan } from './plan.js';
+import { requireRoomFor } from './sharding.js';
 
 const ALL_ROWS = Number.POSITIVE_INFINITY;
-/** Recipes nest, and a message that nests too deeply cannot be sent. A longer chain of steps is stored on the way. */
-const MAX_FUSED_STEPS = 128;
+/** These only wrap their input's recipes, and so have no slabs to give back when they end. */
+const WRAPPERS: ReadonlySet<Operator> = new Set(['project', 'filter', 'union', 'coalesce', 'shared']);
 
 /** Runs a plan's barriers, and gives its last stage as recipes for the caller to store, stream or count. */
 export function execute(root: Plan, job: JobContext): Promise<Dataset> {
+  // A table in union with itself doubles at every step, which is refused here before any of it is paid for.
+  fold(root, inputsOf, leastPartitions);
   const shared = new Map<Plan, Dataset>();
-  const depths = new Map<Plan, number>();
+  const stored = stepsToStore(root);
 
-  /** Only the first `limit` rows will be used. What an operator's result does not need is released at once. */
-  const run = (plan: Plan, limit = ALL_ROWS): Promise<Dataset> =>
-    job.scoped(async () => {
-      // Yielding first keeps a plan of thousands of steps off the call stack.
-      await undefined;
+  /** Only the first `limit` rows will be used. What a barrier's result does not need is released at once. */
+  async function run(plan: Plan, limit = ALL_ROWS): Promise<Dataset> {
+    // Awaiting first also keeps a plan of thousands of steps off the call stack.
+    await job.pause();
+    const work = async (): Promise<Dataset> => {
       const dataset = await runOperator(plan, limit);
-      const depth = 1 + Math.max(0, ...inputsOf(plan).map((input) => depths.get(input) ?? 0));
-      depths.set(plan, depth % MAX_FUSED_STEPS);
-      return depth === MAX_FUSED_STEPS ? store(dataset, job) : dataset;
-    });
+      // For the step that comes next.
+      job.requireHeap(dataset.batches.length * BYTES_PER_RECIPE);
+      await job.pause();
+      return stored.has(plan) ? store(dataset, job) : dataset;
+    };
+    return WRAPPERS.has(plan.op) && !stored.has(plan) ? work() : job.scoped(work);
+  }
+
+  async function runShared(input: Plan): Promise<Dataset> {
+    const dataset = await run(input);
+    return dataset.volatile ? repeatable(dataset, job) : dataset;
+  }
 
   async function runOperator(plan: Plan, limit: number): Promise<Dataset> {
     switch (plan.op) {
@@ -42,7 +55,7 @@ export function execute(root: Plan, job: JobContext): Promise<Dataset> {
       case 'scan':
         return plan.source.scan(plan.columns, job, limit);
       case 'project':
-        return project(await run(plan.input, limit), plan.expressions, job, limit);
+        return project(await run(plan.input, limit), plan, job, limit);
       case 'filter':
         return filter(await run(plan.input), plan.predicate);
       case 'slice': {
@@ -52,18 +65,15 @@ export function execute(root: Plan, job: JobContext): Promise<Dataset> {
       case 'union': {
         const inputs: Dataset[] = [];
         for (const input of plan.inputs) inputs.push(await run(input, limit));
-        return union(inputs);
+        return union(inputs, job);
       }
       case 'coalesce':
         return coalesce(await run(plan.input, limit), plan.partitions);
       case 'mapPartitions':
         return mapPartitions(await run(plan.input), plan, job);
-      case 'shared': {
-        const dataset = shared.get(plan) ?? (await run(plan.input));
-        const stable = dataset.volatile ? await repeatable(dataset, job) : dataset;
-        shared.set(plan, job.hold(stable));
-        return stable;
-      }
+      case 'shared':
+        if (!shared.has(plan)) shared.set(plan, await job.lasting(() => runShared(plan.input)));
+        return shared.get(plan) as Dataset;
       case 'sort': {
         const input = await run(plan.input);
         return plan.withinPartitions
@@ -86,4 +96,24 @@ export function execute(root: Plan, job: JobContext): Promise<Dataset> {
   }
 
   return run(root);
+}
+
+/** The steps at which following one recipe would come to mean following too many. A zip follows both its sides. */
+function stepsToStore(root: Plan): Set<Plan> {
+  const stored = new Set<Plan>();
+  fold(root, inputsOf, (plan, below: number[]) => {
+    const own = plan.op === 'project' ? Math.max(1, plan.layers.length) : 1;
+    const fused = own + (plan.op === 'zip' ? below[0] + below[1] : Math.max(0, ...below));
+    if (fused < MAX_FUSED_STEPS || plan.op === 'shared') return fused;
+    stored.add(plan);
+    return 0;
+  });
+  return stored;
+}
+
+function leastPartitions(plan: Plan, below: number[]): number {
+  if (plan.op !== 'union') return ['project', 'filter', 'slice', 'shared'].includes(plan.op) ? below[0] : 1;
+  const partitions = below.reduce((sum, count) => sum + count);
+  requireRoomFor(partitions);
+  return partitions;
 }

@@ -2,8 +2,10 @@ import { SlabWriter } from '../workers/memory/extent.js';
 import type { Call } from '../workers/protocol.js';
 import type { Driver } from './driver.js';
 import type { Budget } from './memory/budget.js';
+import { BYTES_PER_RECIPE, planningGuard } from './memory/heap-guard.js';
 import type { Lease } from './memory/lease.js';
 import type { StageMetrics, StageObserver } from './metrics.js';
+import { Pacer } from './pacer.js';
 import type { Share } from './slots.js';
 import { planTasks, runTasks, type Stage } from './stage.js';
 
@@ -21,6 +23,8 @@ const STREAM_LOOK_AHEAD = 2;
 /** In full batches: what a streaming task writes is held until it is consumed. */
 const STREAM_TASK_WEIGHT = 1;
 
+const ITEMS_PER_TURN = 1024;
+
 /** What operators run stages through. It owns every slab that the job's tasks write, until the job ends. */
 export class JobContext {
   readonly budget: Budget;
@@ -28,6 +32,9 @@ export class JobContext {
   readonly share: Share;
   readonly warn: JobSettings['warn'];
   readonly stages: StageMetrics[] = [];
+  /** Call before planning allocates about this many bytes. It throws if they might abort the process. */
+  readonly requireHeap = planningGuard();
+  private readonly pacer: Pacer;
   private readonly observer?: StageObserver;
   private readonly startedAt = performance.now();
   private readonly rootLease: Lease;
@@ -43,10 +50,26 @@ export class JobContext {
   ) {
     this.budget = driver.budget;
     this.signal = signal;
+    this.pacer = new Pacer(signal);
     this.share = { priority, served: 0 };
     this.observer = observer;
     this.warn = warn;
     this.lease = this.rootLease = driver.newLease();
+  }
+
+  /** Planning runs on the caller's thread. Await this between its steps, to let other work in and to be cancelled. */
+  async pause(): Promise<void> {
+    await this.pacer.pause();
+  }
+
+  /** `items.map(make)`, with pauses, for a list as long as a table's batches. */
+  async mapInTurns<From, To>(items: readonly From[], make: (item: From, index: number) => To): Promise<To[]> {
+    const made = new Array<To>(items.length);
+    for (let i = 0; i < items.length; i++) {
+      made[i] = make(items[i], i);
+      if (i % ITEMS_PER_TURN === ITEMS_PER_TURN - 1) await this.pause();
+    }
+    return made;
   }
 
   /** The result of each call, in order. The slabs that they write last until the enclosing scope ends. */
@@ -56,6 +79,7 @@ export class JobContext {
     for await (const { results, lease } of runTasks(this, stage, tasks, Number.POSITIVE_INFINITY)) {
       lease.passTo(this.lease);
       all.push(results);
+      this.requireHeap(results.length * BYTES_PER_RECIPE);
     }
     return all.flat();
   }
@@ -98,6 +122,17 @@ export class JobContext {
       return result;
     } finally {
       inner.release();
+      this.lease = outer;
+    }
+  }
+
+  /** Runs `work`, and keeps the slabs that it takes until the job ends. */
+  async lasting<Result>(work: () => Promise<Result>): Promise<Result> {
+    const outer = this.lease;
+    this.lease = this.rootLease;
+    try {
+      return await work();
+    } finally {
       this.lease = outer;
     }
   }

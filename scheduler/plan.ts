@@ -1,8 +1,12 @@
 import type { Schema } from '../workers/columns/types.js';
-import type { Expression, UserFunction } from '../workers/expressions/expression.js';
+import type { UserFunction } from '../workers/expressions/expression.js';
+import type { Projection } from '../workers/expressions/projection.js';
 import type { SortKey } from '../workers/sort/order.js';
 import type { WindowCall } from '../workers/window/call.js';
 import type { ScanColumn, Source } from './source.js';
+
+/** The recipes of row-wise steps nest, and each keeps its columns in scratch space. A longer chain is stored on the way. */
+export const MAX_FUSED_STEPS = 128;
 
 export type JoinKind = 'inner' | 'left' | 'right' | 'full' | 'semi' | 'anti';
 export type ZipLengths = 'equal' | 'shortest' | 'longest';
@@ -18,7 +22,7 @@ export interface Operators {
   range: { start: bigint; step: bigint; rows: number; partitions?: number };
   scan: { source: Source; columns: readonly ScanColumn[] };
   /** Keeps order and partitions, as do `filter`, `slice`, `window`, `distinct` and `mapPartitions`. */
-  project: { input: Plan; expressions: readonly Expression[] };
+  project: { input: Plan } & Projection;
   /** Keeps the rows where a boolean column is true. */
   filter: { input: Plan; predicate: number };
   /** Rows `offset` up to `offset + limit`. No limit is infinity. */

@@ -2,7 +2,7 @@ import type { Batch } from '../../workers/columns/batch.js';
 import { namesOf } from '../../workers/columns/names.js';
 import type { Schema } from '../../workers/columns/types.js';
 import { type Int64Mode, objectReader, valueReader } from '../../workers/values/to-js.js';
-import { rowsOnHeap } from './heap-guard.js';
+import { rowsOnHeap } from './rows-on-heap.js';
 
 export type Row = Record<string, unknown>;
 

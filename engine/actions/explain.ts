@@ -1,6 +1,6 @@
 import type { StageMetrics } from '../../scheduler/metrics.js';
 import { inputsOf, type Plan } from '../../scheduler/plan.js';
-import { allNodes } from '../../workers/expressions/expression.js';
+import { idsIn } from '../../workers/expressions/projection.js';
 
 const ID_STEPS = {
   index: 'zipWithIndex',
@@ -9,6 +9,9 @@ const ID_STEPS = {
   partition: 'sparkPartitionId',
   uuid: 'uuid',
 };
+
+/** A table built from thousands of unions is described only this far in. */
+const MAX_NESTING = 500;
 
 function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
@@ -28,12 +31,14 @@ export function describeStages(
 }
 
 /** From the source to the result. Steps that only pick columns are left out. */
-function describeSteps(plan: Plan, seen = new Set<Plan>()): string {
+function describeSteps(plan: Plan, seen = new Set<Plan>(), depth = 0): string {
+  if (depth === MAX_NESTING) return '...';
   const steps: string[] = [];
   for (let step: Plan | undefined = plan; step !== undefined; ) {
     const inputs: readonly Plan[] = seen.has(step) ? [] : inputsOf(step);
     seen.add(step);
-    if (inputs.length > 1) steps.push(`${step.op}(${inputs.map((input) => describeSteps(input, seen)).join('; ')})`);
+    if (inputs.length > 1)
+      steps.push(`${step.op}(${inputs.map((input) => describeSteps(input, seen, depth + 1)).join('; ')})`);
     else steps.push(describeStep(step));
     step = inputs.length === 1 ? inputs[0] : undefined;
   }
@@ -43,6 +48,6 @@ function describeSteps(plan: Plan, seen = new Set<Plan>()): string {
 function describeStep(step: Plan): string {
   if (step.op === 'window') return `window(${step.calls.map((call) => call.text).join(', ')})`;
   if (step.op !== 'project') return step.op;
-  const ids = allNodes(step.expressions).flatMap((node) => (node.kind === 'id' ? [ID_STEPS[node.id.scheme]] : []));
-  return ids.join(', ') || (step.expressions.every(({ kind }) => kind === 'column') ? '' : 'compute');
+  const ids = idsIn(step).map(({ scheme }) => ID_STEPS[scheme]);
+  return ids.join(', ') || (step.layers.length > 0 ? 'compute' : '');
 }

@@ -57,7 +57,12 @@ const PERFORMERS: { readonly [Type in ActionType]: Performer<Type> } = {
   async show(plan, { rows, truncate }, backend, job) {
     const { showTable } = await import('./show.js');
     const head: Plan = { op: 'slice', input: plan, offset: 0, limit: rows + 1, schema: plan.schema };
-    return showTable(backend.batches(narrow(head, asWritten(head)), job), namesOf(plan.schema), rows, truncate);
+    return showTable(
+      backend.batches(await narrow(head, job, asWritten(head)), job),
+      namesOf(plan.schema),
+      rows,
+      truncate,
+    );
   },
 };
 
@@ -83,12 +88,16 @@ export async function perform<Type extends ActionType>(
   backend.admit?.(node, action as Action);
   const head = headOf(node, action as Action);
   const needsTypes = givesValues(action as Action) || readsValues(node);
-  const plan = await resolve(node, {
-    shufflePartitions,
-    open: (source) =>
-      source.op === 'read'
-        ? backend.openFiles(source, needsTypes, job, head)
-        : openSource(source, needsTypes, backend, job),
-  });
+  const plan = await resolve(
+    node,
+    {
+      shufflePartitions,
+      open: (source) =>
+        source.op === 'read'
+          ? backend.openFiles(source, needsTypes, job, head)
+          : openSource(source, needsTypes, backend, job),
+    },
+    job,
+  );
   return PERFORMERS[action.type as Type](plan, action, backend, job);
 }

@@ -1,7 +1,8 @@
 import { constants } from 'node:buffer';
+import { heapGuard } from '../../scheduler/memory/heap-guard.js';
 import type { Batch } from '../../workers/columns/batch.js';
 import { textReader } from '../../workers/text/format.js';
-import { heapGuard, outOfHeap, rowsOnHeap } from './heap-guard.js';
+import { outOfHeap, rowsOnHeap } from './rows-on-heap.js';
 
 const MIN_WIDTH = 3;
 /** What a line takes on the JS heap besides its text. */

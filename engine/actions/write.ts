@@ -38,7 +38,7 @@ export async function writeLocally(
   const extension = `.${format}${gzip ? '.gz' : ''}`;
   const target = await openTarget(path, extension, options, job.signal, job.driver.settings.allowPaths).catch(failed);
   try {
-    const dataset = await execute(narrow(plan, columnsFor(writer, plan)), job);
+    const dataset = await execute(await narrow(plan, job, columnsFor(writer, plan)), job);
     const rows = await writeRows(dataset, writer, target, job).catch(failed);
     // Now, because the target may be the input.
     await job.verify();

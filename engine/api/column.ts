@@ -1,8 +1,9 @@
 import { types } from 'node:util';
 import { RowcallError } from '../../workers/errors.js';
 import type { ScalarFunction } from '../../workers/expressions/expression.js';
+import { fold } from '../../workers/graph.js';
 import { describe } from '../plan/describe.js';
-import type { ExpressionNode, Literal, SortNode } from '../plan/expression-nodes.js';
+import { childrenOf, type ExpressionNode, type Literal, type SortNode } from '../plan/expression-nodes.js';
 import { invalid, text, typeNamed } from './arguments.js';
 import type { WindowSpec } from './window.js';
 
@@ -11,13 +12,30 @@ export type ColumnLike = Column | string;
 /** In an operator, a JS value is a literal, a string included. */
 export type Operand = Column | Literal;
 
+/** The workers compute an expression by recursion. */
+const MAX_DEPTH = 2000;
+
+/** Each `.or()` copies the conditions before it, so the list starts afresh after this many. */
+const MAX_CONNECTED = 128;
+
+const depths = new WeakMap<ExpressionNode, number>();
+
+function depthOf(node: ExpressionNode): number {
+  return fold(node, childrenOf, (_, below: number[]) => 1 + below.reduce((a, b) => Math.max(a, b), 0), depths);
+}
+
 /** An expression over a DataFrame's columns. It is immutable, and belongs to no DataFrame until one uses it. */
 export class Column {
   /** @internal */
   constructor(
     /** @internal */ readonly node: ExpressionNode,
     /** @internal */ readonly order?: Omit<SortNode, 'expression'>,
-  ) {}
+  ) {
+    if (depthOf(node) > MAX_DEPTH) {
+      const message = `An expression may nest ${MAX_DEPTH} deep, and this one is deeper. Give a part of it a column with withColumn().`;
+      throw new RowcallError('INVALID_ARGUMENT', message);
+    }
+  }
 
   alias(name: string): Column {
     return new Column({ kind: 'alias', input: nodeOf(this), name: text('An alias', name) });
@@ -75,11 +93,11 @@ export class Column {
   }
 
   and(other: Operand): Column {
-    return call('and', [this, other]);
+    return connect('and', this, other);
   }
 
   or(other: Operand): Column {
-    return call('or', [this, other]);
+    return connect('or', this, other);
   }
 
   not(): Column {
@@ -165,6 +183,13 @@ export function operandNode(operand: Operand): ExpressionNode {
 
 function call(name: ScalarFunction, operands: readonly Operand[]): Column {
   return new Column({ kind: 'call', name, args: operands.map(operandNode) });
+}
+
+/** `a.or(b).or(c)` is one call of three arguments, so that a long list of conditions does not nest. */
+function connect(name: 'and' | 'or', left: Column, right: Operand): Column {
+  const first = nodeOf(left);
+  const isOpen = first.kind === 'call' && first.name === name && first.args.length < MAX_CONNECTED;
+  return new Column({ kind: 'call', name, args: [...(isOpen ? first.args : [first]), operandNode(right)] });
 }
 
 /** Columns may be given one by one, or as a list. */

@@ -1,7 +1,15 @@
+import { fold } from '../../workers/graph.js';
 import { formatFloat } from '../../workers/text/format.js';
 import { formatTimestamp } from '../../workers/values/time.js';
 import type { Frame } from '../../workers/window/call.js';
-import type { ExpressionNode, ExpressionOfKind, SortNode, WindowNode } from './expression-nodes.js';
+import {
+  childrenOf,
+  type ExpressionNode,
+  type ExpressionOfKind,
+  type SortNode,
+  type WindowNode,
+} from './expression-nodes.js';
+import { identify } from './identity.js';
 import { parseType, sparkTypeName } from './type-names.js';
 
 const OPERATORS: Readonly<Record<string, string>> = {
@@ -23,15 +31,38 @@ const ID_FUNCTIONS = { monotonic: 'monotonically_increasing_id()', partition: 'S
 const IN_CAPITALS = ['rank', 'denseRank', 'percentRank'];
 const COUNTS_ROWS = ['rowNumber', 'ntile', ...IN_CAPITALS];
 
-/** What Spark calls a column that has no alias. It also names the culprit in an error. */
-export function describe(node: ExpressionNode): string {
+/** A part that is used twice is spelled twice, so without a limit the text could double at every level. */
+const MAX_NAME_LENGTH = 10_000;
+const MAX_SUMMARY_LENGTH = 200;
+
+/** What Spark calls a column that has no alias. */
+export function describe(node: ExpressionNode, notation = spell): string {
   let source = node;
   while (source.kind === 'cast') source = source.input;
-  return source.kind === 'column' || source.kind === 'alias' ? source.name : spell(node);
+  return source.kind === 'column' || source.kind === 'alias' ? source.name : notation(node);
 }
 
-/** An expression in Spark's notation. */
-export function spell(node: ExpressionNode): string {
+/** An expression in Spark's notation. The digest tells apart long ones that differ only in the part left out. */
+export const spell = speller(MAX_NAME_LENGTH, (text) => `...${identify(text).slice(0, 8)}...`);
+
+const spellBriefly = speller(MAX_SUMMARY_LENGTH, () => ' ... ');
+
+/** What an error calls an expression. */
+export function summarise(node: ExpressionNode): string {
+  return describe(node, spellBriefly);
+}
+
+function speller(most: number, gap: (text: string) => string): (node: ExpressionNode) => string {
+  const known = new WeakMap<ExpressionNode, string>();
+  const shortened = (node: ExpressionNode, parts: string[]): string => {
+    const text = spellNode(node, parts);
+    return text.length <= most ? text : text.slice(0, most / 2) + gap(text) + text.slice(-most / 2);
+  };
+  return (node) => fold(node, (each) => (each.kind === 'alias' ? [] : childrenOf(each)), shortened, known);
+}
+
+/** `parts` are its children, already spelled. */
+function spellNode(node: ExpressionNode, parts: readonly string[]): string {
   switch (node.kind) {
     case 'column':
     case 'alias':
@@ -39,17 +70,20 @@ export function spell(node: ExpressionNode): string {
     case 'literal':
       return spellLiteral(node);
     case 'cast':
-      return `CAST(${spell(node.input)} AS ${sparkTypeName(parseType(node.type))})`;
+      return `CAST(${parts[0]} AS ${sparkTypeName(parseType(node.type))})`;
     case 'id':
       return ID_FUNCTIONS[node.scheme];
     case 'sql':
       return node.text;
     case 'udf':
-      return `${node.export}(${node.args.map(spell).join(', ')})`;
+      return `${node.export}(${parts.join(', ')})`;
     case 'call':
-      return spellCall(node.name, node.args.map(spell));
+      return spellCall(node.name, parts);
     case 'function':
-      return spellFunction(node) + (node.over ? ` OVER (${spellWindow(node, node.over)})` : '');
+      return (
+        spellFunction(node, parts.slice(0, node.args.length)) +
+        (node.over ? ` OVER (${spellWindow(node, node.over, parts.slice(node.args.length))})` : '')
+      );
   }
 }
 
@@ -66,7 +100,7 @@ function spellLiteral({ value, type = '' }: ExpressionOfKind<'literal'>): string
 
 function spellCall(name: string, args: readonly string[]): string {
   const [first, ...rest] = args;
-  if (name in OPERATORS) return `(${first} ${OPERATORS[name]} ${rest[0]})`;
+  if (name in OPERATORS) return args.reduce((left, right) => `(${left} ${OPERATORS[name]} ${right})`);
   switch (name) {
     case 'neq':
       return `(NOT (${first} = ${rest[0]}))`;
@@ -91,8 +125,8 @@ function spellCall(name: string, args: readonly string[]): string {
   }
 }
 
-function spellFunction({ name, args, n, ignoreNulls }: ExpressionOfKind<'function'>): string {
-  const [value = name === 'count' ? '1' : undefined, ...rest] = args.map(spell);
+function spellFunction({ name, n, ignoreNulls }: ExpressionOfKind<'function'>, args: readonly string[]): string {
+  const [value = name === 'count' ? '1' : undefined, ...rest] = args;
   const parts = [value, n, ...(rest.length === 0 && (name === 'lag' || name === 'lead') ? ['NULL'] : rest)];
   const words = name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
   const list = parts.filter((part) => part !== undefined).join(', ');
@@ -103,11 +137,12 @@ function spellFunction({ name, args, n, ignoreNulls }: ExpressionOfKind<'functio
 function spellWindow(
   { name, n = 0 }: ExpressionOfKind<'function'>,
   { partitionBy, orderBy, frame }: WindowNode,
+  parts: readonly string[],
 ): string {
-  const spellKey = ({ expression, descending, nullsFirst }: SortNode): string =>
-    `${spell(expression)} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
+  const spellKey = ({ descending, nullsFirst }: SortNode, i: number): string =>
+    `${parts[partitionBy.length + i]} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
   const clause = (keyword: string, keys: string[]): string => (keys.length > 0 ? `${keyword} ${keys.join(', ')} ` : '');
-  const keys = clause('PARTITION BY', partitionBy.map(spell)) + clause('ORDER BY', orderBy.map(spellKey));
+  const keys = clause('PARTITION BY', parts.slice(0, partitionBy.length)) + clause('ORDER BY', orderBy.map(spellKey));
   if (name === 'lag' || name === 'lead') {
     const bound = `${name === 'lag' ? -n : n} FOLLOWING`;
     return `${keys}ROWS BETWEEN ${bound} AND ${bound}`;

@@ -1,4 +1,5 @@
 import type { ScalarFunction } from '../../workers/expressions/expression.js';
+import { countUses, fold } from '../../workers/graph.js';
 import type { Frame, WindowFunctionName } from '../../workers/window/call.js';
 
 export type Literal = null | boolean | number | bigint | string | Date | Uint8Array;
@@ -48,27 +49,39 @@ export type ExpressionNode =
 
 export type ExpressionOfKind<Kind> = ExpressionNode & { readonly kind: Kind };
 
-/** The same node with each direct child replaced, those in its window included. */
-export function mapChildren(node: ExpressionNode, map: (child: ExpressionNode) => ExpressionNode): ExpressionNode {
-  if ('input' in node) return { ...node, input: map(node.input) };
+/** A node's direct children: its arguments, and then the keys of its window. */
+export function childrenOf(node: ExpressionNode): readonly ExpressionNode[] {
+  if ('input' in node) return [node.input];
+  if (node.kind !== 'function' || node.over === undefined) return 'args' in node ? node.args : [];
+  return [...node.args, ...node.over.partitionBy, ...node.over.orderBy.map((key) => key.expression)];
+}
+
+/** The same node with other children, in the order of `childrenOf`. */
+export function withChildren(node: ExpressionNode, children: readonly ExpressionNode[]): ExpressionNode {
+  if ('input' in node) return { ...node, input: children[0] };
   if (!('args' in node)) return node;
-  const args = node.args.map((arg) => map(arg));
+  const args = children.slice(0, node.args.length);
   if (node.kind !== 'function' || node.over === undefined) return { ...node, args };
-  const partitionBy = node.over.partitionBy.map((key) => map(key));
-  const orderBy = node.over.orderBy.map((key) => ({ ...key, expression: map(key.expression) }));
+  const firstOrderKey = args.length + node.over.partitionBy.length;
+  const partitionBy = children.slice(args.length, firstOrderKey);
+  const orderBy = node.over.orderBy.map((key, i) => ({ ...key, expression: children[firstOrderKey + i] }));
   return { ...node, args, over: { ...node.over, partitionBy, orderBy } };
 }
 
-/** `nodes` and everything in them, at any depth. */
+/** Replaces the outermost parts for which `replacement` gives a node. Shared parts stay shared. */
+export function replaceParts(
+  root: ExpressionNode,
+  replacement: (node: ExpressionNode) => ExpressionNode | undefined,
+): ExpressionNode {
+  const replaced = new Map<ExpressionNode, ExpressionNode | undefined>();
+  const enter = (node: ExpressionNode): readonly ExpressionNode[] =>
+    replaced.set(node, replacement(node)).get(node) ? [] : childrenOf(node);
+  return fold(root, enter, (node, children: ExpressionNode[]) => replaced.get(node) ?? withChildren(node, children));
+}
+
+/** `nodes` and everything in them at any depth, each once, the outermost first. */
 export function allExpressions(nodes: readonly ExpressionNode[]): ExpressionNode[] {
-  const all = new Set(nodes);
-  for (const node of all) {
-    mapChildren(node, (child) => {
-      all.add(child);
-      return child;
-    });
-  }
-  return [...all];
+  return [...countUses(nodes, childrenOf).keys()];
 }
 
 export function isAggregate(node: ExpressionNode): node is ExpressionOfKind<'function'> {

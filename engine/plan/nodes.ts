@@ -1,5 +1,6 @@
 import type { ReadOptions } from '../../scheduler/files/options.js';
 import type { JoinKind, ZipLengths } from '../../scheduler/plan.js';
+import { countUses } from '../../workers/graph.js';
 import type { Cache } from '../backend.js';
 import type { ExpressionNode, Literal, SortNode } from './expression-nodes.js';
 
@@ -70,9 +71,7 @@ export function inputsOf(node: PlanNode): PlanNode[] {
 
 /** `root` and every node under it, each once. */
 export function allSteps(root: PlanNode): PlanNode[] {
-  const all = new Set([root]);
-  for (const node of all) for (const input of inputsOf(node)) all.add(input);
-  return [...all];
+  return [...countUses([root], inputsOf).keys()];
 }
 
 /** The same step with each of its own expressions replaced. */

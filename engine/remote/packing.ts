@@ -3,9 +3,11 @@ import { type Batch, batchOf, columnsOf } from '../../workers/columns/batch.js';
 import type { Column } from '../../workers/columns/column.js';
 import { copyColumn } from '../../workers/columns/copy.js';
 import type { Schema } from '../../workers/columns/types.js';
+import { childrenFirst } from '../../workers/graph.js';
 import type { Cache } from '../backend.js';
+import { childrenOf, type ExpressionNode } from '../plan/expression-nodes.js';
 import { inputsFirst } from '../plan/json/write.js';
-import type { NodeOf, PlanNode } from '../plan/nodes.js';
+import { expressionsOf, type NodeOf, type PlanNode } from '../plan/nodes.js';
 import { type LocalOptions, localSource, localTable } from '../sources/open.js';
 
 /** A batch in buffers of its own, which can move to another thread without a copy. */
@@ -31,7 +33,8 @@ export function buffersOf({ columns }: Pick<PackedBatch, 'columns'>): ArrayBuffe
 
 /** A plan crosses as a list, since cloning a long chain would overflow the stack. Inputs are positions in the list. */
 export type PackedStep =
-  | { readonly node: object }
+  /** `parts` has every expression after its children, so that cloning `node` finds them done and need not recurse. */
+  | { readonly parts: readonly ExpressionNode[]; readonly node: object }
   | { readonly cache: string }
   /** The client converts its own rows, so that the host's thread need not. */
   | { readonly schema: Schema; readonly batches: readonly PackedBatch[]; readonly options: LocalOptions };
@@ -55,7 +58,11 @@ export async function packPlan(
   for (const node of positions.keys()) {
     if (node.op === 'rows' || node.op === 'arrow') steps.push(await packTable(node, signal));
     else if (node.op === 'cached') steps.push({ cache: idOf(node.cache) });
-    else steps.push({ node: mapInputs(node, (input: PlanNode) => positions.get(input)) });
+    else
+      steps.push({
+        parts: childrenFirst(expressionsOf(node), childrenOf),
+        node: mapInputs(node, (input: PlanNode) => positions.get(input)),
+      });
   }
   return steps;
 }

@@ -1,13 +1,14 @@
 import type { Plan } from '../../scheduler/plan.js';
 import { RowcallError } from '../../workers/errors.js';
 import { columnAt } from '../../workers/expressions/expression.js';
+import { fold } from '../../workers/graph.js';
 import { WHOLE_GROUP } from '../../workers/window/call.js';
 import { describe } from '../plan/describe.js';
-import { allExpressions, type ExpressionNode, isAggregate } from '../plan/expression-nodes.js';
-import { asColumns, identify, type Output, project } from '../rewrite/build.js';
-import { resolveOperand, type Scope } from './expressions.js';
-import { nameOf } from './names.js';
+import { allExpressions, childrenOf, type ExpressionNode, isAggregate } from '../plan/expression-nodes.js';
+import { asColumns, expressionIdentity, type Output, project } from '../rewrite/build.js';
+import { columnsIn, nameOf, Resolver } from './expressions.js';
 import { requireOrdered } from './scalar-types.js';
+import type { NextSeed } from './seeds.js';
 import { type TypedCall, typeWindowCall } from './window-calls.js';
 
 const AGGREGATES = new Set(['sum', 'avg', 'min', 'max', 'count', 'first', 'last']);
@@ -21,30 +22,33 @@ export function resolveAggregate(
   input: Plan,
   keyNodes: readonly ExpressionNode[],
   valueNodes: readonly ExpressionNode[],
-  nextSeed: Scope['nextSeed'],
+  nextSeed: NextSeed,
 ): Plan {
-  const scope = { schema: input.schema, nextSeed };
-  const keys = keyNodes.map((node) => requireOrdered(resolveOperand(node, scope), 'groupBy()'));
-  const keyIdentities = keys.map(identify);
+  const resolver = new Resolver(columnsIn(input.schema), nextSeed);
+  const keys = keyNodes.map((node) => requireOrdered(resolver.operand(node), 'groupBy()'));
+  const keyIdentities = keys.map(expressionIdentity);
   const calls: TypedCall[] = [];
+  const known = new Map<ExpressionNode, boolean>();
+  const holdsFunction = (root: ExpressionNode): boolean =>
+    fold(root, childrenOf, ({ kind }, below: boolean[]) => kind === 'function' || below.includes(true), known);
 
-  const substitute: Scope['substitute'] = (node) => {
+  const outer = resolver.with((node) => {
     if (isAggregate(node) && AGGREGATES.has(node.name)) {
-      const call = typeWindowCall(node, WHOLE_GROUP, scope);
+      const call = typeWindowCall(node, WHOLE_GROUP, resolver);
       return columnAt(keys.length + calls.push(call) - 1, call);
     }
-    if (allExpressions([node]).some(({ kind }) => kind === 'function')) return undefined;
-    const key = keyIdentities.indexOf(identify(resolveOperand(node, scope).expression));
+    if (holdsFunction(node)) return undefined;
+    const key = keyIdentities.indexOf(expressionIdentity(resolver.operand(node).expression));
     if (key >= 0) return columnAt(key, keys[key]);
     if (node.kind !== 'column') return undefined;
     const message = `Column "${node.name}" is neither a grouping key nor inside an aggregate. Group by it, or use first('${node.name}').`;
     throw new RowcallError('INVALID_PLAN', message, { column: node.name });
-  };
+  });
   const outputs: Output[] = [
     ...keys.map((key, i) => ({ name: nameOf(keyNodes[i], input.schema), expression: columnAt(i, key) })),
     ...valueNodes.map((node) => ({
       name: describe(node),
-      expression: resolveOperand(node, { ...scope, substitute }).expression,
+      expression: outer.operand(node).expression,
     })),
   ];
 

@@ -1,11 +1,10 @@
 // Steps that take two tables.
 import type { JoinKind, Plan, ZipLengths } from '../../scheduler/plan.js';
-import { namesOf, requireDistinct } from '../../workers/columns/names.js';
+import { namesOf, requireDistinct, requireName } from '../../workers/columns/names.js';
 import type { Schema } from '../../workers/columns/types.js';
 import { RowcallError } from '../../workers/errors.js';
 import { asColumns, type Output, outputsOf, project } from '../rewrite/build.js';
 import { columnOperand } from './expressions.js';
-import { positionOf } from './names.js';
 import { requireOrdered, typeCall, unify, widen } from './scalar-types.js';
 
 function padded(schema: Schema, mayBeMissing: boolean): Schema {
@@ -40,8 +39,8 @@ export function resolveZip(left: Plan, right: Plan, lengths: ZipLengths): Plan {
 }
 
 export function resolveJoin(left: Plan, right: Plan, on: readonly string[], how: JoinKind): Plan {
-  const leftOn = on.map((name) => positionOf(left.schema, name, ' on the left of the join'));
-  const rightOn = on.map((name) => positionOf(right.schema, name, ' on the right of the join'));
+  const leftOn = on.map((name) => requireName(left.schema, name, ' on the left of the join'));
+  const rightOn = on.map((name) => requireName(right.schema, name, ' on the right of the join'));
   const pairs = on.map((_, i) => [columnOperand(left.schema, leftOn[i]), columnOperand(right.schema, rightOn[i])]);
   const keys = pairs.map((pair) => {
     for (const operand of pair) requireOrdered(operand, 'join()');

@@ -1,12 +1,16 @@
-import { createHash, randomUUID } from 'node:crypto';
-import { inputsOf, type Plan } from '../../scheduler/plan.js';
+import type { JobContext } from '../../scheduler/job-context.js';
+import { BYTES_PER_COLUMN } from '../../scheduler/memory/heap-guard.js';
+import { MAX_FUSED_STEPS, type Plan } from '../../scheduler/plan.js';
 import type { Source } from '../../scheduler/source.js';
 import { INT64 } from '../../workers/columns/types.js';
 import { RowcallError } from '../../workers/errors.js';
-import { allExpressions, type ExpressionNode, mapChildren } from '../plan/expression-nodes.js';
-import { expressionsOf, mapExpressions, type NodeOf, type PlanNode } from '../plan/nodes.js';
+import { countUses } from '../../workers/graph.js';
+import { allExpressions, replaceParts } from '../plan/expression-nodes.js';
+import { expressionsOf, inputsOf, mapExpressions, type NodeOf, type PlanNode } from '../plan/nodes.js';
 import { resolveJoin, resolveUnion, resolveZip } from './pairs.js';
+import { Seeds } from './seeds.js';
 import { resolveStep } from './steps.js';
+import { WithColumns } from './with-columns.js';
 
 export type SourceNode = NodeOf<'rows'> | NodeOf<'arrow'> | NodeOf<'read'> | NodeOf<'cached'>;
 
@@ -15,23 +19,30 @@ export interface ResolveContext {
   readonly open: (node: SourceNode) => Promise<Source>;
 }
 
-/** Numbers the `uuid()` calls under one seed, so that each gets different values. */
-interface Seeds {
-  readonly seed: string;
-  drawn: number;
-}
-
 /** Turns names into positions and finds every type, so that whatever can be known to fail does so before any work. */
-export function resolve(root: PlanNode, context: ResolveContext): Promise<Plan> {
+export function resolve(root: PlanNode, context: ResolveContext, job: JobContext): Promise<Plan> {
   const resolved = new Map<PlanNode, Plan>();
+  const uses = countUses([root], inputsOf);
 
   async function visit(node: PlanNode, inherited?: Seeds): Promise<Plan> {
-    // Yielding first keeps a plan of thousands of steps off the call stack.
-    await undefined;
-    const seeds = node.seed === undefined && inherited ? inherited : { seed: node.seed ?? randomUUID(), drawn: 0 };
-    const plan = resolved.get(node) ?? (await resolveNode(node, seeds));
+    // Awaiting first also keeps a plan of thousands of steps off the call stack.
+    await job.pause();
+    const known = resolved.get(node);
+    if (known !== undefined) return known;
+    const plan = await resolveNode(node, seedsOf(node, inherited));
+    job.requireHeap(plan.schema.length * BYTES_PER_COLUMN);
+    await job.pause();
     resolved.set(node, plan);
     return plan;
+  }
+
+  /** `last` and the `withColumn` steps before it whose results nothing else uses, in order. */
+  function runEndingIn(last: NodeOf<'withColumn'>): NodeOf<'withColumn'>[] {
+    const run = [last];
+    for (let step = last.input; step.op === 'withColumn' && uses.get(step) === 1; step = step.input) {
+      if (run.push(step) === MAX_FUSED_STEPS) break;
+    }
+    return run.reverse();
   }
 
   async function resolveNode(node: PlanNode, seeds: Seeds): Promise<Plan> {
@@ -56,18 +67,33 @@ export function resolve(root: PlanNode, context: ResolveContext): Promise<Plan> 
         return resolveZip(await visit(node.left, seeds), await visit(node.right, seeds), node.lengths);
       case 'join':
         return resolveJoin(await visit(node.left, seeds), await visit(node.right, seeds), node.on, node.how);
+      case 'withColumn': {
+        const run = runEndingIn(node);
+        const steps = new WithColumns(await visit(run[0].input, seeds), job);
+        for (const step of run) {
+          const { name, column } = await parseSqlExpressions(step);
+          steps.add(name, column, seedsOf(step, seeds));
+          await job.pause();
+        }
+        return steps.plan();
+      }
       default: {
         const input = await visit(node.input, seeds);
-        const step = (await parseSqlExpressions(node)) as typeof node;
-        return resolveStep(step, input, {
-          nextSeed: () => drawSeed(seeds, input),
-          shufflePartitions: context.shufflePartitions,
+        const { shufflePartitions } = context;
+        return resolveStep(await parseSqlExpressions(node), input, {
+          nextSeed: seeds.over(() => input),
+          shufflePartitions,
         });
       }
     }
   }
 
   return visit(root);
+}
+
+/** The steps that a query stands for have no seeds of their own, and draw from the query's. */
+function seedsOf({ seed }: PlanNode, inherited?: Seeds): Seeds {
+  return seed === undefined && inherited ? inherited : new Seeds(seed);
 }
 
 function resolveRange({ start, end, step, partitions }: NodeOf<'range'>): Plan {
@@ -78,22 +104,11 @@ function resolveRange({ start, end, step, partitions }: NodeOf<'range'>): Plan {
   return { op: 'range', start, step, rows, partitions, schema: [{ name: 'id', type: INT64, nullable: false }] };
 }
 
-async function parseSqlExpressions(node: PlanNode): Promise<PlanNode> {
+async function parseSqlExpressions<Step extends PlanNode>(node: Step): Promise<Step> {
   if (!allExpressions(expressionsOf(node)).some(({ kind }) => kind === 'sql')) return node;
   const { loadExpressionParser } = await import('../sql/query.js');
   const parse = await loadExpressionParser();
-  const expand = (expression: ExpressionNode): ExpressionNode =>
-    expression.kind === 'sql' ? parse(expression.text) : mapChildren(expression, expand);
-  return mapExpressions(node, expand);
-}
-
-/** The inputs' fingerprints go in, so that a saved plan gives new UUIDs to a file with new content. */
-function drawSeed(seeds: Seeds, input: Plan): string {
-  const hash = createHash('sha256').update(`${seeds.seed}/${seeds.drawn++}`);
-  const plans = new Set([input]);
-  for (const plan of plans) {
-    if (plan.op === 'scan') hash.update(`/${plan.source.fingerprint}`);
-    for (const below of inputsOf(plan)) plans.add(below);
-  }
-  return hash.digest('hex').slice(0, 32);
+  return mapExpressions(node, (root) =>
+    replaceParts(root, (part) => (part.kind === 'sql' ? parse(part.text) : undefined)),
+  ) as Step;
 }

@@ -1,32 +1,31 @@
 // Steps that take one table.
 import type { Plan } from '../../scheduler/plan.js';
-import { findName, namesOf, requireDistinct } from '../../workers/columns/names.js';
+import { namesOf, requireDistinct, requireName } from '../../workers/columns/names.js';
 import { BOOLEAN, INT64 } from '../../workers/columns/types.js';
 import type { Expression, IdScheme } from '../../workers/expressions/expression.js';
 import type { SortKey } from '../../workers/sort/order.js';
 import type { ExpressionNode, SortNode } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { parseFields } from '../plan/type-names.js';
-import { asColumns, type Output, outputsOf, pick, project } from '../rewrite/build.js';
+import { asColumns, type Output, outputsOf, pick, project, projectionOf } from '../rewrite/build.js';
 import { hasAggregate, resolveAggregate } from './aggregate.js';
-import { columnOperand, type Scope } from './expressions.js';
+import { columnOperand, nameOf } from './expressions.js';
 import { requireKnownOrder } from './known-order.js';
-import { nameOf, positionOf } from './names.js';
 import { type Operand, requireOrdered, requireType } from './scalar-types.js';
+import type { NextSeed } from './seeds.js';
 import { isConstant, resolveWithWindows } from './windows.js';
 
 export interface StepContext {
-  readonly nextSeed: Scope['nextSeed'];
+  readonly nextSeed: NextSeed;
   readonly shufflePartitions: number;
 }
 
 export function resolveStep(
-  node: Extract<PlanNode, { input: PlanNode }>,
+  node: Exclude<Extract<PlanNode, { input: PlanNode }>, { op: 'withColumn' }>,
   input: Plan,
   { nextSeed, shufflePartitions }: StepContext,
 ): Plan {
   const { schema } = input;
-  const outputs = outputsOf(schema);
 
   /** Runs an operator that needs `nodes` as columns, then drops those that were added for it. */
   const withKeys = (
@@ -54,6 +53,7 @@ export function resolveStep(
     );
   const withId = (name: string, id: IdScheme, position: 'first' | 'last'): Plan => {
     const added: Output = { name, expression: { kind: 'id', id, type: INT64, nullable: false, args: [] } };
+    const outputs = outputsOf(schema);
     return named(
       project(input, position === 'first' ? [added, ...outputs] : [...outputs, added]),
       'Choose another name for the id, or drop the old column.',
@@ -72,26 +72,16 @@ export function resolveStep(
         ),
       );
     }
-    case 'withColumn': {
-      const { plan, operands } = resolveWithWindows(input, [node.column], nextSeed);
-      outputs[findName(namesOf(schema), node.name) ?? schema.length] = {
-        name: node.name,
-        expression: operands[0].expression,
-      };
-      return project(plan, outputs);
-    }
     case 'rename': {
-      const position = positionOf(schema, node.from);
-      return named(
-        project(input, outputs.with(position, { ...outputs[position], name: node.to })),
-        'Choose another name.',
-      );
+      const position = requireName(schema, node.from);
+      const renamed = schema.with(position, { ...schema[position], name: node.to });
+      return named(projectionOf(input, { layers: [], columns: [...schema.keys()] }, renamed), 'Choose another name.');
     }
     case 'drop': {
-      const dropped = node.names.map((name) => positionOf(schema, name));
+      const dropped = new Set(node.names.map((name) => requireName(schema, name)));
       return pick(
         input,
-        [...schema.keys()].filter((position) => !dropped.includes(position)),
+        [...schema.keys()].filter((position) => !dropped.has(position)),
       );
     }
     case 'index':
@@ -119,7 +109,7 @@ export function resolveStep(
       }));
     }
     case 'dropDuplicates': {
-      const keys = node.names?.map((name) => positionOf(schema, name)) ?? [...schema.keys()];
+      const keys = node.names?.map((name) => requireName(schema, name)) ?? [...schema.keys()];
       for (const key of keys) requireOrdered(columnOperand(schema, key), 'dropDuplicates()');
       return { op: 'distinct', input, keys, schema };
     }

@@ -12,9 +12,9 @@ import {
 import { RowcallError } from '../../workers/errors.js';
 import type { Expression } from '../../workers/expressions/expression.js';
 import { type Frame, measuresKey, WHOLE_GROUP, type WindowCall } from '../../workers/window/call.js';
-import { describe } from '../plan/describe.js';
+import { summarise } from '../plan/describe.js';
 import type { ExpressionOfKind, WindowNode } from '../plan/expression-nodes.js';
-import { cast, resolveOperand, type Scope } from './expressions.js';
+import { cast, type Resolver } from './expressions.js';
 import { requireKnownOrder } from './known-order.js';
 import { type Operand, requireNumber, requireOrdered, widen } from './scalar-types.js';
 
@@ -28,10 +28,10 @@ export interface TypedCall extends Omit<WindowCall, 'args'> {
 const SUM_DIGITS = 10;
 const AVERAGE_DIGITS = 4;
 
-export function typeWindowCall(node: ExpressionOfKind<'function'>, frame: Frame, scope: Scope): TypedCall {
+export function typeWindowCall(node: ExpressionOfKind<'function'>, frame: Frame, resolver: Resolver): TypedCall {
   const { name, n = 0, ignoreNulls = false } = node;
-  const text = describe({ ...node, over: undefined });
-  const operands = node.args.map((arg) => resolveOperand(arg, scope));
+  const text = summarise({ ...node, over: undefined });
+  const operands = node.args.map((arg) => resolver.operand(arg));
   const [value] = operands;
   const call = (
     type: DataType,

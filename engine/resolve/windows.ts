@@ -1,12 +1,14 @@
 import type { Plan } from '../../scheduler/plan.js';
-import { allNodes, columnAt, type Expression, mapColumns } from '../../workers/expressions/expression.js';
+import { allNodes, columnAt, columnMapper, type Expression } from '../../workers/expressions/expression.js';
 import type { SortKey } from '../../workers/sort/order.js';
 import { measuresKey } from '../../workers/window/call.js';
 import type { ExpressionNode, ExpressionOfKind, WindowNode } from '../plan/expression-nodes.js';
-import { asColumns, identify, outputsOf, project, unpick } from '../rewrite/build.js';
-import { resolveOperand, type Scope } from './expressions.js';
+import { identify } from '../plan/identity.js';
+import { asColumns, outputsOf, project, unpick } from '../rewrite/build.js';
+import { columnsIn, Resolver } from './expressions.js';
 import { requireKnownOrder } from './known-order.js';
 import { type Operand, requireOrdered } from './scalar-types.js';
+import type { NextSeed } from './seeds.js';
 import { resolveFrame, type TypedCall, typeWindowCall } from './window-calls.js';
 
 interface WindowRequest {
@@ -22,16 +24,16 @@ interface WindowRequest {
 export function resolveWithWindows(
   input: Plan,
   nodes: readonly ExpressionNode[],
-  nextSeed: Scope['nextSeed'],
+  nextSeed: NextSeed,
 ): { plan: Plan; operands: Operand[] } {
-  const scope = { schema: input.schema, nextSeed };
+  const resolver = new Resolver(columnsIn(input.schema), nextSeed);
   const requests: WindowRequest[] = [];
-  const substitute: Scope['substitute'] = (node) => {
+  const outer = resolver.with((node) => {
     if (node.kind !== 'function' || node.over === undefined) return undefined;
-    const request = resolveRequest(node, node.over, scope);
+    const request = resolveRequest(node, node.over, resolver);
     return columnAt(input.schema.length + requests.push(request) - 1, request.call);
-  };
-  const operands = nodes.map((node) => resolveOperand(node, { ...scope, substitute }));
+  });
+  const operands = nodes.map((node) => outer.operand(node));
   return { plan: requests.length > 0 ? appendWindows(input, requests) : input, operands };
 }
 
@@ -40,16 +42,16 @@ export function isConstant(expression: Expression): boolean {
   return allNodes([expression]).every(({ kind }) => kind === 'literal' || kind === 'call' || kind === 'cast');
 }
 
-function resolveRequest(node: ExpressionOfKind<'function'>, over: WindowNode, scope: Scope): WindowRequest {
-  const groupKeys = over.partitionBy.map((key) => requireOrdered(resolveOperand(key, scope), 'partitionBy()'));
-  const orderKeys = over.orderBy.map((key) => resolveOperand(key.expression, scope));
+function resolveRequest(node: ExpressionOfKind<'function'>, over: WindowNode, resolver: Resolver): WindowRequest {
+  const groupKeys = over.partitionBy.map((key) => requireOrdered(resolver.operand(key), 'partitionBy()'));
+  const orderKeys = over.orderBy.map((key) => resolver.operand(key.expression));
   const frame = resolveFrame(over, orderKeys);
   return {
     partitionBy: groupKeys.filter((key) => !isConstant(key)),
     orderBy: over.orderBy
       .map((key, i) => ({ ...key, expression: requireKnownOrder(requireOrdered(orderKeys[i], 'orderBy()')) }))
       .filter((key) => measuresKey(frame) || !isConstant(key.expression)),
-    call: typeWindowCall(node, frame, scope),
+    call: typeWindowCall(node, frame, resolver),
   };
 }
 
@@ -60,9 +62,10 @@ function appendWindows(input: Plan, requests: readonly WindowRequest[]): Plan {
     ...orderBy.map((key) => key.expression),
     ...call.args,
   ]);
-  const inBase = needed.map((expression) => mapColumns(expression, (index) => visible[index]));
+  const inBase = needed.map(columnMapper((index) => visible[index]));
   const prepared = asColumns(base, inBase);
-  const positionOf = (expression: Expression): number => prepared.positions[needed.indexOf(expression)];
+  const positions = new Map(needed.map((expression, i) => [expression, prepared.positions[i]]));
+  const positionOf = (expression: Expression): number => positions.get(expression) as number;
 
   const windows = requests.map(({ partitionBy, orderBy }) => ({
     partitionBy: partitionBy.map(positionOf),

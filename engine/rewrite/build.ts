@@ -1,6 +1,9 @@
 import type { Plan } from '../../scheduler/plan.js';
 import type { Schema } from '../../workers/columns/types.js';
-import { columnAt, type Expression, mapColumns } from '../../workers/expressions/expression.js';
+import { argsOf, columnAt, columnMapper, type Expression } from '../../workers/expressions/expression.js';
+import { appending, type Projection, selecting } from '../../workers/expressions/projection.js';
+import { fold } from '../../workers/graph.js';
+import { identify } from '../plan/identity.js';
 
 /** A column of a projection. */
 export interface Output {
@@ -13,55 +16,61 @@ export function outputsOf(schema: Schema): Output[] {
 }
 
 /** Looks through a projection that only picks columns: gives its input, and where each of its columns is there. */
-export function unpick(plan: Plan): { base: Plan; positions: number[] } {
-  if (plan.op === 'project') {
-    const positions = plan.expressions.flatMap((expression) =>
-      expression.kind === 'column' ? [expression.index] : [],
-    );
-    if (positions.length === plan.expressions.length) return { base: plan.input, positions };
-  }
-  return { base: plan, positions: plan.schema.map((_, index) => index) };
+export function unpick(plan: Plan): { base: Plan; positions: readonly number[] } {
+  if (plan.op === 'project' && plan.layers.length === 0) return { base: plan.input, positions: plan.columns };
+  return { base: plan, positions: [...plan.schema.keys()] };
 }
 
 /** A projection. It merges with one below it that only picks columns, so renaming and dropping add no steps. */
-export function project(plan: Plan, outputs: readonly Output[]): Plan {
-  const { base, positions } = unpick(plan);
+export function projectionOf(plan: Plan, { layers, columns }: Omit<Projection, 'width'>, schema: Schema): Plan {
+  if (plan.op !== 'project' || plan.layers.length > 0)
+    return { op: 'project', input: plan, width: plan.schema.length, layers, columns, schema };
+  const { input, width, columns: picked } = plan;
+  const inInput = (index: number): number => picked[index] ?? index - picked.length + width;
+  const mapped = columnMapper(inInput);
   return {
     op: 'project',
-    input: base,
-    expressions: outputs.map(({ expression }) => mapColumns(expression, (index) => positions[index])),
-    schema: outputs.map(({ name, expression: { type, nullable } }) => ({ name, type, nullable })),
+    input,
+    width,
+    layers: layers.map((layer) => layer.map(mapped)),
+    columns: columns.map(inInput),
+    schema,
   };
 }
 
-export function pick(plan: Plan, positions: readonly number[]): Plan {
-  if (positions.length === plan.schema.length && positions.every((position, i) => position === i)) return plan;
-  const all = outputsOf(plan.schema);
-  return project(
+export function project(plan: Plan, outputs: readonly Output[]): Plan {
+  const expressions = outputs.map((output) => output.expression);
+  const schema = outputs.map(({ name, expression: { type, nullable } }) => ({ name, type, nullable }));
+  return projectionOf(plan, selecting(plan.schema.length, expressions), schema);
+}
+
+export function pick(plan: Plan, columns: readonly number[]): Plan {
+  if (columns.length === plan.schema.length && columns.every((column, i) => column === i)) return plan;
+  return projectionOf(
     plan,
-    positions.map((position) => all[position]),
+    { layers: [], columns },
+    columns.map((column) => plan.schema[column]),
   );
 }
 
 /** Operators take their keys as columns. This appends those of `expressions` that are not columns yet. */
 export function asColumns(plan: Plan, expressions: readonly Expression[]): { plan: Plan; positions: number[] } {
-  const outputs = outputsOf(plan.schema);
+  const added: Expression[] = [];
   const appended = new Map<string, number>();
   const positions = expressions.map((expression) => {
     if (expression.kind === 'column') return expression.index;
-    const identity = identify(expression);
-    if (!appended.has(identity)) appended.set(identity, outputs.push({ name: '', expression }) - 1);
+    const identity = expressionIdentity(expression);
+    if (!appended.has(identity)) appended.set(identity, plan.schema.length + added.push(expression) - 1);
     return appended.get(identity) as number;
   });
-  return { plan: appended.size === 0 ? plan : project(plan, outputs), positions };
+  if (added.length === 0) return { plan, positions };
+  const schema = [...plan.schema, ...added.map(({ type, nullable }) => ({ name: '', type, nullable }))];
+  return { plan: projectionOf(plan, appending(plan.schema.length, added), schema), positions };
 }
 
-/** Equal for equal plain data, whatever the words that errors would use. */
-export function identify(value: unknown): string {
-  return JSON.stringify(value, (key, part: unknown) => {
-    if (key === 'text') return undefined;
-    return typeof part === 'bigint' || typeof part === 'number'
-      ? `${typeof part} ${Object.is(part, -0) ? '-0' : part}`
-      : part;
-  });
+const identities = new WeakMap<Expression, string>();
+
+/** Equal for expressions that compute the same thing in the same way. */
+export function expressionIdentity(expression: Expression): string {
+  return fold(expression, argsOf, (node, args: string[]) => identify({ ...node, args }), identities);
 }

@@ -1,19 +1,22 @@
+import type { JobContext } from '../../scheduler/job-context.js';
+import { BYTES_PER_COLUMN } from '../../scheduler/memory/heap-guard.js';
 import { inputsOf, type Plan, type PlanOf } from '../../scheduler/plan.js';
 import type { ScanColumn } from '../../scheduler/source.js';
 import { type Field, type Schema, STRING } from '../../workers/columns/types.js';
-import { columnAt, type Expression, mapColumns } from '../../workers/expressions/expression.js';
+import { columnMapper, type Expression } from '../../workers/expressions/expression.js';
+import { childrenFirst, countUses } from '../../workers/graph.js';
 import type { SortKey } from '../../workers/sort/order.js';
 import type { WindowCall } from '../../workers/window/call.js';
-import { outputsOf, pick, project } from './build.js';
+import { outputsOf, pick, project, projectionOf } from './build.js';
 import { carriedColumn, originTracer } from './spelling.js';
 
 /** The columns that a step asks of its input, each once, in the order that the narrowed input will give them. */
 class Needs {
   readonly columns: ScanColumn[] = [];
-  private readonly positions = new Map<string, number>();
+  private readonly positions = new Map<string | number, number>();
 
   readonly add = (column: ScanColumn): number => {
-    const identity = `${column.form} ${columnsIn(column)}`;
+    const identity = column.form === 'value' ? column.column : `${column.form} ${columnsIn(column)}`;
     if (!this.positions.has(identity)) this.positions.set(identity, this.columns.push(column) - 1);
     return this.positions.get(identity) as number;
   };
@@ -50,8 +53,13 @@ export function allValues(plan: Plan): ScanColumn[] {
  * Rewrites a plan to give exactly `wanted`, and every step in it to carry only the columns that a later one uses.
  * A sub-plan with several users becomes a `shared` step that gives what any of them needs.
  */
-export function narrow(root: Plan, wanted: readonly ScanColumn[] = allValues(root)): Plan {
-  const { order, users } = usersFirst(root);
+export async function narrow(
+  root: Plan,
+  job: JobContext,
+  wanted: readonly ScanColumn[] = allValues(root),
+): Promise<Plan> {
+  const users = countUses([root], inputsOf);
+  const order = childrenFirst([root], inputsOf).reverse();
   const demands = new Map(order.map((plan) => [plan, new Needs()]));
   const narrowed = new Map<Plan, Plan>();
   const trace = originTracer();
@@ -70,8 +78,15 @@ export function narrow(root: Plan, wanted: readonly ScanColumn[] = allValues(roo
 
   // Needs flow down from the root, then plans are built on the way back up.
   const result = request(root, wanted);
-  const builders = order.map((plan) => narrowStep(plan, (demands.get(plan) as Needs).columns, request));
+  const builders: Array<() => Plan> = [];
+  for (const plan of order) {
+    const { columns } = demands.get(plan) as Needs;
+    job.requireHeap(columns.length * BYTES_PER_COLUMN);
+    builders.push(narrowStep(plan, columns, request));
+    await job.pause();
+  }
   for (const [i, plan] of [...order.entries()].reverse()) {
+    await job.pause();
     const input = builders[i]();
     narrowed.set(plan, (users.get(plan) as number) > 1 ? { op: 'shared', input, schema: input.schema } : input);
   }
@@ -79,21 +94,6 @@ export function narrow(root: Plan, wanted: readonly ScanColumn[] = allValues(roo
 }
 
 type Request = (plan: Plan, columns: readonly ScanColumn[]) => () => Plan;
-
-/** Every step, each after all the steps that use it. */
-function usersFirst(root: Plan): { order: Plan[]; users: Map<Plan, number> } {
-  const users = new Map([[root, 0]]);
-  for (const plan of users.keys()) for (const input of inputsOf(plan)) users.set(input, (users.get(input) ?? 0) + 1);
-  const waiting = new Map(users);
-  const order = [root];
-  for (const plan of order) {
-    for (const input of inputsOf(plan)) {
-      waiting.set(input, (waiting.get(input) as number) - 1);
-      if (waiting.get(input) === 0) order.push(input);
-    }
-  }
-  return { order, users };
-}
 
 function castToText(plan: Plan, wanted: readonly ScanColumn[]): Plan {
   const needsCast = (i: number): boolean => wanted[i].form === 'text' && plan.schema[i].type.kind !== 'string';
@@ -139,17 +139,8 @@ function narrowStep(plan: Plan, wanted: readonly ScanColumn[], request: Request)
       );
       return () => ({ ...plan, columns, schema });
     }
-    case 'project': {
-      const outputs = wanted.map((column, i) => {
-        const expression =
-          column.form === 'value'
-            ? mapColumns(plan.expressions[column.column], needs.value)
-            : columnAt(needs.add(moved(column, (at) => carriedColumn(plan.expressions[at]) as number)), schema[i]);
-        return { name: schema[i].name, expression };
-      });
-      const build = request(plan.input, needs.columns);
-      return () => project(build(), outputs);
-    }
+    case 'project':
+      return narrowProjection(plan, wanted, schema, request);
     case 'union': {
       const builds = plan.inputs.map((input) => request(input, wanted));
       return () => ({ op: 'union', inputs: builds.map((build) => build()), schema });
@@ -196,6 +187,40 @@ function narrowStep(plan: Plan, wanted: readonly ScanColumn[], request: Request)
     case 'join':
       return narrowPair(plan, wanted, request);
   }
+}
+
+function narrowProjection(
+  plan: PlanOf<'project'>,
+  wanted: readonly ScanColumn[],
+  schema: Schema,
+  request: Request,
+): () => Plan {
+  const { width } = plan;
+  const computed = plan.layers.flat();
+  const needs = new Needs();
+  const sources = wanted.map((column) =>
+    moved(column, (at) => (column.form === 'value' ? plan.columns[at] : (carriedColumn(plan, at) as number))),
+  );
+  const isComputed = (source: ScanColumn): boolean => columnsIn(source)[0] >= width;
+  for (const source of sources) if (!isComputed(source)) needs.add(source);
+  const used = sources.filter(isComputed).map((source) => computed[columnsIn(source)[0] - width]);
+  const live = new Set(sources.filter(isComputed).flatMap(columnsIn));
+  const partsOf = (node: Expression): readonly Expression[] =>
+    node.kind === 'column' && node.index >= width ? [computed[node.index - width]] : node.args;
+  for (const node of childrenFirst(used, partsOf)) {
+    if (node.kind === 'column' && node.index < width) needs.value(node.index);
+    else if (node.kind === 'column') live.add(node.index);
+  }
+
+  const places = new Map([...live].sort((a, b) => a - b).map((index, i) => [index, needs.columns.length + i]));
+  const mapped = columnMapper((index) => places.get(index) ?? needs.value(index));
+  let next = width;
+  const layers = plan.layers
+    .map((layer) => layer.filter(() => live.has(next++)).map(mapped))
+    .filter((layer) => layer.length > 0);
+  const columns = sources.map((source) => places.get(columnsIn(source)[0]) ?? needs.add(source));
+  const build = request(plan.input, needs.columns);
+  return () => projectionOf(build(), { layers, columns }, schema);
 }
 
 function narrowWindow(plan: PlanOf<'window'>, wanted: readonly ScanColumn[], request: Request): () => Plan {

@@ -2,6 +2,7 @@
 import type { Plan, PlanOf } from '../../scheduler/plan.js';
 import type { ScanColumn, Spelling } from '../../scheduler/source.js';
 import type { Expression } from '../../workers/expressions/expression.js';
+import type { Projection } from '../../workers/expressions/projection.js';
 import { allExpressions } from '../plan/expression-nodes.js';
 import { allSteps, expressionsOf, type PlanNode } from '../plan/nodes.js';
 
@@ -13,10 +14,22 @@ interface Origin {
   readonly spellings: ReadonlyArray<Spelling | undefined>;
 }
 
-/** The input column that an expression passes on, at most widened. */
-export function carriedColumn(expression: Expression): number | undefined {
-  if (expression.kind === 'cast' && expression.implicit) return carriedColumn(expression.args[0]);
-  return expression.kind === 'column' ? expression.index : undefined;
+/** The input column that a projection's column passes on, at most widened. */
+export function carriedColumn({ width, layers, columns }: Projection, column: number): number | undefined {
+  let index = columns[column];
+  while (index >= width) {
+    let expression = computedAt(layers, index - width);
+    while (expression.kind === 'cast' && expression.implicit) [expression] = expression.args;
+    if (expression.kind !== 'column') return undefined;
+    index = expression.index;
+  }
+  return index;
+}
+
+function computedAt(layers: Projection['layers'], position: number): Expression {
+  let [layer, at] = [0, position];
+  while (at >= layers[layer].length) at -= layers[layer++].length;
+  return layers[layer][at];
 }
 
 /** Gives a function that traces columns to their sources. It remembers, since a plan may use a step many times over. */
@@ -52,7 +65,7 @@ export function originTracer(): (plan: Plan, column: number) => Origin {
         [plan, column, path] =
           column < width ? [plan.left, column, `${path}<`] : [plan.right, column - width, `${path}>`];
       } else {
-        if (plan.op === 'project') column = carriedColumn(plan.expressions[column]);
+        if (plan.op === 'project') column = carriedColumn(plan, column);
         else if (column >= plan.input.schema.length) column = undefined;
         plan = plan.input;
       }

@@ -55,11 +55,11 @@ export function createSparkBackend(url: string, { globalWindow }: EngineSettings
   }
 
   async function sizesOf(plan: Plan, job: JobContext, needsPartitions: boolean): Promise<number[]> {
-    return countPartitions(await tableOf(narrow(plan, []), job, needsPartitions), await queriesOf(job));
+    return countPartitions(await tableOf(await narrow(plan, job, []), job, needsPartitions), await queriesOf(job));
   }
 
   async function output(plan: Plan, job: JobContext): Promise<Relation> {
-    const table = await tableOf(narrow(plan), job, false);
+    const table = await tableOf(await narrow(plan, job), job, false);
     // Rows need a column to travel in.
     return inOrder(table).select(table.width > 0 ? columns(table.width) : [named('c0', fn('isnull', int(0)))]);
   }
@@ -84,7 +84,7 @@ export function createSparkBackend(url: string, { globalWindow }: EngineSettings
 
   async function cache(plan: Plan, job: JobContext): Promise<Cache> {
     const queries = await queriesOf(job);
-    const computed = withoutGaps(await tableOf(narrow(plan), job, true));
+    const computed = withoutGaps(await tableOf(await narrow(plan, job), job, true));
     const rows = await queries.keep('cache', computed.relation);
     const table = { ...computed, relation: rows.relation };
     const sizes = await countPartitions(table, queries);
@@ -116,7 +116,7 @@ export function createSparkBackend(url: string, { globalWindow }: EngineSettings
     admit,
     openFiles: async (node, needsTypes, job) => openClusterFiles(node, needsTypes, await queriesOf(job)),
     count: async (plan, job) => rowsIn({ sizes: await sizesOf(plan, job, false) }),
-    partitionCount: async (plan, job) => (await tableOf(narrow(plan, []), job, true)).partitions,
+    partitionCount: async (plan, job) => (await tableOf(await narrow(plan, job, []), job, true)).partitions,
     partitionSizes: (plan, job) => sizesOf(plan, job, true),
     batches,
     write: async (plan, path, options, job) =>

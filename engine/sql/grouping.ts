@@ -1,5 +1,5 @@
 import { spell } from '../plan/describe.js';
-import { allExpressions, type ExpressionNode, isAggregate, mapChildren } from '../plan/expression-nodes.js';
+import { allExpressions, type ExpressionNode, isAggregate, replaceParts } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { type Place, sqlError } from './errors.js';
 import type { FunctionNode } from './functions.js';
@@ -34,7 +34,9 @@ export class Grouping {
   }
 
   /** The same expression, over the groups. */
-  readonly rewrite = (node: ExpressionNode): ExpressionNode => {
+  readonly rewrite = (node: ExpressionNode): ExpressionNode => replaceParts(node, (part) => this.amongGroups(part));
+
+  private amongGroups(node: ExpressionNode): ExpressionNode | undefined {
     const plain = unnamed(node);
     if (plain.kind === 'literal') return node;
     const source = isAggregate(plain) ? this.collect(plain, spell(node)) : this.keys.get(identityOf(plain))?.name;
@@ -44,8 +46,8 @@ export class Grouping {
       const message = `Column "${name}" is neither in GROUP BY nor inside an aggregate. Group by it, or use first(${name}).`;
       throw sqlError('INVALID_PLAN', message, this.at, { column: name });
     }
-    return mapChildren(node, this.rewrite);
-  };
+    return undefined;
+  }
 
   /** Call this once every clause has been rewritten. */
   plan(input: PlanNode): PlanNode {

@@ -1,7 +1,8 @@
 // The parser recurses in WebAssembly, and an overflow of the stack there leaks memory that it never gets back. So the
 // limits are checked on the tokens, before it runs. docs/sql.md states them.
 import { RowcallError } from '../../workers/errors.js';
-import { type ExpressionNode, mapChildren } from '../plan/expression-nodes.js';
+import { expandedSize } from '../../workers/graph.js';
+import { childrenOf, type ExpressionNode } from '../plan/expression-nodes.js';
 import { type Place, sqlError } from './errors.js';
 import { keywordOf, type Token } from './tokens.js';
 
@@ -97,19 +98,7 @@ const sizes = new WeakMap<ExpressionNode, number>();
 
 /** BETWEEN, `nullif` and the like use an operand twice, so nesting them doubles the work at each level. */
 export function checkSize(node: ExpressionNode, at: () => Place | undefined): ExpressionNode {
-  if (sizeOf(node) <= MAX_TERMS) return node;
+  if (expandedSize(node, childrenOf, sizes) <= MAX_TERMS) return node;
   const message = `This expression expands to more than ${MAX_TERMS} terms. Compute its inner parts in a subquery.`;
   throw sqlError('INVALID_ARGUMENT', message, at());
-}
-
-function sizeOf(node: ExpressionNode): number {
-  let size = sizes.get(node);
-  if (size !== undefined) return size;
-  size = 1;
-  mapChildren(node, (child) => {
-    size = (size as number) + sizeOf(child);
-    return child;
-  });
-  sizes.set(node, size);
-  return size;
 }

@@ -1,8 +1,15 @@
 // Short ways to make and inspect expression nodes.
 import type { ScalarFunction } from '../../workers/expressions/expression.js';
+import { fold } from '../../workers/graph.js';
 import { spell } from '../plan/describe.js';
-import { allExpressions, type ExpressionNode, type Literal, mapChildren } from '../plan/expression-nodes.js';
-import { identify } from '../rewrite/build.js';
+import {
+  allExpressions,
+  childrenOf,
+  type ExpressionNode,
+  type Literal,
+  withChildren,
+} from '../plan/expression-nodes.js';
+import { identify } from '../plan/identity.js';
 
 export function column(name: string): ExpressionNode {
   return { kind: 'column', name };
@@ -25,10 +32,13 @@ export function unnamed(node: ExpressionNode): ExpressionNode {
   return node.kind === 'alias' ? unnamed(node.input) : node;
 }
 
+const identities = new WeakMap<ExpressionNode, string>();
+
 /** Equal for expressions that compute the same thing in the same way, whatever their parts are called. */
 export function identityOf(node: ExpressionNode): string {
-  const strip = (part: ExpressionNode): ExpressionNode => mapChildren(unnamed(part), strip);
-  return identify(strip(node));
+  const combine = (part: ExpressionNode, children: string[]): string =>
+    part.kind === 'alias' ? children[0] : identify(withChildren(part, children.map(column)));
+  return fold(node, childrenOf, combine, identities);
 }
 
 export function columnsIn(node: ExpressionNode): string[] {

@@ -1,6 +1,6 @@
 // The clauses run in this order: FROM, WHERE, GROUP BY, HAVING, the outputs with their windows, QUALIFY, DISTINCT,
 // hints, then ORDER BY and its relatives. The input's columns travel beside the outputs, for the clauses that see both.
-import { allExpressions, type ExpressionNode, isAggregate, mapChildren } from '../plan/expression-nodes.js';
+import { allExpressions, type ExpressionNode, isAggregate, replaceParts } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { arrange, lowerArrangement, mapKeys } from './arrangement.js';
 import { sqlError, unsupported } from './errors.js';
@@ -50,7 +50,10 @@ export async function lowerSelect(select: Select, clauses: SortClauses, catalog:
   const computed = outputs.map((output) => ({ ...output, expression: rewrite(output.expression) }));
   const [groupFilter, windowFilter] = [having, qualify].map((condition) => condition && rewrite(condition));
   const isDistinct = isDistinctSelect(select);
-  const arranged = mapKeys(arrangement, isDistinct ? (key) => amongOutputs(key, names) : rewrite);
+  const arranged = mapKeys(
+    arrangement,
+    isDistinct ? (key) => replaceParts(key, (part) => amongOutputs(part, names)) : rewrite,
+  );
 
   let plan = filter(grouping?.plan(source.plan) ?? source.plan, groupFilter);
   plan = filter(computeOutputs(plan, grouping?.columns ?? columnsOf(input), computed), windowFilter);
@@ -84,7 +87,7 @@ function scopeFor(names: Names, first: readonly Binding[], second: readonly Bind
 function inlineOutputs(root: ExpressionNode, { outputs, select }: Names): ExpressionNode {
   const inlined = new Map<string, ExpressionNode>();
   const inline = (node: ExpressionNode): ExpressionNode =>
-    node.kind === 'column' ? (inlined.get(node.name) ?? node) : mapChildren(node, inline);
+    replaceParts(node, (part) => (part.kind === 'column' ? inlined.get(part.name) : undefined));
   for (const { column, expression } of outputs.filter(isComputed)) inlined.set(column, inline(expression));
   return checkSize(inline(root), () => select.select_token.at);
 }
@@ -129,7 +132,7 @@ function lowerHaving(syntax: Expr, keys: readonly ExpressionNode[], names: Names
 }
 
 /** After DISTINCT, a row no longer stands for one input row, so a sort key must be made of the outputs. */
-function amongOutputs(key: ExpressionNode, names: Names): ExpressionNode {
+function amongOutputs(key: ExpressionNode, names: Names): ExpressionNode | undefined {
   const { outputs, select } = names;
   const plain = unnamed(key);
   if (plain.kind === 'literal') return key;
@@ -138,7 +141,7 @@ function amongOutputs(key: ExpressionNode, names: Names): ExpressionNode {
     [each.expression, column(each.column)].some((node) => identityOf(node) === identity),
   );
   if (output !== undefined) return named(output.name, column(output.column));
-  if (plain.kind !== 'column' && !isAggregate(plain)) return mapChildren(key, (part) => amongOutputs(part, names));
+  if (plain.kind !== 'column' && !isAggregate(plain)) return undefined;
   const name = key.kind === 'alias' ? key.name : plain.name;
   throw sqlError(
     'UNKNOWN_COLUMN',

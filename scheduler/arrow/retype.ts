@@ -1,9 +1,10 @@
 // The schema option of a source whose columns have types of their own: the workers cast.
-import { namesOf, requireName } from '../../workers/columns/names.js';
+import { requireName } from '../../workers/columns/names.js';
 import { type Schema, sameType, typeName } from '../../workers/columns/types.js';
 import { RowcallError } from '../../workers/errors.js';
 import { canCast } from '../../workers/expressions/cast.js';
 import { columnAt, type Expression } from '../../workers/expressions/expression.js';
+import { selecting } from '../../workers/expressions/projection.js';
 import type { Dataset } from '../dataset.js';
 import type { JobContext } from '../job-context.js';
 import { project } from '../operators/project.js';
@@ -11,7 +12,7 @@ import { positionsOf, type Source } from '../source.js';
 
 /** For each column of `schema`, the field that the user declared for it, if any. */
 export function findDeclared(schema: Schema, declared: Schema): Array<Schema[number] | undefined> {
-  const byPosition = new Map(declared.map((field) => [requireName(namesOf(schema), field.name), field]));
+  const byPosition = new Map(declared.map((field) => [requireName(schema, field.name), field]));
   return schema.map((_, i) => byPosition.get(i));
 }
 
@@ -33,7 +34,9 @@ export async function castColumns(
     if (sameType(field.type, type)) return column;
     return { kind: 'cast', type, nullable: field.nullable, args: [column], text: field.name, implicit: false };
   });
-  return expressions.every(({ kind }) => kind === 'column') ? input : project(input, expressions, job, limit);
+  return expressions.every(({ kind }) => kind === 'column')
+    ? input
+    : project(input, selecting(from.length, expressions), job, limit);
 }
 
 export function retypeSource(source: Source, declared: Schema): Source {

@@ -88,7 +88,10 @@ async function openInputs(
     spelling: opened.spelling,
     fingerprint: JSON.stringify(inputs.map((input) => input.version)),
     async scan(columns, scanJob, limit) {
-      const rows = union(await scanWithFolders(opened, added, columns, scanJob, partitions ? ALL : limit));
+      const rows = await union(
+        await scanWithFolders(opened, added, columns, scanJob, partitions ? ALL : limit),
+        scanJob,
+      );
       return partitions ? reshard(await count(rows, scanJob), partitions) : rows;
     },
   };

@@ -2,6 +2,7 @@
 // first appearance, their bounded memory and their indifference to skew.
 import { BOOLEAN, type DataType, INT64, type Schema } from '../../workers/columns/types.js';
 import { columnAt, type Expression } from '../../workers/expressions/expression.js';
+import { appending } from '../../workers/expressions/projection.js';
 import { WHOLE_GROUP, type WindowCall } from '../../workers/window/call.js';
 import { WIDE_SUM } from '../../workers/window/reducers.js';
 import { type Dataset, pickColumns, plannedFromStored, rowCalls, store } from '../dataset.js';
@@ -51,7 +52,7 @@ export async function firstRows(
     { ...request, calls: [...calls, { ...COUNT_ROWS, name: 'rowNumber' }] },
     job,
   );
-  const columns = [...schema, ...calls].map(({ type }, index) => columnAt(index, { type, nullable: true }));
+  const columns = [...new Array(schema.length + calls.length).keys()];
   const number = columnAt(columns.length, { type: INT64, nullable: false });
   const isFirst: Expression = {
     kind: 'call',
@@ -61,9 +62,8 @@ export async function firstRows(
     nullable: false,
     args: [number, literal(BigInt(most), INT64)],
   };
-  return pickColumns(filter(await project(numbered, [...columns, isFirst], job, ALL_ROWS), columns.length), [
-    ...columns.keys(),
-  ]);
+  const marked = await project(numbered, appending(columns.length + 1, [isFirst]), job, ALL_ROWS);
+  return pickColumns(filter(marked, columns.length + 1), columns);
 }
 
 function literal(value: bigint | null, type: DataType): Expression {
@@ -89,7 +89,10 @@ export async function aggregate(input: Dataset, plan: PlanOf<'aggregate'>, job: 
   };
   return project(
     oneRow,
-    plan.calls.map(({ name, type }) => literal(name === 'count' ? 0n : null, type)),
+    appending(
+      0,
+      plan.calls.map(({ name, type }) => literal(name === 'count' ? 0n : null, type)),
+    ),
     job,
     ALL_ROWS,
   );

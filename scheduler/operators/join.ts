@@ -78,7 +78,7 @@ async function findMatches(
   const marked = (dataset: CountedDataset, columns: readonly number[], side: Matches['side']): CountedDataset =>
     mapRecipes(pickColumns(dataset, columns), ({ recipe }) => joinCalls.mark({ input: recipe, side }));
   const both = await store(
-    union([marked(left, plan.leftKeys, 'left'), marked(right, plan.rightKeys, 'right')]),
+    await union([marked(left, plan.leftKeys, 'left'), marked(right, plan.rightKeys, 'right')], job),
     job,
     'keys',
   );

@@ -1,8 +1,9 @@
-import { allNodes, type BatchPlace, type Expression } from '../../workers/expressions/expression.js';
+import type { BatchPlace } from '../../workers/expressions/expression.js';
 import { idSequence } from '../../workers/expressions/id-sequence.js';
+import { idsIn, type Projection, programOf } from '../../workers/expressions/projection.js';
 import type * as ExpressionRoutines from '../../workers/expressions/routines.js';
 import { callsTo } from '../../workers/protocol.js';
-import { count, countUntilFailure, type Dataset, hasSplitPartition, mapRecipes, pickColumns } from '../dataset.js';
+import { count, countUntilFailure, type Dataset, hasSplitPartition, pickColumns } from '../dataset.js';
 import type { JobContext } from '../job-context.js';
 import { slice } from './slice.js';
 import { cutForUdfs } from './udf.js';
@@ -15,36 +16,39 @@ const expressionCalls = callsTo<typeof ExpressionRoutines>('expressions');
  */
 export async function project(
   input: Dataset,
-  expressions: readonly Expression[],
+  projection: Projection,
   job: JobContext,
   limit: number,
 ): Promise<Dataset> {
-  const picks = expressions.flatMap((expression) => (expression.kind === 'column' ? [expression.index] : []));
-  if (picks.length === expressions.length) return pickColumns(input, picks);
+  if (projection.layers.length === 0) return pickColumns(input, projection.columns);
 
-  const nodes = allNodes(expressions);
-  const ids = nodes.flatMap((node) => (node.kind === 'id' && node.id.scheme !== 'partition' ? [node.id] : []));
+  const program = programOf(projection);
+  const ids = idsIn(projection).filter(({ scheme }) => scheme !== 'partition');
   const isTableWide = ids.some(({ scheme }) => scheme === 'index' || scheme === 'uuid');
-  const hasUdf = nodes.some((node) => node.kind === 'udf');
+  const hasUdf = program.nodes.some((node) => node.kind === 'udf');
   const needsCounts = hasUdf || isTableWide || (ids.length > 0 && input.volatile);
 
   // Rows past a limit must not raise errors or reach user code, wherever a batch happens to end.
   const wanted = Number.isFinite(limit) ? await slice(input, 0, limit, job) : input;
   const counted = needsCounts ? await count(wanted, job) : undefined;
-  const work = counted && hasUdf ? await cutForUdfs(counted, expressions, job) : undefined;
+  const work = counted && hasUdf ? await cutForUdfs(counted, program, job) : undefined;
   const dataset: Dataset =
     work?.pieces ??
     counted ??
     (ids.length > 0 && hasSplitPartition(wanted) ? await countUntilFailure(wanted, job) : wanted);
   const places = placesOf(dataset);
-  // Checked here too, because a column that nothing reads is never computed.
-  for (const [i, { rows }] of dataset.batches.entries()) for (const id of ids) idSequence(id, places[i], rows ?? 1);
-
-  const projected = mapRecipes(dataset, ({ recipe }, i) =>
-    expressionCalls.project({ input: recipe, expressions, place: places[i] }),
-  );
-  if (work === undefined) return projected;
-  return { ...projected, batches: [...work.done, ...projected.batches.slice(work.done.length)], volatile: true };
+  const batches = await job.mapInTurns(dataset.batches, ({ partition, rows, weight, recipe }, i) => {
+    // Checked here too, because a column that nothing reads is never computed.
+    for (const id of ids) idSequence(id, places[i], rows ?? 1);
+    const planned = {
+      partition,
+      rows,
+      weight,
+      recipe: expressionCalls.project({ program, input: recipe, place: places[i] }),
+    };
+    return work?.done[i] ?? planned;
+  });
+  return { ...dataset, batches, volatile: dataset.volatile || hasUdf };
 }
 
 function placesOf({ batches, partitions }: Dataset): BatchPlace[] {

@@ -1,5 +1,6 @@
 import { INT32, type Schema } from '../../workers/columns/types.js';
-import { columnAt, type Expression } from '../../workers/expressions/expression.js';
+import type { Expression } from '../../workers/expressions/expression.js';
+import { appending } from '../../workers/expressions/projection.js';
 import { callsTo } from '../../workers/protocol.js';
 import { onRowError } from '../../workers/row-error.js';
 import { ascending, type SortKey } from '../../workers/sort/order.js';
@@ -135,8 +136,10 @@ async function sortTogether(
   job: JobContext,
 ): Promise<Dataset> {
   const partition: Expression = { kind: 'id', id: { scheme: 'partition' }, type: INT32, nullable: false, args: [] };
-  const columns = schema.map((field, index) => columnAt(index, field));
-  const labelled = await store(await project(input, [...columns, partition], job, Number.POSITIVE_INFINITY), job);
+  const labelled = await store(
+    await project(input, appending(schema.length, [partition]), job, Number.POSITIVE_INFINITY),
+    job,
+  );
   const sorted = await sortRows(labelled, [ascending(schema.length), ...keys], job);
   return pickColumns(reshardAt(sorted, prefixSums(partitionSizes(labelled))), [...schema.keys()]);
 }

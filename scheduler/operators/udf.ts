@@ -1,4 +1,4 @@
-import type { Expression } from '../../workers/expressions/expression.js';
+import type { Program } from '../../workers/expressions/projection.js';
 import { storedBytes } from '../../workers/memory/stored.js';
 import { callsTo } from '../../workers/protocol.js';
 import { onRowError } from '../../workers/row-error.js';
@@ -29,25 +29,17 @@ export interface UdfWork {
  * Batches are sized by their bytes, but user code may take any time over a row. So a trial times the first rows, and
  * the rest are cut to suit: a small table then uses every worker, and a large one lets other jobs in.
  */
-export async function cutForUdfs(
-  input: CountedDataset,
-  expressions: readonly Expression[],
-  job: JobContext,
-): Promise<UdfWork> {
+export async function cutForUdfs(input: CountedDataset, program: Program, job: JobContext): Promise<UdfWork> {
   const uncut = { done: [], pieces: input };
   // Which rows are tried or stored depends on the clock, so a bad one among them must not decide the outcome.
-  return input.batches.length === 0 ? uncut : onRowError(cutByTrial(input, expressions, job), () => uncut);
+  return input.batches.length === 0 ? uncut : onRowError(cutByTrial(input, program, job), () => uncut);
 }
 
-async function cutByTrial(
-  input: CountedDataset,
-  expressions: readonly Expression[],
-  job: JobContext,
-): Promise<UdfWork> {
+async function cutByTrial(input: CountedDataset, program: Program, job: JobContext): Promise<UdfWork> {
   const { budget } = job;
   const [{ partition, recipe }, ...later] = input.batches;
   const place = { partition, partitions: input.partitions, rowInPartition: 0, rowInTable: 0 };
-  const trial = await job.runCall('time udf', 'a duration', userCalls.tryUdfs({ input: recipe, expressions, place }));
+  const trial = await job.runCall('time udf', 'a duration', userCalls.tryUdfs({ program, input: recipe, place }));
   const done = trial.outputs.map((stored) => plannedFromStored(stored, partition, budget));
 
   const rows = rowCount(input);

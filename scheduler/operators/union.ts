@@ -1,14 +1,17 @@
 import { type Dataset, type PlannedBatch, prefixSums } from '../dataset.js';
+import type { JobContext } from '../job-context.js';
 import { requireRoomFor } from '../sharding.js';
 
-export function union<Batch extends PlannedBatch>(inputs: readonly Dataset<Batch>[]): Dataset<Batch> {
+export async function union<Batch extends PlannedBatch>(
+  inputs: readonly Dataset<Batch>[],
+  job: JobContext,
+): Promise<Dataset<Batch>> {
   const firsts = prefixSums(inputs.map((input) => input.partitions));
   requireRoomFor(inputs.reduce((sum, input) => sum + Math.max(input.batches.length, input.partitions), 0));
-  return {
-    partitions: firsts[inputs.length],
-    batches: inputs.flatMap(({ batches }, i) =>
-      batches.map((batch) => ({ ...batch, partition: firsts[i] + batch.partition })),
-    ),
-    volatile: inputs.some((input) => input.volatile),
-  };
+  let batches: Batch[] = [];
+  for (const [i, input] of inputs.entries()) {
+    const relabel = (batch: Batch): Batch => ({ ...batch, partition: firsts[i] + batch.partition });
+    batches = batches.concat(i === 0 ? input.batches : await job.mapInTurns(input.batches, relabel));
+  }
+  return { partitions: firsts[inputs.length], batches, volatile: inputs.some((input) => input.volatile) };
 }

@@ -1,5 +1,6 @@
 import { INT64, type Schema } from '../../workers/columns/types.js';
-import { columnAt, type Expression } from '../../workers/expressions/expression.js';
+import type { Expression } from '../../workers/expressions/expression.js';
+import { appending } from '../../workers/expressions/projection.js';
 import type { StoredBatch } from '../../workers/memory/stored.js';
 import { callsTo } from '../../workers/protocol.js';
 import { lastAtMost } from '../../workers/rows/positions.js';
@@ -63,11 +64,12 @@ function strategyFor(input: CountedDataset, { partitionBy }: WindowRequest, job:
 /** With nothing to sort by, the parallel row number is `zipWithIndex`, and streams like it. */
 function numberInRowOrder(input: Dataset, schema: Schema, copies: number, job: JobContext): Promise<Dataset> {
   const number: Expression = { kind: 'id', id: { scheme: 'index', start: 1n }, type: INT64, nullable: false, args: [] };
-  const columns = [
-    ...schema.map((field, index) => columnAt(index, field)),
-    ...new Array<Expression>(copies).fill(number),
-  ];
-  return project(input, columns, job, Number.POSITIVE_INFINITY);
+  return project(
+    input,
+    appending(schema.length, new Array<Expression>(copies).fill(number)),
+    job,
+    Number.POSITIVE_INFINITY,
+  );
 }
 
 async function sortAndAppend(

@@ -1,5 +1,6 @@
 // Which columns of a batch are still exactly what a Parquet file holds. The writer copies those without decoding them.
-import type { Expression } from '../../workers/expressions/expression.js';
+
+import type { Program } from '../../workers/expressions/projection.js';
 import type { ParquetColumn } from '../../workers/parquet/column-types.js';
 import type { RowGroup } from '../../workers/parquet/metadata.js';
 import type { ChunkPages } from '../../workers/parquet/pages.js';
@@ -33,16 +34,16 @@ export function noteOrigin(recipe: Recipe, origin: Origin): void {
 interface StepArguments {
   readonly input: Recipe;
   readonly columns: readonly unknown[];
-  readonly expressions: readonly Expression[];
+  readonly program: Program;
 }
 
 /** The routines that keep every row in its place, and where each of their columns comes from. Any other ends a trace. */
 const STEPS: Readonly<Record<string, (args: StepArguments, column: number) => Lineage>> = {
   'rows.pick': ({ columns }, column) => columns[column] as number,
   'files.withConstants': ({ columns }, column) => (typeof columns[column] === 'number' ? columns[column] : 'generated'),
-  'expressions.project'({ expressions }, column) {
-    const expression = expressions[column];
-    if (expression.kind === 'column') return expression.index;
+  'expressions.project'({ program: { width, computed, columns } }, column) {
+    if (columns[column] < width) return columns[column];
+    const expression = computed[columns[column] - width];
     return expression.kind === 'id' || expression.kind === 'literal' ? 'generated' : 'computed';
   },
 };

@@ -52,6 +52,14 @@ export function batchOf(length: number, columns: readonly Column[]): Batch {
   return { length, width: columns.length, column, columnFor: column };
 }
 
+/** The columns at `columns`, in that order. */
+export function pickBatch(batch: Batch, columns: readonly number[]): Batch {
+  const picked = lazyBatch(batch.length, columns.length, (index, needed) =>
+    batch.columnFor(columns[index], () => needed),
+  );
+  return { ...picked, failure: batch.failure };
+}
+
 export function columnsOf(batch: Batch): Column[] {
   return Array.from({ length: batch.width }, (_, index) => batch.column(index));
 }

@@ -3,23 +3,62 @@ import { RowcallError } from '../errors.js';
 
 const MAX_LISTED = 30;
 
-/** The position of the exact name, or else of the only name that differs from it in case alone. */
-export function findName(names: readonly string[], name: string): number | undefined {
-  const exact = names.indexOf(name);
-  if (exact >= 0) return exact;
-  const matches = names.filter((other) => other.toLowerCase() === name.toLowerCase());
-  if (matches.length <= 1) return matches.length === 1 ? names.indexOf(matches[0]) : undefined;
-  const message = `Column "${name}" could be ${matches.map((match) => `"${match}"`).join(' or ')}. Spell it exactly.`;
-  throw new RowcallError('AMBIGUOUS_COLUMN', message, { column: name });
+/** Finds columns by name, in constant time. A name is matched exactly, or else by the only one that differs in case alone. */
+export class NameIndex {
+  private readonly names: string[] = [];
+  private readonly byLowerCase = new Map<string, number[]>();
+
+  constructor(names: readonly string[]) {
+    for (const [index, name] of names.entries()) this.set(index, name);
+  }
+
+  /** Adds a name at the end, or changes the case of one. */
+  set(index: number, name: string): void {
+    const alike = this.byLowerCase.get(name.toLowerCase()) ?? [];
+    if (index === this.names.length) alike.push(index);
+    this.byLowerCase.set(name.toLowerCase(), alike);
+    this.names[index] = name;
+  }
+
+  find(name: string): number | undefined {
+    const alike = this.byLowerCase.get(name.toLowerCase()) ?? [];
+    const index = alike.length > 1 ? alike.find((each) => this.names[each] === name) : alike[0];
+    if (index !== undefined || alike.length === 0) return index;
+    const choices = alike.map((each) => `"${this.names[each]}"`).join(' or ');
+    throw new RowcallError('AMBIGUOUS_COLUMN', `Column "${name}" could be ${choices}. Spell it exactly.`, {
+      column: name,
+    });
+  }
+
+  /** `where` may say which table was searched, as in ` on the right of the join`. */
+  require(name: string, where = ''): number {
+    const index = this.find(name);
+    if (index !== undefined) return index;
+    const { names } = this;
+    const listed = names.slice(0, MAX_LISTED).join(', ') + (names.length > MAX_LISTED ? ', ...' : '');
+    const message = `No column "${name}"${where}.${suggestion(name, names)} Columns: ${listed || 'none'}.`;
+    throw new RowcallError('UNKNOWN_COLUMN', message, { column: name });
+  }
 }
 
-/** `where` may say which table was searched, as in ` on the right of the join`. */
-export function requireName(names: readonly string[], name: string, where = ''): number {
-  const index = findName(names, name);
-  if (index !== undefined) return index;
-  const listed = names.slice(0, MAX_LISTED).join(', ') + (names.length > MAX_LISTED ? ', ...' : '');
-  const message = `No column "${name}"${where}.${suggestion(name, names)} Columns: ${listed || 'none'}.`;
-  throw new RowcallError('UNKNOWN_COLUMN', message, { column: name });
+type Named = ReadonlyArray<string | { readonly name: string }>;
+
+const indexes = new WeakMap<Named, NameIndex>();
+
+/** The index of a list of names or fields, which must not change afterwards. */
+function indexOf(columns: Named): NameIndex {
+  const index =
+    indexes.get(columns) ?? new NameIndex(columns.map((each) => (typeof each === 'string' ? each : each.name)));
+  indexes.set(columns, index);
+  return index;
+}
+
+export function findName(columns: Named, name: string): number | undefined {
+  return indexOf(columns).find(name);
+}
+
+export function requireName(columns: Named, name: string, where?: string): number {
+  return indexOf(columns).require(name, where);
 }
 
 /** ` Did you mean "x"?` if one of `names` is close to `name`, and otherwise nothing. */

@@ -88,9 +88,11 @@ function evaluateCall({ name, args, type, text }: Of<'call'>, context: Evaluatio
       return compactly(args, context, () => compare(name, arg(0), arg(1)));
     case 'and':
     case 'or': {
-      const left = arg(0);
       const decisive = name === 'or';
-      return connect(left, arg(1, intersect(active, rowsWhere(left, decisive), length, false)), decisive);
+      let result = arg(0);
+      for (let i = 1; i < args.length; i++)
+        result = connect(result, arg(i, intersect(active, rowsWhere(result, decisive), length, false)), decisive);
+      return result;
     }
     case 'not':
       return not(arg(0));

@@ -1,4 +1,5 @@
 import type { DataType } from '../columns/types.js';
+import { childrenFirst, fold } from '../graph.js';
 
 /**
  * A literal in its type's physical form: a number for floats, dates and integers of up to 32 bits, and a bigint for
@@ -76,15 +77,19 @@ export function columnAt(index: number, { type, nullable }: { type: DataType; nu
   return { kind: 'column', index, type, nullable, args: [] };
 }
 
-/** `expressions` and all their arguments, at any depth. */
-export function allNodes(expressions: readonly Expression[]): Expression[] {
-  const nodes = new Set(expressions);
-  for (const node of nodes) for (const arg of node.args) nodes.add(arg);
-  return [...nodes];
+export function argsOf(expression: Expression): readonly Expression[] {
+  return expression.args;
 }
 
-/** The same expression over other input columns. */
-export function mapColumns(expression: Expression, map: (index: number) => number): Expression {
-  if (expression.kind === 'column') return { ...expression, index: map(expression.index) };
-  return { ...expression, args: expression.args.map((arg) => mapColumns(arg, map)) };
+/** `expressions` and all their arguments at any depth, each once and after its own arguments. */
+export function allNodes(expressions: readonly Expression[]): Expression[] {
+  return childrenFirst(expressions, argsOf);
+}
+
+/** Gives a function from an expression to the same one over other input columns. Shared parts stay shared. */
+export function columnMapper(map: (index: number) => number): (expression: Expression) => Expression {
+  const known = new Map<Expression, Expression>();
+  const rebuild = (node: Expression, args: Expression[]): Expression =>
+    node.kind === 'column' ? { ...node, index: map(node.index) } : { ...node, args };
+  return (expression) => fold(expression, argsOf, rebuild, known);
 }

@@ -1,6 +1,6 @@
 // Routines that make, reshape and keep batches without looking at their values.
 import { untilBadRow } from '../columns/bad-rows.js';
-import { type Batch, lazyBatch } from '../columns/batch.js';
+import { type Batch, lazyBatch, pickBatch } from '../columns/batch.js';
 import { nullColumn } from '../columns/column.js';
 import { gatherBatch, trueRows } from '../columns/gather.js';
 import { concatBatches, sliceRows } from '../columns/slice.js';
@@ -24,11 +24,7 @@ export function load({ stored, start, end }: { stored: StoredBatch; start?: numb
 }
 
 export async function pick(args: { input: Recipe; columns: readonly number[] }, task: Task): Promise<Batch> {
-  const batch = await task.openLazily(args.input);
-  const picked = lazyBatch(batch.length, args.columns.length, (index, needed) =>
-    batch.columnFor(args.columns[index], () => needed),
-  );
-  return { ...picked, failure: batch.failure };
+  return pickBatch(await task.openLazily(args.input), args.columns);
 }
 
 export async function filter(args: { input: Recipe; predicate: number }, task: Task): Promise<Batch> {

@@ -1,13 +1,13 @@
 import { batchOf, columnsOf } from '../columns/batch.js';
 import { sliceColumn } from '../columns/slice.js';
-import { evaluate } from '../expressions/evaluate.js';
-import type { BatchPlace, Expression } from '../expressions/expression.js';
+import type { BatchPlace } from '../expressions/expression.js';
+import { projectBatch } from '../expressions/project-batch.js';
+import type { Program } from '../expressions/projection.js';
 import { withScratchAsync } from '../memory/scratch.js';
 import { type StoredBatch, storeBatch } from '../memory/stored.js';
 import type { Recipe } from '../protocol.js';
 import type { Task } from '../task.js';
 import type { PartitionCall } from './map-partition.js';
-import { loadUdfs } from './udf.js';
 
 const TRIAL_MS = 4;
 /** The trial runs on one worker while the others wait, so it takes at most this share of its batch. */
@@ -21,9 +21,9 @@ export interface Trial {
   readonly millisecondsPerRow: number;
 }
 
-/** Computes `expressions` for 1, 2, 4... rows at a time, for long enough to tell what a row costs. */
+/** Runs `program` for 1, 2, 4... rows at a time, for long enough to tell what a row costs. */
 export async function tryUdfs(
-  { input, expressions, place }: { input: Recipe; expressions: readonly Expression[]; place: BatchPlace },
+  { program, input, place }: { program: Program; input: Recipe; place: BatchPlace },
   task: Task,
 ): Promise<Trial> {
   const whole = await task.open(input);
@@ -39,9 +39,9 @@ export async function tryUdfs(
         columns.map((column) => sliceColumn(column, start, start + rows)),
       );
       const here = { ...place, rowInPartition: place.rowInPartition + start, rowInTable: place.rowInTable + start };
-      const context = { batch, place: here, callUdf: await loadUdfs(expressions, rows, place.partition, task) };
+      const projected = await projectBatch(batch, program, here, task);
       const since = performance.now();
-      const results = expressions.map((expression) => evaluate(expression, context));
+      const results = columnsOf(projected);
       const took = performance.now() - since;
       spent += start === 0 ? took / 16 : took;
       millisecondsPerRow = took / rows;

@@ -3,22 +3,22 @@ import { getBit } from '../columns/bitmap.js';
 import type { Column } from '../columns/column.js';
 import { childFields, type DataType } from '../columns/types.js';
 import type { Evaluation } from '../expressions/evaluate.js';
-import { allNodes, type Expression, type Scalar, type UserFunction } from '../expressions/expression.js';
+import type { Expression, Scalar, UserFunction } from '../expressions/expression.js';
 import type { Task } from '../task.js';
 import { columnOfValues, scalarMaker, UnfitValue } from '../values/from-js.js';
 import { columnOfScalars } from '../values/scalars.js';
 import { type ValueReader, valueReader } from '../values/to-js.js';
 import { type Callable, describeFunction, loadFunction, threw, userCodeError } from './user-function.js';
 
-/** Loads the modules that `expressions` name, and gives the function that calls them for a batch of `rows` rows. */
+/** Loads the modules that `nodes` name, and gives the function that calls them for a batch of `rows` rows. */
 export async function loadUdfs(
-  expressions: readonly Expression[],
+  nodes: readonly Expression[],
   rows: number,
   partition: number,
   task: Task,
 ): Promise<Evaluation['callUdf']> {
   const loaded = new Map<UserFunction, Callable>();
-  for (const node of allNodes(expressions)) if (node.kind === 'udf') loaded.set(node.udf, await loadFunction(node.udf));
+  for (const node of nodes) if (node.kind === 'udf') loaded.set(node.udf, await loadFunction(node.udf));
 
   return ({ udf, type }, args, active) => {
     const readers = args.map((column, i) => valueReader(column, `argument ${i + 1} of ${udf.export}`));

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Column } from '../../api/column.js';
+import { Column, nodeOf } from '../../api/column.js';
 import {
   coalesce,
   col,
@@ -66,8 +66,11 @@ const n = z.number();
 const ignoreNulls = z.boolean().optional();
 
 const FUNCTIONS: Readonly<Record<string, Reader>> = {
-  ...methods(['plus', 'minus', 'times', 'div', 'mod', 'eq', 'neq', 'lt', 'lte', 'gt', 'gte', 'and', 'or'], (name) =>
+  ...methods(['plus', 'minus', 'times', 'div', 'mod', 'eq', 'neq', 'lt', 'lte', 'gt', 'gte'], (name) =>
     fn([2], {}, ([left, right]) => left[name](right)),
+  ),
+  ...methods(['and', 'or'], (name) =>
+    fn([2, MANY], {}, (args) => new Column({ kind: 'call', name, args: args.map(nodeOf) })),
   ),
   ...methods(['not', 'isNull', 'isNotNull'], (name) => fn([1], {}, ([value]) => value[name]())),
   isIn: fn([1, MANY], {}, ([value, ...candidates]) => value.isIn(candidates)),

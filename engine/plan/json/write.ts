@@ -1,10 +1,13 @@
 // A plan as JSON: the calls that built it, under their public names. docs/json-plans.md defines the format.
+
 import { createRequire } from 'node:module';
 import { types } from 'node:util';
 import type * as Interop from '../../../workers/arrow/interop.js';
 import { bundledFile } from '../../../workers/bundled-file.js';
 import { RowcallError } from '../../../workers/errors.js';
-import type { ExpressionNode, SortNode, WindowNode } from '../expression-nodes.js';
+import { childrenFirst, expandedSize } from '../../../workers/graph.js';
+import { summarise } from '../describe.js';
+import { childrenOf, type ExpressionNode, type SortNode, type WindowNode } from '../expression-nodes.js';
 import { inputsOf, type PlanNode } from '../nodes.js';
 import { encodeValue, type Json } from './values.js';
 
@@ -35,14 +38,7 @@ export function planToJson(root: PlanNode): PlanJson {
 
 /** Each node once, after its inputs. A node's first input comes directly before it unless it was needed earlier. */
 export function inputsFirst(root: PlanNode): PlanNode[] {
-  const done = new Set<PlanNode>();
-  const path = [root];
-  while (path.length > 0) {
-    const next = inputsOf(path[path.length - 1]).findLast((input) => !done.has(input));
-    if (next === undefined) done.add(path.pop() as PlanNode);
-    else path.push(next);
-  }
-  return [...done];
+  return childrenFirst([root], (node) => inputsOf(node).toReversed());
 }
 
 function stepOf(node: PlanNode, nameOf: (node: PlanNode) => string): object {
@@ -113,7 +109,16 @@ function stepOf(node: PlanNode, nameOf: (node: PlanNode) => string): object {
 
 const ID_FUNCTIONS = { monotonic: 'monotonicallyIncreasingId', partition: 'sparkPartitionId', uuid: 'uuid' };
 
+/** JSON cannot share a part between its uses. */
+const MAX_TERMS = 1_000_000;
+
 function columnOf(node: ExpressionNode): unknown {
+  if (expandedSize(node, childrenOf) <= MAX_TERMS) return termOf(node);
+  const message = `As JSON, ${summarise(node)} would have more than ${MAX_TERMS} terms, since each use of a part repeats it. Give its parts columns with withColumn().`;
+  throw new RowcallError('UNSUPPORTED', message);
+}
+
+function termOf(node: ExpressionNode): unknown {
   switch (node.kind) {
     case 'column':
       return node.name;
@@ -124,24 +129,24 @@ function columnOf(node: ExpressionNode): unknown {
     case 'id':
       return { fn: ID_FUNCTIONS[node.scheme] };
     case 'call':
-      return { fn: node.name, args: node.args.map(columnOf) };
+      return { fn: node.name, args: node.args.map(termOf) };
     case 'cast':
-      return { fn: 'cast', args: [columnOf(node.input)], type: node.type };
+      return { fn: 'cast', args: [termOf(node.input)], type: node.type };
     case 'alias':
-      return { fn: 'alias', args: [columnOf(node.input)], name: node.name };
+      return { fn: 'alias', args: [termOf(node.input)], name: node.name };
     case 'udf':
       return {
         fn: 'udf',
         module: node.module,
         export: node.export,
         returns: node.returns,
-        args: node.args.map(columnOf),
+        args: node.args.map(termOf),
       };
     case 'function': {
       const { name, args, n, ignoreNulls, over } = node;
       return {
         fn: name,
-        args: args.map(columnOf),
+        args: args.map(termOf),
         n,
         ignoreNulls: ignoreNulls || undefined,
         over: over && windowOf(over),

@@ -20,7 +20,7 @@ export async function writeToStandardOutput(
   job: JobContext,
 ): Promise<WriteResult> {
   const isText = writesText(STANDARD_OUTPUT, options);
-  const narrowed = narrow(plan, isText ? asWritten(plan) : undefined);
+  const narrowed = await narrow(plan, job, isText ? asWritten(plan) : undefined);
   const writer = job.newWriter();
   const stored = [];
   for await (const batch of batches(narrowed, job))

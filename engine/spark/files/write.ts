@@ -55,7 +55,7 @@ export async function writeFolder(
 ): Promise<WriteResult> {
   const folder = path.replace(/(?<=[^/:])\/+$/, '');
   const output = outputFor(folder, options, plan);
-  const narrowed = narrow(plan, output.source === 'csv' ? asWritten(plan) : undefined);
+  const narrowed = await narrow(plan, queries.job, output.source === 'csv' ? asWritten(plan) : undefined);
   const values = narrowed.schema.map((field, i) => output.value(column(i), field));
   modeFor(await stateOf(folder, queries), folder, options);
 

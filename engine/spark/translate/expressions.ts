@@ -1,10 +1,19 @@
 import { INT64, typeName } from '../../../workers/columns/types.js';
-import type { Expression, IdScheme, ScalarFunction } from '../../../workers/expressions/expression.js';
-import { fn, fnOf, type Term } from '../connect/terms.js';
+import {
+  argsOf,
+  type Expression,
+  type IdScheme,
+  type ScalarFunction,
+} from '../../../workers/expressions/expression.js';
+import { expandedSize, fold } from '../../../workers/graph.js';
+import { balanced, fn, fnOf, type Term } from '../connect/terms.js';
 import { refusal } from '../refusal.js';
 import { castTerm, countOf, literalTerm } from './casts.js';
 import { column } from './table.js';
 import { asType, containsType, travelsAsCount } from './types.js';
+
+/** Spark's protocol cannot share a part between its uses. */
+const MAX_TERMS = 500_000;
 
 const calling =
   (name: string) =>
@@ -24,8 +33,8 @@ const FUNCTIONS: Readonly<Record<ScalarFunction, (args: Term[]) => Term>> = {
   lte: calling('<='),
   gt: calling('>'),
   gte: calling('>='),
-  and: calling('and'),
-  or: calling('or'),
+  and: (args) => balanced(args, (left, right) => fn('and', left, right)),
+  or: (args) => balanced(args, (left, right) => fn('or', left, right)),
   not: calling('not'),
   isNull: calling('isnull'),
   isNotNull: calling('isnotnull'),
@@ -38,7 +47,15 @@ const FUNCTIONS: Readonly<Record<ScalarFunction, (args: Term[]) => Term>> = {
 
 /** An expression over a table's columns. Its operands have their final types, so Spark has nothing to coerce. */
 export function termOf(expression: Expression, idTerm: (id: IdScheme) => Term): Term {
-  const args = expression.args.map((arg) => termOf(arg, idTerm));
+  if (expandedSize(expression, argsOf) > MAX_TERMS)
+    throw refusal(
+      `An expression of more than ${MAX_TERMS} terms, with each use of a part counted,`,
+      'Give its parts columns with withColumn()',
+    );
+  return fold(expression, argsOf, (node, args: Term[]) => termOfNode(node, args, idTerm));
+}
+
+function termOfNode(expression: Expression, args: Term[], idTerm: (id: IdScheme) => Term): Term {
   switch (expression.kind) {
     case 'column':
       return column(expression.index);

@@ -1,22 +1,19 @@
 import { prefixSums } from '../../../scheduler/dataset.js';
 import { INT64 } from '../../../workers/columns/types.js';
-import { allNodes, type Expression, type IdScheme } from '../../../workers/expressions/expression.js';
+import type { IdScheme } from '../../../workers/expressions/expression.js';
 import { idSequence } from '../../../workers/expressions/id-sequence.js';
+import { idsIn, type Projection } from '../../../workers/expressions/projection.js';
 import { bytes, fn, int, long, longs, string, type Term } from '../connect/terms.js';
 import type { Queries } from '../queries.js';
 import { termOf } from './expressions.js';
-import { ORDER, PARTITION, shape, type Table, withoutGaps, withSizes } from './table.js';
+import { columns, kept, MAX_DEPTH, ORDER, PARTITION, shape, type Table, withoutGaps, withSizes } from './table.js';
 import { asType } from './types.js';
 
 const MONOTONIC_STRIDE = 2 ** 33;
 
-export function idsIn(expressions: readonly Expression[]): IdScheme[] {
-  return allNodes(expressions).flatMap((node) => (node.kind === 'id' ? [node.id] : []));
-}
-
 /** Computes columns row by row. Every id is arithmetic on the row's position and partition, as it is locally. */
-export async function project(input: Table, expressions: readonly Expression[], queries: Queries): Promise<Table> {
-  const ids = idsIn(expressions);
+export async function project(input: Table, projection: Projection, queries: Queries): Promise<Table> {
+  const ids = idsIn(projection);
   const perPartition = ids.filter(({ scheme }) => scheme === 'monotonic' || scheme === 'unique');
   let table = ids.some(({ scheme }) => scheme !== 'partition') ? withoutGaps(input) : input;
   if (perPartition.length > 0) table = await withSizes(table, queries);
@@ -28,8 +25,17 @@ export async function project(input: Table, expressions: readonly Expression[], 
     // Throws what the local engine would, for ids that do not fit.
     if (rows > 0) for (const id of ids) if (id.scheme !== 'partition') idSequence(id, place, rows);
   }
-  const values = expressions.map((expression) => termOf(expression, (id) => idTerm(id, starts)));
-  return { ...table, relation: shape(table.relation, values), width: values.length };
+  let values = columns(projection.width);
+  for (const [i, layer] of projection.layers.entries()) {
+    if (i > 0) {
+      table = { ...table, relation: shape(table.relation, values), width: values.length };
+      if (table.relation.depth > MAX_DEPTH) table = await kept(table, queries);
+      values = columns(values.length);
+    }
+    values = values.concat(layer.map((expression) => termOf(expression, (id) => idTerm(id, starts))));
+  }
+  const picked = projection.columns.map((index) => values[index]);
+  return { ...table, relation: shape(table.relation, picked), width: picked.length };
 }
 
 /** `starts` has the position of each partition's first row, and then the row count. */

@@ -2,6 +2,8 @@ import type { GlobalWindowStrategy } from '../../../scheduler/driver.js';
 import { inputsOf, type Plan, type PlanOf } from '../../../scheduler/plan.js';
 import { defaultPartitions } from '../../../scheduler/sharding.js';
 import { type DataType, INT64, INT64_MAX, INT64_MIN } from '../../../workers/columns/types.js';
+import { idsIn } from '../../../workers/expressions/projection.js';
+import { countUses } from '../../../workers/graph.js';
 import { unpick } from '../../rewrite/build.js';
 import { Relation } from '../connect/relation.js';
 import { fn, int, long, NULL_TERM, ref } from '../connect/terms.js';
@@ -12,7 +14,7 @@ import { literalTerm } from './casts.js';
 import { ClusterSource } from './cluster-source.js';
 import { termOf } from './expressions.js';
 import { globalWindow } from './global-windows.js';
-import { idsIn, project } from './ids.js';
+import { project } from './ids.js';
 import { join, union, zip } from './pairs.js';
 import { coalesce, repartition } from './partitions.js';
 import {
@@ -21,6 +23,7 @@ import {
   cutEvenly,
   IN_ORDER,
   kept,
+  MAX_DEPTH,
   numberRows,
   orderingOf,
   PARTITION,
@@ -38,8 +41,7 @@ import { upload } from './upload.js';
 import { windowByGroup } from './windows.js';
 
 const ALL_ROWS = Number.POSITIVE_INFINITY;
-/** Spark analyses a plan by recursion, so a deeper one is cut by keeping its rows. */
-const MAX_DEPTH = 100;
+
 const MAX_RANGE_TASKS = 10_000;
 
 export interface Translation {
@@ -51,16 +53,15 @@ export interface Translation {
 
 /** Turns a narrowed plan into a relation, running whatever queries must come first: counts, uploads, shared steps. */
 export function translate(root: Plan, { queries, ...options }: Translation): Promise<Table> {
-  const steps = new Set([root]);
-  for (const step of steps) for (const input of inputsOf(step)) steps.add(input);
+  const steps = [...countUses([root], inputsOf).keys()];
   for (const step of steps) requireSupported(step);
   const partitioned = stepsWhosePartitionsShow(steps, options.needsPartitions ? [root] : []);
   const shared = new Map<Plan, Table>();
 
   /** The first `limit` rows of a plan, and no others. */
   async function run(plan: Plan, limit = ALL_ROWS): Promise<Table> {
-    // Yielding first keeps a plan of thousands of steps off the call stack.
-    await undefined;
+    // Awaiting first also keeps a plan of thousands of steps off the call stack.
+    await queries.job.pause();
     const table = await runOperator(plan, limit);
     const cut = plan.op === 'project' || plan.op === 'slice' || plan.op === 'coalesce' ? table : slice(table, 0, limit);
     return cut.relation.depth > MAX_DEPTH ? kept(cut, queries) : cut;
@@ -86,7 +87,7 @@ export function translate(root: Plan, { queries, ...options }: Translation): Pro
           ? plan.source.table({ columns: plan.columns, limit, needsPartitions: partitioned.has(plan), queries })
           : upload(plan, limit, queries);
       case 'project':
-        return project(await run(plan.input, limit), plan.expressions, queries);
+        return project(await run(plan.input, limit), plan, queries);
       case 'filter': {
         const input = await run(plan.input);
         return { ...input, relation: input.relation.filter(column(plan.predicate)), gapFree: false, sizes: undefined };
@@ -136,13 +137,13 @@ export function translate(root: Plan, { queries, ...options }: Translation): Pro
 /** Refuses a type or an expression now, not after the steps below it have run. */
 function requireSupported(step: Plan): void {
   for (const { type } of step.schema) carrierOf(type);
-  if (step.op === 'project') for (const expression of step.expressions) termOf(expression, () => NULL_TERM);
+  if (step.op === 'project') for (const expression of step.layers.flat()) termOf(expression, () => NULL_TERM);
 }
 
 function stepsWhosePartitionsShow(steps: Iterable<Plan>, atRoot: readonly Plan[]): Set<Plan> {
   const readsPartitions = (step: Plan): boolean =>
     step.op === 'project'
-      ? idsIn(step.expressions).some(({ scheme }) => scheme !== 'index' && scheme !== 'uuid')
+      ? idsIn(step).some(({ scheme }) => scheme !== 'index' && scheme !== 'uuid')
       : step.op === 'sort' && step.withinPartitions;
   const found = new Set([...atRoot, ...[...steps].filter(readsPartitions)]);
   for (const step of found) {

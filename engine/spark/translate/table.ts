@@ -36,6 +36,8 @@ export const POSITION = fn('distributed_sequence_id');
 
 /** Up to this many first rows, Spark picks them from each partition's own first rows, without sorting the rest. */
 const MAX_TOP_ROWS = 100_000;
+/** Spark analyses a plan by recursion, so a deeper one is cut by keeping its rows. */
+export const MAX_DEPTH = 100;
 const WIDE_INTEGER: DataType = { kind: 'decimal', precision: 28, scale: 0 };
 
 export function column(index: number): Term {

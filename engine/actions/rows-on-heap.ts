@@ -1,20 +1,18 @@
 // V8 aborts the process when its heap is full, so an action that builds JS values has to stop short of that by itself.
-import { getHeapStatistics } from 'node:v8';
-import { heapCapacity } from '../../scheduler/memory/heap-limit.js';
+
+import { heapGuard } from '../../scheduler/memory/heap-guard.js';
 import { Pacer } from '../../scheduler/pacer.js';
 import { type Batch, columnsOf } from '../../workers/columns/batch.js';
 import type { Column } from '../../workers/columns/column.js';
 import { layoutOf } from '../../workers/columns/types.js';
 import { RowcallError } from '../../workers/errors.js';
 
-const RESERVED_SHARE = 0.25;
 /** Arrays past about 2^27 elements abort the process too. */
 const MAX_ROWS = 100_000_000;
 /** About what a JS value takes, besides its text: a reference, and a small object. */
 const VALUE_BYTES = 32;
 /** About how much is built between looks at the heap and the clock. */
 const STEP_BYTES = 2048 * VALUE_BYTES;
-const BLAMELESS_BYTES = 16 * STEP_BYTES;
 
 export interface RowMaker<Row> {
   /** The action's name, for the error. */
@@ -56,21 +54,6 @@ function heapBytes(columns: readonly Column[], start: number, end: number): numb
     bytes += (end - start) * VALUE_BYTES + (layoutOf(type) === 'bytes' ? to - from : heapBytes(children, from, to));
   }
   return bytes;
-}
-
-/**
- * Gives a check of whether `bytes` more fit, to make as values pile up. It blames only a large pile, since a full heap
- * may be mostly garbage.
- */
-export function heapGuard(): (bytes: number) => boolean {
-  const capacity = heapCapacity();
-  let lowest = Number.POSITIVE_INFINITY;
-  return (bytes) => {
-    const used = getHeapStatistics().used_heap_size;
-    lowest = Math.min(lowest, used);
-    const pile = used - lowest + bytes;
-    return pile < BLAMELESS_BYTES || used + bytes + Math.min(RESERVED_SHARE * capacity, pile / 2) < capacity;
-  };
 }
 
 export function outOfHeap(action: string, rows: number): RowcallError {
