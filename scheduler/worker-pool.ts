@@ -1,4 +1,3 @@
-import type { MessagePort } from 'node:worker_threads';
 import { type Endpoint, expose } from 'comlink';
 import { Piscina } from 'piscina';
 import { bundledFile } from '../workers/bundled-file.js';
@@ -17,6 +16,8 @@ import { startAllOrNone } from './start-threads.js';
 
 /** How long a cancelled task may run on before its thread is killed. Only user code should ever take this long. */
 const CANCEL_GRACE_MS = 500;
+/** Deno reports that a killed thread has ended while it still runs, and so might write to slabs that are in use again. */
+const CAN_KILL_THREADS = !('deno' in process.versions);
 const KEEP_ALIVE_MS = 60_000;
 /** Rows are not on a worker's JS heap. Left alone, V8 would still grow its young generation to 48 MB over many jobs. */
 const YOUNG_GENERATION_MB = 6;
@@ -61,7 +62,7 @@ export class WorkerPool {
     let grace: NodeJS.Timeout | undefined;
     const cancel = (): void => {
       Atomics.store(control, CONTROL.cancelled, 1);
-      grace = setTimeout(() => killer.abort(), CANCEL_GRACE_MS);
+      if (CAN_KILL_THREADS) grace = setTimeout(() => killer.abort(), CANCEL_GRACE_MS);
     };
 
     this.running.set(id, takeSlab);
@@ -109,6 +110,7 @@ export class WorkerPool {
         }),
     )
       .on('message', (message: unknown) => isGreeting(message) && this.serve(message))
+      .on('workerCreate', ({ id }: { id: number }) => this.watchExit(id))
       .on('workerDestroy', () => setImmediate(() => this.stopIfStranded()))
       // A worker that fails between tasks is replaced, and one that fails within a task rejects that task.
       .on('error', (error: unknown) => {
@@ -125,7 +127,7 @@ export class WorkerPool {
     await piscina?.destroy();
   }
 
-  private serve({ rowcallThread: thread, port }: WorkerGreeting): void {
+  private serve({ rowcallPort: port }: WorkerGreeting): void {
     const service: DriverService = {
       takeSlab: (task, needed, wanted) => {
         try {
@@ -136,9 +138,14 @@ export class WorkerPool {
       },
     };
     expose(service, port as unknown as Endpoint);
-    const exit = closed(port).then(() => void this.exits.delete(thread));
-    this.exits.set(thread, exit);
     port.unref();
+  }
+
+  private watchExit(thread: number): void {
+    const worker = this.piscina?.threads.find(({ threadId }) => threadId === thread);
+    if (worker === undefined) return;
+    const exit = new Promise((resolve) => worker.once('exit', resolve)).then(() => void this.exits.delete(thread));
+    this.exits.set(thread, exit);
   }
 
   /** When its last thread fails to boot, Piscina leaves the queued tasks waiting for ever. Stopping it rejects them. */
@@ -148,11 +155,7 @@ export class WorkerPool {
 }
 
 function isGreeting(message: unknown): message is WorkerGreeting {
-  return typeof message === 'object' && message !== null && 'rowcallThread' in message;
-}
-
-function closed(port: MessagePort): Promise<void> {
-  return new Promise((resolve) => port.addEventListener('close', () => resolve()));
+  return typeof message === 'object' && message !== null && 'rowcallPort' in message;
 }
 
 /** Workers inherit the process's flags, loaders included, unless one of them would stop a worker from starting. */

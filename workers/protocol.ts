@@ -70,8 +70,7 @@ export interface WorkerSettings {
 
 /** A worker's first message: the port on which it will call the driver. */
 export interface WorkerGreeting {
-  readonly rowcallThread: number;
-  readonly port: MessagePort;
+  readonly rowcallPort: MessagePort;
 }
 
 /** What a running task may ask of the driver, through Comlink. */

@@ -28,7 +28,7 @@ limitScratch(settings.scratchLimit);
 limitOpenSpillFiles(settings.openSpillFiles);
 
 const { port1, port2 } = new MessageChannel();
-parentPort?.postMessage({ rowcallThread: threadId, port: port2 } satisfies WorkerGreeting, [port2]);
+parentPort?.postMessage({ rowcallPort: port2 } satisfies WorkerGreeting, [port2]);
 const driver = wrap<DriverService>(port1 as unknown as Endpoint);
 
 /** Runs a task's calls in order, each in a scratch scope of its own. Errors return as data, to keep their code. */

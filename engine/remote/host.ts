@@ -30,7 +30,7 @@ export class Host {
     expose(serviceOf(session, this), port as unknown as Endpoint);
     this.ports.add(port);
     // A thread's ports close when it ends, however it does.
-    port.once('close', () => {
+    port.addEventListener('close', () => {
       this.ports.delete(port);
       session.leave().catch(() => {});
     });

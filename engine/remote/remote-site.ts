@@ -31,7 +31,7 @@ export class RemoteSite implements Site {
           'The engine at the other end of the port has closed, or its thread has ended.',
         ),
       );
-    port.once('close', onClose);
+    port.addEventListener('close', onClose);
     // A port that had closed already will not say so, and cannot be referenced.
     port.ref();
     if (!(port as MessagePort & { hasRef(): boolean }).hasRef()) onClose();
