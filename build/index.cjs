@@ -13,7 +13,8 @@ if (!isInPlace()) {
   );
 }
 
-module.exports = require(require('node:path').join(__dirname, 'bundle', 'library.cjs'));
+// Where a loader such as tsx supplied this file, the bare `require` is an imitation with a cache and gaps of its own.
+module.exports = module.require(require('node:path').join(__dirname, 'bundle', 'library.cjs'));
 
 function isInPlace() {
   try {

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { runScript } from '../support/processes.js';
 
 const module = new URL('fixtures/loading-udfs.cjs', import.meta.url).href;
+const LABELS = new URL('fixtures/label.mjs', import.meta.url).href;
 const FEW_DESCRIPTORS = ['bash', '-c', 'ulimit -n 200 && exec "$@"', 'bash'];
 
 test('require() and import give the same objects', () => {
@@ -33,6 +34,7 @@ test('code that failed to load for want of a file descriptor loads for a later j
       window: () => table.select(rowcall.rowNumber().over(rowcall.Window.orderBy('a')).alias('a')).collect(),
       sql: () => engine.sql('SELECT max(a) AS a FROM t', { tables: { t: table } }).collect(),
       arrow: async () => [...(await table.toArrow()).getChild('a')],
+      udf: () => table.select(rowcall.udf({ module: '${LABELS}', export: 'label', returns: 'string' })('a').alias('a')).collect(),
       parquet: () => saved('/t.parquet'),
       zstd: () => saved('/t.arrow', { compression: 'zstd' }),
     };
@@ -61,6 +63,7 @@ test('code that failed to load for want of a file descriptor loads for a later j
     sql: recovered([{ a: 2 }]),
     arrow: recovered([2, 1]),
     window: recovered(both),
+    udf: recovered([{ a: '#2' }, { a: '#1' }]),
     parquet: recovered(both),
     zstd: recovered(both),
   });

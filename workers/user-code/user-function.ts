@@ -1,3 +1,5 @@
+import { createRequire } from 'node:module';
+import { extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { inspect, types } from 'node:util';
 import { suggestion } from '../columns/names.js';
@@ -9,6 +11,15 @@ export type Callable = (...args: unknown[]) => unknown;
 
 /** By URL. Importing again would give the same module, but costs more than a small batch does. */
 const modules = new Map<string, Record<string, unknown>>();
+
+/** By URL: how often a shortage stopped a module from loading. Node remembers a failed import by its URL. */
+const attempts = new Map<string, number>();
+
+function withAttempt(module: string, attempt: number): string {
+  const url = new URL(module);
+  url.searchParams.set('attempt', String(attempt));
+  return url.href;
+}
 
 function fileOf({ module }: UserFunction): string | undefined {
   return module.startsWith('file:') ? fileURLToPath(module) : undefined;
@@ -39,10 +50,27 @@ export function threw(target: UserFunction, thrown: unknown, partition: number):
   return userCodeError(target, `failed in partition ${partition}. ${describeThrown(thrown)}`, partition, thrown);
 }
 
+async function loadModule(target: UserFunction): Promise<Record<string, unknown>> {
+  const attempt = attempts.get(target.module);
+  try {
+    return await import(attempt === undefined ? target.module : withAttempt(target.module, attempt));
+  } catch (thrown) {
+    const file = fileOf(target);
+    if (file === undefined) throw thrown;
+    if (isError(thrown) && explainShortage(thrown.message)) attempts.set(target.module, (attempt ?? 0) + 1);
+    // On Node 20, tsx teaches a worker's require() to read TypeScript, but not its import().
+    if ((thrown as NodeJS.ErrnoException)?.code !== 'ERR_UNKNOWN_FILE_EXTENSION') throw thrown;
+    const require = createRequire(file);
+    if (!(extname(file) in require.extensions)) throw thrown;
+    const exports = require(file);
+    return { default: exports, ...exports };
+  }
+}
+
 export async function loadFunction(target: UserFunction): Promise<Callable> {
   let exports = modules.get(target.module);
   try {
-    exports ??= (await import(target.module)) as Record<string, unknown>;
+    exports ??= await loadModule(target);
   } catch (thrown) {
     const shortage = isError(thrown) && explainShortage(thrown.message);
     if (shortage) throw userCodeError(target, `cannot be loaded: ${shortage}`, undefined, thrown);
