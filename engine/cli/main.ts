@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
-import { asRowcallError, systemCode } from '../../workers/errors.js';
+import { asRowcallError, isError, systemCode } from '../../workers/errors.js';
 import { numberCommand } from './commands/number.js';
 import { repartitionCommand } from './commands/repartition.js';
 import { runCommand } from './commands/run.js';
@@ -37,7 +37,7 @@ function createProgram(): Command {
 
 /** Whoever read our output, such as `head`, has all that it wanted. */
 function isClosedPipe(thrown: unknown): boolean {
-  return systemCode(thrown) === 'EPIPE' || (thrown instanceof Error && isClosedPipe(thrown.cause));
+  return systemCode(thrown) === 'EPIPE' || (isError(thrown) && isClosedPipe(thrown.cause));
 }
 
 /** Tells the user, and gives the exit code. Only a fault of our own comes with a stack trace. */
@@ -46,7 +46,7 @@ function reportFailure(thrown: unknown): number {
   if (isClosedPipe(thrown)) return EXIT.done;
   const { code, message, cause } = asRowcallError(thrown);
   say(`rowcall: ${escapeLines(message)}`);
-  if (code === 'INTERNAL' && cause instanceof Error) say(escapeLines(cause.stack ?? ''));
+  if (code === 'INTERNAL' && isError(cause)) say(escapeLines(cause.stack ?? ''));
   return code === 'INVALID_ARGUMENT' ? EXIT.wrongUsage : EXIT.failed;
 }
 

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { fold } from '../../workers/graph.js';
 import { formatFloat } from '../../workers/text/format.js';
 import { formatTimestamp } from '../../workers/values/time.js';
@@ -90,7 +91,7 @@ function spellNode(node: ExpressionNode, parts: readonly string[]): string {
 function spellLiteral({ value, type = '' }: ExpressionOfKind<'literal'>): string {
   if (value === null) return 'NULL';
   if (value instanceof Uint8Array) return `X'${Buffer.from(value).toString('hex').toUpperCase()}'`;
-  if (value instanceof Date)
+  if (types.isDate(value))
     return Number.isNaN(value.getTime())
       ? String(value)
       : `TIMESTAMP '${formatTimestamp(BigInt(value.getTime()), 'ms')}'`;

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { suggestion } from '../../../workers/columns/names.js';
-import { RowcallError } from '../../../workers/errors.js';
+import { isError, RowcallError } from '../../../workers/errors.js';
 
 /** A place in a JSON plan, such as `steps[2].column.args[0]`, and what the plan may do. */
 export class Place {
@@ -39,7 +39,7 @@ export class Place {
     try {
       return work();
     } catch (thrown) {
-      if (thrown instanceof RangeError) throw new Place(false).invalid('It is nested too deeply.');
+      if (isError(thrown) && thrown.name === 'RangeError') throw new Place(false).invalid('It is nested too deeply.');
       const isLocated = !(thrown instanceof RowcallError) || ['INVALID_PLAN', 'NOT_ALLOWED'].includes(thrown.code);
       throw isLocated ? thrown : this.invalid(thrown.message);
     }

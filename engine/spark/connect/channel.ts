@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client, connectivityState, credentials, Metadata, type ServiceError } from '@grpc/grpc-js';
-import { RowcallError } from '../../../workers/errors.js';
+import { isError, RowcallError } from '../../../workers/errors.js';
 import { isTransient, sparkError, unreachable } from './errors.js';
 import { decode, type ExecuteResponse, encode, MAX_NESTING, type Message, SERVICE } from './protocol.js';
 import type { Endpoint } from './url.js';
@@ -113,7 +113,7 @@ export class Channel {
 }
 
 export function isServiceError(thrown: unknown): thrown is ServiceError {
-  return thrown instanceof Error && 'details' in thrown && 'metadata' in thrown;
+  return isError(thrown) && 'details' in thrown && 'metadata' in thrown;
 }
 
 function asIs(bytes: Buffer): Buffer {
