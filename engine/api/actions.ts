@@ -28,6 +28,11 @@ export class Actions {
     return this.run('collect', collectAction(options.int64), job) as Promise<Row[]>;
   }
 
+  /**
+   * The table belongs to the version of `apache-arrow` that Rowcall depends on, as `import` loads it. In any other copy,
+   * that version through `require()` included, `tableToIPC()` silently gives empty or corrupt bytes for it. There,
+   * `write()` an `.arrow` file instead, and use its bytes.
+   */
   toArrow(options?: JobOptions): Promise<Table> {
     return this.run('toArrow', ARROW_ACTION, options) as Promise<Table>;
   }
