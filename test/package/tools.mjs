@@ -12,6 +12,7 @@ const MODULES = join(TOOLS, 'node_modules');
 const WINDOWS_NODE_VERSION = '22.22.0';
 
 export const NODE_20 = join(MODULES, 'node-20/bin/node');
+export const NODE_24 = join(MODULES, 'node-24/bin/node');
 export const NODE_LTS = join(MODULES, 'node/bin/node');
 export const tool = (name) => join(MODULES, '.bin', name);
 export const requireTool = createRequire(join(TOOLS, 'package.json'));
