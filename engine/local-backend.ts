@@ -7,7 +7,9 @@ import type { Plan } from '../scheduler/plan.js';
 import { planTasks } from '../scheduler/stage.js';
 import { storedSource } from '../scheduler/table-source.js';
 import type { Batch } from '../workers/columns/batch.js';
+import { errorFromData } from '../workers/errors.js';
 import { loadBatch } from '../workers/memory/stored.js';
+import type { Head } from '../workers/rows/routines.js';
 import { describeStages } from './actions/explain.js';
 import { writeLocally } from './actions/write.js';
 import { type Backend, type Cache, unpersisted } from './backend.js';
@@ -59,11 +61,15 @@ const OUTPUT_STAGE = { name: 'output', toDriver: 'descriptors' };
 async function* streamBatches(plan: Plan, job: JobContext): AsyncGenerator<Batch> {
   const dataset = await execute(await narrow(plan, job), job);
   const stored = dataset.batches.flatMap((batch) => batch.stored ?? []);
-  const ready =
+  const ready: Iterable<Head> | AsyncIterable<Head> =
     stored.length === dataset.batches.length
-      ? stored
-      : job.streamStage(stageOver(dataset, OUTPUT_STAGE, ({ recipe }) => rowCalls.store({ input: recipe })));
-  for await (const batch of ready) if (batch.rows > 0) yield loadBatch(batch);
+      ? stored.map((batch) => ({ rows: batch.rows, stored: batch }))
+      : job.streamStage(stageOver(dataset, OUTPUT_STAGE, ({ recipe }) => rowCalls.head({ input: recipe, keep: true })));
+  // The rows before a bad one all come first, so a consumer that stops early has one outcome wherever batches are cut.
+  for await (const head of ready) {
+    if (head.stored && head.rows > 0) yield loadBatch(head.stored);
+    if (head.failure) throw errorFromData(head.failure);
+  }
 }
 
 /** Task counts and the choice of strategy depend on the data, so every stage but the last really runs. */

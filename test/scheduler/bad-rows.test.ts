@@ -70,6 +70,18 @@ describe('a row that divides by zero', () => {
     expect(await idsOf(build)).toBe('DIVIDE_BY_ZERO');
   });
 
+  test('ends a stream of batches after exactly the rows before it', async () => {
+    const drain = async (frame) => {
+      let rows = 0;
+      try {
+        for await (const batch of frame.batches()) rows += batch.numRows;
+      } catch ({ code }) {
+        return { rows, code };
+      }
+    };
+    expect(await outcomeOf((engine) => table(engine, 5000), drain)).toEqual({ rows: 5000, code: 'DIVIDE_BY_ZERO' });
+  });
+
   test('fails a cache, and not a count', async () => {
     expect(await outcomeOf(table, (frame) => frame.cache())).toMatchObject({ code: 'DIVIDE_BY_ZERO' });
     expect(await outcomeOf(table, (frame) => frame.count())).toBe(1e5);
