@@ -102,7 +102,7 @@ export async function sortWithinPartitions(
   // Under a larger budget each partition would be one batch, and a bad row would fail only a step that needs it.
   return onRowError(sortTogether(input, schema, keys, job), (error) => {
     const whole = batchPerPartition(input);
-    if (!whole.batches.every(({ weight }) => canSortAtOnce(weight, job.budget))) throw error;
+    if (!canSortEach(whole, job.budget)) throw error;
     return sortEach(whole);
   });
 }
@@ -124,8 +124,12 @@ function batchPerPartition(input: Dataset): Dataset {
   return { ...input, batches };
 }
 
-function canSortAtOnce(weight: number, { batchBytes, scratchLimit }: Budget): boolean {
-  return weight * batchBytes * LAZY_SORT_OVERHEAD <= scratchLimit;
+function canSortEach({ batches, volatile }: Dataset, budget: Budget): boolean {
+  return batches.every(({ rows, weight }) => {
+    // The weight of a udf's batch includes the time that it takes, which is no measure of its size.
+    const size = volatile && rows !== undefined ? rows / budget.batchRows : weight;
+    return size * budget.batchBytes * LAZY_SORT_OVERHEAD <= budget.scratchLimit;
+  });
 }
 
 /** A partition of several batches is sorted on every core, by making its number the first key. */
