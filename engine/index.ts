@@ -1,9 +1,9 @@
 // The public API. Whatever is exported here is kept working in every later release.
-export type { ReadOptions, WriteOptions, WriteResult } from '../scheduler/files/options.js';
-export type { StageMetrics } from '../scheduler/metrics.js';
-export { type ErrorCode, RowcallError } from '../workers/errors.js';
-export type { Row } from './actions/collect.js';
-export type { ColumnSchema } from './actions/perform.js';
+export type { ReadOptions, WriteOptions, WriteResult } from '../scheduler/formats/interface/options.js';
+export type { StageMetrics } from '../scheduler/runtime/metrics.js';
+export { type ErrorCode, RowcallError } from '../workers/core/errors.js';
+export type { Row } from './jobs/actions/collect.js';
+export type { ColumnSchema } from './jobs/actions/perform.js';
 export type { Column, ColumnLike } from './api/column.js';
 export type { DataFrame, GroupedData } from './api/dataframe.js';
 export {
@@ -38,15 +38,15 @@ export {
   rowNumber,
   sum,
 } from './api/window-functions.js';
-export { type AttachedEngine, attachEngine, createEngine, type Engine } from './engine.js';
+export { type AttachedEngine, attachEngine, createEngine, type Engine } from './api/engine.js';
 export type { Job, JobMetrics, JobState, Progress } from './jobs/job.js';
-export type { EngineStats } from './jobs/local-site.js';
-export type { JobOptions } from './jobs/options.js';
-export type { JobAction, JobRequest } from './jobs/request.js';
+export type { EngineStats } from './jobs/local-dispatcher.js';
+export type { JobOptions } from './jobs/job-options.js';
+export type { JobAction, JobRequest } from './api/request.js';
 export type { CloseOptions } from './jobs/runner.js';
-export type { EngineOptions } from './options.js';
-export type { PlanJson } from './plan/json/write.js';
-export { type IdRange, openSequence, type Sequence, type SequenceOptions } from './sequence/sequence.js';
+export type { EngineOptions } from './jobs/engine-options.js';
+export type { PlanJson } from './json/write.js';
+export { type IdRange, openSequence, type Sequence, type SequenceOptions } from './ids/sequence.js';
 export type { TuneOptions, TuneProgress } from './tune/options.js';
 export type { TuneMeasurement, TuneMethod, TuneResult } from './tune/result.js';
 export { tune } from './tune/tune.js';

@@ -1,10 +1,10 @@
 // The entry point of a Piscina worker.
 import { MessageChannel, parentPort, threadId, workerData } from 'node:worker_threads';
 import { type Endpoint, wrap } from 'comlink';
-import { errorFromData, errorToData } from './errors.js';
-import { SlabWriter } from './memory/extent.js';
-import { limitScratch, scratchHighWater, withScratchAsync } from './memory/scratch.js';
-import { limitOpenSpillFiles } from './memory/spill-file.js';
+import { errorFromData, errorToData } from './core/errors.js';
+import { SlabWriter } from './columns/memory/extent.js';
+import { limitScratch, scratchHighWater, withScratchAsync } from './columns/memory/scratch.js';
+import { limitOpenSpillFiles } from './columns/memory/spill-file.js';
 import {
   CONTROL,
   type DriverService,
@@ -12,8 +12,8 @@ import {
   type TaskRequest,
   type WorkerGreeting,
   type WorkerSettings,
-} from './protocol.js';
-import { Task } from './task.js';
+} from './columns/protocol.js';
+import { Task } from './columns/task.js';
 
 export interface TurnRequest extends TaskRequest {
   /** How many tasks wait for a worker. If given, and any do, the reply may have results for only the first calls. */

@@ -1,11 +1,11 @@
 import { fileURLToPath } from 'node:url';
 import type { RecordBatch, Table } from 'apache-arrow';
-import type { WriteOptions, WriteResult } from '../../scheduler/files/options.js';
-import type { Int64Mode } from '../../workers/values/to-js.js';
-import { collectRows, type Row } from '../actions/collect.js';
-import { arrowTable } from '../actions/consumers.js';
-import type { Action, ActionType, ColumnSchema, ResultOf } from '../actions/perform.js';
-import { type JobOptions, jobOptions, splitOptions } from '../jobs/options.js';
+import type { WriteOptions, WriteResult } from '../../scheduler/formats/interface/options.js';
+import type { Int64Mode } from '../../workers/columns/values/to-js.js';
+import { collectRows, type Row } from '../jobs/actions/collect.js';
+import { arrowTable } from '../jobs/actions/consumers.js';
+import type { Action, ActionType, ColumnSchema, ResultOf } from '../jobs/actions/perform.js';
+import { type JobOptions, jobOptions, splitOptions } from '../jobs/job-options.js';
 import type { Runner } from '../jobs/runner.js';
 import { streamBatches } from '../jobs/stream.js';
 import type { PlanNode } from '../plan/nodes.js';

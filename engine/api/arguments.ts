@@ -1,12 +1,12 @@
 // Checks of what callers pass. JS programs get no help from the types, and a wrong argument must never pass silently.
 import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
-import { MAX_PARTITIONS } from '../../scheduler/sharding.js';
-import { suggestion } from '../../workers/columns/names.js';
-import { INT64_MAX, INT64_MIN } from '../../workers/columns/types.js';
-import { RowcallError } from '../../workers/errors.js';
+import { MAX_PARTITIONS } from '../../scheduler/runtime/sharding.js';
+import { suggestion } from '../../workers/core/names.js';
+import { INT64_MAX, INT64_MIN } from '../../workers/core/types.js';
+import { RowcallError } from '../../workers/core/errors.js';
 import type { FieldNode } from '../plan/nodes.js';
-import { parseType } from '../plan/type-names.js';
+import { parseType } from '../../workers/core/type-names.js';
 
 /** Type names by column name, or a list such as `schema()` gives. */
 export type SchemaOption =

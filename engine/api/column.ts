@@ -1,8 +1,8 @@
 import { types } from 'node:util';
-import { RowcallError } from '../../workers/errors.js';
-import type { ScalarFunction } from '../../workers/expressions/expression.js';
-import { fold } from '../../workers/graph.js';
-import { describe } from '../plan/describe.js';
+import { RowcallError } from '../../workers/core/errors.js';
+import type { ScalarFunction } from '../../workers/core/expression.js';
+import { fold } from '../../workers/core/graph.js';
+import { describe } from '../plan/notation.js';
 import { childrenOf, type ExpressionNode, type Literal, type SortNode } from '../plan/expression-nodes.js';
 import { invalid, text, typeNamed } from './arguments.js';
 import type { WindowSpec } from './window.js';

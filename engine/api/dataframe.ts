@@ -1,7 +1,7 @@
-import type { JoinKind, ZipLengths } from '../../scheduler/plan.js';
-import { RowcallError } from '../../workers/errors.js';
-import type { JobOptions } from '../jobs/options.js';
-import { type PlanJson, planToJson } from '../plan/json/write.js';
+import type { JoinKind, ZipLengths } from '../../scheduler/operators/plan.js';
+import { RowcallError } from '../../workers/core/errors.js';
+import type { JobOptions } from '../jobs/job-options.js';
+import { type PlanJson, planToJson } from '../json/write.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { seeded } from '../plan/seed.js';
 import { Actions } from './actions.js';

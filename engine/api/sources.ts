@@ -1,4 +1,4 @@
-import type { ReadOptions } from '../../scheduler/files/options.js';
+import type { ReadOptions } from '../../scheduler/formats/interface/options.js';
 import type { Runner } from '../jobs/runner.js';
 import type { Literal } from '../plan/expression-nodes.js';
 import type { FieldNode, PlanNode } from '../plan/nodes.js';

@@ -1,4 +1,4 @@
-import type { WindowFunctionName } from '../../workers/window/call.js';
+import type { WindowFunctionName } from '../../workers/core/window-call.js';
 import type { ExpressionNode } from '../plan/expression-nodes.js';
 import { invalid, knownOptions, wholeNumber } from './arguments.js';
 import { Column, type ColumnLike, nodeOf, type Operand, operandNode } from './column.js';

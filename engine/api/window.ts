@@ -1,4 +1,4 @@
-import type { Frame } from '../../workers/window/call.js';
+import type { Frame } from '../../workers/core/window-call.js';
 import type { WindowNode } from '../plan/expression-nodes.js';
 import { invalid } from './arguments.js';
 import { type ColumnList, nodesOf, sortNodesOf } from './column.js';

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
-import { asRowcallError, isError, systemCode } from '../../workers/errors.js';
+import { asRowcallError, isError, systemCode } from '../../workers/core/errors.js';
 import { numberCommand } from './commands/number.js';
 import { repartitionCommand } from './commands/repartition.js';
 import { runCommand } from './commands/run.js';
@@ -9,8 +9,8 @@ import { showCommand } from './commands/show.js';
 import { sqlCommand } from './commands/sql.js';
 import { tuneCommand } from './commands/tune.js';
 import { zipCommand } from './commands/zip.js';
-import { examples } from './flags.js';
-import { escapeLines, say } from './terminal.js';
+import { examples } from './shell/flags.js';
+import { escapeLines, say } from './shell/terminal.js';
 
 const EXIT = { done: 0, failed: 1, wrongUsage: 2 };
 

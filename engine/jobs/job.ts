@@ -1,9 +1,9 @@
-import type { StageMetrics } from '../../scheduler/metrics.js';
-import { whenAborted } from '../../scheduler/signals.js';
-import { asRowcallError, RowcallError } from '../../workers/errors.js';
-import { describeThrown } from '../../workers/user-code/user-function.js';
+import type { StageMetrics } from '../../scheduler/runtime/metrics.js';
+import { whenAborted } from '../../scheduler/runtime/signals.js';
+import { asRowcallError, RowcallError } from '../../workers/core/errors.js';
+import { describeThrown } from '../../workers/operators/user-code/user-function.js';
 import { oneOf } from '../api/arguments.js';
-import { callback, type JobOptions } from './options.js';
+import { callback, type JobOptions } from './job-options.js';
 
 export type JobState = 'queued' | 'running' | 'succeeded' | 'failed' | 'cancelled';
 

@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { unlessAborted } from '../../scheduler/signals.js';
-import { RowcallError } from '../../workers/errors.js';
-import type { Action, ActionType, ResultOf } from '../actions/perform.js';
+import { unlessAborted } from '../../scheduler/runtime/signals.js';
+import { RowcallError } from '../../workers/core/errors.js';
+import type { Action, ActionType, ResultOf } from './actions/perform.js';
 import { knownOptions, optional } from '../api/arguments.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { Job, type JobControl, type JobEvent } from './job.js';
-import { flag, type JobOptions, milliseconds } from './options.js';
+import { flag, type JobOptions, milliseconds } from './job-options.js';
 
 /** A plan that was built by calls, or one in JSON that nothing has checked yet. */
 export type SubmittedPlan = { readonly node: PlanNode } | { readonly json: unknown };

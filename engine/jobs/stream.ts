@@ -1,8 +1,8 @@
 import type { RecordBatch } from 'apache-arrow';
-import { exportEach } from '../actions/consumers.js';
+import { exportEach } from './actions/consumers.js';
 import type { PlanNode } from '../plan/nodes.js';
 import type { Job } from './job.js';
-import type { JobOptions } from './options.js';
+import type { JobOptions } from './job-options.js';
 import type { Runner } from './runner.js';
 
 export function streamBatches(runner: Runner, node: PlanNode, options: JobOptions): AsyncIterableIterator<RecordBatch> {

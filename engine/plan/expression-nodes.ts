@@ -1,6 +1,6 @@
-import type { ScalarFunction } from '../../workers/expressions/expression.js';
-import { countUses, fold } from '../../workers/graph.js';
-import type { Frame, WindowFunctionName } from '../../workers/window/call.js';
+import type { ScalarFunction } from '../../workers/core/expression.js';
+import { countUses, fold } from '../../workers/core/graph.js';
+import type { Frame, WindowFunctionName } from '../../workers/core/window-call.js';
 
 export type Literal = null | boolean | number | bigint | string | Date | Uint8Array;
 

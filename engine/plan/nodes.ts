@@ -1,7 +1,7 @@
-import type { ReadOptions } from '../../scheduler/files/options.js';
-import type { JoinKind, ZipLengths } from '../../scheduler/plan.js';
-import { countUses } from '../../workers/graph.js';
-import type { Cache } from '../backend.js';
+import type { ReadOptions } from '../../scheduler/formats/interface/options.js';
+import type { JoinKind, ZipLengths } from '../../scheduler/operators/plan.js';
+import { countUses } from '../../workers/core/graph.js';
+import type { Cache } from '../backends/backend.js';
 import type { ExpressionNode, Literal, SortNode } from './expression-nodes.js';
 
 /** A column's name, and the name of its type. */

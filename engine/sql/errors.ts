@@ -1,4 +1,4 @@
-import { type Culprit, type ErrorCode, RowcallError } from '../../workers/errors.js';
+import { type Culprit, type ErrorCode, RowcallError } from '../../workers/core/errors.js';
 
 /** A place in SQL text. Both count from 1, and `position` counts characters within the line. */
 export interface Place {

@@ -1,5 +1,5 @@
-import type { ScalarFunction } from '../../workers/expressions/expression.js';
-import { spell } from '../plan/describe.js';
+import type { ScalarFunction } from '../../workers/core/expression.js';
+import { spell } from '../plan/notation.js';
 import { allExpressions, type ExpressionNode, isAggregate } from '../plan/expression-nodes.js';
 import { sqlError, unsupported } from './errors.js';
 import { lowerCall } from './functions.js';

@@ -1,4 +1,4 @@
-import { suggestion } from '../../workers/columns/names.js';
+import { suggestion } from '../../workers/core/names.js';
 import { int64, partitionCount } from '../api/arguments.js';
 import type { ExpressionNode } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';

@@ -1,6 +1,6 @@
-import { suggestion } from '../../workers/columns/names.js';
-import type { WindowFunctionName } from '../../workers/window/call.js';
-import { spell } from '../plan/describe.js';
+import { suggestion } from '../../workers/core/names.js';
+import type { WindowFunctionName } from '../../workers/core/window-call.js';
+import { spell } from '../plan/notation.js';
 import type { ExpressionNode, ExpressionOfKind } from '../plan/expression-nodes.js';
 import { sqlError, unsupported } from './errors.js';
 import { lowerExpression, lowerInteger, lowerRowWise, requireRowWise, type Scope } from './expressions.js';

@@ -1,4 +1,4 @@
-import { spell } from '../plan/describe.js';
+import { spell } from '../plan/notation.js';
 import { allExpressions, type ExpressionNode, isAggregate, replaceParts } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { type Place, sqlError } from './errors.js';

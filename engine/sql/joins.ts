@@ -1,7 +1,7 @@
 // The plan joins on columns of equal names. So each side computes its keys into new columns, and keeps its own.
-import type { JoinKind } from '../../scheduler/plan.js';
-import { type DataType, typeName } from '../../workers/columns/types.js';
-import { spell } from '../plan/describe.js';
+import type { JoinKind } from '../../scheduler/operators/plan.js';
+import { type DataType, typeName } from '../../workers/core/types.js';
+import { spell } from '../plan/notation.js';
 import type { ExpressionNode, Literal } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { unsupported } from './errors.js';

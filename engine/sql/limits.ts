@@ -1,7 +1,7 @@
 // The parser recurses in WebAssembly, and an overflow of the stack there leaks memory that it never gets back. So the
 // limits are checked on the tokens, before it runs. docs/sql.md states them.
-import { RowcallError } from '../../workers/errors.js';
-import { expandedSize } from '../../workers/graph.js';
+import { RowcallError } from '../../workers/core/errors.js';
+import { expandedSize } from '../../workers/core/graph.js';
 import { childrenOf, type ExpressionNode } from '../plan/expression-nodes.js';
 import { type Place, sqlError } from './errors.js';
 import { keywordOf, type Token } from './tokens.js';

@@ -1,8 +1,8 @@
-import { MAX_DECIMAL_DIGITS } from '../../workers/columns/types.js';
-import { scalarParser } from '../../workers/text/parse.js';
-import { formatDecimal } from '../../workers/values/decimal.js';
+import { MAX_DECIMAL_DIGITS } from '../../workers/core/types.js';
+import { scalarParser } from '../../workers/columns/values/parse.js';
+import { formatDecimal } from '../../workers/core/decimal.js';
 import type { ExpressionNode, Literal } from '../plan/expression-nodes.js';
-import { parseType } from '../plan/type-names.js';
+import { parseType } from '../../workers/core/type-names.js';
 import { locating, sqlError, unsupported } from './errors.js';
 import { literal } from './nodes.js';
 import { expect, isBlank, open, type Path, simpleName, type Type } from './syntax.js';

@@ -1,7 +1,7 @@
 // Short ways to make and inspect expression nodes.
-import type { ScalarFunction } from '../../workers/expressions/expression.js';
-import { fold } from '../../workers/graph.js';
-import { spell } from '../plan/describe.js';
+import type { ScalarFunction } from '../../workers/core/expression.js';
+import { fold } from '../../workers/core/graph.js';
+import { spell } from '../plan/notation.js';
 import {
   allExpressions,
   childrenOf,

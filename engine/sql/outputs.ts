@@ -1,4 +1,4 @@
-import { describe } from '../plan/describe.js';
+import { describe } from '../plan/notation.js';
 import type { ExpressionNode } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { sqlError } from './errors.js';

@@ -1,9 +1,9 @@
 // The library gets one token on each line, so the line of any span or error that it reports is a token's index.
 import { init, Parser, SparkDialect } from '@guanmingchiu/sqlparser-ts';
-import { messageOf, type RowcallError } from '../../workers/errors.js';
+import { messageOf, type RowcallError } from '../../workers/core/errors.js';
 import { type Place, sqlError, unsupported } from './errors.js';
 import { checkLength, checkNesting, MAX_NESTING, tooDeep } from './limits.js';
-import { moveNullTreatments, respell } from './respell.js';
+import { moveNullTreatments, respell } from './normalise.js';
 import { firstToken, open, type Query, type SelectItem, strayField, type Tagged } from './syntax.js';
 import { after, keywordOf, type Token, tokenize } from './tokens.js';
 

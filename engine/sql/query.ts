@@ -1,6 +1,6 @@
 // Spark SQL becomes the same nodes that the DataFrame API builds: text, tokens, the library's syntax tree, the plan.
-import { namesOf, requireDistinct } from '../../workers/columns/names.js';
-import type { Schema } from '../../workers/columns/types.js';
+import { namesOf, requireDistinct } from '../../workers/core/names.js';
+import type { Schema } from '../../workers/core/types.js';
 import { allExpressions, type ExpressionNode } from '../plan/expression-nodes.js';
 import type { NodeOf, PlanNode } from '../plan/nodes.js';
 import { arrange, lowerArrangement } from './arrangement.js';

@@ -1,6 +1,6 @@
 // A plan's columns have unique names and no qualifiers. A relation maps SQL's names, which may repeat, onto them.
-import { requireName } from '../../workers/columns/names.js';
-import type { Schema } from '../../workers/columns/types.js';
+import { requireName } from '../../workers/core/names.js';
+import type { Schema } from '../../workers/core/types.js';
 import type { ExpressionNode } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { locating, sqlError, unsupported } from './errors.js';

@@ -1,6 +1,6 @@
 // The parts of the library's syntax tree that we lower. Its own declarations are out of step with what it returns.
 // The real tree has more variants and more fields, and `refuse` and `only` keep any of those from passing unseen.
-import type { RowcallError } from '../../workers/errors.js';
+import type { RowcallError } from '../../workers/core/errors.js';
 import { unsupported } from './errors.js';
 import type { Token } from './tokens.js';
 

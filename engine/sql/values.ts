@@ -1,9 +1,9 @@
-import { commonType } from '../../workers/columns/common-type.js';
-import { type DataType, isFloat, NULL, typeName } from '../../workers/columns/types.js';
-import { widenType } from '../../workers/values/from-js.js';
+import { commonType } from '../../workers/core/common-type.js';
+import { type DataType, isFloat, NULL, typeName } from '../../workers/core/types.js';
+import { widenType } from '../../workers/columns/values/from-js.js';
 import type { ExpressionNode } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
-import { parseType } from '../plan/type-names.js';
+import { parseType } from '../../workers/core/type-names.js';
 import { sqlError } from './errors.js';
 import { lowerRowWise } from './expressions.js';
 import { call, column, literal, named } from './nodes.js';

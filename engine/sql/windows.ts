@@ -1,10 +1,10 @@
-import type { Frame, WindowFunctionName } from '../../workers/window/call.js';
-import { spell } from '../plan/describe.js';
+import type { Frame, WindowFunctionName } from '../../workers/core/window-call.js';
+import { spell } from '../plan/notation.js';
 import type { WindowNode } from '../plan/expression-nodes.js';
 import { sqlError, unsupported } from './errors.js';
 import { lowerExpression, type Scope } from './expressions.js';
 import { call, literal, named } from './nodes.js';
-import { hasOwnUnit } from './respell.js';
+import { hasOwnUnit } from './normalise.js';
 import { sortKey, splitSortClauses } from './sort-clauses.js';
 import {
   type Bound,

@@ -1,9 +1,9 @@
 import { availableParallelism } from 'node:os';
-import type { ReadOptions } from '../../scheduler/files/options.js';
+import type { ReadOptions } from '../../scheduler/formats/interface/options.js';
 import { invalid, knownOptions, oneOf, optional, partitionCount, text, wholeNumber } from '../api/arguments.js';
 import type { SourceOptions } from '../api/sources.js';
-import type { JobOptions } from '../jobs/options.js';
-import type { EngineOptions } from '../options.js';
+import type { JobOptions } from '../jobs/job-options.js';
+import type { EngineOptions } from '../jobs/engine-options.js';
 import { TUNE_METHODS, type TuneMethod, type TuneSetting } from './result.js';
 
 export interface TuneProgress extends TuneSetting {

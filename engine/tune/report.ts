@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { access, constants } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
-import { openTarget } from '../../scheduler/files/target.js';
-import { fileError, RowcallError } from '../../workers/errors.js';
+import { openTarget } from '../../scheduler/storage/target.js';
+import { fileError, RowcallError } from '../../workers/core/errors.js';
 import { decadeTicks, evenTicks, legend, lineChart, timelineChart } from './charts.js';
 import { type Markup, markup } from './markup.js';
 import type { TuneSettings } from './options.js';

@@ -1,9 +1,9 @@
 import type { Table } from 'apache-arrow';
-import { RowcallError } from '../../workers/errors.js';
+import { RowcallError } from '../../workers/core/errors.js';
 import type { DataFrame } from '../api/dataframe.js';
 import { col, hash } from '../api/functions.js';
-import type { Engine } from '../engine.js';
-import type { JobOptions } from '../jobs/options.js';
+import type { Engine } from '../api/engine.js';
+import type { JobOptions } from '../jobs/job-options.js';
 import type { TuneSettings } from './options.js';
 
 export const KEY = 'key';

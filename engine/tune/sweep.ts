@@ -1,5 +1,5 @@
-import { createEngine, type Engine } from '../engine.js';
-import type { EngineOptions } from '../options.js';
+import { createEngine, type Engine } from '../api/engine.js';
+import type { EngineOptions } from '../jobs/engine-options.js';
 import { type Figures, measure } from './measure.js';
 import type { TuneSettings } from './options.js';
 import type { TuneMeasurement } from './result.js';

@@ -1,14 +1,14 @@
 // Grouping is built on windows: compute over each group, then keep the group's first row. So it has their order of
 // first appearance, their bounded memory and their indifference to skew.
-import { BOOLEAN, type DataType, INT64, type Schema } from '../../workers/columns/types.js';
-import { columnAt, type Expression } from '../../workers/expressions/expression.js';
-import { appending } from '../../workers/expressions/projection.js';
-import { WHOLE_GROUP, type WindowCall } from '../../workers/window/call.js';
-import { WIDE_SUM } from '../../workers/window/reducers.js';
-import { type Dataset, pickColumns, plannedFromStored, rowCalls, store } from '../dataset.js';
-import type { JobContext } from '../job-context.js';
-import type { PlanOf } from '../plan.js';
-import { compact, cutRows, reshard, totalWeight } from '../sharding.js';
+import { BOOLEAN, type DataType, INT64, type Schema } from '../../workers/core/types.js';
+import { columnAt, type Expression } from '../../workers/core/expression.js';
+import { appending } from '../../workers/core/projection.js';
+import { WHOLE_GROUP, type WindowCall } from '../../workers/core/window-call.js';
+import { WIDE_SUM } from '../../workers/functions/frames/reducers.js';
+import { type Dataset, pickColumns, plannedFromStored, rowCalls, store } from '../runtime/dataset.js';
+import type { JobContext } from '../runtime/job-context.js';
+import type { PlanOf } from './plan.js';
+import { compact, cutRows, reshard, totalWeight } from '../runtime/sharding.js';
 import { filter } from './filter.js';
 import { project } from './project.js';
 import { type WindowRequest, window, windowCalls } from './window.js';

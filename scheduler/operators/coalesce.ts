@@ -1,6 +1,6 @@
-import { lastAtMost } from '../../workers/rows/positions.js';
-import type { Dataset } from '../dataset.js';
-import { evenBounds } from '../sharding.js';
+import { lastAtMost } from '../../workers/core/binary-search.js';
+import type { Dataset } from '../runtime/dataset.js';
+import { evenBounds } from '../runtime/sharding.js';
 
 /** Merges neighbouring partitions by relabelling their batches. No row moves, and no parallelism is lost. */
 export function coalesce(input: Dataset, partitions: number): Dataset {

@@ -1,4 +1,4 @@
-import { type Dataset, rowCalls } from '../dataset.js';
+import { type Dataset, rowCalls } from '../runtime/dataset.js';
 
 export function filter(input: Dataset, predicate: number): Dataset {
   const batches = input.batches.map(({ partition, weight, recipe }) => ({

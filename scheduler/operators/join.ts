@@ -1,9 +1,9 @@
-import { INT32 } from '../../workers/columns/types.js';
-import type * as JoinRoutines from '../../workers/join/routines.js';
-import { callsTo } from '../../workers/protocol.js';
-import { onRowError } from '../../workers/row-error.js';
-import { ascending } from '../../workers/sort/order.js';
-import type { WindowCall } from '../../workers/window/call.js';
+import { INT32 } from '../../workers/core/types.js';
+import type * as JoinRoutines from '../../workers/operators/join.js';
+import { callsTo } from '../../workers/columns/protocol.js';
+import { onRowError } from '../../workers/core/row-error.js';
+import { ascending } from '../../workers/core/sort-key.js';
+import type { WindowCall } from '../../workers/core/window-call.js';
 import {
   type CountedBatch,
   type CountedDataset,
@@ -15,11 +15,11 @@ import {
   rowCalls,
   stageOver,
   store,
-} from '../dataset.js';
-import type { JobContext } from '../job-context.js';
-import type { PlanOf } from '../plan.js';
-import { cutRows, requireRoomFor } from '../sharding.js';
-import { heaviestRow, lookUp } from '../shuffle/look-up.js';
+} from '../runtime/dataset.js';
+import type { JobContext } from '../runtime/job-context.js';
+import type { PlanOf } from './plan.js';
+import { cutRows, requireRoomFor } from '../runtime/sharding.js';
+import { heaviestRow, lookUp } from './shuffle/look-up.js';
 import { COUNT_ROWS } from './aggregate.js';
 import { sortRows } from './sort.js';
 import { union } from './union.js';
@@ -67,7 +67,7 @@ function matchedOnRight(left: Dataset, right: Dataset, plan: PlanOf<'join'>, job
   return join(right, pickColumns(left, leftKeys), { ...plan, ...reversed, how: 'semi' }, job);
 }
 
-/** For each batch of each side: its keys, a marker, and the counts that workers/join/routines.ts reads. */
+/** For each batch of each side: its keys, a marker, and the counts that workers/operators/join.ts reads. */
 async function findMatches(
   left: CountedDataset,
   right: CountedDataset,

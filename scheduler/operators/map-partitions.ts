@@ -1,7 +1,7 @@
-import type { Recipe } from '../../workers/protocol.js';
-import { type Dataset, plannedFromStored } from '../dataset.js';
-import type { JobContext } from '../job-context.js';
-import type { PlanOf } from '../plan.js';
+import type { Recipe } from '../../workers/columns/protocol.js';
+import { type Dataset, plannedFromStored } from '../runtime/dataset.js';
+import type { JobContext } from '../runtime/job-context.js';
+import type { PlanOf } from './plan.js';
 import { userCalls } from './udf.js';
 
 /** Calls the function once for each partition, empty ones included, and stores what it gives. */

@@ -1,10 +1,10 @@
-import type { BatchPlace } from '../../workers/expressions/expression.js';
-import { idSequence } from '../../workers/expressions/id-sequence.js';
-import { idsIn, type Projection, programOf } from '../../workers/expressions/projection.js';
-import type * as ExpressionRoutines from '../../workers/expressions/routines.js';
-import { callsTo } from '../../workers/protocol.js';
-import { count, countUntilFailure, type Dataset, hasSplitPartition, pickColumns } from '../dataset.js';
-import type { JobContext } from '../job-context.js';
+import type { BatchPlace } from '../../workers/core/expression.js';
+import { idSequence } from '../../workers/core/id-sequence.js';
+import { idsIn, type Projection, programOf } from '../../workers/core/projection.js';
+import type * as ExpressionRoutines from '../../workers/operators/project/project.js';
+import { callsTo } from '../../workers/columns/protocol.js';
+import { count, countUntilFailure, type Dataset, hasSplitPartition, pickColumns } from '../runtime/dataset.js';
+import type { JobContext } from '../runtime/job-context.js';
 import { slice } from './slice.js';
 import { cutForUdfs } from './udf.js';
 

@@ -1,8 +1,8 @@
-import { type CountedDataset, rowCalls, weightOf } from '../dataset.js';
-import type { JobContext } from '../job-context.js';
-import { BYTES_PER_RECIPE } from '../memory/heap-guard.js';
-import type { PlanOf } from '../plan.js';
-import { cutRows, defaultPartitions, evenBounds, requireRoomFor } from '../sharding.js';
+import { type CountedDataset, rowCalls, weightOf } from '../runtime/dataset.js';
+import type { JobContext } from '../runtime/job-context.js';
+import { BYTES_PER_RECIPE } from '../runtime/memory/heap-guard.js';
+import type { PlanOf } from './plan.js';
+import { cutRows, defaultPartitions, evenBounds, requireRoomFor } from '../runtime/sharding.js';
 
 export async function range(plan: PlanOf<'range'>, job: JobContext, limit: number): Promise<CountedDataset> {
   const { start, step, rows, partitions = defaultPartitions(rows) } = plan;

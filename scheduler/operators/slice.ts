@@ -1,7 +1,7 @@
-import { errorFromData } from '../../workers/errors.js';
-import { type CountedDataset, count, countHead, type Dataset } from '../dataset.js';
-import type { JobContext } from '../job-context.js';
-import { rowSlicer } from '../sharding.js';
+import { errorFromData } from '../../workers/core/errors.js';
+import { type CountedDataset, count, countHead, type Dataset } from '../runtime/dataset.js';
+import type { JobContext } from '../runtime/job-context.js';
+import { rowSlicer } from '../runtime/sharding.js';
 
 /** Rows `offset` up to `offset + limit`. A filter that fails for a later row does not matter. */
 export async function slice(input: Dataset, offset: number, limit: number, job: JobContext): Promise<CountedDataset> {

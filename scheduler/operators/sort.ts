@@ -1,10 +1,10 @@
-import { INT32, type Schema } from '../../workers/columns/types.js';
-import type { Expression } from '../../workers/expressions/expression.js';
-import { appending } from '../../workers/expressions/projection.js';
-import { callsTo } from '../../workers/protocol.js';
-import { onRowError } from '../../workers/row-error.js';
-import { ascending, type SortKey } from '../../workers/sort/order.js';
-import type * as SortRoutines from '../../workers/sort/routines.js';
+import { INT32, type Schema } from '../../workers/core/types.js';
+import type { Expression } from '../../workers/core/expression.js';
+import { appending } from '../../workers/core/projection.js';
+import { callsTo } from '../../workers/columns/protocol.js';
+import { onRowError } from '../../workers/core/row-error.js';
+import { ascending, type SortKey } from '../../workers/core/sort-key.js';
+import type * as SortRoutines from '../../workers/operators/sort.js';
 import {
   type CountedDataset,
   count,
@@ -19,12 +19,12 @@ import {
   rowCalls,
   rowCount,
   store,
-} from '../dataset.js';
-import type { JobContext } from '../job-context.js';
-import type { Budget } from '../memory/budget.js';
-import { defaultPartitions, evenBounds, reshardAt, totalWeight } from '../sharding.js';
-import { chooseStrategy, cutByKeys } from '../shuffle/key-ranges.js';
-import { layOutKeys } from '../shuffle/range-route.js';
+} from '../runtime/dataset.js';
+import type { JobContext } from '../runtime/job-context.js';
+import type { Budget } from '../runtime/memory/budget.js';
+import { defaultPartitions, evenBounds, reshardAt, totalWeight } from '../runtime/sharding.js';
+import { chooseStrategy, cutByKeys } from './shuffle/key-ranges.js';
+import { layOutKeys } from './shuffle/range-route.js';
 import { firstRows } from './aggregate.js';
 import { project } from './project.js';
 

@@ -1,11 +1,11 @@
-import type { Program } from '../../workers/expressions/projection.js';
-import { storedBytes } from '../../workers/memory/stored.js';
-import { callsTo } from '../../workers/protocol.js';
-import { onRowError } from '../../workers/row-error.js';
-import type * as UserRoutines from '../../workers/user-code/routines.js';
-import { type CountedBatch, type CountedDataset, plannedFromStored, rowCount, store } from '../dataset.js';
-import type { JobContext } from '../job-context.js';
-import { cutRows, sliceBatch } from '../sharding.js';
+import type { Program } from '../../workers/core/projection.js';
+import { storedBytes } from '../../workers/columns/stored.js';
+import { callsTo } from '../../workers/columns/protocol.js';
+import { onRowError } from '../../workers/core/row-error.js';
+import type * as UserRoutines from '../../workers/operators/project/try-udfs.js';
+import { type CountedBatch, type CountedDataset, plannedFromStored, rowCount, store } from '../runtime/dataset.js';
+import type { JobContext } from '../runtime/job-context.js';
+import { cutRows, sliceBatch } from '../runtime/sharding.js';
 
 export const userCalls = callsTo<typeof UserRoutines>('user-code');
 

@@ -1,6 +1,6 @@
-import { type Dataset, type PlannedBatch, prefixSums } from '../dataset.js';
-import type { JobContext } from '../job-context.js';
-import { requireRoomFor } from '../sharding.js';
+import { type Dataset, type PlannedBatch, prefixSums } from '../runtime/dataset.js';
+import type { JobContext } from '../runtime/job-context.js';
+import { requireRoomFor } from '../runtime/sharding.js';
 
 export async function union<Batch extends PlannedBatch>(
   inputs: readonly Dataset<Batch>[],

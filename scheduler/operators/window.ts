@@ -1,13 +1,13 @@
-import { INT64, type Schema } from '../../workers/columns/types.js';
-import type { Expression } from '../../workers/expressions/expression.js';
-import { appending } from '../../workers/expressions/projection.js';
-import type { StoredBatch } from '../../workers/memory/stored.js';
-import { callsTo } from '../../workers/protocol.js';
-import { lastAtMost } from '../../workers/rows/positions.js';
-import { ascending } from '../../workers/sort/order.js';
-import { frameOf, reductionsOf, usesPeers } from '../../workers/window/functions.js';
-import type * as WindowRoutines from '../../workers/window/routines.js';
-import type { RunPlace, SharedRun, WindowSpec } from '../../workers/window/spec.js';
+import { INT64, type Schema } from '../../workers/core/types.js';
+import type { Expression } from '../../workers/core/expression.js';
+import { appending } from '../../workers/core/projection.js';
+import type { StoredBatch } from '../../workers/columns/stored.js';
+import { callsTo } from '../../workers/columns/protocol.js';
+import { lastAtMost } from '../../workers/core/binary-search.js';
+import { ascending } from '../../workers/core/sort-key.js';
+import { frameOf, reductionsOf, usesPeers } from '../../workers/functions/frames/functions.js';
+import type * as WindowRoutines from '../../workers/operators/window/window.js';
+import type { RunPlace, SharedRun, WindowSpec } from '../../workers/operators/window/spec.js';
 import {
   type CountedBatch,
   type CountedDataset,
@@ -19,11 +19,11 @@ import {
   type StoredDataset,
   stageOver,
   store,
-} from '../dataset.js';
-import type { JobContext } from '../job-context.js';
-import type { Operators } from '../plan.js';
-import { chooseStrategy, cutByKeys, type Strategy } from '../shuffle/key-ranges.js';
-import { hasNulls, layOutKeys } from '../shuffle/range-route.js';
+} from '../runtime/dataset.js';
+import type { JobContext } from '../runtime/job-context.js';
+import type { Operators } from './plan.js';
+import { chooseStrategy, cutByKeys, type Strategy } from './shuffle/key-ranges.js';
+import { hasNulls, layOutKeys } from './shuffle/range-route.js';
 import { project } from './project.js';
 import { placeRuns } from './window-places.js';
 import { beside } from './zip.js';

@@ -1,5 +1,5 @@
-import type { Schema } from '../../workers/columns/types.js';
-import { RowcallError } from '../../workers/errors.js';
+import type { Schema } from '../../workers/core/types.js';
+import { RowcallError } from '../../workers/core/errors.js';
 import {
   batchStarts,
   type CountedBatch,
@@ -9,10 +9,10 @@ import {
   rowCalls,
   rowCount,
   weightOf,
-} from '../dataset.js';
-import type { JobContext } from '../job-context.js';
-import type { PlanOf } from '../plan.js';
-import { concatBatches, cutRows, rowSlicer, sliceBatch, totalWeight } from '../sharding.js';
+} from '../runtime/dataset.js';
+import type { JobContext } from '../runtime/job-context.js';
+import type { PlanOf } from './plan.js';
+import { concatBatches, cutRows, rowSlicer, sliceBatch, totalWeight } from '../runtime/sharding.js';
 
 /** Lines two tables up by row position. Only counts are needed: each left batch reads the right rows beside it. */
 export async function zip(

@@ -1,5 +1,5 @@
-import type { RowcallError } from '../errors.js';
-import { isRowError } from '../row-error.js';
+import type { RowcallError } from '../core/errors.js';
+import { isRowError } from '../core/row-error.js';
 import type { RowSet } from './bitmap.js';
 import type { Column } from './column.js';
 

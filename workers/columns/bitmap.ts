@@ -1,4 +1,4 @@
-import { allocate, allocateZeros, copyBytes, fillBytes } from '../memory/scratch.js';
+import { allocate, allocateZeros, copyBytes, fillBytes } from './memory/scratch.js';
 
 // Bitmaps follow Arrow: row i is bit (i mod 8) of byte (i div 8). Bits past the last row are arbitrary.
 

@@ -1,4 +1,4 @@
-import { copyBytes } from '../memory/scratch.js';
+import { copyBytes } from './memory/scratch.js';
 import { bytesOf, type Column } from './column.js';
 
 /** A column that shares no memory with the original. Each of its buffers is a whole `ArrayBuffer` of its own. */

@@ -1,9 +1,9 @@
-import { loadKernels } from '../memory/kernels.js';
-import { allocate, allocateInt32, asInt32, inScratch, withScratch } from '../memory/scratch.js';
+import { loadKernels } from './memory/load-kernels.js';
+import { allocate, allocateInt32, asInt32, inScratch, withScratch } from './memory/scratch.js';
 import { type Batch, lazyBatch } from './batch.js';
 import { emptyBitmap, getBit, intersectValidity, type RowSet, setBit } from './bitmap.js';
 import { bytesOf, type Column, makeColumn, nullColumn } from './column.js';
-import { layoutOf, widthOf } from './types.js';
+import { layoutOf, widthOf } from '../core/types.js';
 
 const kernels = loadKernels<{
   gatherFixed(values: Uint8Array, width: number, rows: Int32Array, count: number, out: Uint8Array): void;

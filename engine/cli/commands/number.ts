@@ -1,13 +1,13 @@
 import { type Command, Option } from 'commander';
-import { RowcallError } from '../../../workers/errors.js';
+import { RowcallError } from '../../../workers/core/errors.js';
 import type { Column } from '../../api/column.js';
 import type { DataFrame } from '../../api/dataframe.js';
 import { col, monotonicallyIncreasingId, uuid } from '../../api/functions.js';
 import { Window } from '../../api/window.js';
 import { denseRank, rank, rowNumber } from '../../api/window-functions.js';
-import { openSequence } from '../../sequence/sequence.js';
-import { idAfter, withExactly } from '../first-id.js';
-import { columnNames, int64, sortKeys } from '../flag-values.js';
+import { openSequence } from '../../ids/sequence.js';
+import { idAfter, withExactly } from '../shell/first-id.js';
+import { columnNames, int64, sortKeys } from '../shell/flag-values.js';
 import {
   type EngineFlags,
   engineFlags,
@@ -20,9 +20,9 @@ import {
   type WriteFlags,
   withFlags,
   writeFlags,
-} from '../flags.js';
-import { deliver } from '../output.js';
-import { withEngine } from '../with-engine.js';
+} from '../shell/flags.js';
+import { deliver } from '../shell/output.js';
+import { withEngine } from '../shell/with-engine.js';
 
 const RANKS = { 'row-number': rowNumber, rank, 'dense-rank': denseRank };
 const METHODS = ['row-number', 'rank', 'dense-rank', 'monotonic', 'unique', 'uuid'] as const;

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { Column } from '../../api/column.js';
 import type { DataFrame } from '../../api/dataframe.js';
-import { columnNames, sortKeys, wholeNumberFrom } from '../flag-values.js';
+import { columnNames, sortKeys, wholeNumberFrom } from '../shell/flag-values.js';
 import {
   type EngineFlags,
   engineFlags,
@@ -13,9 +13,9 @@ import {
   type WriteFlags,
   withFlags,
   writeFlags,
-} from '../flags.js';
-import { deliver } from '../output.js';
-import { withEngine } from '../with-engine.js';
+} from '../shell/flags.js';
+import { deliver } from '../shell/output.js';
+import { withEngine } from '../shell/with-engine.js';
 
 interface RepartitionFlags extends ReadFlags, WriteFlags, EngineFlags {
   readonly by?: string[];

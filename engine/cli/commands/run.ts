@@ -2,11 +2,11 @@ import { readFile } from 'node:fs/promises';
 import { text } from 'node:stream/consumers';
 import type { Table } from 'apache-arrow';
 import type { Command } from 'commander';
-import type { WriteResult } from '../../../scheduler/files/options.js';
-import { fileError, messageOf, RowcallError } from '../../../workers/errors.js';
-import type { Engine } from '../../engine.js';
-import type { JobAction, JobRequest } from '../../jobs/request.js';
-import { repeated } from '../flag-values.js';
+import type { WriteResult } from '../../../scheduler/formats/interface/options.js';
+import { fileError, messageOf, RowcallError } from '../../../workers/core/errors.js';
+import type { Engine } from '../../api/engine.js';
+import type { JobAction, JobRequest } from '../../api/request.js';
+import { repeated } from '../shell/flag-values.js';
 import {
   type EngineFlags,
   engineFlags,
@@ -16,10 +16,10 @@ import {
   withFlags,
   writeFlags,
   writeOptionsOf,
-} from '../flags.js';
-import { deliver, isStandardOutput, summariseWrite } from '../output.js';
-import { print } from '../terminal.js';
-import { withEngine } from '../with-engine.js';
+} from '../shell/flags.js';
+import { deliver, isStandardOutput, summariseWrite } from '../shell/output.js';
+import { print } from '../shell/terminal.js';
+import { withEngine } from '../shell/with-engine.js';
 
 type RunFlags = WriteFlags & EngineFlags;
 

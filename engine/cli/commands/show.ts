@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { wholeNumberFrom } from '../flag-values.js';
+import { wholeNumberFrom } from '../shell/flag-values.js';
 import {
   type EngineFlags,
   engineFlags,
@@ -8,9 +8,9 @@ import {
   readFlags,
   readOptionsOf,
   withFlags,
-} from '../flags.js';
-import { print } from '../terminal.js';
-import { withEngine } from '../with-engine.js';
+} from '../shell/flags.js';
+import { print } from '../shell/terminal.js';
+import { withEngine } from '../shell/with-engine.js';
 
 interface ShowFlags extends ReadFlags, EngineFlags {
   readonly rows: number;

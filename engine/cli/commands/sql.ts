@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { assignments } from '../flag-values.js';
+import { assignments } from '../shell/flag-values.js';
 import {
   type EngineFlags,
   engineFlags,
@@ -11,9 +11,9 @@ import {
   type WriteFlags,
   withFlags,
   writeFlags,
-} from '../flags.js';
-import { deliver } from '../output.js';
-import { withEngine } from '../with-engine.js';
+} from '../shell/flags.js';
+import { deliver } from '../shell/output.js';
+import { withEngine } from '../shell/with-engine.js';
 
 interface SqlFlags extends ReadFlags, WriteFlags, EngineFlags {
   readonly table?: Record<string, string>;

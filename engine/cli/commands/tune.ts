@@ -10,7 +10,7 @@ import {
   TABLE_CAPTION,
   tableOf,
 } from '../../tune/wording.js';
-import { listOf, wholeNumberFrom } from '../flag-values.js';
+import { listOf, wholeNumberFrom } from '../shell/flag-values.js';
 import {
   type EngineFlags,
   examples,
@@ -19,10 +19,10 @@ import {
   readOptionsOf,
   resourceFlags,
   withFlags,
-} from '../flags.js';
-import { interruptibly } from '../interrupt.js';
-import { counted, drawProgress, escapeLines, print, warnOnce } from '../terminal.js';
-import { summarise } from '../with-engine.js';
+} from '../shell/flags.js';
+import { interruptibly } from '../shell/interrupt.js';
+import { counted, drawProgress, escapeLines, print, warnOnce } from '../shell/terminal.js';
+import { summarise } from '../shell/with-engine.js';
 
 type TuneFlags = Omit<ReadFlags, 'partitions'> &
   Pick<EngineFlags, 'memory' | 'spillDir' | 'quiet'> &

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import type { ZipLengths } from '../../../scheduler/plan.js';
-import { columnNames } from '../flag-values.js';
+import type { ZipLengths } from '../../../scheduler/operators/plan.js';
+import { columnNames } from '../shell/flag-values.js';
 import {
   type EngineFlags,
   engineFlags,
@@ -12,9 +12,9 @@ import {
   type WriteFlags,
   withFlags,
   writeFlags,
-} from '../flags.js';
-import { deliver } from '../output.js';
-import { withEngine } from '../with-engine.js';
+} from '../shell/flags.js';
+import { deliver } from '../shell/output.js';
+import { withEngine } from '../shell/with-engine.js';
 
 interface ZipFlags extends ReadFlags, WriteFlags, EngineFlags {
   readonly columns?: string[];

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { withExactly } from '../../../dist/engine/cli/first-id.js';
+import { withExactly } from '../../../dist/engine/cli/shell/first-id.js';
 import { errorOf, useEngine, useFolder } from '../../support/engines.js';
 import { idsOf, useShell } from './shell.js';
 

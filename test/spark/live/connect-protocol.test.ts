@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import protobuf from 'protobufjs';
 import descriptor from 'protobufjs/ext/descriptor.js';
 import { expect, test } from 'vitest';
-import { SERVICE, sparkMessages } from '../../../dist/engine/spark/connect/protocol.js';
-import { parseEndpoint } from '../../../dist/engine/spark/connect/url.js';
+import { SERVICE, sparkMessages } from '../../../dist/engine/backends/spark/connect/protocol.js';
+import { parseEndpoint } from '../../../dist/engine/backends/spark/connect/url.js';
 import { installPyspark } from '../pyspark.mjs';
 
 const { python, sparkHome } = installPyspark();

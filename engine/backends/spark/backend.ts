@@ -1,0 +1,134 @@
+// Runs plans on a Spark cluster, through Spark Connect.
+//
+//   connect/    the protocol: the channel, the session, and builders of Spark's relations and expressions
+//   translate/  our operators as Spark's, with row order and partitions kept; start at table.ts
+//   files/      reading and writing files that the cluster can reach
+import type { JobContext } from '../../../scheduler/runtime/job-context.js';
+import type { Plan } from '../../../scheduler/operators/plan.js';
+import { type Batch, lazyBatch } from '../../../workers/columns/batch.js';
+import { RowcallError } from '../../../workers/core/errors.js';
+import { type Backend, type Cache, unpersisted } from '../backend.js';
+import type { EngineSettings } from '../../jobs/engine-options.js';
+import { narrow } from '../../planner/optimise/demand.js';
+import { admit } from './admit.js';
+import { Channel } from './connect/channel.js';
+import type { Relation } from './connect/relation.js';
+import { Session } from './connect/session.js';
+import { fn, int, named } from './connect/terms.js';
+import { parseEndpoint } from './connect/url.js';
+import { openClusterFiles } from './files/read.js';
+import { STANDARD_OUTPUT, writeToStandardOutput } from './files/standard-output.js';
+import { writeFolder } from './files/write.js';
+import { Queries } from './connect/queries.js';
+import { ClusterSource, positionOf } from './translate/cluster-source.js';
+import { translate } from './translate/plan.js';
+import {
+  column,
+  columns,
+  countPartitions,
+  inOrder,
+  rowsIn,
+  shape,
+  type Table,
+  withoutGaps,
+} from './translate/table.js';
+import { retype } from './translate/types.js';
+
+export function createSparkBackend(url: string, { globalWindow }: EngineSettings): Backend {
+  const channel = new Channel(parseEndpoint(url));
+  const jobs = new WeakMap<JobContext, Queries>();
+  const caches = new Set<Cache>();
+  let session = new Session(channel);
+
+  /** A server drops a session that is idle for long, or when it restarts. The next job then starts another. */
+  async function queriesOf(job: JobContext): Promise<Queries> {
+    while (!jobs.has(job)) {
+      const tried = session;
+      if (await tried.open(job.signal)) jobs.set(job, new Queries(tried, job));
+      else if (session === tried) session = new Session(channel);
+    }
+    return jobs.get(job) as Queries;
+  }
+
+  async function tableOf(narrowed: Plan, job: JobContext, needsPartitions: boolean): Promise<Table> {
+    return translate(narrowed, { queries: await queriesOf(job), globalWindow, needsPartitions });
+  }
+
+  async function sizesOf(plan: Plan, job: JobContext, needsPartitions: boolean): Promise<number[]> {
+    return countPartitions(await tableOf(await narrow(plan, job, []), job, needsPartitions), await queriesOf(job));
+  }
+
+  async function output(plan: Plan, job: JobContext): Promise<Relation> {
+    const table = await tableOf(await narrow(plan, job), job, false);
+    // Rows need a column to travel in.
+    return inOrder(table).select(table.width > 0 ? columns(table.width) : [named('c0', fn('isnull', int(0)))]);
+  }
+
+  async function* batches(plan: Plan, job: JobContext): AsyncGenerator<Batch> {
+    const { schema } = plan;
+    for await (const batch of (await queriesOf(job)).batches('output', await output(plan, job)))
+      yield lazyBatch(batch.length, schema.length, (i) => retype(batch.column(i), schema[i].type));
+  }
+
+  /** As locally, every query but the last really runs. */
+  async function explain(plan: Plan, job: JobContext): Promise<string> {
+    const queries = await queriesOf(job);
+    const log: Queries['log'] = [];
+    queries.log = log;
+    log.push({ name: 'output', relation: await output(plan, job) });
+    const parts = [`On Spark at ${channel.endpoint.address}`];
+    for (const [i, { name, relation }] of log.entries())
+      parts.push(`Query ${i + 1}: ${name}`, (await queries.session.physicalPlan(relation.message, job.signal)).trim());
+    return parts.join('\n');
+  }
+
+  async function cache(plan: Plan, job: JobContext): Promise<Cache> {
+    const queries = await queriesOf(job);
+    const computed = withoutGaps(await tableOf(await narrow(plan, job), job, true));
+    const rows = await queries.keep('cache', computed.relation);
+    const table = { ...computed, relation: rows.relation };
+    const sizes = await countPartitions(table, queries);
+    await job.verify();
+
+    const source = new ClusterSource(plan.schema, async ({ columns: wanted, queries: user }) => {
+      if (user.session !== rows.session)
+        throw new RowcallError(
+          'UNPERSISTED',
+          'Spark has dropped the session that held this cache. Call cache() again.',
+        );
+      const values = wanted.map((each) => column(positionOf(each)));
+      return { ...table, relation: shape(rows.relation, values), width: values.length, sizes };
+    });
+    const letGo = rows.hold();
+    const cached: Cache = {
+      open(user) {
+        if (!caches.has(cached)) throw unpersisted();
+        user.atEnd(rows.hold());
+        return source;
+      },
+      release: async () => void (caches.delete(cached) && (await letGo())),
+    };
+    caches.add(cached);
+    return cached;
+  }
+
+  return {
+    admit,
+    openFiles: async (node, needsTypes, job) => openClusterFiles(node, needsTypes, await queriesOf(job)),
+    count: async (plan, job) => rowsIn({ sizes: await sizesOf(plan, job, false) }),
+    partitionCount: async (plan, job) => (await tableOf(await narrow(plan, job, []), job, true)).partitions,
+    partitionSizes: (plan, job) => sizesOf(plan, job, true),
+    batches,
+    write: async (plan, path, options, job) =>
+      path === STANDARD_OUTPUT
+        ? writeToStandardOutput(plan, options, batches, job)
+        : writeFolder(plan, path, options, (narrowed) => tableOf(narrowed, job, true), await queriesOf(job)),
+    cache,
+    explain,
+    async close() {
+      await Promise.all([...caches].map((each) => each.release()));
+      await session.close();
+      channel.close();
+    },
+  };
+}

@@ -1,0 +1,141 @@
+import { checkCsvWriteOptions } from '../../../../scheduler/formats/csv/options.js';
+import { hasHeader, usualDelimiter } from '../../../../scheduler/formats/csv/writer.js';
+import { checkWriteOptions } from '../../../../scheduler/formats/check-options.js';
+import { isGzipName } from '../../../../scheduler/formats/registry.js';
+import type { WriteOptions, WriteResult } from '../../../../scheduler/formats/interface/options.js';
+import type { Plan } from '../../../../scheduler/operators/plan.js';
+import { namesOf } from '../../../../workers/core/names.js';
+import { type Field, isNumeric, STRING, typeName } from '../../../../workers/core/types.js';
+import { RowcallError } from '../../../../workers/core/errors.js';
+import { outputFormat } from '../../local/write.js';
+import { narrow } from '../../../planner/optimise/demand.js';
+import { asWritten, spellingOf } from '../../../planner/lineage.js';
+import { enumValues } from '../connect/protocol.js';
+import { Relation } from '../connect/relation.js';
+import { fn, string, type Term } from '../connect/terms.js';
+import type { Queries } from '../connect/queries.js';
+import { refusal } from '../connect/refusal.js';
+import { castTerm } from '../translate/casts.js';
+import { column, countPartitions, IN_ORDER, kept, PARTITION, rowsIn, type Table } from '../translate/table.js';
+import { containsType, travelsAsCount } from '../translate/types.js';
+import { type FolderState, markerFor, partsIn, stateOf } from './folder.js';
+import { STANDARD_OUTPUT } from './standard-output.js';
+
+const { SAVE_MODE_APPEND, SAVE_MODE_ERROR_IF_EXISTS, SAVE_MODE_OVERWRITE } = enumValues('SaveMode');
+
+/** How Spark is to write one format. */
+interface Output {
+  readonly source: 'csv' | 'json' | 'parquet';
+  readonly options: Readonly<Record<string, string>>;
+  readonly value: (term: Term, field: Field) => Term;
+}
+
+/** Refuses what Spark's writers lack. */
+export function admitWrite(path: string, options: WriteOptions): void {
+  checkWriteOptions(options);
+  const format = outputFormat(path, options);
+  checkWriteOptions(options, format);
+  checkCsvWriteOptions(options);
+  if (path === STANDARD_OUTPUT) return;
+  if (format === 'json' || format === 'arrow') throw refusal(`Writing ${format}`, 'Write parquet, csv or jsonl');
+  if (options.folder === false) throw refusal('Writing one file (folder: false)', 'Use coalesce(1) for a single part');
+  if ((options.lineEnd ?? '\n') !== '\n') throw refusal('A lineEnd other than "\\n"');
+  if (options.compression === 'brotli') throw refusal("compression: 'brotli'", "Use 'zstd'");
+  for (const name of ['byteOrderMark', 'escapeFormulas'] as const)
+    if (options[name]) throw refusal(`The option ${name}`);
+}
+
+/** Writes a folder with a part for each partition that has rows. */
+export async function writeFolder(
+  plan: Plan,
+  path: string,
+  options: WriteOptions,
+  tableOf: (narrowed: Plan) => Promise<Table>,
+  queries: Queries,
+): Promise<WriteResult> {
+  const folder = path.replace(/(?<=[^/:])\/+$/, '');
+  const output = outputFor(folder, options, plan);
+  const narrowed = await narrow(plan, queries.job, output.source === 'csv' ? asWritten(plan) : undefined);
+  const values = narrowed.schema.map((field, i) => output.value(column(i), field));
+  modeFor(await stateOf(folder, queries), folder, options);
+
+  // Every row is computed before the folder is touched: a failure then loses nothing, and the folder may be the input.
+  const table = await kept(await tableOf(narrowed), queries);
+  const rows = rowsIn({ sizes: await countPartitions(table, queries) });
+  await queries.job.verify();
+  // Again, because that may have taken hours.
+  const mode = modeFor(await stateOf(folder, queries), folder, options);
+
+  const placed = table.relation.placeIn(table.partitions, PARTITION).sort([IN_ORDER], 'withinPartitions');
+  const input = placed.select(values).toDf(namesOf(plan.schema)).message;
+  const { source } = output;
+  await queries.command('write', { writeOperation: { input, source, path: folder, mode, options: output.options } });
+
+  const parts = await partsIn(folder, queries);
+  const marker = { input: Relation.range(0, 1).message, source: 'json', path: `${folder}/${markerFor(parts)}` };
+  await queries.command('mark', { writeOperation: { ...marker, mode: SAVE_MODE_APPEND } });
+  return { rows, files: parts.map((part) => `${folder}/${part}`) };
+}
+
+function modeFor(state: FolderState, folder: string, { overwrite }: WriteOptions): number {
+  if (state === 'absent') return SAVE_MODE_ERROR_IF_EXISTS;
+  if (state === 'empty') return SAVE_MODE_APPEND;
+  if (state === 'ours' && overwrite) return SAVE_MODE_OVERWRITE;
+  const message = overwrite
+    ? `Cannot overwrite ${folder}: Spark would delete files there that Rowcall did not write through it. Move them away, or choose another folder.`
+    : `${folder} already exists on the cluster. Pass overwrite (--overwrite), or choose another folder.`;
+  throw new RowcallError('FILE_EXISTS', message, { file: folder });
+}
+
+function outputFor(path: string, options: WriteOptions, plan: Plan): Output {
+  const format = outputFormat(path, options);
+  if (format === 'parquet') {
+    const { compression = 'snappy' } = options;
+    return { source: format, options: { compression: compression === 'lz4' ? 'lz4_raw' : compression }, value: native };
+  }
+  const compression = options.compression ?? (isGzipName(path) ? 'gzip' : 'none');
+  if (format === 'jsonl') {
+    const value: Output['value'] = (term, field) => (field.type.kind === 'timestamp' ? text : native)(term, field);
+    return { source: 'json', options: { ...JSON_OPTIONS, compression }, value };
+  }
+  const spelling = spellingOf(plan);
+  const request = { format, options, schema: plan.schema, spelling };
+  const dialect = {
+    // Spark reads a backslash here as an escape.
+    sep: (options.delimiter ?? usualDelimiter(request)).replace('\\', '\\\\'),
+    // With any other line end, Spark would rewrite those inside values too.
+    lineSep: '\n',
+    header: String(hasHeader(request)),
+  };
+  const value: Output['value'] = (term, field) =>
+    spelling?.decimalComma && isNumeric(field.type)
+      ? fn('replace', text(term, field), string('.'), string(','))
+      : text(term, field);
+  // Spark leaves out an empty line, and with it the row.
+  const neverEmpty: Output['value'] = (term, field) => fn('coalesce', value(term, field), string(''));
+  const all = { ...CSV_OPTIONS, ...dialect, compression };
+  return { source: 'csv', options: all, value: plan.schema.length === 1 ? neverEmpty : value };
+}
+
+const JSON_OPTIONS = {
+  ignoreNullFields: 'false',
+  timestampFormat: "yyyy-MM-dd'T'HH:mm:ss.SSSSSSXXX",
+  timestampNTZFormat: "yyyy-MM-dd'T'HH:mm:ss.SSSSSS",
+};
+
+/** Left to itself, Spark trims values and escapes quotes with a backslash. */
+const CSV_OPTIONS = { escape: '"', ignoreLeadingWhiteSpace: 'false', ignoreTrailingWhiteSpace: 'false' };
+
+/** A value in a type of Spark's own, not a carrier that would be written as a bare number. */
+function native(term: Term, { name, type }: Field): Term {
+  if (type.kind === 'timestamp' && type.unit !== 'ns') return castTerm(term, type, { ...type, unit: 'us' }, name);
+  if (!containsType(type, travelsAsCount)) return term;
+  throw refusal(`Writing "${name}", a ${typeName(type)},`, 'Cast it to a timestamp in microseconds, or drop it');
+}
+
+function text(term: Term, { name, type }: Field): Term {
+  if (type.kind === 'binary') return fn('translate', fn('base64', term), string('\r\n'), string(''));
+  const plain = castTerm(term, type, STRING, name);
+  const isInstant = type.kind === 'timestamp' && type.zone !== null;
+  return isInstant ? fn('concat', fn('replace', plain, string(' '), string('T')), string('Z')) : plain;
+}

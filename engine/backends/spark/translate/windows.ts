@@ -1,0 +1,117 @@
+// Windows by Spark's own operator, which sorts each group in one task and leaves ties in no particular order.
+import type { PlanOf } from '../../../../scheduler/operators/plan.js';
+import { type DataType, INT64, isFloat, MAX_DECIMAL_DIGITS, widthOf } from '../../../../workers/core/types.js';
+import { type Frame, measuresKey, type WindowCall } from '../../../../workers/core/window-call.js';
+import {
+  type Bound,
+  boolean,
+  double,
+  fieldOf,
+  fn,
+  int,
+  named,
+  type Ordering,
+  over,
+  ref,
+  type Term,
+  type WindowSpec,
+} from '../connect/terms.js';
+import { aggregateTerm, inTypeOf } from './aggregates.js';
+import { asDouble, countOf, literalTerm } from './casts.js';
+import { column, columns, IN_ORDER, orderingOf, shape, type Table } from './table.js';
+import { asType } from './types.js';
+
+/** Spark adds distances in rows as int32. No group that one task can sort is longer than this. */
+const MAX_ROW_DISTANCE = 2 ** 30;
+/** A row's place in its group, with ties broken. */
+const PLACE = ref('place');
+
+export function windowByGroup(input: Table, plan: PlanOf<'window'>): Table {
+  const values = plan.calls.map((call) => inTypeOf(call, windowTerm(call, plan)));
+  // Spark drops this again if no call reads it.
+  const placed = input.relation.append([named('place', over(fn('row_number'), rowByRow(plan)))]);
+  const relation = shape(placed, [...columns(input.width), ...values]);
+  return { ...input, relation, width: plan.schema.length, sorted: false };
+}
+
+/** The window with ties broken by row order. */
+function rowByRow({ partitionBy, orderBy }: PlanOf<'window'>): WindowSpec {
+  return { partitionBy: partitionBy.map(column), orderBy: [...orderBy.map(orderingOf), IN_ORDER] };
+}
+
+/** The window with ties as peers. Spark wants a key, and without one all rows are peers. */
+function peerByPeer({ partitionBy, orderBy }: PlanOf<'window'>): WindowSpec {
+  const keys = orderBy.length > 0 ? orderBy.map(orderingOf) : [{ term: boolean(true) }];
+  return { partitionBy: partitionBy.map(column), orderBy: keys };
+}
+
+function rowDistance(rows: number): Term {
+  return int(Math.max(-MAX_ROW_DISTANCE, Math.min(MAX_ROW_DISTANCE, rows)));
+}
+
+function windowTerm(call: WindowCall, plan: PlanOf<'window'>): Term {
+  const [value, ...otherwise] = call.args.map(column);
+  switch (call.name) {
+    case 'rowNumber':
+      return PLACE;
+    case 'ntile':
+      return over(fn('ntile', rowDistance(call.n)), rowByRow(plan));
+    case 'rank':
+      return over(fn('rank'), peerByPeer(plan));
+    case 'denseRank':
+      return over(fn('dense_rank'), peerByPeer(plan));
+    case 'percentRank':
+      return over(fn('percent_rank'), peerByPeer(plan));
+    case 'cumeDist':
+      return over(fn('cume_dist'), peerByPeer(plan));
+    case 'lag':
+    case 'lead': {
+      const fallback = otherwise[0] ?? literalTerm(null, call.type);
+      return over(fn(call.name, value, rowDistance(call.n), fallback, boolean(call.ignoreNulls)), rowByRow(plan));
+    }
+    case 'nthValue':
+      return nthValue(call, plan);
+    default:
+      return over(aggregateTerm(call, PLACE), framed(call.frame, plan));
+  }
+}
+
+/** A frame of peers cannot be given a tie-breaker, so its nth row is found by `PLACE`. */
+function nthValue({ args, n, ignoreNulls, frame }: WindowCall, plan: PlanOf<'window'>): Term {
+  const value = column(args[0]);
+  const nth = fn('nth_value', value, rowDistance(n), boolean(ignoreNulls));
+  const spec = framed(frame, plan);
+  if (frame.unit === 'rows') return over(nth, spec);
+  if (frame.start === Number.NEGATIVE_INFINITY) {
+    const isReached = fn('>=', over(fn('count', ignoreNulls ? value : PLACE), spec), rowDistance(n));
+    return fn('when', isReached, over(nth, framed({ unit: 'rows', start: frame.start, end: Infinity }, plan)));
+  }
+  const entry = fn('struct', PLACE, named('value', value));
+  const entries = over(fn('collect_list', ignoreNulls ? fn('when', fn('isnotnull', value), entry) : entry), spec);
+  return fieldOf(fn('get', fn('sort_array', entries), rowDistance(n - 1)), 'value');
+}
+
+function framed({ unit, start, end }: Frame, plan: PlanOf<'window'>): WindowSpec {
+  const frameWith = (distance: (amount: number) => Term): WindowSpec['frame'] => {
+    const bound = (at: number): Bound => (at === 0 ? 'currentRow' : Number.isFinite(at) ? distance(at) : 'unbounded');
+    return { unit, start: bound(start), end: bound(end) };
+  };
+  if (unit === 'rows') return { ...rowByRow(plan), frame: frameWith(rowDistance) };
+  if (!measuresKey({ unit, start, end })) return { ...peerByPeer(plan), frame: frameWith(rowDistance) };
+
+  const [key] = plan.orderBy;
+  const farthest = Math.max(...[start, end].filter(Number.isFinite).map(Math.abs));
+  const { term, distance } = measured(column(key.column), plan.schema[key.column].type, farthest);
+  const orderBy: Ordering[] = [{ ...orderingOf(key), term }];
+  return { ...peerByPeer(plan), orderBy, frame: frameWith(distance) };
+}
+
+/** An order key as a number, in a type that adding a distance of up to `farthest` cannot overflow. */
+function measured(key: Term, type: DataType, farthest: number): { term: Term; distance: (amount: number) => Term } {
+  if (isFloat(type)) return { term: asDouble(key), distance: double };
+  const scale = type.kind === 'decimal' ? type.scale : 0;
+  const wide: DataType =
+    widthOf(type) <= 4 && farthest < 2 ** 62 ? INT64 : { kind: 'decimal', precision: MAX_DECIMAL_DIGITS, scale };
+  const number = 'unit' in type ? countOf(key, type) : type.kind === 'date' ? fn('unix_date', key) : key;
+  return { term: asType(number, wide), distance: (amount) => literalTerm(BigInt(amount), wide) };
+}

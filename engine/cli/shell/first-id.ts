@@ -1,0 +1,30 @@
+// Where numbering starts, when that depends on an earlier load.
+import { RowcallError } from '../../../workers/core/errors.js';
+import type { DataFrame } from '../../api/dataframe.js';
+import { max } from '../../api/window-functions.js';
+import type { Engine } from '../../api/engine.js';
+import type { JobOptions } from '../../jobs/job-options.js';
+
+/** One past the largest id in `path`, or undefined if it has none. */
+export async function idAfter(
+  engine: Engine,
+  path: string,
+  column: string,
+  options: JobOptions,
+): Promise<bigint | undefined> {
+  // Text would put "9" after "10". The cast also refuses anything that is not an id.
+  const ids = engine.read(path, { schema: { [column]: 'int64' } });
+  const [{ largest }] = await ids
+    .agg(max(column).alias('largest'))
+    .collect(options)
+    .catch((error: RowcallError) => {
+      throw new RowcallError(error.code, `Cannot continue from ${path}. ${error.message}`, { cause: error.cause });
+    });
+  return largest === null ? undefined : (largest as bigint) + 1n;
+}
+
+/** The same rows, in a plan that fails unless there are `rows` of them, as when a file grew after ids were reserved for it. */
+export function withExactly(engine: Engine, frame: DataFrame, rows: number): DataFrame {
+  const yardstick = '\0reserved';
+  return frame.zip(engine.range(rows).withColumnRenamed('id', yardstick)).drop(yardstick);
+}

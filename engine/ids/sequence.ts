@@ -1,0 +1,142 @@
+// A sequence takes no lock, so there is none to go stale. Its file is a log of requests that only grows. A process
+// appends its request and reads the log back: the requests before it decide its range, and all readers agree on that.
+import { randomBytes } from 'node:crypto';
+import { resolve } from 'node:path';
+import { INT64_MAX } from '../../workers/core/types.js';
+import { fileError, RowcallError, systemCode } from '../../workers/core/errors.js';
+import { pathOf } from '../api/actions.js';
+import { int64, invalid, knownOptions, optional, text } from '../api/arguments.js';
+import { FILLER, type Header, hashKey, type Request } from './lines.js';
+import { damaged, Log } from './log.js';
+
+/** The ids from `start` up to but not including `next`. */
+export interface IdRange {
+  readonly start: bigint;
+  readonly next: bigint;
+}
+
+export interface SequenceOptions {
+  /** The first id of a new file: 1 unless given. A file that exists goes on from where it is. */
+  readonly start?: number | bigint;
+}
+
+/** What the requests read so far add up to. */
+class Tally {
+  requests = 0;
+  next: bigint;
+  readonly byKey = new Map<string, IdRange>();
+  /** The positions of the holes that are still to be filled, counting requests from 1. */
+  readonly holes = new Set<number>();
+
+  constructor(readonly header: Header) {
+    this.next = header.start;
+  }
+
+  /** The range that a request gets. One that repeats a key, or does not fit in int64, uses up no ids. */
+  rangeFor({ count, key }: Request): IdRange | undefined {
+    const known = key === undefined ? undefined : this.byKey.get(key);
+    return known ?? (this.next + count - 1n <= INT64_MAX ? { start: this.next, next: this.next + count } : undefined);
+  }
+
+  add(request: Request): IdRange | undefined {
+    const range = this.rangeFor(request);
+    this.requests++;
+    if (request === FILLER) this.holes.add(this.requests);
+    if (range !== undefined && range.next > this.next) this.next = range.next;
+    if (range !== undefined && request.key !== undefined) this.byKey.set(request.key, range);
+    return range;
+  }
+}
+
+/** A durable counter that any number of processes on one machine may share. It holds nothing open. */
+export class Sequence {
+  #tally: Tally | undefined;
+  #last: Promise<unknown> = Promise.resolve();
+
+  /** @internal */
+  constructor(
+    private readonly path: string,
+    private readonly start: bigint,
+  ) {}
+
+  /** Ids that nobody else gets, on disk before this resolves. The same `key` gets the same ids again. */
+  async reserve(count: number | bigint, options: { readonly key?: string } = {}): Promise<IdRange> {
+    const key = optional(knownOptions('reserve()', options, ['key']).key, (value) => text('key', value));
+    if (key === '') throw invalid('key', 'a name for the load', key);
+    const wanted = int64('The count', count);
+    if (wanted < 0n) throw invalid('The count', '0 or more', count);
+    const request = { count: wanted, key: key && hashKey(key), by: randomBytes(12).toString('hex') };
+
+    const turn = this.#last.then(() => this.#settle(request));
+    this.#last = turn.catch(() => {});
+    const range = await turn.catch((thrown: unknown) =>
+      Promise.reject(fileError(thrown, 'use the sequence', this.path)),
+    );
+
+    const file = this.path;
+    if (range === undefined)
+      throw new RowcallError('OVERFLOW', `The sequence ${file} has fewer than ${wanted} int64 ids left.`, { file });
+    if (range.next - range.start === wanted) return { ...range };
+    throw new RowcallError(
+      'SEQUENCE_CONFLICT',
+      `The key "${key}" has ${range.next - range.start} ids in ${file}, not ${wanted}. If this is another load, give it another key.`,
+      { file },
+    );
+  }
+
+  async #settle(request: Request): Promise<IdRange | undefined> {
+    const attempt = (): Promise<IdRange | undefined> => Log.use(this.path, (log) => this.#record(request, log));
+    try {
+      return await attempt();
+    } catch (thrown) {
+      if (systemCode(thrown) !== 'ENOENT') throw thrown;
+      if (this.#tally !== undefined) throw damaged(this.path, 'was removed while in use');
+      await Log.create(this.path, this.start);
+      return attempt();
+    }
+  }
+
+  async #record(request: Request, log: Log): Promise<IdRange | undefined> {
+    const tally = await this.#catchUp(log);
+    // A hole's request was never synced, so neither it nor any after it was answered. The header is about to count it
+    // among the lines that were, and a hole among those is damage.
+    for (const hole of tally.holes) await log.fillHole(hole);
+    tally.holes.clear();
+    let range = tally.rangeFor(request);
+    if (range !== undefined && !(request.key !== undefined && tally.byKey.has(request.key))) {
+      await log.append(request);
+      range = await this.#find(request, tally, log);
+    }
+    // Also for a key that was there: the process that wrote it may have been killed before it could sync.
+    await log.sync();
+    await log.writeHeader({ ...tally.header, requests: tally.requests });
+    return range;
+  }
+
+  /** Checks all that is new in the file, so that a damaged one is refused before anything is written to it. */
+  async #catchUp(log: Log): Promise<Tally> {
+    const header = await log.readHeader();
+    if (this.#tally === undefined) await log.syncFolder();
+    this.#tally ??= new Tally(header);
+    const tally = this.#tally;
+    if (header.id !== tally.header.id) throw damaged(this.path, 'was replaced while in use');
+    if ((await log.requestCount()) < Math.max(header.requests, tally.requests))
+      throw damaged(this.path, 'has lost some of its lines');
+    for await (const request of log.requests(tally.requests, header.requests)) tally.add(request);
+    return tally;
+  }
+
+  async #find({ by }: Request, tally: Tally, log: Log): Promise<IdRange | undefined> {
+    for await (const request of log.requests(tally.requests)) {
+      const range = tally.add(request);
+      if (request.by === by) return range;
+    }
+    throw damaged(this.path, 'has lost the line that was just written to it');
+  }
+}
+
+/** The file is made by the first `reserve`. */
+export function openSequence(path: string | URL, options: SequenceOptions = {}): Sequence {
+  const { start = 1 } = knownOptions('openSequence()', options, ['start']);
+  return new Sequence(resolve(pathOf(path)), int64('start', start));
+}

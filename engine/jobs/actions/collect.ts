@@ -1,0 +1,25 @@
+import type { Batch } from '../../../workers/columns/batch.js';
+import { namesOf } from '../../../workers/core/names.js';
+import type { Schema } from '../../../workers/core/types.js';
+import { type Int64Mode, objectReader, valueReader } from '../../../workers/columns/values/to-js.js';
+import { rowsOnHeap } from './rows-on-heap.js';
+
+export type Row = Record<string, unknown>;
+
+export function collectRows(
+  batches: AsyncIterable<Batch>,
+  schema: Schema,
+  int64: Int64Mode,
+  signal: AbortSignal,
+): Promise<Row[]> {
+  const names = namesOf(schema);
+  return rowsOnHeap(batches, {
+    action: 'collect()',
+    signal,
+    readerOf: (columns) =>
+      objectReader(
+        names,
+        columns.map((column, i) => valueReader(column, names[i], int64)),
+      ),
+  });
+}

@@ -1,0 +1,43 @@
+import { retypeSource } from '../../../scheduler/formats/columnar/retype.js';
+import type { JobContext } from '../../../scheduler/runtime/job-context.js';
+import type { Source } from '../../../scheduler/runtime/source.js';
+import { type LocalTable, tableSource } from '../../../scheduler/runtime/table-source.js';
+import type { Backend } from '../../backends/backend.js';
+import type { NodeOf } from '../../plan/nodes.js';
+import { parseFields } from '../../../workers/core/type-names.js';
+import type { SourceNode } from '../../planner/resolve/resolve.js';
+import { tableOfRows } from './table-of-rows.js';
+
+type LocalNode = NodeOf<'rows'> | NodeOf<'arrow'>;
+export type LocalOptions = Pick<LocalNode, 'partitions' | 'schema'>;
+
+/** JS rows are converted by the first job that needs them, and kept for as long as their DataFrame is. */
+const converted = new WeakMap<NodeOf<'rows'>, LocalTable>();
+
+export async function openSource(
+  node: SourceNode,
+  needsTypes: boolean,
+  backend: Backend,
+  job: JobContext,
+): Promise<Source> {
+  switch (node.op) {
+    case 'read':
+      return backend.openFiles(node, needsTypes, job);
+    case 'cached':
+      return node.cache.open(job);
+    default:
+      return localSource(await localTable(node, job.signal), node);
+  }
+}
+
+export async function localTable(node: LocalNode, signal: AbortSignal): Promise<LocalTable> {
+  if (node.op === 'arrow') return (await import('../../../workers/formats/arrow/interop.js')).importArrow(node.data);
+  const table = converted.get(node) ?? (await tableOfRows(node, signal));
+  converted.set(node, table);
+  return table;
+}
+
+/** JS rows have taken their declared types already; Arrow columns are cast to theirs in the workers. */
+export function localSource(table: LocalTable, { partitions, schema = [] }: LocalOptions): Source {
+  return retypeSource(tableSource(table, partitions), parseFields(schema));
+}

@@ -1,0 +1,103 @@
+import type { WriteOptions, WriteResult } from '../../../scheduler/formats/interface/options.js';
+import type { JobContext } from '../../../scheduler/runtime/job-context.js';
+import type { Plan } from '../../../scheduler/operators/plan.js';
+import { namesOf } from '../../../workers/core/names.js';
+import { typeName } from '../../../workers/core/types.js';
+import type { Backend, Cache } from '../../backends/backend.js';
+import type { PlanNode } from '../../plan/nodes.js';
+import { resolve } from '../../planner/resolve/resolve.js';
+import { narrow } from '../../planner/optimise/demand.js';
+import { asWritten, readsValues } from '../../planner/lineage.js';
+import { openSource } from './open-source.js';
+import type { RowConsumer } from './consumers.js';
+import { writesText } from '../../backends/local/write.js';
+
+export interface ColumnSchema {
+  readonly name: string;
+  /** Such as `int64`, `decimal(10,2)` or `list<string>`. */
+  readonly type: string;
+  readonly nullable: boolean;
+}
+
+/** For each action, its arguments and its result. */
+interface Actions {
+  count: [object, number];
+  /** `paced` is set if the consumer may keep the job waiting for any length of time. */
+  rows: [{ readonly consume: RowConsumer; readonly paced?: boolean }, unknown];
+  schema: [object, ColumnSchema[]];
+  partitionCount: [object, number];
+  partitionSizes: [object, number[]];
+  show: [{ readonly rows: number; readonly truncate: number }, string];
+  explain: [object, string];
+  write: [{ readonly path: string } & WriteOptions, WriteResult];
+  cache: [object, Cache];
+}
+
+export type ActionType = keyof Actions;
+export type Action<Type extends ActionType = ActionType> = { [T in Type]: { readonly type: T } & Actions[T][0] }[Type];
+export type ResultOf<Type extends ActionType> = Actions[Type][1];
+
+type Performer<Type extends ActionType> = (
+  plan: Plan,
+  action: Action<Type>,
+  backend: Backend,
+  job: JobContext,
+) => Promise<ResultOf<Type>>;
+
+const PERFORMERS: { readonly [Type in ActionType]: Performer<Type> } = {
+  count: (plan, _, backend, job) => backend.count(plan, job),
+  rows: (plan, { consume }, backend, job) => consume(backend.batches(plan, job), plan.schema, job.signal),
+  schema: async ({ schema }) => schema.map(({ name, type, nullable }) => ({ name, type: typeName(type), nullable })),
+  partitionCount: (plan, _, backend, job) => backend.partitionCount(plan, job),
+  partitionSizes: (plan, _, backend, job) => backend.partitionSizes(plan, job),
+  explain: (plan, _, backend, job) => backend.explain(plan, job),
+  write: (plan, { type: _, path, ...options }, backend, job) => backend.write(plan, path, options, job),
+  cache: (plan, _, backend, job) => backend.cache(plan, job),
+
+  async show(plan, { rows, truncate }, backend, job) {
+    const { showTable } = await import('./show.js');
+    const head: Plan = { op: 'slice', input: plan, offset: 0, limit: rows + 1, schema: plan.schema };
+    return showTable(
+      backend.batches(await narrow(head, job, asWritten(head)), job),
+      namesOf(plan.schema),
+      rows,
+      truncate,
+    );
+  },
+};
+
+/** Whether an action's result holds typed values, or only counts and text as it was written. */
+function givesValues(action: Action): boolean {
+  if (action.type === 'write') return !writesText(action.path, action);
+  return !['count', 'partitionCount', 'partitionSizes', 'show'].includes(action.type);
+}
+
+/** How many rows from the start of a file are all that will be seen, if that is known and no column is named. */
+function headOf(node: PlanNode, action: Action): number | undefined {
+  const source = node.op === 'index' ? node.input : node;
+  return action.type === 'show' && source.op === 'read' ? action.rows + 1 : undefined;
+}
+
+/** The body of a job: resolves the plan, and has the back end run it. */
+export async function perform<Type extends ActionType>(
+  node: PlanNode,
+  action: Action<Type>,
+  { backend, shufflePartitions }: { readonly backend: Backend; readonly shufflePartitions: number },
+  job: JobContext,
+): Promise<ResultOf<Type>> {
+  backend.admit?.(node, action as Action);
+  const head = headOf(node, action as Action);
+  const needsTypes = givesValues(action as Action) || readsValues(node);
+  const plan = await resolve(
+    node,
+    {
+      shufflePartitions,
+      open: (source) =>
+        source.op === 'read'
+          ? backend.openFiles(source, needsTypes, job, head)
+          : openSource(source, needsTypes, backend, job),
+    },
+    job,
+  );
+  return PERFORMERS[action.type as Type](plan, action, backend, job);
+}

@@ -1,0 +1,132 @@
+import { MessageChannel, type MessagePort } from 'node:worker_threads';
+import { type Endpoint, expose, type Remote, transfer, wrap } from 'comlink';
+import { unlessAborted, whenAborted } from '../../../scheduler/runtime/signals.js';
+import type { Batch } from '../../../workers/columns/batch.js';
+import { errorFromData, messageOf, RowcallError } from '../../../workers/core/errors.js';
+import type { RowConsumer } from '../actions/consumers.js';
+import type { Action } from '../actions/perform.js';
+import type { Cache } from '../../backends/backend.js';
+import type { JobControl } from '../job.js';
+import type { EngineStats } from '../local-dispatcher.js';
+import { engineClosed, type Site, type SubmittedPlan } from '../runner.js';
+import { buffersOf, packPlan, unpackBatch } from './packing.js';
+import type { ClientService, HostService, Outcome, RemoteJob } from './protocol.js';
+
+/** Has jobs run by the engine at the other end of a port. The port keeps this thread alive only during a call. */
+export class RemoteSite implements Site {
+  private readonly host: Remote<HostService>;
+  private readonly gone = new AbortController();
+  private readonly running = new Map<string, JobControl>();
+  private readonly cacheIds = new WeakMap<Cache, string>();
+  private pendingCalls = 0;
+
+  constructor(private readonly port: MessagePort) {
+    const service: ClientService = { report: (id, event) => this.running.get(id)?.report(event) };
+    expose(service, port as unknown as Endpoint);
+    this.host = wrap<HostService>(port as unknown as Endpoint);
+    const onClose = (): void =>
+      this.gone.abort(
+        new RowcallError(
+          'ENGINE_CLOSED',
+          'The engine at the other end of the port has closed, or its thread has ended.',
+        ),
+      );
+    port.addEventListener('close', onClose);
+    // A port that had closed already will not say so, and cannot be referenced.
+    port.ref();
+    if (!(port as MessagePort & { hasRef(): boolean }).hasRef()) onClose();
+    port.unref();
+  }
+
+  async run(plan: SubmittedPlan, action: Action, control: JobControl): Promise<unknown> {
+    const { job, priority, signal } = control;
+    const { id, name } = job;
+    const steps =
+      'node' in plan ? await packPlan(plan.node, (cache) => this.cacheIds.get(cache) as string, signal) : [];
+    const buffers = steps.flatMap((step) => ('batches' in step ? step.batches.flatMap(buffersOf) : []));
+    const remote = transfer({ id, name, priority, plan: 'node' in plan ? { steps } : plan }, buffers);
+
+    signal.throwIfAborted();
+    this.running.set(id, control);
+    const unwatch = whenAborted(signal, () => void this.tell((host) => host.stop(id)));
+    try {
+      if (action.type === 'rows') return await this.consume(remote, action.consume, signal);
+      const result = await this.call((host) => host.run(remote, action));
+      return action.type === 'cache' ? this.cacheOf(id) : result;
+    } finally {
+      unwatch();
+      this.running.delete(id);
+    }
+  }
+
+  stats(): Promise<EngineStats> {
+    return this.call((host) => host.stats());
+  }
+
+  connect(): MessagePort {
+    this.gone.signal.throwIfAborted();
+    const { port1, port2 } = new MessageChannel();
+    this.tell((host) => host.connect(transfer(port1, [port1 as unknown as Transferable])));
+    return port2;
+  }
+
+  async close(): Promise<void> {
+    await this.tell((host) => host.leave());
+    this.gone.abort(engineClosed());
+    this.port.close();
+  }
+
+  private async consume(remote: RemoteJob, consume: RowConsumer, signal: AbortSignal): Promise<unknown> {
+    try {
+      const schema = await this.call((host) => host.openRows(remote));
+      return await consume(this.batches(remote.id, signal), schema, signal);
+    } finally {
+      await this.tell((host) => host.stop(remote.id));
+    }
+  }
+
+  private async *batches(id: string, signal: AbortSignal): AsyncGenerator<Batch> {
+    for (;;) {
+      signal.throwIfAborted();
+      const packed = await this.call((host) => host.nextBatch(id));
+      if (packed === undefined) return;
+      yield unpackBatch(packed);
+    }
+  }
+
+  private cacheOf(id: string): Cache {
+    const cache: Cache = {
+      open() {
+        throw new Error("Only the host opens a cache's rows");
+      },
+      release: () => this.tell((host) => host.unpersist(id)),
+    };
+    this.cacheIds.set(cache, id);
+    return cache;
+  }
+
+  /** For calls that release something, which a host that has gone has done already. Never rejects. */
+  private tell(request: (host: Remote<HostService>) => Promise<Outcome<void>>): Promise<void> {
+    return this.call(request).catch(() => {});
+  }
+
+  /** Comlink's own promise would never settle if the other side died. */
+  private async call<Value>(request: (host: Remote<HostService>) => Promise<Outcome<Value>>): Promise<Value> {
+    this.gone.signal.throwIfAborted();
+    this.pendingCalls++;
+    this.port.ref();
+    try {
+      const outcome = await unlessAborted(request(this.host).catch(uncloneable), this.gone.signal);
+      if ('error' in outcome) throw errorFromData(outcome.error);
+      return outcome.value;
+    } finally {
+      if (--this.pendingCalls === 0) this.port.unref();
+    }
+  }
+}
+
+/** The host's errors come as data, so a call rejects only if its arguments could not be sent. */
+function uncloneable(cause: unknown): never {
+  const message = `The job cannot be sent to the engine's thread: ${messageOf(cause)} Give only plain data in its options.`;
+  throw new RowcallError('INVALID_ARGUMENT', message, { cause });
+}

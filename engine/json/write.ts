@@ -1,0 +1,186 @@
+// A plan as JSON: the calls that built it, under their public names. docs/json-plans.md defines the format.
+
+import { createRequire } from 'node:module';
+import { types } from 'node:util';
+import type * as Interop from '../../workers/formats/arrow/interop.js';
+import { bundledFile } from '../../workers/core/bundled-file.js';
+import { RowcallError } from '../../workers/core/errors.js';
+import { childrenFirst, expandedSize } from '../../workers/core/graph.js';
+import { summarise } from '../plan/notation.js';
+import { childrenOf, type ExpressionNode, type SortNode, type WindowNode } from '../plan/expression-nodes.js';
+import { inputsOf, type PlanNode } from '../plan/nodes.js';
+import { encodeValue, type Json } from './values.js';
+
+export const PLAN_VERSION = 1;
+
+export interface PlanJson {
+  readonly version: number;
+  readonly steps: ReadonlyArray<{ [key: string]: Json }>;
+}
+
+export function planToJson(root: PlanNode): PlanJson {
+  const nodes = inputsFirst(root);
+  const names = new Map<PlanNode, string>();
+  const nameOf = (node: PlanNode): string => {
+    if (!names.has(node)) names.set(node, `t${names.size + 1}`);
+    return names.get(node) as string;
+  };
+
+  const steps = nodes.map((node, i) => {
+    const [first] = node.op === 'sql' ? [] : inputsOf(node);
+    const input = first === undefined || first === nodes[i - 1] ? undefined : nameOf(first);
+    const step = encodeValue({ ...stepOf(node, nameOf), input, seed: node.seed }) as PlanJson['steps'][0];
+    return node.op === 'rows' ? { ...step, rows: encodeValue(node.rows, 'null') } : step;
+  });
+  const named = steps.map((step, i) => (names.has(nodes[i]) ? { ...step, as: nameOf(nodes[i]) } : step));
+  return { version: PLAN_VERSION, steps: named };
+}
+
+/** Each node once, after its inputs. A node's first input comes directly before it unless it was needed earlier. */
+export function inputsFirst(root: PlanNode): PlanNode[] {
+  return childrenFirst([root], (node) => inputsOf(node).toReversed());
+}
+
+function stepOf(node: PlanNode, nameOf: (node: PlanNode) => string): object {
+  switch (node.op) {
+    case 'rows':
+      return { op: 'createDataFrame', names: node.names, schema: node.schema, partitions: node.partitions };
+    case 'arrow':
+      return { op: 'fromArrow', data: ipcBytes(node.data), schema: node.schema, partitions: node.partitions };
+    case 'range':
+      return {
+        op: 'range',
+        start: whole(node.start),
+        end: whole(node.end),
+        step: whole(node.step),
+        partitions: node.partitions,
+      };
+    case 'read':
+      return { op: 'read', paths: node.paths, options: node.options, schema: node.schema, partitions: node.partitions };
+    case 'cached':
+      throw new RowcallError(
+        'UNSUPPORTED',
+        'A cached DataFrame exists only in its engine, so it has no JSON. Submit the DataFrame itself, or use the one it was cached from.',
+      );
+    case 'sql': {
+      const tables = Object.fromEntries([...node.tables].map(([name, table]) => [name, nameOf(table)]));
+      return { op: 'sql', query: node.text, tables, params: Object.fromEntries(node.params) };
+    }
+    case 'select':
+      return { op: 'select', columns: node.columns.map(columnOf) };
+    case 'withColumn':
+      return { op: 'withColumn', name: node.name, column: columnOf(node.column) };
+    case 'rename':
+      return { op: 'withColumnRenamed', from: node.from, to: node.to };
+    case 'drop':
+    case 'dropDuplicates':
+      return { op: node.op, columns: node.names };
+    case 'index':
+      return { op: 'zipWithIndex', name: node.name, start: whole(node.start), position: node.position };
+    case 'uniqueId':
+      return { op: 'zipWithUniqueId', name: node.name };
+    case 'filter': {
+      const { condition } = node;
+      return { op: 'filter', condition: condition.kind === 'column' ? { col: condition.name } : columnOf(condition) };
+    }
+    case 'limit':
+    case 'offset':
+      return { op: node.op, rows: node.rows };
+    case 'sort':
+      return { op: node.withinPartitions ? 'sortWithinPartitions' : 'orderBy', keys: node.keys.map(keyOf) };
+    case 'aggregate':
+      return { op: 'agg', groupBy: node.keys.map(columnOf), values: node.values.map(columnOf) };
+    case 'repartition':
+      return { op: 'repartition', partitions: node.partitions, keys: node.keys.map(columnOf) };
+    case 'repartitionByRange':
+      return { op: 'repartitionByRange', partitions: node.partitions, keys: node.keys.map(keyOf) };
+    case 'coalesce':
+      return { op: 'coalesce', partitions: node.partitions };
+    case 'mapPartitions':
+      return { op: 'mapPartitions', module: node.module, export: node.export, schema: node.schema, args: node.args };
+    case 'union':
+      return { op: 'union', other: nameOf(node.right) };
+    case 'zip':
+      return { op: 'zip', other: nameOf(node.right), lengths: node.lengths };
+    case 'join':
+      return { op: 'join', other: nameOf(node.right), on: node.on, how: node.how };
+  }
+}
+
+const ID_FUNCTIONS = { monotonic: 'monotonicallyIncreasingId', partition: 'sparkPartitionId', uuid: 'uuid' };
+
+/** JSON cannot share a part between its uses. */
+const MAX_TERMS = 1_000_000;
+
+function columnOf(node: ExpressionNode): unknown {
+  if (expandedSize(node, childrenOf) <= MAX_TERMS) return termOf(node);
+  const message = `As JSON, ${summarise(node)} would have more than ${MAX_TERMS} terms, since each use of a part repeats it. Give its parts columns with withColumn().`;
+  throw new RowcallError('UNSUPPORTED', message);
+}
+
+function termOf(node: ExpressionNode): unknown {
+  switch (node.kind) {
+    case 'column':
+      return node.name;
+    case 'literal':
+      return { lit: node.value };
+    case 'sql':
+      return { sql: node.text };
+    case 'id':
+      return { fn: ID_FUNCTIONS[node.scheme] };
+    case 'call':
+      return { fn: node.name, args: node.args.map(termOf) };
+    case 'cast':
+      return { fn: 'cast', args: [termOf(node.input)], type: node.type };
+    case 'alias':
+      return { fn: 'alias', args: [termOf(node.input)], name: node.name };
+    case 'udf':
+      return {
+        fn: 'udf',
+        module: node.module,
+        export: node.export,
+        returns: node.returns,
+        args: node.args.map(termOf),
+      };
+    case 'function': {
+      const { name, args, n, ignoreNulls, over } = node;
+      return {
+        fn: name,
+        args: args.map(termOf),
+        n,
+        ignoreNulls: ignoreNulls || undefined,
+        over: over && windowOf(over),
+      };
+    }
+  }
+}
+
+function keyOf({ expression, descending, nullsFirst }: SortNode): unknown {
+  return !descending && nullsFirst ? columnOf(expression) : { by: columnOf(expression), descending, nullsFirst };
+}
+
+function windowOf({ partitionBy, orderBy, frame }: WindowNode): object {
+  const keys = { partitionBy: partitionBy.map(columnOf), orderBy: orderBy.map(keyOf) };
+  if (frame === undefined) return keys;
+  const { unit, start, end } = frame;
+  const bounds = [start === Number.NEGATIVE_INFINITY ? null : start, end === Number.POSITIVE_INFINITY ? null : end];
+  return { ...keys, [`${unit}Between`]: bounds };
+}
+
+function whole(value: bigint): number | bigint {
+  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+}
+
+function ipcBytes(data: object): Uint8Array {
+  if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+  if (types.isAnyArrayBuffer(data)) return new Uint8Array(data);
+  const { importArrow, arrowExporter } = loadInteropNow();
+  const { schema, batches } = importArrow(data);
+  const exporter = arrowExporter(schema);
+  return exporter.bytes(batches.map((batch) => exporter.batch(batch)));
+}
+
+/** `toJSON()` cannot await. */
+function loadInteropNow(): typeof Interop {
+  return createRequire(import.meta.url)(bundledFile('arrow-interop.cjs'));
+}

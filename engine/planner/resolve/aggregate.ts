@@ -1,0 +1,64 @@
+import type { Plan } from '../../../scheduler/operators/plan.js';
+import { RowcallError } from '../../../workers/core/errors.js';
+import { columnAt } from '../../../workers/core/expression.js';
+import { fold } from '../../../workers/core/graph.js';
+import { WHOLE_GROUP } from '../../../workers/core/window-call.js';
+import { describe } from '../../plan/notation.js';
+import { allExpressions, childrenOf, type ExpressionNode, isAggregate } from '../../plan/expression-nodes.js';
+import { asColumns, expressionIdentity, type Output, project } from '../projections.js';
+import { columnsIn, nameOf, Resolver } from './expressions.js';
+import { requireOrdered } from './scalar-types.js';
+import type { NextSeed } from './seeds.js';
+import { type TypedCall, typeWindowCall } from './window-calls.js';
+
+const AGGREGATES = new Set(['sum', 'avg', 'min', 'max', 'count', 'first', 'last']);
+
+export function hasAggregate(nodes: readonly ExpressionNode[]): boolean {
+  return allExpressions(nodes).some((node) => isAggregate(node) && AGGREGATES.has(node.name));
+}
+
+/** The keys, then the values. Inside a value, an aggregate or a repeat of a key stands for a column of the groups. */
+export function resolveAggregate(
+  input: Plan,
+  keyNodes: readonly ExpressionNode[],
+  valueNodes: readonly ExpressionNode[],
+  nextSeed: NextSeed,
+): Plan {
+  const resolver = new Resolver(columnsIn(input.schema), nextSeed);
+  const keys = keyNodes.map((node) => requireOrdered(resolver.operand(node), 'groupBy()'));
+  const keyIdentities = keys.map(expressionIdentity);
+  const calls: TypedCall[] = [];
+  const known = new Map<ExpressionNode, boolean>();
+  const holdsFunction = (root: ExpressionNode): boolean =>
+    fold(root, childrenOf, ({ kind }, below: boolean[]) => kind === 'function' || below.includes(true), known);
+
+  const outer = resolver.with((node) => {
+    if (isAggregate(node) && AGGREGATES.has(node.name)) {
+      const call = typeWindowCall(node, WHOLE_GROUP, resolver);
+      return columnAt(keys.length + calls.push(call) - 1, call);
+    }
+    if (holdsFunction(node)) return undefined;
+    const key = keyIdentities.indexOf(expressionIdentity(resolver.operand(node).expression));
+    if (key >= 0) return columnAt(key, keys[key]);
+    if (node.kind !== 'column') return undefined;
+    const message = `Column "${node.name}" is neither a grouping key nor inside an aggregate. Group by it, or use first('${node.name}').`;
+    throw new RowcallError('INVALID_PLAN', message, { column: node.name });
+  });
+  const outputs: Output[] = [
+    ...keys.map((key, i) => ({ name: nameOf(keyNodes[i], input.schema), expression: columnAt(i, key) })),
+    ...valueNodes.map((node) => ({
+      name: describe(node),
+      expression: outer.operand(node).expression,
+    })),
+  ];
+
+  const { plan, positions } = asColumns(input, [...keys, ...calls.flatMap((call) => call.args)]);
+  const groups: Plan = {
+    op: 'aggregate',
+    input: plan,
+    keys: positions.splice(0, keys.length),
+    calls: calls.map(({ nullable: _, ...call }) => ({ ...call, args: positions.splice(0, call.args.length) })),
+    schema: [...keys, ...calls].map(({ type, nullable }) => ({ name: '', type, nullable })),
+  };
+  return project(groups, outputs);
+}

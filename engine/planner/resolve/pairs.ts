@@ -1,0 +1,87 @@
+// Steps that take two tables.
+import type { JoinKind, Plan, ZipLengths } from '../../../scheduler/operators/plan.js';
+import { namesOf, requireDistinct, requireName } from '../../../workers/core/names.js';
+import type { Schema } from '../../../workers/core/types.js';
+import { RowcallError } from '../../../workers/core/errors.js';
+import { asColumns, type Output, outputsOf, project } from '../projections.js';
+import { columnOperand } from './expressions.js';
+import { requireOrdered, typeCall, unify, widen } from './scalar-types.js';
+
+function padded(schema: Schema, mayBeMissing: boolean): Schema {
+  return mayBeMissing ? schema.map((field) => ({ ...field, nullable: true })) : schema;
+}
+
+export function resolveUnion(left: Plan, right: Plan): Plan {
+  if (left.schema.length !== right.schema.length) {
+    const [ours, theirs] = [left, right].map(({ schema }) => `${schema.length} (${namesOf(schema).join(', ')})`);
+    throw new RowcallError(
+      'SCHEMA_MISMATCH',
+      `union() matches columns by position, but one side has ${ours} and the other ${theirs}. Select the same columns on both.`,
+    );
+  }
+  const schema = left.schema.map(({ name, nullable }, i) => ({
+    name,
+    type: unify([columnOperand(left.schema, i), columnOperand(right.schema, i)], `column ${i + 1} of union()`),
+    nullable: nullable || right.schema[i].nullable,
+  }));
+  const conform = (side: Plan): Plan =>
+    project(
+      side,
+      schema.map(({ name, type }, i) => ({ name, expression: widen(columnOperand(side.schema, i), type) })),
+    );
+  return { op: 'union', inputs: [conform(left), conform(right)], schema };
+}
+
+export function resolveZip(left: Plan, right: Plan, lengths: ZipLengths): Plan {
+  const schema = padded([...left.schema, ...right.schema], lengths === 'longest');
+  requireDistinct(namesOf(schema), 'Rename or drop it on one side of the zip.');
+  return { op: 'zip', left, right, lengths, schema };
+}
+
+export function resolveJoin(left: Plan, right: Plan, on: readonly string[], how: JoinKind): Plan {
+  const leftOn = on.map((name) => requireName(left.schema, name, ' on the left of the join'));
+  const rightOn = on.map((name) => requireName(right.schema, name, ' on the right of the join'));
+  const pairs = on.map((_, i) => [columnOperand(left.schema, leftOn[i]), columnOperand(right.schema, rightOn[i])]);
+  const keys = pairs.map((pair) => {
+    for (const operand of pair) requireOrdered(operand, 'join()');
+    const type = unify(pair, 'the keys of join()');
+    return pair.map((operand) => widen(operand, type));
+  });
+  const [ours, theirs] = [left, right].map((side, s) =>
+    asColumns(
+      side,
+      keys.map((pair) => pair[s]),
+    ),
+  );
+
+  const keepsRight = how !== 'semi' && how !== 'anti';
+  const schema = [
+    ...padded(ours.plan.schema, how === 'right' || how === 'full'),
+    ...(keepsRight ? padded(theirs.plan.schema, how === 'left' || how === 'full') : []),
+  ];
+  const joined: Plan = {
+    op: 'join',
+    left: ours.plan,
+    right: theirs.plan,
+    leftKeys: ours.positions,
+    rightKeys: theirs.positions,
+    how,
+    schema,
+  };
+
+  const all = outputsOf(schema);
+  const rightStart = ours.plan.schema.length;
+  const keyOutput = (i: number): Output => {
+    const { name } = left.schema[leftOn[i]];
+    if (how !== 'full') return { ...all[how === 'right' ? rightStart + rightOn[i] : leftOn[i]], name };
+    const either = [leftOn[i], rightStart + rightOn[i]].map((position) => columnOperand(schema, position));
+    return { name, expression: typeCall('coalesce', either, name) };
+  };
+  const outputs = [
+    ...on.map((_, i) => keyOutput(i)),
+    ...all.slice(0, left.schema.length).filter((_, i) => !leftOn.includes(i)),
+    ...all.slice(rightStart, rightStart + right.schema.length).filter((_, i) => !rightOn.includes(i)),
+  ];
+  requireDistinct(namesOf(outputs), 'Rename or drop it on one side of the join, or join on it too.');
+  return project(joined, outputs);
+}

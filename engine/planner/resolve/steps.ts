@@ -1,0 +1,152 @@
+// Steps that take one table.
+import type { Plan } from '../../../scheduler/operators/plan.js';
+import { namesOf, requireDistinct, requireName } from '../../../workers/core/names.js';
+import { BOOLEAN, INT64 } from '../../../workers/core/types.js';
+import type { Expression, IdScheme } from '../../../workers/core/expression.js';
+import type { SortKey } from '../../../workers/core/sort-key.js';
+import type { ExpressionNode, SortNode } from '../../plan/expression-nodes.js';
+import type { PlanNode } from '../../plan/nodes.js';
+import { parseFields } from '../../../workers/core/type-names.js';
+import { asColumns, type Output, outputsOf, pick, project, projectionOf } from '../projections.js';
+import { hasAggregate, resolveAggregate } from './aggregate.js';
+import { columnOperand, nameOf } from './expressions.js';
+import { requireKnownOrder } from './known-order.js';
+import { type Operand, requireOrdered, requireType } from './scalar-types.js';
+import type { NextSeed } from './seeds.js';
+import { isConstant, resolveWithWindows } from './windows.js';
+
+export interface StepContext {
+  readonly nextSeed: NextSeed;
+  readonly shufflePartitions: number;
+}
+
+export function resolveStep(
+  node: Exclude<Extract<PlanNode, { input: PlanNode }>, { op: 'withColumn' }>,
+  input: Plan,
+  { nextSeed, shufflePartitions }: StepContext,
+): Plan {
+  const { schema } = input;
+
+  /** Runs an operator that needs `nodes` as columns, then drops those that were added for it. */
+  const withKeys = (
+    nodes: readonly ExpressionNode[],
+    check: (key: Operand) => Expression,
+    build: (input: Plan, keys: number[]) => Plan,
+  ): Plan => {
+    const resolved = resolveWithWindows(input, nodes, nextSeed);
+    const { plan, positions } = asColumns(resolved.plan, resolved.operands.map(check));
+    return pick(build(plan, positions), [...schema.keys()]);
+  };
+  const withSortKeys = (
+    nodes: readonly SortNode[],
+    verb: string,
+    build: (input: Plan, keys: SortKey[]) => Plan,
+  ): Plan =>
+    withKeys(
+      nodes.map((key) => key.expression),
+      (key) => requireKnownOrder(requireOrdered(key, verb)),
+      (plan, columns) =>
+        build(
+          plan,
+          nodes.map(({ descending, nullsFirst }, i) => ({ column: columns[i], descending, nullsFirst })),
+        ),
+    );
+  const withId = (name: string, id: IdScheme, position: 'first' | 'last'): Plan => {
+    const added: Output = { name, expression: { kind: 'id', id, type: INT64, nullable: false, args: [] } };
+    const outputs = outputsOf(schema);
+    return named(
+      project(input, position === 'first' ? [added, ...outputs] : [...outputs, added]),
+      'Choose another name for the id, or drop the old column.',
+    );
+  };
+
+  switch (node.op) {
+    case 'select': {
+      const columns = node.columns.flatMap((column) => expandStar(column, input));
+      if (hasAggregate(columns)) return named(resolveAggregate(input, [], columns, nextSeed));
+      const { plan, operands } = resolveWithWindows(input, columns, nextSeed);
+      return named(
+        project(
+          plan,
+          operands.map(({ expression }, i) => ({ name: nameOf(columns[i], schema), expression })),
+        ),
+      );
+    }
+    case 'rename': {
+      const position = requireName(schema, node.from);
+      const renamed = schema.with(position, { ...schema[position], name: node.to });
+      return named(projectionOf(input, { layers: [], columns: [...schema.keys()] }, renamed), 'Choose another name.');
+    }
+    case 'drop': {
+      const dropped = new Set(node.names.map((name) => requireName(schema, name)));
+      return pick(
+        input,
+        [...schema.keys()].filter((position) => !dropped.has(position)),
+      );
+    }
+    case 'index':
+      return withId(node.name, { scheme: 'index', start: node.start }, node.position);
+    case 'uniqueId':
+      return withId(node.name, { scheme: 'unique' }, 'last');
+    case 'filter':
+      return withKeys(
+        [node.condition],
+        (condition) => requireType(condition, BOOLEAN, 'filter()'),
+        (plan, [predicate]) => ({ op: 'filter', input: plan, predicate, schema: plan.schema }),
+      );
+    case 'limit':
+      return { op: 'slice', input, offset: 0, limit: node.rows, schema };
+    case 'offset':
+      return { op: 'slice', input, offset: node.rows, limit: Number.POSITIVE_INFINITY, schema };
+    case 'sort': {
+      const { withinPartitions } = node;
+      return withSortKeys(node.keys, 'Sorting', (plan, keys) => ({
+        op: 'sort',
+        input: plan,
+        keys,
+        withinPartitions,
+        schema: plan.schema,
+      }));
+    }
+    case 'dropDuplicates': {
+      const keys = node.names?.map((name) => requireName(schema, name)) ?? [...schema.keys()];
+      for (const key of keys) requireOrdered(columnOperand(schema, key), 'dropDuplicates()');
+      return { op: 'distinct', input, keys, schema };
+    }
+    case 'aggregate':
+      return named(resolveAggregate(input, node.keys, node.values, nextSeed));
+    case 'repartition': {
+      const { plan, operands } = resolveWithWindows(input, node.keys, nextSeed);
+      const keys = operands.map((key) => key.expression);
+      const { plan: keyed, positions: columns } = asColumns(plan, keys);
+      const partitioning = keys.length > 0 ? ({ by: 'hash', columns } as const) : ({ by: 'roundRobin' } as const);
+      // Spark does not make 200 partitions for rows that would all go to one.
+      const partitions = node.partitions ?? (keys.length > 0 && keys.every(isConstant) ? 1 : shufflePartitions);
+      return pick({ op: 'repartition', input: keyed, partitions, partitioning, schema: keyed.schema }, [
+        ...schema.keys(),
+      ]);
+    }
+    case 'repartitionByRange':
+      return withSortKeys(node.keys, 'repartitionByRange()', (plan, keys) => {
+        const partitions = node.partitions ?? shufflePartitions;
+        return { op: 'repartition', input: plan, partitions, partitioning: { by: 'range', keys }, schema: plan.schema };
+      });
+    case 'coalesce':
+      return { op: 'coalesce', input, partitions: node.partitions, schema };
+    case 'mapPartitions': {
+      const udf = { module: node.module, export: node.export };
+      const given = node.schema ? parseFields(node.schema) : schema.map((field) => ({ ...field, nullable: true }));
+      return named({ op: 'mapPartitions', input, udf, args: node.args, schema: given });
+    }
+  }
+}
+
+function named(plan: Plan, remedy = 'Give one of them another name with alias().'): Plan {
+  requireDistinct(namesOf(plan.schema), remedy);
+  return plan;
+}
+
+function expandStar(node: ExpressionNode, { schema }: Plan): ExpressionNode[] {
+  const isStar = node.kind === 'column' && node.name === '*' && !namesOf(schema).includes('*');
+  return isStar ? schema.map(({ name }) => ({ kind: 'column', name })) : [node];
+}

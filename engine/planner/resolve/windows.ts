@@ -1,0 +1,105 @@
+import type { Plan } from '../../../scheduler/operators/plan.js';
+import { allNodes, columnAt, columnMapper, type Expression } from '../../../workers/core/expression.js';
+import type { SortKey } from '../../../workers/core/sort-key.js';
+import { measuresKey } from '../../../workers/core/window-call.js';
+import type { ExpressionNode, ExpressionOfKind, WindowNode } from '../../plan/expression-nodes.js';
+import { identify } from '../../plan/identity.js';
+import { asColumns, outputsOf, project, unpick } from '../projections.js';
+import { columnsIn, Resolver } from './expressions.js';
+import { requireKnownOrder } from './known-order.js';
+import { type Operand, requireOrdered } from './scalar-types.js';
+import type { NextSeed } from './seeds.js';
+import { resolveFrame, type TypedCall, typeWindowCall } from './window-calls.js';
+
+interface WindowRequest {
+  readonly partitionBy: readonly Expression[];
+  readonly orderBy: ReadonlyArray<Omit<SortKey, 'column'> & { readonly expression: Expression }>;
+  readonly call: TypedCall;
+}
+
+/**
+ * Resolves expressions that may hold window functions. Each of those becomes a column after the input's own, in the
+ * plan that is returned; the operands refer to that plan.
+ */
+export function resolveWithWindows(
+  input: Plan,
+  nodes: readonly ExpressionNode[],
+  nextSeed: NextSeed,
+): { plan: Plan; operands: Operand[] } {
+  const resolver = new Resolver(columnsIn(input.schema), nextSeed);
+  const requests: WindowRequest[] = [];
+  const outer = resolver.with((node) => {
+    if (node.kind !== 'function' || node.over === undefined) return undefined;
+    const request = resolveRequest(node, node.over, resolver);
+    return columnAt(input.schema.length + requests.push(request) - 1, request.call);
+  });
+  const operands = nodes.map((node) => outer.operand(node));
+  return { plan: requests.length > 0 ? appendWindows(input, requests) : input, operands };
+}
+
+/** A key that is the same in every row orders nothing: `orderBy(lit('A'))` means row order. */
+export function isConstant(expression: Expression): boolean {
+  return allNodes([expression]).every(({ kind }) => kind === 'literal' || kind === 'call' || kind === 'cast');
+}
+
+function resolveRequest(node: ExpressionOfKind<'function'>, over: WindowNode, resolver: Resolver): WindowRequest {
+  const groupKeys = over.partitionBy.map((key) => requireOrdered(resolver.operand(key), 'partitionBy()'));
+  const orderKeys = over.orderBy.map((key) => resolver.operand(key.expression));
+  const frame = resolveFrame(over, orderKeys);
+  return {
+    partitionBy: groupKeys.filter((key) => !isConstant(key)),
+    orderBy: over.orderBy
+      .map((key, i) => ({ ...key, expression: requireKnownOrder(requireOrdered(orderKeys[i], 'orderBy()')) }))
+      .filter((key) => measuresKey(frame) || !isConstant(key.expression)),
+    call: typeWindowCall(node, frame, resolver),
+  };
+}
+
+function appendWindows(input: Plan, requests: readonly WindowRequest[]): Plan {
+  const { base, positions: visible } = unpick(input);
+  const needed = requests.flatMap(({ partitionBy, orderBy, call }) => [
+    ...partitionBy,
+    ...orderBy.map((key) => key.expression),
+    ...call.args,
+  ]);
+  const inBase = needed.map(columnMapper((index) => visible[index]));
+  const prepared = asColumns(base, inBase);
+  const positions = new Map(needed.map((expression, i) => [expression, prepared.positions[i]]));
+  const positionOf = (expression: Expression): number => positions.get(expression) as number;
+
+  const windows = requests.map(({ partitionBy, orderBy }) => ({
+    partitionBy: partitionBy.map(positionOf),
+    orderBy: orderBy.map(({ expression, descending, nullsFirst }) => ({
+      column: positionOf(expression),
+      descending,
+      nullsFirst,
+    })),
+  }));
+  const identities = windows.map(identify);
+  const byWindow = [...requests.keys()].sort(
+    (a, b) => identities.indexOf(identities[a]) - identities.indexOf(identities[b]),
+  );
+
+  let { plan } = prepared;
+  const results: number[] = [];
+  for (const i of byWindow) {
+    const { nullable, ...typed } = requests[i].call;
+    const call = { ...typed, args: typed.args.map(positionOf) };
+    const schema = [...plan.schema, { name: call.text, type: call.type, nullable }];
+    results[i] = plan.schema.length;
+    // Calls over one window share its sort, even when they come from consecutive withColumn() steps.
+    const below = plan;
+    const joins =
+      below.op === 'window' &&
+      identify({ partitionBy: below.partitionBy, orderBy: below.orderBy }) === identities[i] &&
+      call.args.every((arg) => arg < below.input.schema.length);
+    plan = joins
+      ? { ...below, calls: [...below.calls, call], schema }
+      : { op: 'window', input: plan, ...windows[i], calls: [call], schema };
+  }
+  const outputs = outputsOf(plan.schema);
+  return project(plan, [
+    ...visible.map((at, i) => ({ ...outputs[at], name: input.schema[i].name })),
+    ...results.map((at) => outputs[at]),
+  ]);
+}

@@ -1,5 +1,0 @@
-import type { Format } from '../files/format.js';
-import { openCsv } from './reader.js';
-import { csvWriter } from './writer.js';
-
-export const format: Format = { open: openCsv, writer: csvWriter };

@@ -1,0 +1,152 @@
+// What Arrow and Parquet files share: typed columns, in groups of rows whose sizes are known without reading them.
+import { commonType } from '../../../workers/core/common-type.js';
+import { namesOf, requireDistinct } from '../../../workers/core/names.js';
+import { type Field, type Schema, typeName } from '../../../workers/core/types.js';
+import { RowcallError } from '../../../workers/core/errors.js';
+import { type CountedBatch, type Dataset, rowCalls, weightOf } from '../../runtime/dataset.js';
+import type { InputFile, OpenedFiles, ReadRequest } from '../interface/format.js';
+import { matchColumns } from '../interface/match-columns.js';
+import type { JobContext } from '../../runtime/job-context.js';
+import type { Budget } from '../../runtime/memory/budget.js';
+import { cutRows, defaultPartitions } from '../../runtime/sharding.js';
+import { positionsOf } from '../../runtime/source.js';
+import { castColumns, findDeclared, requireCastable } from './retype.js';
+
+export interface GroupedFile {
+  readonly schema: Schema;
+  /** Row groups or record batches. None is empty. */
+  readonly groups: ReadonlyArray<{ readonly rows: number }>;
+}
+
+/** The first `rows` rows of one group of one file, and at least one of that file's columns. */
+export interface GroupScan {
+  readonly file: number;
+  readonly group: number;
+  readonly rows: number;
+  readonly columns: readonly number[];
+  /** The rows that the user's `partitions` puts in each, or infinity. */
+  readonly partitionRows: number;
+}
+
+export type Piece = Omit<CountedBatch, 'partition'>;
+
+/** For each scan, the batches that it is read in. */
+export type GroupPlanner = (scans: readonly GroupScan[], job: JobContext) => Promise<Piece[][]>;
+
+/** A group is read whole up to this many full batches: cutting one costs some of its bytes twice. */
+const MAX_UNCUT_WEIGHT = 2;
+/** Where bytes can only be decoded together, doing so this many times is cheaper than keeping the result. */
+export const MAX_REDECODES = 4;
+/** However large its rows claim to be, a group becomes no more batches than this. */
+const MAX_PIECES = 2 ** 16;
+
+/** The rows of each batch but the last, for a group of this size. */
+export function stepFor(rows: number, bytes: number, partitionRows: number, budget: Budget): number {
+  const weight = weightOf(rows, bytes, budget);
+  const step = weight <= MAX_UNCUT_WEIGHT ? rows : Math.ceil(rows / Math.round(weight));
+  // Each partition that takes a slice of a batch decodes all of it.
+  return Math.max(Math.min(step, MAX_REDECODES * partitionRows), Math.ceil(rows / MAX_PIECES));
+}
+
+export function steps(rows: number, step: number): Array<[start: number, end: number]> {
+  return Array.from({ length: Math.ceil(rows / step) }, (_, i) => [i * step, Math.min(rows, (i + 1) * step)]);
+}
+
+export function openGrouped(request: ReadRequest, files: readonly GroupedFile[], plan: GroupPlanner): OpenedFiles {
+  for (const [i, { schema }] of files.entries()) {
+    requireDistinct(namesOf(schema), `Rename one of them in ${request.files[i].name}.`);
+  }
+  const positions = matchColumns(
+    request.files,
+    files.map((file) => file.schema),
+  );
+  const fieldsOf = (file: number, columns: readonly number[]): Field[] =>
+    columns.map((column) => files[file].schema[positions[file][column]]);
+  const schema = findDeclared(files[0].schema, request.declared).map((declared, column) =>
+    sharedField(
+      files.flatMap((_, file) => fieldsOf(file, [column])),
+      request.files,
+      declared,
+    ),
+  );
+
+  const allRows = files.flatMap((file) => file.groups).reduce((sum, group) => sum + group.rows, 0);
+  const partitionRows = request.partitions ? Math.ceil(allRows / request.partitions) : Number.POSITIVE_INFINITY;
+
+  const scan: OpenedFiles['scan'] = async (wanted, job, limit) => {
+    const columns = positionsOf(wanted);
+    const scans = scansWithin(files, limit, (file) => ({
+      columns: columns.map((column) => positions[file][column]),
+      partitionRows,
+    }));
+    const pieces = columns.length > 0 ? await plan(scans, job) : scans.map(({ rows }) => columnless(rows, job.budget));
+    const partitions = files.map(partitionsOf);
+    const batches = files.map((): CountedBatch[] => []);
+    for (const [i, { file, group }] of scans.entries()) {
+      for (const piece of pieces[i]) batches[file].push({ ...piece, partition: partitions[file][group] });
+    }
+    const datasets: Dataset[] = [];
+    for (const [file, own] of batches.entries()) {
+      const dataset = { partitions: (partitions[file].at(-1) ?? 0) + 1, batches: own, volatile: false };
+      const types = columns.map((column) => schema[column]);
+      datasets.push(await castColumns(dataset, fieldsOf(file, columns), types, job, Number.POSITIVE_INFINITY));
+    }
+    return datasets;
+  };
+  return { schema, scan };
+}
+
+/** One column's field in each file, as one field. Types that differ meet as they would in a union. */
+function sharedField(fields: readonly Field[], files: readonly InputFile[], declared?: Field): Field {
+  const { name } = fields[0];
+  const nullable = fields.some((field) => field.nullable);
+  if (declared) {
+    for (const [i, field] of fields.entries()) requireCastable(field, declared, files[i].name);
+    return { name, type: declared.type, nullable };
+  }
+  let { type } = fields[0];
+  for (const [i, { type: other }] of [...fields.entries()].slice(1)) {
+    const met = commonType(type, other);
+    if (met === undefined) {
+      const message = `Column "${name}" is ${typeName(other)} in ${files[i].name}, but ${typeName(type)} in the files before it. Choose its type with the schema option.`;
+      throw new RowcallError('SCHEMA_MISMATCH', message, { column: name, file: files[i].name });
+    }
+    type = met;
+  }
+  return { name, type, nullable };
+}
+
+function scansWithin(
+  files: readonly GroupedFile[],
+  limit: number,
+  wantedOf: (file: number) => Pick<GroupScan, 'columns' | 'partitionRows'>,
+): GroupScan[] {
+  const scans: GroupScan[] = [];
+  let left = limit;
+  for (const [file, { groups }] of files.entries()) {
+    const wanted = wantedOf(file);
+    for (const [group, { rows }] of groups.entries()) {
+      if (left > 0) scans.push({ file, group, rows: Math.min(rows, left), ...wanted });
+      left -= rows;
+    }
+  }
+  return scans;
+}
+
+function columnless(rows: number, budget: Budget): Piece[] {
+  return cutRows(0, rows, stepFor(rows, 0, rows, budget)).map(([start, end]) => ({
+    rows: end - start,
+    weight: weightOf(end - start, 0, budget),
+    recipe: rowCalls.nulls({ types: [], rows: end - start }),
+  }));
+}
+
+/** The partition of each group. A partition takes whole groups for as long as they fit the default size. */
+function partitionsOf({ groups }: GroupedFile): number[] {
+  let [partition, filled] = [0, 0];
+  return groups.map(({ rows }) => {
+    if (filled > 0 && defaultPartitions(filled + rows) > 1) [partition, filled] = [partition + 1, 0];
+    filled += rows;
+    return partition;
+  });
+}

@@ -1,0 +1,54 @@
+// The schema option of a source whose columns have types of their own: the workers cast.
+import { requireName } from '../../../workers/core/names.js';
+import { type Schema, sameType, typeName } from '../../../workers/core/types.js';
+import { RowcallError } from '../../../workers/core/errors.js';
+import { canCast } from '../../../workers/functions/compute/cast.js';
+import { columnAt, type Expression } from '../../../workers/core/expression.js';
+import { selecting } from '../../../workers/core/projection.js';
+import type { Dataset } from '../../runtime/dataset.js';
+import type { JobContext } from '../../runtime/job-context.js';
+import { project } from '../../operators/project.js';
+import { positionsOf, type Source } from '../../runtime/source.js';
+
+/** For each column of `schema`, the field that the user declared for it, if any. */
+export function findDeclared(schema: Schema, declared: Schema): Array<Schema[number] | undefined> {
+  const byPosition = new Map(declared.map((field) => [requireName(schema, field.name), field]));
+  return schema.map((_, i) => byPosition.get(i));
+}
+
+export function requireCastable(from: Schema[number], to: Schema[number], file?: string): void {
+  if (canCast(from.type, to.type)) return;
+  const message = `Column "${from.name}"${file ? ` of ${file}` : ''} is ${typeName(from.type)}, which cannot be read as ${typeName(to.type)}. Correct the schema option.`;
+  throw new RowcallError('TYPE_MISMATCH', message, { column: from.name, file });
+}
+
+export async function castColumns(
+  input: Dataset,
+  from: Schema,
+  to: Schema,
+  job: JobContext,
+  limit: number,
+): Promise<Dataset> {
+  const expressions = from.map((field, i): Expression => {
+    const [column, { type }] = [columnAt(i, field), to[i]];
+    if (sameType(field.type, type)) return column;
+    return { kind: 'cast', type, nullable: field.nullable, args: [column], text: field.name, implicit: false };
+  });
+  return expressions.every(({ kind }) => kind === 'column')
+    ? input
+    : project(input, selecting(from.length, expressions), job, limit);
+}
+
+export function retypeSource(source: Source, declared: Schema): Source {
+  const given = findDeclared(source.schema, declared);
+  const schema = source.schema.map((field, i) => ({ ...field, type: (given[i] ?? field).type }));
+  for (const [i, field] of source.schema.entries()) requireCastable(field, schema[i]);
+  return {
+    ...source,
+    schema,
+    async scan(columns, job, limit) {
+      const [from, to] = [source.schema, schema].map((fields) => positionsOf(columns).map((i) => fields[i]));
+      return castColumns(await source.scan(columns, job, limit), from, to, job, limit);
+    },
+  };
+}

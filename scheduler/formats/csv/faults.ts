@@ -1,0 +1,66 @@
+import { MAX_COLUMNS } from '../../../workers/formats/csv/sample.js';
+import type { Fault } from '../../../workers/formats/csv/scan.js';
+import { RowcallError } from '../../../workers/core/errors.js';
+import type { JobContext } from '../../runtime/job-context.js';
+import type { Budget } from '../../runtime/memory/budget.js';
+import { csvCalls } from './calls.js';
+import type { CsvFile } from './files.js';
+
+const MB = 1024 * 1024;
+const MAX_RECORD_BYTES = 128 * MB;
+/** A record is in a worker's scratch space several times over: as read, as fields, quoted, and as written. */
+const RECORD_COPIES = 8;
+const NO_QUOTES = "set quote: '' (--quote '') if quotes are ordinary text in this file";
+const DELIMITER_NAMES: Readonly<Record<string, string>> = { ',': 'a comma', ';': 'a semicolon', '\t': 'a tab' };
+
+export function maxRecordBytes({ scratchLimit }: Budget): number {
+  return Math.min(MAX_RECORD_BYTES, Math.floor(scratchLimit / RECORD_COPIES));
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function requireFewColumns(name: string, width: number): void {
+  if (width <= MAX_COLUMNS) return;
+  const message = `${name} has ${width} columns, and at most ${MAX_COLUMNS} can be read. Check its line ends, or set delimiter (--delimiter).`;
+  throw new RowcallError('MALFORMED_FILE', message, { file: name });
+}
+
+export async function faultError(file: CsvFile, fault: Fault, job: JobContext): Promise<RowcallError> {
+  const { name } = file.text;
+  const place = await job.runCall('locate', 'a line', csvCalls.locate({ file: file.text, offset: fault.offset }));
+  const message = `${name}, line ${place.line}: ${describe(fault, place.position, file, job.budget)}`;
+  return new RowcallError('MALFORMED_FILE', message, { file: name, ...place });
+}
+
+function describe({ kind, fields = 0 }: Fault, position: number, file: CsvFile, budget: Budget): string {
+  const quote = `the quote at character ${position}`;
+  switch (kind) {
+    case 'field count':
+      return describeWidth(fields, file);
+    case 'unclosed quote':
+      return `${quote} is never closed. Close it, or ${NO_QUOTES}.`;
+    case 'stray quote':
+      return `${quote} runs on into later lines, and closes in the middle of a field. Close it, or ${NO_QUOTES}.`;
+    case 'escaped quote':
+      return `${quote} follows a backslash. If that is how this file escapes quotes, set escape: '\\\\' (--escape '\\'). Otherwise double the quote.`;
+    default: {
+      const most = maxRecordBytes(budget);
+      const remedy = most < MAX_RECORD_BYTES ? ' If it really is that long, raise memoryLimit (--memory).' : '';
+      return `the record is longer than the limit of ${Math.floor(most / MB)} MB. Look for a quote that is never closed, or ${NO_QUOTES}.${remedy}`;
+    }
+  }
+}
+
+function describeWidth(fields: number, { layout: { grammar, header } }: CsvFile): string {
+  const { width, delimiter } = grammar;
+  const cause = `${counted(fields, 'field')}, but the ${header ? 'header' : 'first row'} has ${width}.`;
+  const ragged = 'set ragged: true (--ragged)';
+  if (fields < width) return `${cause} Complete the record, or ${ragged} to fill short ones with nulls.`;
+  const mark = DELIMITER_NAMES[delimiter] ?? `"${delimiter}"`;
+  const remedy = `Quote the value that holds ${mark}, or ${ragged} to add columns for the extra fields.`;
+  const others =
+    ' If the first line is a title, set skipLines (--skip-lines); if the file has one column, another delimiter (--delimiter).';
+  return `${cause} ${remedy}${width === 1 ? others : ''}`;
+}

@@ -1,0 +1,97 @@
+import type { StoredBatch } from '../../../workers/columns/stored.js';
+import type { PageRange } from '../../../workers/formats/parquet/decode.js';
+import type { Chunk } from '../../../workers/formats/parquet/metadata.js';
+import type { ChunkPages } from '../../../workers/formats/parquet/pages.js';
+import type { ColumnRead } from '../../../workers/formats/parquet/parquet.js';
+import type { Call } from '../../../workers/columns/protocol.js';
+import { type GroupScan, MAX_REDECODES, openGrouped, type Piece, stepFor, steps } from '../columnar/grouped-files.js';
+import { weightOf } from '../../runtime/dataset.js';
+import type { OpenedFiles, ReadRequest } from '../interface/format.js';
+import type { JobContext } from '../../runtime/job-context.js';
+import type { Budget } from '../../runtime/memory/budget.js';
+import { parquetCalls } from './calls.js';
+import { type GroupRead, noteOrigin } from './origins.js';
+import { pageFinder } from './page-ranges.js';
+
+/** A column that is decoded ahead is decoded in stretches of at least this many bytes. */
+const MIN_WINDOW_BYTES = 16 * 1024 * 1024;
+
+/** How one row group is read. */
+interface GroupPlan {
+  /** What must run first. Their results, joined, go to `pieces`. */
+  readonly decodes: readonly Call<StoredBatch[]>[];
+  pieces(decoded: StoredBatch[]): Piece[];
+}
+
+export async function openParquet(request: ReadRequest, job: JobContext): Promise<OpenedFiles> {
+  const { files, declared } = request;
+  const calls = files.map((file) => parquetCalls.open({ file, declared }));
+  const opened = await job.runStage({ name: 'open', toDriver: 'metadata', calls, weights: calls.map(() => 1) });
+  const grouped = opened.map(({ columns, groups }) => ({ schema: columns.map((column) => column.field), groups }));
+
+  return openGrouped(request, grouped, async (scans, scanJob) => {
+    const reads = scans.map(({ file, group, columns }): GroupRead => {
+      const { rows, columns: chunks } = opened[file].groups[group];
+      return {
+        file: files[file],
+        columns: columns.map((column) => opened[file].columns[column]),
+        group: { rows, columns: columns.map((column) => chunks[column]) },
+      };
+    });
+    const surveys = reads.map((read) => parquetCalls.survey(read));
+    const weights = surveys.map(() => 1 / 16);
+    const pages = await scanJob.runStage({ name: 'survey', toDriver: 'page positions', calls: surveys, weights });
+
+    const plans = reads.map((read, i) => planGroup(read, pages[i], scans[i], scanJob.budget));
+    const decodes = plans.flatMap((plan) => plan.decodes);
+    const decoded = await scanJob.runStage({ name: 'decode', toDriver: 'descriptors', calls: decodes });
+    return plans.map((plan) => plan.pieces(decoded.splice(0, plan.decodes.length).flat()));
+  });
+}
+
+/**
+ * Each batch decodes only the pages that hold its rows. A column that cannot be cut finely enough for that, because it
+ * is one huge page, say, is decoded ahead and kept in slabs.
+ */
+function planGroup(read: GroupRead, pages: readonly ChunkPages[][], scan: GroupScan, budget: Budget): GroupPlan {
+  const { rows, partitionRows } = scan;
+  const { file, columns, group } = read;
+  const rowBytes = pages.map((leaves) => leaves.reduce((sum, leaf) => sum + leaf.bytes, 0) / group.rows);
+  const allRowBytes = rowBytes.reduce((sum, bytes) => sum + bytes, 0);
+  const step = stepFor(group.rows, group.rows * allRowBytes, partitionRows, budget);
+  const spans = steps(rows, step);
+
+  const decodes: Call<StoredBatch[]>[] = [];
+  const rangesByColumn = columns.map((column, i) => {
+    const find = pageFinder(group.columns[i], pages[i]);
+    const ranges = spans.map(([start, end]) => find(start, end));
+    const cost = ranges.reduce((sum, range) => sum + costOf(range, group.columns[i]), 0);
+    const share = rows * Math.max(rowBytes[i], allRowBytes / columns.length);
+    if (cost <= MAX_REDECODES * Math.max(share, costOf(find(0, rows), group.columns[i]))) return ranges;
+    const windowSteps = Math.ceil(Math.max(MIN_WINDOW_BYTES, budget.scratchBytes / 2) / (step * rowBytes[i]));
+    for (const [start, end] of steps(rows, Math.min(rows, step * windowSteps))) {
+      decodes.push(parquetCalls.decodeOnce({ file, column, range: find(start, end), step }));
+    }
+    return undefined;
+  });
+
+  const pieces = (decoded: StoredBatch[]): Piece[] => {
+    const readsByColumn = rangesByColumn.map((ranges, i): ColumnRead[] =>
+      ranges
+        ? ranges.map((range) => ({ column: columns[i], range }))
+        : decoded.splice(0, spans.length).map((stored) => ({ column: columns[i], stored })),
+    );
+    return spans.map(([start, end], i) => {
+      const recipe = parquetCalls.read({ file, rows: end - start, columns: readsByColumn.map((reads) => reads[i]) });
+      noteOrigin(recipe, { read, pages, start, end });
+      return { rows: end - start, weight: weightOf(end - start, (end - start) * allRowBytes, budget), recipe };
+    });
+  };
+  return { decodes, pieces };
+}
+
+/** The bytes that are decompressed to reach some rows, and one for each row that is skipped. */
+function costOf({ runs, skip }: PageRange, chunks: readonly Chunk[]): number {
+  const growth = (leaf: number): number => chunks[leaf].plainLength / chunks[leaf].length;
+  return runs.reduce((sum, run, leaf) => sum + (run.dictionaryLength + run.length) * growth(leaf) + skip, 0);
+}

@@ -1,0 +1,101 @@
+// Decides which batches make up each row group of an output, and which of its columns are copied.
+import { type Schema, sameType, widthOf } from '../../../workers/core/types.js';
+import { CODECS, type Codec, PHYSICAL, type SchemaNode } from '../../../workers/formats/parquet/metadata.js';
+import type { Copy, OutputSchema } from '../../../workers/formats/parquet/parquet.js';
+import { type PlannedBatch, rowCalls } from '../../runtime/dataset.js';
+import type { Budget } from '../../runtime/memory/budget.js';
+import { type Lineage, type Origin, traceOrigin } from './origins.js';
+
+export interface PlannedGroup extends PlannedBatch {
+  /** By column. */
+  readonly copies?: ReadonlyArray<Copy | undefined>;
+}
+
+export interface Output extends OutputSchema {
+  readonly schema: Schema;
+  /** Set if the user chose one. Chunks in another are then not copied. */
+  readonly codec?: Codec;
+  readonly budget: Budget;
+}
+
+/** In full batches: the most that a worker decodes and encodes for a row group whose other columns it copies. */
+const MAX_ENCODED_WEIGHT = 4;
+/** A guess for a generated string, such as a UUID. */
+const TEXT_BYTES = 40;
+
+export function planRowGroups(batches: readonly PlannedBatch[], output: Output): PlannedGroup[] {
+  const groups: PlannedGroup[] = [];
+  for (let start = 0; start < batches.length; ) {
+    const copied = copiedGroup(batches, start, output);
+    const end = copied?.end ?? endOfLightRun(batches, start);
+    groups.push({ ...joined(batches.slice(start, end)), copies: copied?.copies });
+    start = end;
+  }
+  return groups;
+}
+
+/** Small row groups compress badly and swell the footer, so light batches share one. */
+function endOfLightRun(batches: readonly PlannedBatch[], start: number): number {
+  let end = start + 1;
+  for (let weight = batches[start].weight; end < batches.length && weight + batches[end].weight <= 1; end++) {
+    weight += batches[end].weight;
+  }
+  return end;
+}
+
+function joined(batches: readonly PlannedBatch[]): PlannedBatch {
+  if (batches.length === 1) return batches[0];
+  const weight = batches.reduce((sum, batch) => sum + batch.weight, 0);
+  return {
+    partition: batches[0].partition,
+    weight,
+    recipe: rowCalls.concat({ inputs: batches.map((batch) => batch.recipe) }),
+  };
+}
+
+/** If the batches from `start` on are a whole row group of an input, where they end and what can be copied. */
+function copiedGroup(batches: readonly PlannedBatch[], start: number, output: Output) {
+  const trace = (batch?: PlannedBatch) => batch && traceOrigin(batch.recipe, output.schema.length);
+  const first = trace(batches[start]);
+  if (first === undefined || first.origin.start > 0) return undefined;
+  const { origin, lineages } = first;
+  const { rows } = origin.read.group;
+  let end = start + 1;
+  for (let row = origin.end; row < rows; end++) {
+    const next = trace(batches[end]);
+    if (next?.origin.read !== origin.read || next.origin.start !== row) return undefined;
+    if (next.lineages.some((from, i) => from !== lineages[i])) return undefined;
+    row = next.origin.end;
+  }
+
+  const copies = lineages.map((from, column) => copyOf(origin, from, column, output));
+  const encoded = output.schema.filter((_, column) => copies[column] === undefined);
+  const weight = copies.every((copy, column) => copy || lineages[column] === 'generated')
+    ? (rows * encoded.reduce((sum, { type }) => sum + (widthOf(type) || TEXT_BYTES), 0)) / output.budget.batchBytes
+    : batches.slice(start, end).reduce((sum, batch) => sum + batch.weight, 0);
+  return copies.some(Boolean) && weight <= MAX_ENCODED_WEIGHT ? { end, copies } : undefined;
+}
+
+function copyOf({ read, pages }: Origin, from: Lineage, column: number, output: Output): Copy | undefined {
+  if (typeof from !== 'number') return undefined;
+  const { node, plain } = read.columns[from];
+  const chunks = read.group.columns[from];
+  const hasCodec = output.codec === undefined || chunks.every(({ codec }) => CODECS[codec] === output.codec);
+  if (!hasCodec || !sameType(plain, output.plain[column]) || !isStoredAlike(node, output.columns[column]))
+    return undefined;
+  // The pages are believed over the footer, where writers disagree on how to point at a dictionary.
+  return {
+    file: read.file,
+    chunks: chunks.map((chunk, leaf) => ({ ...chunk, dictionaryLength: pages[from][leaf].dictionaryLength })),
+  };
+}
+
+function isStoredAlike(a: SchemaNode, b: SchemaNode): boolean {
+  return (
+    a.repetition === b.repetition &&
+    a.physical === b.physical &&
+    (a.physical !== PHYSICAL.fixedBytes || a.length === b.length) &&
+    a.children.length === b.children.length &&
+    a.children.every((child, i) => isStoredAlike(child, b.children[i]))
+  );
+}

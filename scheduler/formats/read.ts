@@ -1,0 +1,130 @@
+import { RowcallError } from '../../workers/core/errors.js';
+import { count, type Dataset, mapRecipes, rowCount } from '../runtime/dataset.js';
+import type { JobContext } from '../runtime/job-context.js';
+import { union } from '../operators/union.js';
+import { reshard } from '../runtime/sharding.js';
+import type { ScanColumn, Source } from '../runtime/source.js';
+import { mapFiles } from '../storage/access.js';
+import { fileCalls } from './interface/calls.js';
+import { checkReadOptions } from './check-options.js';
+import { detectFormat } from './detect.js';
+import type { OpenedFiles, ReadRequest } from './interface/format.js';
+import { isJson, loadFormat } from './registry.js';
+import { type FolderColumn, folderColumns } from '../storage/hive.js';
+import { type Input, prepareInput, watchForChanges } from '../storage/inputs.js';
+import { type ListedFile, listFiles } from '../storage/list.js';
+import type { FormatName } from './interface/options.js';
+
+type Request = Omit<ReadRequest, 'files' | 'format'>;
+
+const ALL = Number.POSITIVE_INFINITY;
+/** How much of a gzipped file is inflated when only its first rows are wanted. */
+const SAMPLE_BYTES = 1024 * 1024;
+
+/** Opens files, folders and globs as one table. A pipe among them is read once for any one `paths` array. */
+export async function openFiles(paths: readonly string[], request: Request, job: JobContext): Promise<Source> {
+  checkReadOptions(request.options);
+  job.driver.pool.start();
+  const listed = await listFiles(paths, job);
+  watchForChanges(listed, job);
+  const sample = request.head === undefined ? undefined : await openSample(listed, paths, request, job);
+  if (sample) return sample;
+  return openInputs(
+    listed,
+    await mapFiles(listed, job.signal, (file) => prepareInput(file, paths, ALL, job)),
+    request,
+    job,
+  );
+}
+
+/** Inflates only the start of gzipped input. Undefined if that has too few rows, or was cut inside one. */
+async function openSample(
+  listed: readonly ListedFile[],
+  reader: object,
+  request: Request,
+  job: JobContext,
+): Promise<Source | undefined> {
+  const inputs: Input[] = [];
+  for (let left = SAMPLE_BYTES; inputs.length < listed.length && !inputs.at(-1)?.isPartial; ) {
+    const input = await prepareInput(listed[inputs.length], reader, left, job);
+    inputs.push(input);
+    left -= input.size;
+  }
+  if (!inputs.at(-1)?.isPartial) return openInputs(listed, inputs, request, job);
+  try {
+    const source = await openInputs(listed, inputs, { ...request, partitions: undefined }, job);
+    const rows = rowCount(await count(await source.scan([], job, ALL), job));
+    return rows > (request.head ?? ALL) ? source : undefined;
+  } catch (thrown) {
+    if (thrown instanceof RowcallError && thrown.code === 'MALFORMED_FILE') return undefined;
+    throw thrown;
+  }
+}
+
+async function openInputs(
+  listed: readonly ListedFile[],
+  inputs: readonly Input[],
+  request: Request,
+  job: JobContext,
+): Promise<Source> {
+  const format = request.options.format ?? sharedFormat(inputs);
+  checkReadOptions(request.options, format);
+  const files = inputs.map(({ name, path, size }) => ({ name, path, size }));
+  const reader = await loadFormat(format);
+  const inFolders = folderColumns(listed, request.declared);
+  const openWithout = (columns: readonly FolderColumn[]): Promise<OpenedFiles> => {
+    const declared = request.declared.filter((field) => !columns.some(({ name }) => name === field.name));
+    return reader.open({ ...request, declared, files, format }, job);
+  };
+
+  // Some writers keep a partition column in the files too. It is then read from there, in the type declared for it.
+  let opened = await openWithout(inFolders);
+  const added = inFolders.filter(({ name }) => !opened.schema.some((field) => field.name === name));
+  if (added.length < inFolders.length && request.declared.length > 0) opened = await openWithout(added);
+
+  const { partitions } = request;
+  return {
+    schema: [...opened.schema, ...added.map(({ name, type, nullable }) => ({ name, type, nullable }))],
+    spelling: opened.spelling,
+    fingerprint: JSON.stringify(inputs.map((input) => input.version)),
+    async scan(columns, scanJob, limit) {
+      const rows = await union(
+        await scanWithFolders(opened, added, columns, scanJob, partitions ? ALL : limit),
+        scanJob,
+      );
+      return partitions ? reshard(await count(rows, scanJob), partitions) : rows;
+    },
+  };
+}
+
+/** An empty file without an extension could be anything, so it has no say. */
+function sharedFormat(inputs: readonly Input[]): FormatName {
+  const telling = inputs.some(({ size }) => size > 0) ? inputs.filter(({ size }) => size > 0) : inputs.slice(0, 1);
+  const [first, ...others] = telling.map(({ name, start }) => ({ name, format: detectFormat(name, start) }));
+  const odd = others.find(({ format }) => format !== first.format && !(isJson(format) && isJson(first.format)));
+  if (odd === undefined) return first.format;
+  const message = `${first.name} is ${first.format}, but ${odd.name} is ${odd.format}. Pick one kind with a glob, or read them apart and union() them.`;
+  throw new RowcallError('AMBIGUOUS_FILE', message, { file: odd.name });
+}
+
+/** Folder columns follow the files' own in the schema, and are only ever asked for as values. */
+async function scanWithFolders(
+  opened: OpenedFiles,
+  added: readonly FolderColumn[],
+  wanted: readonly ScanColumn[],
+  job: JobContext,
+  limit: number,
+): Promise<Dataset[]> {
+  const addedFor = (each: ScanColumn): FolderColumn | undefined =>
+    each.form === 'value' ? added[each.column - opened.schema.length] : undefined;
+  const own = wanted.filter((each) => addedFor(each) === undefined);
+  const datasets = await opened.scan(own, job, limit);
+  if (own.length === wanted.length) return datasets;
+  return datasets.map((dataset, file) => {
+    const columns = wanted.map((each) => {
+      const column = addedFor(each);
+      return column ? { type: column.type, value: column.values[file] } : own.indexOf(each);
+    });
+    return mapRecipes(dataset, ({ recipe }) => fileCalls.withConstants({ input: recipe, columns }));
+  });
+}

@@ -1,0 +1,161 @@
+import type { Extent } from '../../../workers/columns/memory/extent.js';
+import type { Pieces } from '../../../workers/columns/stored.js';
+import { callsTo } from '../../../workers/columns/protocol.js';
+import type { Route } from '../../../workers/operators/shuffle/route.js';
+import type * as ShuffleRoutines from '../../../workers/operators/shuffle/exchange.js';
+import { type CountedBatch, type Dataset, mapRecipes, prefixSums, stageOver, weightOf } from '../../runtime/dataset.js';
+import type { JobContext } from '../../runtime/job-context.js';
+import { Pacer } from '../../runtime/pacer.js';
+import { chain, type Moved } from './moved.js';
+import { hasManySmallBatches, joinSmallBatches } from './small-batches.js';
+
+export const shuffleCalls = callsTo<typeof ShuffleRoutines>('shuffle');
+
+/** A batch may always be cut into this many pieces. With fewer, the rounds would cost more than they save. */
+const MIN_FAN_OUT = 32;
+
+export interface ExchangeOptions {
+  readonly stage: { readonly name: string; readonly funnel?: boolean };
+  /** A bucket heavier than this comes as several batches. */
+  readonly maxWeight: number;
+  /** Whether `sendBack` will be used. */
+  readonly roundTrip: boolean;
+}
+
+/**
+ * The one way that rows move. Each batch is rewritten bucket by bucket, and a bucket is read as pieces of those.
+ * The result has a partition for each bucket, with its rows in their old order. Routes that go by row position need a
+ * counted input.
+ *
+ * The driver keeps a descriptor for each piece, and there can be batches times buckets of those. So small batches are
+ * joined first, and if the pieces would still be too many, the rows move in several rounds.
+ */
+export async function exchange(
+  input: Dataset,
+  route: Route,
+  options: ExchangeOptions,
+  job: JobContext,
+): Promise<Moved> {
+  // A piece is never split, so no batch that is to be cut into pieces may be made heavier than a bucket's batch.
+  const maxWeight = Math.min(1, options.maxWeight);
+  const joined = hasManySmallBatches(input, maxWeight) ? await joinSmallBatches(input, job, maxWeight) : undefined;
+  const source: Dataset = joined?.dataset ?? input;
+
+  const spans = spansOfRounds(source, route.buckets, job.budget.shufflePieces);
+  const inRounds = spans.length > 1;
+  let rows = inRounds ? labelled(source, route) : source;
+  let moved = joined;
+  for (const span of spans) {
+    const round = await runRound(
+      rows,
+      inRounds ? { by: 'label', span, buckets: Math.ceil(route.buckets / span) } : route,
+      span > 1 ? { ...options, maxWeight } : options,
+      job,
+    );
+    moved = moved ? chain(moved, round, job) : round;
+    rows = round.dataset;
+  }
+  return moved as Moved;
+}
+
+/**
+ * For each round, how many neighbouring buckets it keeps together. For 10,000 buckets that may be [100, 1]: the first
+ * round cuts each batch into 100 pieces, and leaves batches that the second can cut into no more than 100.
+ */
+function spansOfRounds({ batches }: Dataset, buckets: number, maxPieces: number): number[] {
+  const pieces = batches.reduce((sum, { rows = buckets }) => sum + Math.min(rows, buckets), 0);
+  const maxFanOut = Math.max(MIN_FAN_OUT, maxPieces / batches.length);
+  if (pieces <= maxPieces || buckets <= maxFanOut) return [1];
+  const rounds = Math.ceil(Math.log(buckets) / Math.log(maxFanOut));
+  const fanOut = Math.ceil(buckets ** (1 / rounds));
+  return Array.from({ length: rounds }, (_, round) => fanOut ** (rounds - 1 - round));
+}
+
+/** A route may go by a row's position, which the first round changes. So each row takes its bucket's number along. */
+function labelled(input: Dataset, route: Route): Dataset {
+  const firstRows = firstRowsOf(input);
+  return mapRecipes(input, ({ recipe }, i) => shuffleCalls.label({ input: recipe, route, firstRow: firstRows[i] }));
+}
+
+function firstRowsOf({ batches }: Dataset): number[] {
+  return prefixSums(batches.map((batch) => batch.rows ?? 0));
+}
+
+/** One batch of a bucket, while its pieces are being listed. */
+interface BucketBatch {
+  readonly pieces: Pieces;
+  rows: number;
+  weight: number;
+  /** Its place among the batches of all the buckets, once that is known. */
+  index: number;
+}
+
+/** Where an input batch's rows went: its piece i became rows `bounds[2i]` up to `bounds[2i + 1]` of `targets[i]`. */
+interface Destinations {
+  readonly targets: BucketBatch[];
+  readonly bounds: number[];
+  readonly places: Extent | undefined;
+}
+
+async function runRound(input: Dataset, route: Route, options: ExchangeOptions, job: JobContext): Promise<Moved> {
+  const firstRows = firstRowsOf(input);
+  const scattered = await job.runStage(
+    stageOver(input, { ...options.stage, toDriver: 'bucket sizes' }, ({ recipe }, i) =>
+      shuffleCalls.scatter({ input: recipe, route, firstRow: firstRows[i], keepPlaces: options.roundTrip }),
+    ),
+  );
+  const { buckets, destinations } = await listPieces(scattered, route.buckets, options, job);
+
+  const batches: CountedBatch[] = [];
+  for (const [partition, bucket = []] of buckets.entries()) {
+    for (const batch of bucket) {
+      const { rows, weight, pieces } = batch;
+      batch.index = batches.length;
+      batches.push({ partition, rows, weight, recipe: shuffleCalls.collect({ pieces }) });
+    }
+  }
+  return {
+    dataset: { partitions: route.buckets, batches, volatile: false },
+    sendBack: async (results) =>
+      destinations.map(({ targets, bounds, places }) =>
+        shuffleCalls.collect({ pieces: { batches: targets.map(({ index }) => results[index]), bounds }, places }),
+      ),
+  };
+}
+
+/** Deals the pieces out to the batches of their buckets. An empty bucket has no entry. */
+async function listPieces(
+  scattered: readonly ShuffleRoutines.Scattered[],
+  bucketCount: number,
+  { maxWeight, roundTrip }: ExchangeOptions,
+  job: JobContext,
+): Promise<{ buckets: Array<BucketBatch[] | undefined>; destinations: Destinations[] }> {
+  const pacer = new Pacer(job.signal);
+  const buckets = new Array<BucketBatch[] | undefined>(bucketCount);
+  const destinations: Destinations[] = [];
+  for (const { stored, filled, starts, bytes, places } of scattered) {
+    const sent: Destinations = { targets: [], bounds: [], places };
+    for (let piece = 0; piece < filled.length; piece++) {
+      const rows = starts[piece + 1] - starts[piece];
+      const weight = weightOf(rows, bytes[piece], job.budget);
+      buckets[filled[piece]] ??= [];
+      const bucket = buckets[filled[piece]] as BucketBatch[];
+      let target = bucket.at(-1);
+      if (target === undefined || target.weight + weight > maxWeight) {
+        target = { pieces: { batches: [], bounds: [] }, rows: 0, weight: 0, index: 0 };
+        bucket.push(target);
+      }
+      target.pieces.batches.push(stored);
+      target.pieces.bounds.push(starts[piece], starts[piece + 1]);
+      if (roundTrip) {
+        sent.targets.push(target);
+        sent.bounds.push(target.rows, target.rows + rows);
+      }
+      target.rows += rows;
+      target.weight += weight;
+    }
+    destinations.push(sent);
+    await pacer.pause();
+  }
+  return { buckets, destinations };
+}

@@ -1,5 +1,0 @@
-import type { Format } from '../files/format.js';
-import { openParquet } from './read.js';
-import { parquetWriter } from './write.js';
-
-export const format: Format = { open: openParquet, writer: parquetWriter };

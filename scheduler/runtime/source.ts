@@ -1,0 +1,44 @@
+import type { Schema } from '../../workers/core/types.js';
+import type { Dataset } from './dataset.js';
+import type { JobContext } from './job-context.js';
+
+/** One column that a scan is to give. Only a source with a `spelling` is asked for `text` or `raw`. */
+export type ScanColumn =
+  /** The values of a column, in the type that the source's schema gives it. */
+  | { readonly form: 'value'; readonly column: number }
+  /** A string column: the field's text as written (`1.10`, not 1.1) without its quotes, or null where it is null. */
+  | { readonly form: 'text'; readonly column: number }
+  /** A `csv` column: these fields as written, quotes and all, joined by the source's delimiter. */
+  | { readonly form: 'raw'; readonly columns: readonly number[] };
+
+/** How a text file is written, which a CSV made from it keeps. */
+export interface Spelling {
+  readonly delimiter: string;
+  readonly lineEnd: string;
+  readonly byteOrderMark: boolean;
+  readonly decimalComma: boolean;
+  /** The columns from this position on are not fields of the file, but come from its folder's name. */
+  readonly fields: number;
+  /** Whether `raw` columns are valid standard CSV, which they are not if the file has its own quote character, say. */
+  readonly raw: boolean;
+  /** Set for JSON. Its `raw` columns are single values as JSON text, and empty where the key is missing. */
+  readonly json?: boolean;
+}
+
+/** An opened table: files, data from the caller, or a cache. It lasts for one job. */
+export interface Source {
+  readonly schema: Schema;
+  /** Differs when the content may differ: a file's path, size and time, say. `uuid()` mixes it into its seed. */
+  readonly fingerprint: string;
+  readonly spelling?: Spelling;
+  /**
+   * The table's rows. If `limit` is finite, only that many are needed from the start, and the source may stop anywhere
+   * after them, provided that the partition count and those rows' partitions stay the same.
+   */
+  scan(columns: readonly ScanColumn[], job: JobContext, limit: number): Promise<Dataset>;
+}
+
+/** The source's columns that these take their values from. */
+export function positionsOf(columns: readonly ScanColumn[]): number[] {
+  return columns.flatMap((column) => (column.form === 'raw' ? column.columns : [column.column]));
+}

@@ -1,0 +1,60 @@
+import { createReadStream, createWriteStream } from 'node:fs';
+import { pipeline } from 'node:stream/promises';
+import { createGunzip } from 'node:zlib';
+import { messageOf, RowcallError, systemCode } from '../../workers/core/errors.js';
+import { spillError } from '../../workers/columns/memory/extent.js';
+import type { JobContext } from '../runtime/job-context.js';
+import { failsTo } from './access.js';
+import type { InputFile } from '../formats/interface/format.js';
+
+const CHUNK_BYTES = 256 * 1024;
+
+export interface InflatedFile extends InputFile {
+  readonly isPartial?: boolean;
+}
+
+/** Unpacks a gzipped file into a temporary one, on Node's file threads. It stops soon after `enough` bytes. */
+export async function inflate(
+  { name, path: packed }: InputFile,
+  enough: number,
+  job: JobContext,
+): Promise<InflatedFile> {
+  const path = job.temporaryFile();
+  let size = 0;
+  let isPartial = false;
+
+  async function* unpacked(): AsyncGenerator<Buffer> {
+    const source = createReadStream(packed, { highWaterMark: CHUNK_BYTES });
+    const gunzip = createGunzip({ chunkSize: CHUNK_BYTES });
+    source.on('error', (error) => gunzip.destroy(error));
+    try {
+      for await (const chunk of source.pipe(gunzip) as AsyncIterable<Buffer>) {
+        const cut = size >= enough ? cutIn(chunk) : 0;
+        isPartial = cut > 0;
+        size += cut || chunk.length;
+        yield chunk.subarray(0, cut || chunk.length);
+        if (isPartial) return;
+      }
+    } catch (thrown) {
+      if (systemCode(thrown) !== undefined) failsTo('read', name)(thrown);
+      const message = `${name} is not a whole gzip file: ${messageOf(thrown)}. Fetch or pack it again.`;
+      throw new RowcallError('MALFORMED_FILE', message, { file: name, cause: thrown });
+    } finally {
+      source.destroy();
+    }
+  }
+
+  const target = createWriteStream(path, { flags: 'r+', highWaterMark: 4 * CHUNK_BYTES });
+  await pipeline(unpacked, target, { signal: job.signal }).catch((thrown: unknown) => {
+    job.signal.throwIfAborted();
+    throw spillError(thrown, path);
+  });
+  return { name, path, size, isPartial };
+}
+
+/** Where a row is likely to end, or 0: after a line, or after an object in JSON that is all on one line. */
+function cutIn(chunk: Buffer): number {
+  // Zero bytes mean a binary format or UTF-16, in which such a byte could be anything.
+  if (chunk.includes(0)) return 0;
+  return chunk.lastIndexOf('\n') + 1 || chunk.lastIndexOf('},') + 1;
+}

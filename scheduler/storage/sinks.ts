@@ -1,0 +1,119 @@
+// Where the bytes of one output go. A sink is done with a piece when `put` resolves, so its slab may then be reused.
+import { constants, open as openDescriptor } from 'node:fs';
+import { type FileHandle, open } from 'node:fs/promises';
+import type { Writable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { RowcallError, systemCode } from '../../workers/core/errors.js';
+import { type Extent, readExtent, spillError } from '../../workers/columns/memory/extent.js';
+import { copyBytes } from '../../workers/columns/memory/scratch.js';
+import { unlessAborted } from '../runtime/signals.js';
+import type { Pieces } from '../formats/interface/format.js';
+
+export interface Sink {
+  /** False once nobody is reading any more. */
+  put(pieces: Pieces): Promise<boolean>;
+  close(): Promise<void>;
+}
+
+const CHUNK_BYTES = 1024 * 1024;
+const READER_POLL_MS = 20;
+const READER_GONE = ['EPIPE', 'ECONNRESET', 'EOF'];
+
+/** Writes straight from shared memory, on Node's file threads. */
+export function fileSink(file: FileHandle): Sink {
+  return {
+    async put(pieces) {
+      const isSpilled = pieces.some((piece) => 'slab' in piece && typeof piece.home === 'string');
+      if (isSpilled) for await (const bytes of bytesOf(pieces)) await writeAll(file, [bytes]);
+      else
+        await writeAll(
+          file,
+          pieces.map((piece) => ('slab' in piece ? readExtent(piece) : piece)),
+        );
+      return true;
+    },
+    close: () => file.close(),
+  };
+}
+
+async function writeAll(file: FileHandle, chunks: readonly Uint8Array[]): Promise<void> {
+  for (let left = chunks.filter((chunk) => chunk.length > 0); left.length > 0; ) {
+    let { bytesWritten } = await file.writev(left);
+    left = left.flatMap((chunk) => {
+      const rest = chunk.subarray(Math.max(0, bytesWritten));
+      bytesWritten -= chunk.length;
+      return rest.length > 0 ? [rest] : [];
+    });
+  }
+}
+
+/** Waits for each chunk to be taken, so that a slow reader slows the job. The stream is left open. */
+export function streamSink(stream: Writable, signal: AbortSignal): Sink {
+  // A failed write tells its callback, and then emits an error that would end the process.
+  if (!stream.listeners('error').includes(ignore)) stream.on('error', ignore);
+  const write = (chunk: Uint8Array): Promise<Error | null | undefined> => {
+    // A copy, because the stream keeps what it has not sent even after the job is cancelled.
+    const copy = Buffer.allocUnsafe(chunk.length);
+    copyBytes(chunk, copy, 0);
+    return unlessAborted(new Promise((resolve) => stream.write(copy, resolve)), signal);
+  };
+  return {
+    async put(pieces) {
+      for await (const bytes of bytesOf(pieces)) {
+        for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
+          const error = await write(bytes.subarray(at, at + CHUNK_BYTES));
+          if (!error) continue;
+          if (READER_GONE.includes(systemCode(error) ?? 'EOF')) return false;
+          throw error;
+        }
+      }
+      return true;
+    },
+    close: async () => {},
+  };
+}
+
+/** Polls for a reader, because a thread that waits for one can be neither cancelled nor left behind at exit. */
+export async function pipeSink(path: string, signal: AbortSignal): Promise<Sink> {
+  const { Socket } = await import('node:net');
+  for (;;) {
+    const fd = await promisify(openDescriptor)(path, constants.O_WRONLY | constants.O_NONBLOCK).catch(
+      (thrown: unknown) => (systemCode(thrown) === 'ENXIO' ? undefined : Promise.reject(thrown)),
+    );
+    if (fd !== undefined) {
+      const socket = new Socket({ fd, readable: false });
+      return { ...streamSink(socket, signal), close: async () => void socket.destroy() };
+    }
+    await unlessAborted(sleep(READER_POLL_MS), signal);
+  }
+}
+
+function ignore(): void {}
+
+/** Each is valid until the next is asked for. */
+export async function* bytesOf(pieces: Pieces): AsyncGenerator<Uint8Array> {
+  for (const piece of pieces) {
+    if (!('slab' in piece)) yield piece;
+    else if (typeof piece.home === 'string') yield* spilledBytes(piece, piece.home);
+    else yield readExtent(piece);
+  }
+}
+
+/** `readExtent` would block the caller's thread on the disk. */
+async function* spilledBytes({ at, length }: Extent, path: string): AsyncGenerator<Uint8Array> {
+  const failed = (thrown: unknown): Promise<never> => Promise.reject(spillError(thrown, path));
+  const buffer = Buffer.allocUnsafe(Math.min(length, CHUNK_BYTES));
+  const file = await open(path).catch(failed);
+  try {
+    for (let done = 0; done < length; ) {
+      const { bytesRead } = await file.read(buffer, 0, Math.min(buffer.length, length - done), at + done).catch(failed);
+      if (bytesRead === 0)
+        throw new RowcallError('SPILL_FAILED', `The spill file ${path} was cut short.`, { file: path });
+      yield buffer.subarray(0, bytesRead);
+      done += bytesRead;
+    }
+  } finally {
+    await file.close();
+  }
+}

@@ -1,0 +1,174 @@
+import { type BigIntStats, constants } from 'node:fs';
+import { access, mkdir, open, readdir, stat } from 'node:fs/promises';
+import { dirname, join, sep } from 'node:path';
+import { RowcallError } from '../../workers/core/errors.js';
+import { statIfThere } from './access.js';
+import { confinedPath, refuseIfConfined } from './confine.js';
+import { extensionOf, formatNamed, isGzipName } from '../formats/registry.js';
+import type { WriteOptions } from '../formats/interface/options.js';
+import { MARKER, partName, requireOwnFolder, writeMarker } from './part-files.js';
+import {
+  type PermissionsByName,
+  permissionsInFolder,
+  permissionsOf,
+  stagingFolderMode,
+  stagingMode,
+} from './permissions.js';
+import { fileSink, pipeSink, type Sink, streamSink } from './sinks.js';
+import { recoverStagedOutputs, StagedOutput } from './staged-output.js';
+
+/** Where a write goes. Nothing shows at a file's or a folder's path before `commit`. */
+export interface Target {
+  readonly isFolder: boolean;
+  /** A pipe or a device, whose reader sets the pace. */
+  readonly isStream?: boolean;
+  /** Starts the one output, or in a folder the file of a partition. */
+  open(partition: number): Promise<Sink>;
+  /** Gives the names of the files. */
+  commit(): Promise<string[]>;
+  /** Removes what is temporary, after a commit or in place of one. */
+  clear(): Promise<void>;
+}
+
+interface Place {
+  readonly name: string;
+  /** With every link followed, so that a link stays and what it points to is replaced. */
+  readonly path: string;
+  readonly existing?: BigIntStats;
+  readonly overwrite: boolean;
+}
+
+const STANDARD_OUTPUT = ['-', '/dev/stdout', '/dev/fd/1'];
+/** Whatever it leads to is open already, and must be added to rather than replaced. */
+const DESCRIPTOR = /^\/dev\/(fd\/\d+|stderr)$/;
+/** Extensions that promise something that a write would not deliver. */
+const UNWRITTEN = ['.xlsx', '.xls', '.ods', '.zip', '.zst', '.bz2', '.xz', '.avro', '.orc', '.xml'];
+
+/** Checks, before any work is done, that the write may go to `name`. `extension` is that of a folder's part files. */
+export async function openTarget(
+  name: string,
+  extension: string,
+  options: WriteOptions,
+  signal: AbortSignal,
+  allowPaths?: readonly string[],
+): Promise<Target> {
+  if (STANDARD_OUTPUT.includes(name)) {
+    refuseIfConfined('standard output', allowPaths);
+    return streamTarget(name, options, async () => streamSink(process.stdout, signal));
+  }
+  const path = await confinedPath(name, allowPaths);
+  await recoverStagedOutputs(dirname(path));
+  const existing = await statIfThere(DESCRIPTOR.test(name) ? name : path);
+  if (existing?.isFIFO()) return streamTarget(name, options, () => pipeSink(name, signal));
+  if (existing?.isCharacterDevice() || DESCRIPTOR.test(name))
+    return streamTarget(name, options, async () => fileSink(await open(name, 'a')));
+
+  const place = { name, path, existing, overwrite: options.overwrite === true };
+  const isFolder = options.folder ?? meansFolder(place, options);
+  if (existing && !(isFolder ? existing.isDirectory() : existing.isFile()))
+    throw cannotWrite(
+      name,
+      `it exists, and is not a ${isFolder ? 'folder' : 'file'}. Remove it, or choose another path.`,
+    );
+  if (!(await statIfThere(dirname(path)))?.isDirectory()) {
+    const message = `Cannot write ${name}: there is no folder ${dirname(name)}. Make it first, or check the path.`;
+    throw new RowcallError('FILE_NOT_FOUND', message, { file: name });
+  }
+  return isFolder ? folderTarget(place, extension, signal) : fileTarget(place, signal);
+}
+
+function meansFolder({ name, existing }: Place, { format }: WriteOptions): boolean {
+  if (name.endsWith('/') || name.endsWith(sep)) return true;
+  if (format === undefined && UNWRITTEN.includes(extensionOf(name))) {
+    const message = `Cannot write ${name}: Rowcall does not write ${extensionOf(name)} files. Use .csv, .tsv, .jsonl, .json, .parquet or .arrow, with .gz after a text format.`;
+    throw new RowcallError('UNSUPPORTED', message, { file: name });
+  }
+  if (existing) return existing.isDirectory();
+  return formatNamed(name) === undefined && extensionOf(name) !== '.txt' && !isGzipName(name);
+}
+
+function streamTarget(name: string, { folder }: WriteOptions, openSink: () => Promise<Sink>): Target {
+  if (folder) throw new RowcallError('INVALID_ARGUMENT', `Cannot write a folder to ${name}. Give a folder's path.`);
+  return { isFolder: false, isStream: true, open: openSink, commit: async () => [name], clear: async () => {} };
+}
+
+async function fileTarget({ name, path, existing, overwrite }: Place, signal: AbortSignal): Promise<Target> {
+  if (existing && !overwrite) throw needsOverwrite(name);
+  // A rename would replace even a read-only file.
+  if (existing) await access(path, constants.W_OK);
+  const staged = new StagedOutput(path, signal);
+  return {
+    isFolder: false,
+    open: async () => fileSink(await open(staged.path, 'wx', stagingMode(existing && permissionsOf(existing)))),
+    async commit() {
+      if (!(await staged.createFile())) {
+        if (!overwrite) throw needsOverwrite(name);
+        await staged.replaceFile();
+      }
+      return [name];
+    },
+    clear: () => staged.clear(),
+  };
+}
+
+async function folderTarget(
+  { name, path, existing, overwrite }: Place,
+  extension: string,
+  signal: AbortSignal,
+): Promise<Target> {
+  const requireReplaceable = async (): Promise<void> => {
+    if (!overwrite) throw needsOverwrite(name);
+    await requireOwnFolder(path, name);
+  };
+  const inspect = async ({ dev }: BigIntStats): Promise<PermissionsByName> => {
+    if ((await readdir(path)).length > 0) await requireReplaceable();
+    if (path === process.cwd() || dev !== (await stat(dirname(path), { bigint: true })).dev)
+      throw cannotWrite(name, 'the working folder or a mounted one cannot be replaced. Name a new folder inside it.');
+    await access(path, constants.W_OK);
+    return permissionsInFolder(path, signal);
+  };
+  const permissionsFor = existing && (await inTurn(path, () => inspect(existing)));
+  const modeFor = (file: string): number | undefined => stagingMode(permissionsFor?.(file));
+  const staged = new StagedOutput(path, signal);
+  const parts: string[] = [];
+  return {
+    isFolder: true,
+    async open(partition) {
+      if (parts.length === 0) await mkdir(staged.path, stagingFolderMode(existing && permissionsOf(existing)));
+      const part = partName(partition, extension);
+      parts.push(part);
+      return fileSink(await open(join(staged.path, part), 'wx', modeFor(part)));
+    },
+    async commit() {
+      await writeMarker(staged.path, parts, modeFor(MARKER));
+      await inTurn(path, async () => {
+        if (await staged.createFolder()) return;
+        await requireReplaceable();
+        await staged.replaceFolder();
+      });
+      return parts.map((part) => join(name, part));
+    },
+    clear: () => inTurn(path, () => staged.clear()),
+  };
+}
+
+const lastInLine = new Map<string, Promise<unknown>>();
+
+/** Jobs that write one folder take turns to look at it and to swap it, so that none sees it in the middle of a swap. */
+async function inTurn<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
+  const turn = (lastInLine.get(path) ?? Promise.resolve()).then(work, work);
+  lastInLine.set(path, turn);
+  try {
+    return await turn;
+  } finally {
+    if (lastInLine.get(path) === turn) lastInLine.delete(path);
+  }
+}
+
+function needsOverwrite(name: string): RowcallError {
+  return cannotWrite(name, 'it exists. Pass overwrite (--overwrite) to replace it, or choose another path.');
+}
+
+function cannotWrite(name: string, reason: string): RowcallError {
+  return new RowcallError('FILE_EXISTS', `Cannot write ${name}: ${reason}`, { file: name });
+}

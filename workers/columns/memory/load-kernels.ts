@@ -1,0 +1,35 @@
+import { readFileSync } from 'node:fs';
+import { bundledFile } from '../../core/bundled-file.js';
+import { inScratch, isInScratch, scratchMemory } from './scratch.js';
+
+type Argument = number | bigint | boolean | ArrayBufferView | null;
+type RawKernel = (...args: Array<number | bigint | boolean>) => unknown;
+
+/**
+ * The functions of `workers/kernels/NAME.ts`, compiled on first use. Where a kernel takes an address, pass a typed
+ * array, or `null` for 0. An array outside scratch space is copied in first, so outputs must come from `allocate`.
+ */
+export function loadKernels<Kernels extends object>(name: string): Kernels {
+  let exports: WebAssembly.Exports | undefined;
+  const wrap = (kernel: string): ((...args: Argument[]) => unknown) => {
+    exports ??= instantiate(name);
+    const raw = exports[kernel] as RawKernel;
+    return (...args) => raw(...args.map(toRaw));
+  };
+  const wrapped: Record<string, unknown> = {};
+  return new Proxy(wrapped, { get: (_, kernel: string) => (wrapped[kernel] ??= wrap(kernel)) }) as Kernels;
+}
+
+function instantiate(name: string): WebAssembly.Exports {
+  const module = new WebAssembly.Module(readFileSync(bundledFile(`kernels/${name}.wasm`)));
+  return new WebAssembly.Instance(module, { env: { memory: scratchMemory() } }).exports;
+}
+
+function toRaw(argument: Argument): number | bigint | boolean {
+  if (argument === null) return 0;
+  if (typeof argument !== 'object') return argument;
+  if (isInScratch(argument)) return argument.byteOffset;
+  const copy = inScratch(new Uint8Array(argument.buffer, argument.byteOffset, argument.byteLength));
+  if (!isInScratch(copy)) throw new Error('A kernel was called outside a scratch scope');
+  return copy.byteOffset;
+}

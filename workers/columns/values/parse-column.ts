@@ -1,0 +1,104 @@
+import { clearBit, copyBitmap, countSetBits, emptyBitmap, setBit } from '../bitmap.js';
+import { type Column, makeColumn } from '../column.js';
+import {
+  type DataType,
+  DECIMALS_OF_UNIT,
+  INT64_MAX,
+  INT64_MIN,
+  isFloat,
+  isNumeric,
+  widthOf,
+} from '../../core/types.js';
+import { loadKernels } from '../memory/load-kernels.js';
+import { allocate, allocateInt32, withScratch } from '../memory/scratch.js';
+import { columnOfScalars, rangeOf } from './scalars.js';
+import { type CellArguments, type Cells, cellArguments, cellText } from './cells.js';
+import { scalarParser } from './parse.js';
+import { powersOfTen } from './powers.js';
+
+type Buffers = [...CellArguments, out: Uint8Array, outValidity: Uint8Array, leftovers: Int32Array];
+
+const numbers = loadKernels<{
+  parseScaled(...args: [...Buffers, mark: number, width: number, scale: number, least: bigint, most: bigint]): number;
+  parseFloats(...args: [...Buffers, mark: number, width: number, powers: BigUint64Array]): number;
+}>('parse-numbers');
+const dates = loadKernels<{
+  parseMoments(...args: [...Buffers, dayFirst: boolean, decimals: number]): number;
+  parseBooleans(...args: Buffers): number;
+}>('parse-dates');
+
+const AS_DAYS = -1;
+
+/** How to read text as values of a type. */
+export interface Reading {
+  readonly type: DataType;
+  readonly decimalComma?: boolean;
+  readonly dayFirst?: boolean;
+}
+
+export function isParseable(type: DataType): boolean {
+  return isNumeric(type) || ['string', 'binary', 'boolean', 'date', 'timestamp', 'time'].includes(type.kind);
+}
+
+/**
+ * Reads text as people write values, which is more than a cast accepts: see kernels/lib/number.ts and moment.ts.
+ * A blank becomes null. `refuse` is called for the first value that does not fit the type, which is not one of bytes.
+ */
+export function parseColumn(text: Cells, reading: Reading, refuse: (row: number) => never): Column {
+  const { type } = reading;
+  const { length } = text;
+  const width = widthOf(type);
+  const values = type.kind === 'boolean' ? emptyBitmap(length) : allocate(length * width);
+  const validity = copyBitmap(text.validity, length);
+
+  withScratch(() => {
+    const leftovers = allocateInt32(length);
+    const count =
+      runKernel(reading, [...cellArguments(text), values, validity, leftovers]) ?? leaveAll(text, validity, leftovers);
+    if (count === 0) return;
+    // The kernels leave what is rare: a float of more than 19 digits, say, or "yes" for a boolean.
+    const read = (row: number): string => cellText(text, row);
+    const parse = scalarParser(type);
+    const rows = Array.from(leftovers.subarray(0, count), (entry) => (entry < 0 ? ~entry : entry));
+    const scalars = rows.map(
+      (row, i) => parse(leftovers[i] < 0 ? read(row) : plainNumber(read(row), reading)) ?? refuse(row),
+    );
+    const parsed = columnOfScalars(type, scalars).values;
+    for (const [i, row] of rows.entries()) {
+      if (width > 0) values.set(parsed.subarray(i * width, (i + 1) * width), row * width);
+      else if (scalars[i]) setBit(values, row);
+    }
+  });
+  return makeColumn(type, length, { values, validity: countSetBits(validity, length) === length ? null : validity });
+}
+
+/** Gives the count of leftovers, or undefined if no kernel reads the type. */
+function runKernel({ type, decimalComma, dayFirst = false }: Reading, buffers: Buffers): number | undefined {
+  const mark = (decimalComma ? ',' : '.').charCodeAt(0);
+  if (isFloat(type)) return numbers.parseFloats(...buffers, mark, widthOf(type), powersOfTen());
+  if (isNumeric(type)) {
+    const [min, max] = rangeOf(type);
+    const range = max > INT64_MAX ? ([min === 0n ? min : INT64_MIN, INT64_MAX] as const) : ([min, max] as const);
+    return numbers.parseScaled(...buffers, mark, widthOf(type), type.kind === 'decimal' ? type.scale : 0, ...range);
+  }
+  if (type.kind === 'date') return dates.parseMoments(...buffers, dayFirst, AS_DAYS);
+  if (type.kind === 'timestamp') return dates.parseMoments(...buffers, dayFirst, DECIMALS_OF_UNIT[type.unit]);
+  return type.kind === 'boolean' ? dates.parseBooleans(...buffers) : undefined;
+}
+
+function leaveAll(text: Cells, validity: Uint8Array, leftovers: Int32Array): number {
+  let count = 0;
+  for (let row = 0; row < text.length; row++) {
+    if (cellText(text, row).trim() === '') clearBit(validity, row);
+    else leftovers[count++] = ~row;
+  }
+  return count;
+}
+
+/** Text that a kernel has found to be a number, as a cast wants it. */
+function plainNumber(text: string, { decimalComma }: Reading): string {
+  const [digits, exponent] = text.split(/e(?=[-+]?\d)/i);
+  const sign = /[-−(]/.test(digits) || exponent?.trimEnd().endsWith('-') ? '-' : '';
+  const plain = digits.replace(decimalComma ? /[^\d,]/g : /[^\d.]/g, '').replace(',', '.');
+  return sign + plain + (exponent === undefined ? '' : `e${Number.parseInt(exponent, 10)}`);
+}

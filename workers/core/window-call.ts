@@ -1,0 +1,46 @@
+import type { DataType } from './types.js';
+
+export type AggregateName = 'sum' | 'avg' | 'min' | 'max' | 'count' | 'first' | 'last';
+
+export type WindowFunctionName =
+  | 'rowNumber'
+  | 'rank'
+  | 'denseRank'
+  | 'percentRank'
+  | 'cumeDist'
+  | 'ntile'
+  | 'lag'
+  | 'lead'
+  | 'nthValue'
+  | AggregateName;
+
+/**
+ * The rows that a function sees, as distances from the current row; both ends are included, and an infinity is
+ * unbounded. In a `range` frame a distance is in the order key's physical units, and 0 takes in all the row's peers.
+ */
+export interface Frame {
+  readonly unit: 'rows' | 'range';
+  readonly start: number;
+  readonly end: number;
+}
+
+export const WHOLE_GROUP: Frame = { unit: 'rows', start: Number.NEGATIVE_INFINITY, end: Number.POSITIVE_INFINITY };
+
+/** A resolved window or aggregate function. */
+export interface WindowCall {
+  readonly name: WindowFunctionName;
+  /** Input columns: the value if there is one, then the default of `lag` and `lead` if there is one. */
+  readonly args: readonly number[];
+  /** The buckets of `ntile`, the distance of `lag` and `lead`, or the 1-based row of `nthValue`. Otherwise 0. */
+  readonly n: number;
+  readonly ignoreNulls: boolean;
+  readonly frame: Frame;
+  readonly type: DataType;
+  /** The call as the user would write it, for errors. */
+  readonly text: string;
+}
+
+/** Whether a frame measures distances in the order key, and so has to read that key's values. */
+export function measuresKey({ unit, start, end }: Frame): boolean {
+  return unit === 'range' && [start, end].some((bound) => bound !== 0 && Number.isFinite(bound));
+}

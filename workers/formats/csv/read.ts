@@ -1,0 +1,61 @@
+// The second pass over a file: makes a batch of records that the survey has found and checked.
+import { type Batch, lazyBatch } from '../../columns/batch.js';
+import type { RowSet } from '../../columns/bitmap.js';
+import type { Column } from '../../columns/column.js';
+import { onlyRows } from '../../columns/gather.js';
+import { layoutOf, typeName } from '../../core/types.js';
+import { RowcallError } from '../../core/errors.js';
+import { cellText } from '../../columns/values/cells.js';
+import { excerpt, fileChanged, placeOf } from '../bytes/file-bytes.js';
+import { parseColumn, type Reading } from '../../columns/values/parse-column.js';
+import { cellsOf, rawColumn, textColumn } from './fields.js';
+import { type Records, readWindow, scanRecords } from './scan.js';
+import type { Table } from './inspect.js';
+
+/** A field's values, or some fields as they are written. */
+export type FileColumn = ValueColumn | { readonly raw: readonly number[] };
+type ValueColumn = Reading & { readonly field: number; readonly name: string };
+
+export interface BatchRequest {
+  readonly table: Table;
+  readonly start: number;
+  readonly end: number;
+  readonly rows: number;
+  readonly columns: readonly FileColumn[];
+}
+
+export function readBatch(request: BatchRequest): Batch {
+  const { rows, columns, table } = request;
+  let records: Records | undefined;
+  return lazyBatch(rows, columns.length, (index, needed) => {
+    const column = columns[index];
+    records ??= findRecords(request);
+    return 'raw' in column
+      ? rawColumn(records, column.raw, table.grammar)
+      : valueColumn(records, column, request, needed);
+  });
+}
+
+function findRecords({ table: { file, grammar }, start, end, rows, columns }: BatchRequest): Records {
+  const isWholeRecord = (column: FileColumn): boolean =>
+    'raw' in column && column.raw.length === grammar.width && column.raw.every((field, i) => field === i);
+  const bytes = readWindow({ ...file, size: end }, start, end - start);
+  const records = scanRecords(bytes, grammar, { maxRows: rows, splits: !columns.every(isWholeRecord) });
+  if (records.rows !== rows) throw fileChanged(file);
+  return records;
+}
+
+function valueColumn(records: Records, column: ValueColumn, { table, start }: BatchRequest, needed: RowSet): Column {
+  const { field, name, type } = column;
+  const source = [records, field, table.grammar, table.nullValues] as const;
+  if (layoutOf(type) === 'bytes') return { ...textColumn(...source), type };
+  const text = needed === null ? cellsOf(...source) : onlyRows(textColumn(...source), needed);
+  return parseColumn(text, column, (row) => {
+    const place = placeOf(table.file, start + records.index[row * records.stride + field]);
+    const value = excerpt(cellText(text, row));
+    const message =
+      `${table.file.name}, line ${place.line}: ${value} in column "${name}" is not a valid ${typeName(type)}. ` +
+      'Give the column another type in schema (--schema), or list the value in nullValues (--null).';
+    throw new RowcallError('INVALID_CAST', message, { file: table.file.name, column: name, ...place });
+  });
+}

@@ -1,0 +1,121 @@
+import { INT64_MAX, INT64_MIN } from '../../core/types.js';
+import {
+  END,
+  FLOAT_TOKEN,
+  INTEGER_TOKEN,
+  KIND,
+  LIST_TOKEN,
+  NEXT,
+  OBJECT_TOKEN,
+  START,
+  TOKEN_INTS,
+  TWIN,
+} from '../../kernels/lib/json-tape.js';
+import { mergeRows, newShape, type Shape } from './shape.js';
+import type { Tape } from './tape.js';
+
+/** Any number of this many digits survives as a float64. */
+const SAFE_DIGITS = 15;
+/** The most that `toPrecision` gives. */
+const MAX_PRINTED_DIGITS = 100;
+const [MINUS, POINT, ZERO, NINE] = Buffer.from('-.09');
+
+/** The shape of a tape's rows, or only their keys. `base` is where the tape's text starts, counting through all the files. */
+export function shapeOf(tape: Tape, base: number, needsTypes: boolean): Shape {
+  const { tokens } = tape;
+  const fieldsByTwin = new Map<Shape, Map<number, Shape>>();
+
+  function fieldFor(object: Shape, key: number): Shape {
+    const name = tape.nameOf(key);
+    const field = object.fields?.get(name) ?? newShape(base + tokens[key + START]);
+    object.fields = (object.fields ?? new Map()).set(name, field);
+    return field;
+  }
+
+  function addMembers(object: Shape, token: number): void {
+    let known = fieldsByTwin.get(object);
+    if (known === undefined) {
+      known = new Map();
+      fieldsByTwin.set(object, known);
+    }
+    for (let key = token + TOKEN_INTS; key < tokens[token + NEXT]; key = tokens[key + TOKEN_INTS + NEXT]) {
+      let field = known.get(tokens[key + TWIN]);
+      if (field === undefined) {
+        field = fieldFor(object, key);
+        known.set(tokens[key + TWIN], field);
+      }
+      if (needsTypes) addValue(field, key + TOKEN_INTS);
+    }
+  }
+
+  function addValue(shape: Shape, token: number): void {
+    const kind = tokens[token + KIND];
+    shape.kinds |= kind;
+    if (kind === INTEGER_TOKEN || kind === FLOAT_TOKEN) addNumber(shape, tape, token);
+    else if (kind === OBJECT_TOKEN) addMembers(shape, token);
+    else if (kind === LIST_TOKEN) {
+      shape.item ??= newShape();
+      for (let item = token + TOKEN_INTS; item < tokens[token + NEXT]; item = tokens[item + NEXT])
+        addValue(shape.item, item);
+    }
+  }
+
+  const rows = newShape();
+  for (const row of tape.rows()) addMembers(rows, row);
+  // Merging makes maps of the objects with too many keys, which keeps the result small.
+  return mergeRows(newShape(), rows);
+}
+
+function addNumber(shape: Shape, { text, tokens }: Tape, token: number): void {
+  const start = tokens[token + START];
+  const end = tokens[token + END];
+  const first = text[start] === MINUS ? start + 1 : start;
+  let point = end;
+  let isPlain = true;
+  for (let at = tokens[token + KIND] === FLOAT_TOKEN ? first : end; at < end; at++) {
+    if (text[at] === POINT) point = at;
+    else if (text[at] < ZERO || text[at] > NINE) isPlain = false;
+  }
+  const scale = Math.max(0, end - point - 1);
+  if (isPlain) {
+    shape.whole = Math.max(shape.whole, point - first);
+    shape.scale = Math.max(shape.scale, scale);
+  }
+  if (!isPlain || point - first + scale > SAFE_DIGITS)
+    addLongNumber(shape, text.toString('latin1', start, end), isPlain);
+}
+
+function addLongNumber(shape: Shape, number: string, isPlain: boolean): void {
+  if (!isPlain) {
+    const [, whole, fraction = '', exponent] = /(\d+)(?:\.(\d+))?e(.*)/i.exec(number) ?? [];
+    // No decimal holds NaN or an infinity, but a float does.
+    shape.whole = Math.max(
+      shape.whole,
+      whole === undefined ? Number.POSITIVE_INFINITY : whole.length + Number(exponent),
+    );
+    if (whole === undefined) return;
+    shape.scale = Math.max(shape.scale, fraction.length - Number(exponent));
+  } else if (!number.includes('.')) shape.exceedsInt64 ||= !isInt64(number);
+  shape.exceedsFloat64 ||= !isFloat64(number);
+}
+
+function isInt64(integer: string): boolean {
+  const bound = String(integer.startsWith('-') ? INT64_MIN : INT64_MAX);
+  return integer.length < bound.length || (integer.length === bound.length && integer <= bound);
+}
+
+/** Whether the nearest float64, printed to as many digits, is the same number: whether it can have come from one. */
+function isFloat64(number: string): boolean {
+  const value = Number(number);
+  if (String(value) === number) return true;
+  const digits = significantDigits(number);
+  if (digits === '' || digits.length > MAX_PRINTED_DIGITS) return digits === '';
+  return [String(value), value.toPrecision(digits.length)].some((printed) => significantDigits(printed) === digits);
+}
+
+function significantDigits(number: string): string {
+  const digits = number.replace(/e.*/i, '').replace(/^[-0.]+|\./g, '');
+  let end = digits.length;
+  while (digits[end - 1] === '0') end--;
+  return digits.slice(0, end);
+}

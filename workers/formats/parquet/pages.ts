@@ -1,0 +1,97 @@
+// Walks the page headers of a column chunk, which says where it can be cut without decompressing anything.
+import type { ByteSource } from '../bytes/byte-source.js';
+import { Damage, expect, parsing } from '../bytes/damage.js';
+import { type Chunk, type Leaf, PHYSICAL } from './metadata.js';
+import { asCount, asList, asStruct, decodeStruct, type Struct } from './thrift.js';
+
+const PAGE_TYPES = { data: 0, dictionary: 2, dataV2: 3 } as const;
+const DICTIONARY_ENCODINGS = [2, 8];
+/** Bytes of a value in memory, by physical type. A string's own bytes are counted apart. */
+const VALUE_BYTES = [0.125, 4, 8, 12, 4, 8, 4];
+const FIRST_GUESS_BYTES = 256;
+const MAX_HEADER_BYTES = 16 * 1024 * 1024;
+
+/** A place between two pages at which a row starts. */
+export interface Cut {
+  readonly row: number;
+  readonly value: number;
+  readonly at: number;
+  /** How many values there are up to the end of the last page before this place that needs the dictionary. */
+  readonly dictionaryValues: number;
+}
+
+export interface ChunkPages {
+  readonly dictionaryLength: number;
+  /** Ascending. The first is before the first data page, and the last at the chunk's end. */
+  readonly cuts: readonly Cut[];
+  /** Roughly, once decoded. */
+  readonly bytes: number;
+}
+
+export function surveyChunk(source: ByteSource, chunk: Chunk, leaf: Leaf, rows: number): ChunkPages {
+  const end = chunk.at + chunk.length;
+  const cuts: Cut[] = [];
+  const firstRows = leaf.isRepeated ? readOffsetIndex(source, chunk) : undefined;
+  let [row, value, dictionaryValues, dictionaryLength, entryBytes, textBytes] = [0, 0, 0, 0, 0, 0];
+  for (let at = chunk.at; at < end; ) {
+    const page = readPage(source, at, end, leaf.isRepeated);
+    if (page.type === PAGE_TYPES.dictionary) {
+      expect(at === chunk.at, 'a dictionary page is out of place');
+      [dictionaryLength, entryBytes] = [page.length, page.plainLength / Math.max(1, page.values)];
+    } else if (page.values > 0) {
+      if (Number.isNaN(row)) row = firstRows?.get(at) ?? row;
+      expect(!(row < (cuts.at(-1)?.row ?? 0) || row > rows), 'its pages do not add up to its row count');
+      if (!Number.isNaN(row)) cuts.push({ row, value, at, dictionaryValues });
+      row += page.rows;
+      value += page.values;
+      if (page.usesDictionary) dictionaryValues = value;
+      textBytes += page.usesDictionary ? page.values * entryBytes : page.plainLength;
+    }
+    at += page.length;
+  }
+  expect(value === chunk.values && (row === rows || Number.isNaN(row)), 'its pages do not add up to its row count');
+  cuts.push({ row: rows, value, at: end, dictionaryValues });
+
+  const { physical = 0, length = 0 } = leaf.node;
+  const text = physical === PHYSICAL.bytes ? (chunk.textLength ?? textBytes) : 0;
+  return { dictionaryLength, cuts, bytes: value * (VALUE_BYTES[physical] ?? length) + text };
+}
+
+/** The first row of each page, by the page's position. */
+function readOffsetIndex(source: ByteSource, { offsetIndex }: Chunk): Map<number, number> | undefined {
+  if (offsetIndex === undefined) return undefined;
+  const bytes = source.peek(...offsetIndex);
+  const pages = asList(parsing(() => decodeStruct(bytes)).struct.field_1).map(asStruct);
+  return new Map(pages.map((page) => [asCount(page.field_1), asCount(page.field_3)]));
+}
+
+/** `rows` is NaN where the header does not tell: a first-version page of a list states its values alone. */
+function readPage(source: ByteSource, at: number, end: number, isRepeated: boolean) {
+  const { struct: header, length: headerLength } = readHeader(source, at, end);
+  const type = asCount(header.field_1);
+  const length = headerLength + asCount(header.field_3);
+  expect(at + length <= end, 'a page runs past its column');
+  const isV2 = type === PAGE_TYPES.dataV2;
+  const parts: Record<number, unknown> = {
+    [PAGE_TYPES.data]: header.field_5,
+    [PAGE_TYPES.dictionary]: header.field_7,
+    [PAGE_TYPES.dataV2]: header.field_8,
+  };
+  const part = type in parts ? asStruct(parts[type]) : { field_1: 0 };
+  const values = asCount(part.field_1);
+  const rows = !isRepeated ? values : isV2 ? asCount(part.field_3) : Number.NaN;
+  const usesDictionary = DICTIONARY_ENCODINGS.includes((isV2 ? part.field_4 : part.field_2) as number);
+  return { type, length, plainLength: asCount(header.field_2), values, rows, usesDictionary };
+}
+
+/** A header does not state its own length, and its statistics may hold whole values. */
+function readHeader(source: ByteSource, at: number, end: number): { struct: Struct; length: number } {
+  for (let guess = FIRST_GUESS_BYTES; ; guess *= 16) {
+    const bytes = source.peek(at, Math.min(end, at + guess));
+    try {
+      return decodeStruct(bytes);
+    } catch (cause) {
+      if (at + guess >= end || guess >= MAX_HEADER_BYTES) throw new Damage('a page header is damaged', { cause });
+    }
+  }
+}

@@ -1,0 +1,161 @@
+// Routines that read and write Parquet files.
+import { type BinaryFile, fileSource } from '../bytes/byte-source.js';
+import { blaming } from '../bytes/damage.js';
+import { type Batch, batchOf, lazyBatch } from '../../columns/batch.js';
+import type { Column } from '../../columns/column.js';
+import { onlyRows } from '../../columns/gather.js';
+import { concatBytes } from '../../columns/slice.js';
+import { type DataType, type Schema, sameType } from '../../core/types.js';
+import type { Extent } from '../../columns/memory/extent.js';
+import { withScratchAsync } from '../../columns/memory/scratch.js';
+import { loadBatch, type StoredBatch, storeBatch } from '../../columns/stored.js';
+import type { Recipe } from '../../columns/protocol.js';
+import { isRowError } from '../../core/row-error.js';
+import type { Task } from '../../columns/task.js';
+import { describeColumns, hintFor, type ParquetColumn } from './column-types.js';
+import { restore } from './convert.js';
+import { decodePages, type PageRange, plainField } from './decode.js';
+import { encodeColumn, schemaOf } from './encode.js';
+import { ARROW_SCHEMA_KEY, type Chunk, type Codec, type Footer, leavesOf, type RowGroup } from './metadata.js';
+import { type ChunkPages, surveyChunk } from './pages.js';
+import { readFooter } from './read-footer.js';
+
+export interface ParquetFile {
+  readonly columns: readonly ParquetColumn[];
+  readonly groups: readonly RowGroup[];
+}
+
+export type ColumnRead = { readonly column: ParquetColumn } & (
+  | { readonly range: PageRange }
+  | { readonly stored: StoredBatch }
+);
+
+/** A column of a row group that goes from one file to another as it is. */
+export interface Copy {
+  readonly file: BinaryFile;
+  readonly chunks: readonly Chunk[];
+}
+
+/** A row group, whose chunks are placed as if `bytes` and then each of `copied` began the file. */
+export interface ParquetPart extends RowGroup {
+  readonly bytes: Extent;
+  readonly copied: readonly Extent[];
+}
+
+export interface OutputSchema extends Omit<Footer, 'groups'> {
+  /** For each column, the type that its pages decode to. */
+  readonly plain: readonly DataType[];
+}
+
+export function open({ file, declared }: { file: BinaryFile; declared: Schema }): ParquetFile {
+  return blaming({ format: 'Parquet', file: file.name }, () => {
+    const footer = readFooter(fileSource(file));
+    return { columns: describeColumns(footer, declared), groups: footer.groups };
+  });
+}
+
+/** For each column of a row group, the pages of each of its leaves. */
+export function survey(args: { file: BinaryFile; columns: readonly ParquetColumn[]; group: RowGroup }): ChunkPages[][] {
+  const { file, columns, group } = args;
+  return columns.map(({ node }, i) =>
+    blaming({ format: 'Parquet', file: file.name, column: node.name }, () =>
+      leavesOf(node).map((leaf, j) => surveyChunk(fileSource(file), group.columns[i][j], leaf, group.rows)),
+    ),
+  );
+}
+
+export function read({
+  file,
+  rows,
+  columns,
+}: {
+  file: BinaryFile;
+  rows: number;
+  columns: readonly ColumnRead[];
+}): Batch {
+  return lazyBatch(rows, columns.length, (index, needed) => {
+    const wanted = columns[index];
+    const { name, type } = wanted.column.field;
+    const column =
+      'stored' in wanted ? loadBatch(wanted.stored).column(0) : decode(file, wanted.column, wanted.range, rows)[0]();
+    return 'stored' in wanted && sameType(column.type, type)
+      ? column
+      : restore(onlyRows(column, needed), type, name, file.name);
+  });
+}
+
+/** Keeps some rows of one column, in batches of `step`. One with a bad row stays as decoded, for `read` to convert. */
+export async function decodeOnce(
+  { file, column, range, step }: { file: BinaryFile; column: ParquetColumn; range: PageRange; step: number },
+  task: Task,
+): Promise<StoredBatch[]> {
+  const { name, type } = column.field;
+  const keep = (plain: Column): Promise<StoredBatch> => {
+    let kept = plain;
+    try {
+      kept = restore(plain, type, name, file.name);
+    } catch (thrown) {
+      if (!isRowError(thrown)) throw thrown;
+    }
+    return storeBatch(batchOf(kept.length, [kept]), task.writer);
+  };
+  const stored: StoredBatch[] = [];
+  for (const make of decode(file, column, range, step)) {
+    task.throwIfCancelled();
+    stored.push(await withScratchAsync(() => keep(make())));
+  }
+  return stored;
+}
+
+function decode(file: BinaryFile, { node, field }: ParquetColumn, range: PageRange, step: number): Array<() => Column> {
+  const suspect = { format: 'Parquet', file: file.name, column: field.name } as const;
+  return blaming(suspect, () => decodePages(file, node, range, step)).map((make) => () => blaming(suspect, make));
+}
+
+export function outputSchema({ schema }: { schema: Schema }): OutputSchema {
+  const described = schema.map(schemaOf);
+  return {
+    columns: described.map(({ node }) => node),
+    plain: described.map(({ node }) => plainField(node).type),
+    properties: { [ARROW_SCHEMA_KEY]: hintFor(schema) },
+    createdBy: described[0].createdBy,
+  };
+}
+
+/** Makes one row group. The columns that `copies` has are never asked for, and so never decoded. */
+export async function encode(
+  args: { input: Recipe; schema: Schema; codec: Codec; copies: ReadonlyArray<Copy | undefined>; pieceBytes: number },
+  task: Task,
+): Promise<ParquetPart> {
+  const { schema, codec, copies, pieceBytes } = args;
+  const batch = await task.open(args.input);
+  let position = 0;
+  const place = (chunk: Chunk): Chunk => {
+    position += chunk.length;
+    return { ...chunk, at: position - chunk.length };
+  };
+
+  const parts: Uint8Array[] = [];
+  const columns = schema.map((field, i) => {
+    if (copies[i] || batch.length === 0) return [];
+    task.throwIfCancelled();
+    const { bytes, footer } = encodeColumn(batch.column(i), field, codec);
+    const [chunks] = footer.groups[0].columns;
+    parts.push(...chunks.map(({ at, length }) => bytes.subarray(at, at + length)));
+    return chunks.map(place);
+  });
+  const bytes = await task.writer.write([concatBytes(parts)]);
+
+  const copied: Extent[] = [];
+  for (const [i, copy] of copies.entries()) {
+    if (copy === undefined) continue;
+    columns[i] = copy.chunks.map(place);
+    for (const { at, length } of copy.chunks) {
+      for (let start = at; start < at + length; start += pieceBytes) {
+        const piece = (): Uint8Array => fileSource(copy.file).read(start, Math.min(at + length, start + pieceBytes));
+        copied.push(await withScratchAsync(() => task.writer.write([piece()])));
+      }
+    }
+  }
+  return { rows: batch.length, columns, bytes, copied };
+}

@@ -1,0 +1,113 @@
+// Finds out which types the values of a string column could have.
+import { STRING } from '../../core/types.js';
+import { loadKernels } from '../../columns/memory/load-kernels.js';
+import { allocateInt32, withScratch } from '../../columns/memory/scratch.js';
+import { columnOfScalars } from '../../columns/values/scalars.js';
+import { type CellArguments, type Cells, cellArguments, cellText } from '../../columns/values/cells.js';
+import { powersOfTen } from '../../columns/values/powers.js';
+import { MISFIT, MOMENT, NUMBER } from './traits.js';
+
+const numbers = loadKernels<{
+  examineNumbers(...args: [...CellArguments, mark: number, powers: BigUint64Array, report: Int32Array]): number;
+}>('parse-numbers');
+const dates = loadKernels<{
+  examineMoments(...args: [...CellArguments, dayFirst: boolean, report: Int32Array]): number;
+  examineBooleans(...args: [...CellArguments, report: Int32Array]): number;
+}>('parse-dates');
+
+export interface NumberEvidence {
+  readonly traits: number;
+  /** The most digits before and after the decimal mark. */
+  readonly whole: number;
+  readonly decimals: number;
+}
+
+/** The traits of a column under each way to read it. Evidence about parts of a column adds up to that of the whole. */
+export interface Evidence {
+  readonly point: NumberEvidence;
+  readonly comma: NumberEvidence;
+  readonly dayFirst: number;
+  readonly monthFirst: number;
+  readonly boolean: number;
+  /** In a column that is otherwise numbers or dates, a value that is neither. */
+  readonly spoiler?: string;
+}
+
+const NO_NUMBERS: NumberEvidence = { traits: 0, whole: 0, decimals: 0 };
+export const NO_EVIDENCE: Evidence = { point: NO_NUMBERS, comma: NO_NUMBERS, dayFirst: 0, monthFirst: 0, boolean: 0 };
+
+/** Whether only text is left, so that no further value can change anything. */
+export function isText({ point, comma, dayFirst, monthFirst, boolean }: Evidence): boolean {
+  return (point.traits & comma.traits & dayFirst & monthFirst & boolean & MISFIT) !== 0;
+}
+
+function mergeNumbers(a: NumberEvidence, b: NumberEvidence): NumberEvidence {
+  return { traits: a.traits | b.traits, whole: Math.max(a.whole, b.whole), decimals: Math.max(a.decimals, b.decimals) };
+}
+
+/** `b` is about the later values. */
+export function mergeEvidence(a: Evidence, b: Evidence): Evidence {
+  if (isText(a)) return a;
+  return {
+    point: mergeNumbers(a.point, b.point),
+    comma: mergeNumbers(a.comma, b.comma),
+    dayFirst: a.dayFirst | b.dayFirst,
+    monthFirst: a.monthFirst | b.monthFirst,
+    boolean: a.boolean | b.boolean,
+    spoiler: b.spoiler,
+  };
+}
+
+/** Tries the readings that `known` has not ruled out. Also gives the last row at which one of them failed. */
+function tryReadings(text: Cells, known: Evidence): [Evidence, number] {
+  const cells = cellArguments(text);
+  const report = allocateInt32(3);
+  let lastMisfit = 0;
+  const attempt = (before: number, examine: () => number): number => {
+    if (before & MISFIT) return MISFIT;
+    const traits = examine();
+    if (traits & MISFIT) lastMisfit = Math.max(lastMisfit, report[0]);
+    return traits;
+  };
+  const asNumbers = (before: NumberEvidence, mark: string): NumberEvidence => {
+    const run = (): number => numbers.examineNumbers(...cells, mark.charCodeAt(0), powersOfTen(), report);
+    return { traits: attempt(before.traits, run), whole: report[1], decimals: report[2] };
+  };
+
+  // Values that have no mark, or no day and month to confuse, read the same both ways.
+  const point = asNumbers(known.point, '.');
+  const comma = point.traits & (MISFIT | NUMBER.hasPoint | NUMBER.hasComma) ? asNumbers(known.comma, ',') : point;
+  const dayFirst = attempt(known.dayFirst, () => dates.examineMoments(...cells, true, report));
+  const monthFirst =
+    dayFirst & (MISFIT | MOMENT.needsOrder)
+      ? attempt(known.monthFirst, () => dates.examineMoments(...cells, false, report))
+      : dayFirst;
+  const boolean = attempt(known.boolean, () => dates.examineBooleans(...cells, report));
+  return [{ point, comma, dayFirst, monthFirst, boolean }, lastMisfit];
+}
+
+/** What `known` and the values of `text` show together. */
+export function examineColumn(text: Cells, known: Evidence): Evidence {
+  const [found, lastMisfit] = withScratch(() => tryReadings(text, known));
+  const evidence = mergeEvidence(known, found);
+  if (!isText(evidence)) return evidence;
+  const firstFew: string[] = [];
+  for (let row = 0; row < text.length && firstFew.length < 5; row++) {
+    const value = cellText(text, row);
+    if (value !== '') firstFew.push(value);
+  }
+  const typed = firstFew.filter((value) => /\d/.test(value) && kindOf(value) !== 'text').length;
+  return 2 * typed > firstFew.length ? { ...evidence, spoiler: cellText(text, lastMisfit).slice(0, 100) } : evidence;
+}
+
+export type Kind = 'blank' | 'number' | 'date' | 'boolean' | 'text';
+
+export function kindOf(value: string): Kind {
+  if (value.trim() === '') return 'blank';
+  const [{ point, comma, dayFirst, monthFirst, boolean }] = withScratch(() =>
+    tryReadings(columnOfScalars(STRING, [value]), NO_EVIDENCE),
+  );
+  if ((point.traits | comma.traits) & NUMBER.finite) return 'number';
+  if ((dayFirst | monthFirst) & MOMENT.dated) return 'date';
+  return boolean & MISFIT ? 'text' : 'boolean';
+}

@@ -1,0 +1,40 @@
+import { isUtf8 } from 'node:buffer';
+import type { Task } from '../../columns/task.js';
+import { markedEncoding, UTF8, unmarkedUtf16, WESTERN, wholeCharacters } from './encodings.js';
+import { readBytes, type TextFile } from '../bytes/file-bytes.js';
+
+const HEAD_BYTES = 64 * 1024;
+
+export interface Detected {
+  /** Unset if the text is not Unicode, and so in some code page. */
+  readonly encoding?: string;
+  /** The length of its byte-order mark, or 0. */
+  readonly markBytes: number;
+}
+
+/** Goes by the start of the file alone. */
+export function detectEncoding({ file }: { file: TextFile }): Detected {
+  const head = readBytes(file, 0, HEAD_BYTES);
+  const isPlain = (): boolean => isUtf8(head.length < file.size ? wholeCharacters(head) : head);
+  return markedEncoding(head) ?? { encoding: unmarkedUtf16(head) ?? (isPlain() ? UTF8 : undefined), markBytes: 0 };
+}
+
+export interface Transcoded {
+  readonly size: number;
+  /** If the encoding was a guess, a word as that reads it. */
+  readonly example?: string;
+}
+
+export async function copyAsUtf8(
+  { file, encoding, target }: { file: TextFile; encoding?: string; target: string },
+  task: Task,
+): Promise<Transcoded> {
+  const { transcode } = await import('./transcode.js');
+  const example = encoding === undefined ? (await import('./code-page.js')).westernExample(file, task) : undefined;
+  return { size: transcode(file, encoding ?? WESTERN, target, task), example };
+}
+
+/** Throws the error for a byte that is not UTF-8. */
+export async function refuseByte({ file, offset }: { file: TextFile; offset: number }): Promise<never> {
+  throw (await import('./transcode.js')).notInEncoding(file, offset, 'UTF-8');
+}

@@ -1,0 +1,99 @@
+import { allocateColumn, type Column } from '../../columns/column.js';
+import { type DataType, FLOAT64, INT64, isFloat, isInteger, widthOf } from '../../core/types.js';
+import { loadKernels } from '../../columns/memory/load-kernels.js';
+import { rangeOf } from '../../columns/values/scalars.js';
+
+type Bytes = Uint8Array;
+type Combine = (op: number, left: Bytes, right: Bytes, validity: Bytes | null, count: number, out: Bytes) => number;
+
+export const numberKernels = loadKernels<{
+  widenIntegers(values: Bytes, from: number, count: number, out: Bytes): void;
+  narrowIntegers(
+    values: Bytes,
+    validity: Bytes | null,
+    count: number,
+    least: bigint,
+    most: bigint,
+    width: number,
+    out: Bytes,
+  ): number;
+  integersToFloats(values: Bytes, count: number, width: number, out: Bytes): void;
+  convertFloats(values: Bytes, count: number, width: number, out: Bytes): void;
+  floatsToIntegers(values: Bytes, validity: Bytes | null, count: number, out: Bytes): number;
+  combineIntegers: Combine;
+  combineFloats: Combine;
+  compareIntegers(left: Bytes, right: Bytes, count: number, accepted: number, out: Bytes): void;
+  compareValues(
+    leftOffsets: Int32Array | null,
+    left: Bytes,
+    rightOffsets: Int32Array | null,
+    right: Bytes,
+    width: number,
+    count: number,
+    accepted: number,
+    out: Bytes,
+  ): void;
+}>('arithmetic');
+
+export const OPERATORS = ['plus', 'minus', 'times', 'div', 'mod'] as const;
+export type Operator = (typeof OPERATORS)[number];
+
+const NARROW_INTEGERS = ['int8', 'int16', 'int32', 'uint8', 'uint16', 'uint32'];
+
+/** Builds the error for a row that a kernel refused. */
+export type Refusal = (row: number) => Error;
+
+export function throwIfRefused(row: number, refuse: Refusal): void {
+  if (row >= 0) throw refuse(row);
+}
+
+/** Whether int64 holds every value of a type as it is: integers but for uint64, and the temporal types. */
+export function fitsInt64(type: DataType): boolean {
+  return isInteger(type) ? type.kind !== 'uint64' : ['date', 'timestamp', 'time', 'duration'].includes(type.kind);
+}
+
+/** Whether the kernels convert to and from a type. */
+export function isMachineNumber(type: DataType): boolean {
+  return isFloat(type) || (isInteger(type) && fitsInt64(type));
+}
+
+/** The physical values of a column whose type `fitsInt64`. */
+export function toInt64(column: Column): Column {
+  const { type, length, validity, values } = column;
+  if (widthOf(type) === 8) return type.kind === 'int64' ? column : { ...column, type: INT64 };
+  const wide = allocateColumn(INT64, length, validity);
+  numberKernels.widenIntegers(
+    values,
+    NARROW_INTEGERS.indexOf(type.kind === 'date' ? 'int32' : type.kind),
+    length,
+    wide.values,
+  );
+  return wide;
+}
+
+export function toFloat(column: Column, type: DataType = FLOAT64): Column {
+  if (column.type.kind === type.kind) return column;
+  const { length, validity } = column;
+  const out = allocateColumn(type, length, validity);
+  if (isFloat(column.type)) numberKernels.convertFloats(column.values, length, widthOf(type), out.values);
+  else numberKernels.integersToFloats(toInt64(column).values, length, widthOf(type), out.values);
+  return out;
+}
+
+/** Converts between machine numbers, rounding floats toward zero and refusing what does not fit. */
+export function convertNumbers(column: Column, type: DataType, refuse: Refusal): Column {
+  if (isFloat(type)) return toFloat(column, type);
+  const { length, validity } = column;
+  const wide = isFloat(column.type) ? allocateColumn(INT64, length, validity) : toInt64(column);
+  if (isFloat(column.type)) {
+    throwIfRefused(numberKernels.floatsToIntegers(toFloat(column).values, validity, length, wide.values), refuse);
+  }
+  if (type.kind === 'int64') return wide;
+  const out = allocateColumn(type, length, validity);
+  const [least, most] = rangeOf(type);
+  throwIfRefused(
+    numberKernels.narrowIntegers(wide.values, validity, length, least, most, widthOf(type), out.values),
+    refuse,
+  );
+  return out;
+}

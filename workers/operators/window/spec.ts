@@ -1,0 +1,54 @@
+// What the driver and the window's tasks tell each other.
+import type { Extent } from '../../columns/memory/extent.js';
+import type { StoredBatch } from '../../columns/stored.js';
+import type { KeyLayout } from '../../core/sort-key.js';
+import type { WindowCall } from '../../core/window-call.js';
+import type { WindowInput } from '../../functions/frames/functions.js';
+
+export interface WindowSpec {
+  readonly inputs: readonly WindowInput[];
+  readonly partitionBy: readonly KeyLayout[];
+  readonly orderBy: readonly KeyLayout[];
+  readonly calls: readonly WindowCall[];
+}
+
+/** How a sorted run's rows fall into groups, or into sets of peers, as far as its neighbours need to know. */
+export interface Edges {
+  /** These tell only whether keys are equal: see `keyIdentity`. */
+  readonly firstKey: Uint8Array;
+  readonly lastKey: Uint8Array;
+  /** How many rows have the first key, and how many the last. */
+  readonly headRows: number;
+  readonly tailRows: number;
+}
+
+/** What sorting a run tells the driver. */
+export interface SortedRun {
+  readonly rows: number;
+  readonly groups: Edges;
+  readonly peers: Edges;
+  /** How many sets of peers its last group has within it. */
+  readonly tailRanks: number;
+  /** The run's row at each sorted place. */
+  readonly order: Extent;
+  /** A byte per sorted row that says whether it opens a group or a set of peers. */
+  readonly flags: Extent;
+  /** The columns that `valueColumns` lists, sorted. */
+  readonly values: StoredBatch;
+  readonly summaries: Readonly<Record<string, StoredBatch>>;
+}
+
+/** Where a run stands in the whole sorted table. Starts are those of its first row, and ends those of its last. */
+export interface RunPlace {
+  readonly start: number;
+  readonly group: readonly [start: number, end: number];
+  readonly peers: readonly [start: number, end: number];
+  readonly firstRank: number;
+}
+
+/** A run as the tasks of other runs see it. */
+export interface SharedRun extends Pick<SortedRun, 'values' | 'summaries'> {
+  readonly start: number;
+  /** By column: see `Run.carry`. */
+  readonly carries: Readonly<Record<number, number>>;
+}
