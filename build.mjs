@@ -4,6 +4,7 @@ import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { copyDeclarations } from './build/declarations.mjs';
 import { writeEntryPoints } from './build/entry-points.mjs';
+import { declareKernels } from './build/kernel-signatures.mjs';
 import { compileKernels } from './build/kernels.mjs';
 import { modifiedAt } from './build/modified-at.mjs';
 import { DRIVER_ENTRIES, ROOT } from './build/sources.mjs';
@@ -41,11 +42,12 @@ async function rebundle() {
   const old = readdirSync(BUNDLE).filter((name) => name !== 'kernels');
   for (const path of [TYPES, ...old.map((name) => join(BUNDLE, name))]) rmSync(path, { recursive: true, force: true });
   const names = await bundle(BUNDLE);
-  copyDeclarations(DRIVER_ENTRIES.library, TYPES);
+  await copyDeclarations(DRIVER_ENTRIES.library, TYPES);
   writeEntryPoints(names, DIST);
 }
 
 if (!process.argv.includes('--installed')) install();
+declareKernels();
 await compileKernels(join(BUNDLE, 'kernels'));
 run(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc')]);
 if (isBundleStale()) await rebundle();

@@ -1,6 +1,6 @@
 // All that the build knows of where the source is. Paths start at the root, and have no extension.
-import { dirname } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { dirname, join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 
 export const ROOT = dirname(dirname(fileURLToPath(import.meta.url)));
 
@@ -11,7 +11,15 @@ export const DRIVER_ENTRIES = {
   library: 'engine/index',
   command: 'engine/cli/main',
   // An entry of its own, because `toJSON()` must load it without awaiting.
-  'arrow-interop': 'workers/arrow/interop',
+  'arrow-interop': 'workers/formats/arrow/interop',
 };
 
 export const WORKER_ENTRIES = { worker: 'workers/worker' };
+
+/** Where the API declares a line for each function, which gets that function's comment. */
+export const FUNCTION_DECLARATIONS = ['engine/api/functions', 'engine/api/column'];
+
+/** The entry of every function, once `tsc` has run. */
+export async function loadFunctions() {
+  return (await import(pathToFileURL(join(ROOT, 'dist/workers/functions/registry.js')).href)).FUNCTIONS;
+}

@@ -25,7 +25,7 @@ async function tour() {
 if (process.argv.length > 2) {
   // npm runs scripts from the package's root, but the user's paths start from where they typed.
   process.chdir(process.env.INIT_CWD ?? '.');
-  await import(new URL('cli/main.js', import.meta.resolve('rowcall')));
+  await import(new URL('bundle/command.cjs', import.meta.resolve('rowcall')));
 } else {
   await tour();
 }

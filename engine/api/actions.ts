@@ -1,7 +1,8 @@
-import { fileURLToPath } from 'node:url';
 import type { RecordBatch, Table } from 'apache-arrow';
-import type { WriteOptions, WriteResult } from '../../scheduler/formats/interface/options.js';
-import type { Int64Mode } from '../../workers/columns/values/to-js.js';
+import type { WriteResult } from '../../scheduler/formats/interface/format.js';
+import type { WriteOptions } from '../../scheduler/formats/interface/options.js';
+import { oneOf, pathOf, wholeNumber } from '../../workers/core/checks.js';
+import type { Int64Mode } from '../../workers/values.js';
 import { collectRows, type Row } from '../jobs/actions/collect.js';
 import { arrowTable } from '../jobs/actions/consumers.js';
 import type { Action, ActionType, ColumnSchema, ResultOf } from '../jobs/actions/perform.js';
@@ -9,7 +10,6 @@ import { type JobOptions, jobOptions, splitOptions } from '../jobs/job-options.j
 import type { Runner } from '../jobs/runner.js';
 import { streamBatches } from '../jobs/stream.js';
 import type { PlanNode } from '../plan/nodes.js';
-import { oneOf, text, wholeNumber } from './arguments.js';
 
 const SHOWN_ROWS = 20;
 const SHOWN_CHARACTERS = 20;
@@ -103,9 +103,5 @@ export function collectAction(int64: unknown = 'bigint'): Action<'rows'> {
 
 /** The writer checks the options, since they depend on the format. */
 export function writeAction(path: unknown, options: WriteOptions): Action<'write'> {
-  return { ...options, type: 'write', path: pathOf(path) };
-}
-
-export function pathOf(path: unknown): string {
-  return path instanceof URL ? fileURLToPath(path) : text('A path', path);
+  return { type: 'write', path: pathOf(path), options };
 }

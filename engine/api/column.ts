@@ -1,10 +1,9 @@
-import { types } from 'node:util';
+import { invalid, text, typeNamed } from '../../workers/core/checks.js';
 import { RowcallError } from '../../workers/core/errors.js';
-import type { ScalarFunction } from '../../workers/core/expression.js';
-import { fold } from '../../workers/core/graph.js';
+import { definitionOf, type FunctionName, functionNames } from '../../workers/functions/registry.js';
+import { callNode, checkDepth, literalOf, overNode } from '../plan/calls.js';
+import type { ExpressionNode, Literal, SortNode } from '../plan/expression-nodes.js';
 import { describe } from '../plan/notation.js';
-import { childrenOf, type ExpressionNode, type Literal, type SortNode } from '../plan/expression-nodes.js';
-import { invalid, text, typeNamed } from './arguments.js';
 import type { WindowSpec } from './window.js';
 
 /** Where a column is expected, a string is its name. */
@@ -12,29 +11,36 @@ export type ColumnLike = Column | string;
 /** In an operator, a JS value is a literal, a string included. */
 export type Operand = Column | Literal;
 
-/** The workers compute an expression by recursion. */
-const MAX_DEPTH = 2000;
-
-/** Each `.or()` copies the conditions before it, so the list starts afresh after this many. */
-const MAX_CONNECTED = 128;
-
-const depths = new WeakMap<ExpressionNode, number>();
-
-function depthOf(node: ExpressionNode): number {
-  return fold(node, childrenOf, (_, below: number[]) => 1 + below.reduce((a, b) => Math.max(a, b), 0), depths);
+/** The methods that call a function, a line each. What they do comes from their entries. */
+export interface Column {
+  plus(other: Operand): Column;
+  minus(other: Operand): Column;
+  times(other: Operand): Column;
+  div(other: Operand): Column;
+  mod(other: Operand): Column;
+  eq(other: Operand): Column;
+  neq(other: Operand): Column;
+  lt(other: Operand): Column;
+  lte(other: Operand): Column;
+  gt(other: Operand): Column;
+  gte(other: Operand): Column;
+  and(other: Operand): Column;
+  or(other: Operand): Column;
+  not(): Column;
+  isNull(): Column;
+  isNotNull(): Column;
+  isIn(...values: Array<Operand | readonly Operand[]>): Column;
 }
 
 /** An expression over a DataFrame's columns. It is immutable, and belongs to no DataFrame until one uses it. */
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: those methods are put on its prototype below
 export class Column {
   /** @internal */
   constructor(
     /** @internal */ readonly node: ExpressionNode,
     /** @internal */ readonly order?: Omit<SortNode, 'expression'>,
   ) {
-    if (depthOf(node) > MAX_DEPTH) {
-      const message = `An expression may nest ${MAX_DEPTH} deep, and this one is deeper. Give a part of it a column with withColumn().`;
-      throw new RowcallError('INVALID_ARGUMENT', message);
-    }
+    checkDepth(node);
   }
 
   alias(name: string): Column {
@@ -44,76 +50,6 @@ export class Column {
   /** A value that does not convert is an error, never a null. `type` is a name such as `'int64'` or `'decimal(10,2)'`. */
   cast(type: string): Column {
     return new Column({ kind: 'cast', input: nodeOf(this), type: typeNamed(type) });
-  }
-
-  plus(other: Operand): Column {
-    return call('plus', [this, other]);
-  }
-
-  minus(other: Operand): Column {
-    return call('minus', [this, other]);
-  }
-
-  times(other: Operand): Column {
-    return call('times', [this, other]);
-  }
-
-  /** Integers divide to a float64. Division by zero is an error. */
-  div(other: Operand): Column {
-    return call('div', [this, other]);
-  }
-
-  /** The remainder has the sign of the dividend. */
-  mod(other: Operand): Column {
-    return call('mod', [this, other]);
-  }
-
-  eq(other: Operand): Column {
-    return call('eq', [this, other]);
-  }
-
-  neq(other: Operand): Column {
-    return call('neq', [this, other]);
-  }
-
-  lt(other: Operand): Column {
-    return call('lt', [this, other]);
-  }
-
-  lte(other: Operand): Column {
-    return call('lte', [this, other]);
-  }
-
-  gt(other: Operand): Column {
-    return call('gt', [this, other]);
-  }
-
-  gte(other: Operand): Column {
-    return call('gte', [this, other]);
-  }
-
-  and(other: Operand): Column {
-    return connect('and', this, other);
-  }
-
-  or(other: Operand): Column {
-    return connect('or', this, other);
-  }
-
-  not(): Column {
-    return call('not', [this]);
-  }
-
-  isNull(): Column {
-    return call('isNull', [this]);
-  }
-
-  isNotNull(): Column {
-    return call('isNotNull', [this]);
-  }
-
-  isIn(...values: Array<Operand | readonly Operand[]>): Column {
-    return call('isIn', [this, ...(values.flat() as Operand[])]);
   }
 
   /** Nulls first. */
@@ -137,20 +73,44 @@ export class Column {
   /** Computes a window function or an aggregate for each row. Without a window, over the whole table in row order. */
   over(window?: WindowSpec): Column {
     const node = nodeOf(this);
-    if (node.kind !== 'function' || node.over !== undefined) {
-      throw new RowcallError(
-        'INVALID_WINDOW',
-        `over() must directly follow a window function or an aggregate, not ${describe(node)}.`,
-      );
-    }
+
     if (window !== undefined && !Array.isArray(window?.node?.orderBy))
       throw invalid('A window', 'made with Window.partitionBy() or Window.orderBy()', window);
-    return new Column({ ...node, over: window?.node ?? { partitionBy: [], orderBy: [] } });
+    return new Column(overNode(node, window?.node ?? { partitionBy: [], orderBy: [] }));
   }
 
   toString(): string {
     return describe(this.node);
   }
+}
+
+for (const name of functionNames().filter((each) => definitionOf(each).api === 'method')) {
+  const build = builderOf(name);
+  function method(this: Column, ...args: unknown[]): Column {
+    return build(this, ...args);
+  }
+  Object.defineProperty(Column.prototype, name, { value: method, writable: true, configurable: true });
+}
+
+/** The API's function for an entry, which reads each of its arguments as that parameter's kind says. */
+export function builderOf(name: FunctionName): (...given: unknown[]) => Column {
+  const { parameters } = definitionOf(name);
+  const build = (...given: unknown[]): Column => {
+    const constants: Record<string, unknown> = {};
+    const args = parameters.flatMap((parameter, i) => {
+      if (parameter.kind === 'n' || parameter.kind === 'ignoreNulls') {
+        constants[parameter.kind] = given[i];
+        return [];
+      }
+      const { kind, repeats, optional } = parameter;
+      const isLeftOut = optional && (given[i] === undefined || (given[i] === null && kind === 'operand'));
+      const values = repeats ? given.slice(i).flat() : isLeftOut ? [] : [given[i]];
+      const isName = (value: unknown): boolean => kind === 'column' || (kind === 'value' && typeof value === 'string');
+      return values.map((value) => (isName(value) ? nodeOf(value as ColumnLike) : operandNode(value as Operand)));
+    });
+    return new Column(callNode(name, args, constants));
+  };
+  return Object.defineProperty(build, 'name', { value: name });
 }
 
 export function nodeOf(column: ColumnLike): ExpressionNode {
@@ -169,27 +129,8 @@ export function sortNodeOf(key: ColumnLike): SortNode {
   return { expression: nodeOf(key), descending: false, nullsFirst: true };
 }
 
-export function literalOf(value: unknown): Literal {
-  // Copies, so that changing the original later does not change the plan.
-  if (types.isDate(value)) return new Date(value);
-  if (types.isUint8Array(value)) return new Uint8Array(value);
-  if (value === null || ['boolean', 'number', 'bigint', 'string'].includes(typeof value)) return value as Literal;
-  throw invalid('A literal', 'null, a boolean, a number, a bigint, a string, a Date or a Uint8Array', value);
-}
-
 export function operandNode(operand: Operand): ExpressionNode {
   return operand instanceof Column ? nodeOf(operand) : { kind: 'literal', value: literalOf(operand) };
-}
-
-function call(name: ScalarFunction, operands: readonly Operand[]): Column {
-  return new Column({ kind: 'call', name, args: operands.map(operandNode) });
-}
-
-/** `a.or(b).or(c)` is one call of three arguments, so that a long list of conditions does not nest. */
-function connect(name: 'and' | 'or', left: Column, right: Operand): Column {
-  const first = nodeOf(left);
-  const isOpen = first.kind === 'call' && first.name === name && first.args.length < MAX_CONNECTED;
-  return new Column({ kind: 'call', name, args: [...(isOpen ? first.args : [first]), operandNode(right)] });
 }
 
 /** Columns may be given one by one, or as a list. */

@@ -1,43 +1,17 @@
-import type { JoinKind, ZipLengths } from '../../scheduler/operators/plan.js';
+import type { JoinKind } from '../../scheduler/operators/plan.js';
+import { invalid } from '../../workers/core/checks.js';
 import { RowcallError } from '../../workers/core/errors.js';
+import type { OptionsOf } from '../../workers/core/options.js';
 import type { JobOptions } from '../jobs/job-options.js';
 import { type PlanJson, planToJson } from '../json/write.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { seeded } from '../plan/seed.js';
+import { type INDEX_OPTIONS, type MAP_PARTITIONS_OPTIONS, STEPS, type ZIP_OPTIONS } from '../plan/steps.js';
 import { Actions } from './actions.js';
-import {
-  atLeastOne,
-  int64,
-  invalid,
-  knownOptions,
-  moduleUrl,
-  oneOf,
-  optional,
-  partitionCount,
-  type SchemaOption,
-  schemaFields,
-  text,
-  wholeNumber,
-} from './arguments.js';
 import { type Column, type ColumnLike, type ColumnList, nodeOf, nodesOf, sortNodesOf } from './column.js';
-import { expr } from './functions.js';
 
-export interface IndexOptions {
-  /** The first id: 0 unless given. */
-  readonly start?: number | bigint;
-  readonly position?: 'first' | 'last';
-}
-
-export interface MapPartitionsOptions {
-  /** A URL, or a path from the working folder. */
-  readonly module: string | URL;
-  /** `'default'` unless given. */
-  readonly export?: string;
-  /** The columns that the function gives: the input's unless given. */
-  readonly schema?: SchemaOption;
-  /** Passed to the function. It must survive structured cloning. */
-  readonly args?: unknown;
-}
+export type IndexOptions = OptionsOf<typeof INDEX_OPTIONS>;
+export type MapPartitionsOptions = OptionsOf<typeof MAP_PARTITIONS_OPTIONS> & { readonly module: string | URL };
 
 export interface GroupedData {
   /** One row per group, in order of first appearance: the keys, then these values. */
@@ -47,97 +21,62 @@ export interface GroupedData {
 /** A table with a row order. Building one runs nothing, and changes no other. */
 export class DataFrame extends Actions {
   select(...columns: ColumnList): DataFrame {
-    return this.derive({ op: 'select', input: this.node, columns: nodesOf(columns) });
+    return this.derive(STEPS.select(this.node, nodesOf(columns)));
   }
 
   drop(...columns: ColumnList): DataFrame {
-    return this.derive({ op: 'drop', input: this.node, names: columnNames('drop()', columns) });
+    return this.derive(STEPS.drop(this.node, columnNames('drop()', columns)));
   }
 
   /** Adds a column at the end, or replaces the one of that name where it stands. */
   withColumn(name: string, column: ColumnLike): DataFrame {
-    return this.derive({
-      op: 'withColumn',
-      input: this.node,
-      name: text('A column name', name),
-      column: nodeOf(column),
-    });
+    return this.derive(STEPS.withColumn(this.node, name, nodeOf(column)));
   }
 
   withColumnRenamed(from: string, to: string): DataFrame {
-    return this.derive({
-      op: 'rename',
-      input: this.node,
-      from: text('The old name', from),
-      to: text('The new name', to),
-    });
+    return this.derive(STEPS.withColumnRenamed(this.node, from, to));
   }
 
   /** Numbers the rows consecutively, in row order, with int64 ids. */
-  zipWithIndex(name = 'index', options: IndexOptions = {}): DataFrame {
-    const { start = 0, position = 'last' } = knownOptions('zipWithIndex()', options, ['start', 'position']);
-    return this.derive({
-      op: 'index',
-      input: this.node,
-      name: text('A column name', name),
-      start: int64('start', start),
-      position: oneOf('position', position, ['first', 'last']),
-    });
+  zipWithIndex(name?: string, options?: IndexOptions): DataFrame {
+    return this.derive(STEPS.zipWithIndex(this.node, name, options));
   }
 
   /** Row i of partition k among n gets `i * n + k`. */
-  zipWithUniqueId(name = 'id'): DataFrame {
-    return this.derive({ op: 'uniqueId', input: this.node, name: text('A column name', name) });
+  zipWithUniqueId(name?: string): DataFrame {
+    return this.derive(STEPS.zipWithUniqueId(this.node, name));
   }
 
   /** Keeps the rows where a condition is true. A string is an SQL expression. */
   filter(condition: Column | string): DataFrame {
-    return this.derive({
-      op: 'filter',
-      input: this.node,
-      condition: nodeOf(typeof condition === 'string' ? expr(condition) : condition),
-    });
+    return this.derive(STEPS.filter(this.node, typeof condition === 'string' ? condition : nodeOf(condition)));
   }
 
   limit(rows: number): DataFrame {
-    return this.derive({ op: 'limit', input: this.node, rows: wholeNumber('The limit', rows, 0) });
+    return this.derive(STEPS.slice('limit', this.node, rows));
   }
 
   offset(rows: number): DataFrame {
-    return this.derive({ op: 'offset', input: this.node, rows: wholeNumber('The offset', rows, 0) });
+    return this.derive(STEPS.slice('offset', this.node, rows));
   }
 
   /** A stable sort: ties keep their order. */
   orderBy(...keys: ColumnList): DataFrame {
-    return this.derive({
-      op: 'sort',
-      input: this.node,
-      keys: atLeastOne('orderBy()', sortNodesOf(keys)),
-      withinPartitions: false,
-    });
+    return this.derive(STEPS.sort('orderBy', this.node, sortNodesOf(keys)));
   }
 
   sortWithinPartitions(...keys: ColumnList): DataFrame {
-    return this.derive({
-      op: 'sort',
-      input: this.node,
-      keys: atLeastOne('sortWithinPartitions()', sortNodesOf(keys)),
-      withinPartitions: true,
-    });
+    return this.derive(STEPS.sort('sortWithinPartitions', this.node, sortNodesOf(keys)));
   }
 
   /** Keeps the first row for each value of these columns, or of all columns. */
   dropDuplicates(...columns: ColumnList): DataFrame {
-    const names = columnNames('dropDuplicates()', columns);
-    return this.derive({ op: 'dropDuplicates', input: this.node, names: names.length > 0 ? names : undefined });
+    return this.derive(STEPS.dropDuplicates(this.node, columnNames('dropDuplicates()', columns)));
   }
 
   groupBy(...columns: ColumnList): GroupedData {
     const keys = nodesOf(columns);
-    return {
-      agg: (...values) =>
-        this.derive({ op: 'aggregate', input: this.node, keys, values: atLeastOne('agg()', nodesOf(values)) }),
-    };
+    return { agg: (...values) => this.derive(STEPS.agg(this.node, keys, nodesOf(values))) };
   }
 
   /** Aggregates the whole table to one row. */
@@ -147,75 +86,39 @@ export class DataFrame extends Actions {
 
   /** This table's rows, then the other's. Columns are matched by position. */
   union(other: DataFrame): DataFrame {
-    return this.derive({ op: 'union', left: this.node, right: this.nodeOf(other) });
+    return this.derive(STEPS.union(this.node, this.nodeOf(other)));
   }
 
   /** An equi-join, in this table's order and then the other's. A null key matches nothing. */
-  join(other: DataFrame, on: string | readonly string[], how: JoinKind = 'inner'): DataFrame {
-    return this.derive({
-      op: 'join',
-      left: this.node,
-      right: this.nodeOf(other),
-      on: atLeastOne('join()', columnNames('join()', [on])),
-      how: oneOf('The kind of join', how, ['inner', 'left', 'right', 'full', 'semi', 'anti']),
-    });
+  join(other: DataFrame, on: string | readonly string[], how?: JoinKind): DataFrame {
+    return this.derive(STEPS.join(this.node, this.nodeOf(other), columnNames('join()', [on]), how));
   }
 
   /** Puts the other table's columns beside these, row by row. Unequal lengths are an error unless `lengths` allows them. */
-  zip(other: DataFrame, options: { readonly lengths?: ZipLengths } = {}): DataFrame {
-    const { lengths = 'equal' } = knownOptions('zip()', options, ['lengths']);
-    return this.derive({
-      op: 'zip',
-      left: this.node,
-      right: this.nodeOf(other),
-      lengths: oneOf('lengths', lengths, ['equal', 'shortest', 'longest']),
-    });
+  zip(other: DataFrame, options?: OptionsOf<typeof ZIP_OPTIONS>): DataFrame {
+    return this.derive(STEPS.zip(this.node, this.nodeOf(other), options));
   }
 
   /** By Spark's hash of the columns, or with none round robin. Without a count, into `shufflePartitions`. */
   repartition(first: number | ColumnList[number], ...columns: ColumnList): DataFrame {
-    const [partitions, keys] = countAndKeys(first, columns);
-    const nodes = nodesOf(keys);
-    return this.derive({
-      op: 'repartition',
-      input: this.node,
-      partitions,
-      keys: partitions ? nodes : atLeastOne('repartition()', nodes),
-    });
+    const [count, keys] = countAndKeys(first, columns);
+    return this.derive(STEPS.repartition(this.node, count, nodesOf(keys)));
   }
 
   /** Into ranges of the keys, at most as many as asked for. Rows are not sorted within them. */
   repartitionByRange(first: number | ColumnList[number], ...columns: ColumnList): DataFrame {
-    const [partitions, keys] = countAndKeys(first, columns);
-    return this.derive({
-      op: 'repartitionByRange',
-      input: this.node,
-      partitions,
-      keys: atLeastOne('repartitionByRange()', sortNodesOf(keys)),
-    });
+    const [count, keys] = countAndKeys(first, columns);
+    return this.derive(STEPS.repartitionByRange(this.node, count, sortNodesOf(keys)));
   }
 
   /** Merges neighbouring partitions until there are at most this many. Nothing is copied. */
   coalesce(partitions: number): DataFrame {
-    return this.derive({ op: 'coalesce', input: this.node, partitions: partitionCount(partitions) });
+    return this.derive(STEPS.coalesce(this.node, partitions));
   }
 
   /** Calls a function in the workers for each partition, with Arrow record batches in and out. */
   mapPartitions(options: MapPartitionsOptions): DataFrame {
-    const {
-      module,
-      export: name = 'default',
-      schema,
-      args,
-    } = knownOptions('mapPartitions()', options, ['module', 'export', 'schema', 'args']);
-    return this.derive({
-      op: 'mapPartitions',
-      input: this.node,
-      module: moduleUrl(module),
-      export: text('export', name),
-      schema: optional(schema, schemaFields),
-      args: cloned(args),
-    });
+    return this.derive(STEPS.mapPartitions(this.node, options));
   }
 
   /** Runs now, and resolves to a DataFrame whose rows are held until its `unpersist()`. */
@@ -252,15 +155,6 @@ export function planOf(frame: DataFrame, runner: unknown): PlanNode {
   );
 }
 
-/** A copy, so that what cannot reach a worker is refused now, and later changes do not alter the plan. */
-function cloned(args: unknown): unknown {
-  try {
-    return structuredClone(args);
-  } catch {
-    throw invalid('args', 'data that structuredClone() can copy, with no functions', args);
-  }
-}
-
 function columnNames(owner: string, columns: ColumnList): string[] {
   return nodesOf(columns).map((node) => {
     if (node.kind === 'column') return node.name;
@@ -275,6 +169,6 @@ function countAndKeys(
   first: number | ColumnList[number] | undefined,
   rest: ColumnList,
 ): [number | undefined, ColumnList] {
-  if (typeof first === 'number') return [partitionCount(first), rest];
+  if (typeof first === 'number') return [first, rest];
   return [undefined, first === undefined ? rest : [first, ...rest]];
 }

@@ -1,13 +1,13 @@
 import { MessageChannel, MessagePort } from 'node:worker_threads';
-import { invalid } from './arguments.js';
-import { Sources } from './sources.js';
+import { invalid } from '../../workers/core/checks.js';
+import { type EngineOptions, engineSettings } from '../jobs/engine-options.js';
 import type { Job } from '../jobs/job.js';
-import { type EngineStats, LocalSite } from '../jobs/local-dispatcher.js';
-import { type JobAction, type JobRequest, type JobResults, submitRequest } from './request.js';
-import { type CloseOptions, Runner } from '../jobs/runner.js';
-import { type EngineOptions, settingsOf } from '../jobs/engine-options.js';
+import { type EngineStats, LocalDispatcher } from '../jobs/local-dispatcher.js';
 import { Host } from '../jobs/remote/host.js';
-import { RemoteSite } from '../jobs/remote/remote-dispatcher.js';
+import { RemoteDispatcher } from '../jobs/remote/remote-dispatcher.js';
+import { type CloseOptions, Runner } from '../jobs/runner.js';
+import { type JobAction, type JobRequest, type JobResults, submitRequest } from './request.js';
+import { Sources } from './sources.js';
 
 /** What an engine offers, on its own thread and on those attached to it. */
 export abstract class EngineApi extends Sources {
@@ -34,9 +34,9 @@ export class Engine extends EngineApi {
   readonly #host: Host;
 
   /** @internal */
-  constructor(site: LocalSite) {
-    super(new Runner(site));
-    this.#host = new Host(this.runner, () => site.stats());
+  constructor(dispatcher: LocalDispatcher) {
+    super(new Runner(dispatcher));
+    this.#host = new Host(this.runner, () => dispatcher.stats());
   }
 
   stats(): EngineStats {
@@ -52,27 +52,27 @@ export class Engine extends EngineApi {
 
 /** Another thread's engine. Closing it ends this thread's jobs and caches, and no others. */
 export class AttachedEngine extends EngineApi {
-  readonly #site: RemoteSite;
+  readonly #dispatcher: RemoteDispatcher;
 
   /** @internal */
-  constructor(site: RemoteSite) {
-    super(new Runner(site));
-    this.#site = site;
+  constructor(dispatcher: RemoteDispatcher) {
+    super(new Runner(dispatcher));
+    this.#dispatcher = dispatcher;
   }
 
   /** The figures of the whole engine. */
   stats(): Promise<EngineStats> {
-    return this.#site.stats();
+    return this.#dispatcher.stats();
   }
 
   connect(): MessagePort {
     this.runner.requireOpen();
-    return this.#site.connect();
+    return this.#dispatcher.connect();
   }
 }
 
 export function createEngine(options: EngineOptions = {}): Engine {
-  return new Engine(new LocalSite(settingsOf(options)));
+  return new Engine(new LocalDispatcher(engineSettings(options)));
 }
 
 const attached = new WeakSet<MessagePort>();
@@ -82,5 +82,5 @@ export function attachEngine(port: MessagePort): AttachedEngine {
   if (!(port instanceof MessagePort) || attached.has(port))
     throw invalid('The port', 'an unused MessagePort that engine.connect() gave', port);
   attached.add(port);
-  return new AttachedEngine(new RemoteSite(port));
+  return new AttachedEngine(new RemoteDispatcher(port));
 }

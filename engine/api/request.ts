@@ -1,15 +1,17 @@
 import type { Table } from 'apache-arrow';
-import type { WriteOptions, WriteResult } from '../../scheduler/formats/interface/options.js';
-import type { Int64Mode } from '../../workers/columns/values/to-js.js';
+import type { WriteResult } from '../../scheduler/formats/interface/format.js';
+import type { WriteOptions } from '../../scheduler/formats/interface/options.js';
+import { invalid, oneOf } from '../../workers/core/checks.js';
+import { checkOptions } from '../../workers/core/options.js';
+import type { Int64Mode } from '../../workers/values.js';
 import type { Row } from '../jobs/actions/collect.js';
 import type { Action } from '../jobs/actions/perform.js';
-import { ARROW_ACTION, collectAction, writeAction } from './actions.js';
-import { invalid, knownOptions, oneOf } from './arguments.js';
-import { DataFrame, planOf } from './dataframe.js';
-import type { PlanJson } from '../json/write.js';
 import type { Job } from '../jobs/job.js';
 import { type JobOptions, jobOptions } from '../jobs/job-options.js';
 import type { Runner } from '../jobs/runner.js';
+import type { PlanJson } from '../json/write.js';
+import { ARROW_ACTION, collectAction, writeAction } from './actions.js';
+import { DataFrame, planOf } from './dataframe.js';
 
 export type JobAction =
   | { readonly type: 'count' }
@@ -43,8 +45,13 @@ function actionOf(action: JobAction): Action {
   if (typeof action !== 'object' || action === null)
     throw invalid('action', "an object such as { type: 'count' }", action);
   oneOf('The type of an action', action.type, ['count', 'collect', 'arrow', 'write']);
-  if (action.type === 'write') return writeAction(action.path, action);
-  knownOptions(`The action "${action.type}"`, action, action.type === 'collect' ? ['type', 'int64'] : ['type']);
+  if (action.type === 'write') {
+    const { type: _, path, ...options } = action;
+    return writeAction(path, options);
+  }
+  checkOptions(`The action "${action.type}"`, {}, action, {
+    others: action.type === 'collect' ? ['type', 'int64'] : ['type'],
+  });
   if (action.type === 'collect') return collectAction(action.int64);
   return action.type === 'arrow' ? ARROW_ACTION : { type: 'count' };
 }

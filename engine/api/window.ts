@@ -1,6 +1,6 @@
+import { invalid } from '../../workers/core/checks.js';
 import type { Frame } from '../../workers/core/window-call.js';
 import type { WindowNode } from '../plan/expression-nodes.js';
-import { invalid } from './arguments.js';
 import { type ColumnList, nodesOf, sortNodesOf } from './column.js';
 
 /** Which rows a window function sees. Start from `Window`. */
@@ -39,7 +39,7 @@ export const Window: WindowSpec & {
   readonly currentRow: number;
   readonly unboundedFollowing: number;
 } = Object.assign(new WindowSpec({ partitionBy: [], orderBy: [] }), {
-  unboundedPreceding: Number.NEGATIVE_INFINITY,
+  unboundedPreceding: -Infinity,
   currentRow: 0,
-  unboundedFollowing: Number.POSITIVE_INFINITY,
+  unboundedFollowing: Infinity,
 });

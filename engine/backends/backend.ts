@@ -1,34 +1,29 @@
-import type { WriteOptions, WriteResult } from '../../scheduler/formats/interface/options.js';
-import type { JobContext } from '../../scheduler/runtime/job-context.js';
+import type { WriteResult } from '../../scheduler/formats/interface/format.js';
+import type { WriteOptions } from '../../scheduler/formats/interface/options.js';
 import type { Plan } from '../../scheduler/operators/plan.js';
+import type { JobContext } from '../../scheduler/runtime/job-context.js';
 import type { Source } from '../../scheduler/runtime/source.js';
-import type { Batch } from '../../workers/columns/batch.js';
-import { RowcallError } from '../../workers/core/errors.js';
-import type { Action } from '../jobs/actions/perform.js';
+import type { Batch } from '../../workers/values.js';
+import type { Cache } from '../plan/cache.js';
 import type { NodeOf, PlanNode } from '../plan/nodes.js';
+import type { Goal } from '../planner/optimise/rule.js';
 
-/** The rows of a plan, kept for later jobs. */
-export interface Cache {
-  /** Throws `UNPERSISTED` after `release`. A job that has opened it keeps the rows until it ends. */
-  open(job: JobContext): Source;
-  release(): Promise<void>;
+export interface WriteTarget {
+  readonly path: string;
+  readonly options: WriteOptions;
 }
 
-export function unpersisted(): RowcallError {
-  return new RowcallError('UNPERSISTED', 'This cached DataFrame was released by unpersist(). Call cache() again.');
-}
-
-/** Runs resolved plans: on this machine's workers, or on Spark. Plans arrive with all their columns, not yet narrowed. */
+/** Runs resolved plans: on this machine's workers, or on Spark. Each method optimises the plan for what it does. */
 export interface Backend {
-  /** Throws if the back end cannot run this, before any source is opened. */
-  admit?(node: PlanNode, action: Action): void;
+  /** Throws if the back end cannot run this plan, or write it so, before any source is opened. */
+  admit?(node: PlanNode, output?: WriteTarget): void;
   /** For `needsTypes` and `head`, see `ReadRequest`. */
   openFiles(node: NodeOf<'read'>, needsTypes: boolean, job: JobContext, head?: number): Promise<Source>;
   count(plan: Plan, job: JobContext): Promise<number>;
   partitionCount(plan: Plan, job: JobContext): Promise<number>;
   partitionSizes(plan: Plan, job: JobContext): Promise<number[]>;
   /** In row order, with back-pressure. A batch is valid until the next is asked for. */
-  batches(plan: Plan, job: JobContext): AsyncIterable<Batch>;
+  batches(plan: Plan, job: JobContext, goal?: Goal): AsyncIterable<Batch>;
   write(plan: Plan, path: string, options: WriteOptions, job: JobContext): Promise<WriteResult>;
   cache(plan: Plan, job: JobContext): Promise<Cache>;
   explain(plan: Plan, job: JobContext): Promise<string>;

@@ -94,7 +94,7 @@ export class Log {
    * The requests after the first `skipped`, with `FILLER` itself for a hole. The first `synced` are known to have been
    * on disk, so a hole among them is no power cut's work, and may stand where ids were given.
    */
-  async *requests(skipped: number, synced = Number.POSITIVE_INFINITY): AsyncGenerator<Request> {
+  async *requests(skipped: number, synced = Infinity): AsyncGenerator<Request> {
     for (let index = skipped + 1; ; ) {
       const text = await this.readLines(index, READ_LINES);
       if (text === '') return;

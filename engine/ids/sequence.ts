@@ -1,11 +1,13 @@
 // A sequence takes no lock, so there is none to go stale. Its file is a log of requests that only grows. A process
 // appends its request and reads the log back: the requests before it decide its range, and all readers agree on that.
+
 import { randomBytes } from 'node:crypto';
 import { resolve } from 'node:path';
-import { INT64_MAX } from '../../workers/core/types.js';
+import { int64, invalid, pathOf } from '../../workers/core/checks.js';
 import { fileError, RowcallError, systemCode } from '../../workers/core/errors.js';
-import { pathOf } from '../api/actions.js';
-import { int64, invalid, knownOptions, optional, text } from '../api/arguments.js';
+import { TEXT, WHOLE_INT64 } from '../../workers/core/option-types.js';
+import { checkOptions, type OptionsOf, option } from '../../workers/core/options.js';
+import { INT64_MAX } from '../../workers/core/types.js';
 import { FILLER, type Header, hashKey, type Request } from './lines.js';
 import { damaged, Log } from './log.js';
 
@@ -15,10 +17,12 @@ export interface IdRange {
   readonly next: bigint;
 }
 
-export interface SequenceOptions {
+const SEQUENCE_OPTIONS = {
   /** The first id of a new file: 1 unless given. A file that exists goes on from where it is. */
-  readonly start?: number | bigint;
-}
+  start: option(WHOLE_INT64, { default: 1 }),
+};
+
+export interface SequenceOptions extends OptionsOf<typeof SEQUENCE_OPTIONS> {}
 
 /** What the requests read so far add up to. */
 class Tally {
@@ -61,7 +65,7 @@ export class Sequence {
 
   /** Ids that nobody else gets, on disk before this resolves. The same `key` gets the same ids again. */
   async reserve(count: number | bigint, options: { readonly key?: string } = {}): Promise<IdRange> {
-    const key = optional(knownOptions('reserve()', options, ['key']).key, (value) => text('key', value));
+    const { key } = checkOptions('reserve()', { key: option(TEXT) }, options);
     if (key === '') throw invalid('key', 'a name for the load', key);
     const wanted = int64('The count', count);
     if (wanted < 0n) throw invalid('The count', '0 or more', count);
@@ -137,6 +141,6 @@ export class Sequence {
 
 /** The file is made by the first `reserve`. */
 export function openSequence(path: string | URL, options: SequenceOptions = {}): Sequence {
-  const { start = 1 } = knownOptions('openSequence()', options, ['start']);
-  return new Sequence(resolve(pathOf(path)), int64('start', start));
+  const { start } = checkOptions('openSequence()', SEQUENCE_OPTIONS, options);
+  return new Sequence(resolve(pathOf(path)), start);
 }

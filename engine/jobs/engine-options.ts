@@ -1,94 +1,101 @@
 import { availableParallelism, tmpdir } from 'node:os';
 import { resolve } from 'node:path';
-import type { DriverSettings, GlobalWindowStrategy } from '../../scheduler/runtime/driver.js';
 import { defaultMemoryLimit } from '../../scheduler/runtime/memory/budget.js';
+import { invalid, pathOf, text } from '../../workers/core/checks.js';
 import { RowcallError } from '../../workers/core/errors.js';
-import { pathOf } from '../api/actions.js';
-import { invalid, knownOptions, oneOf, optional, partitionCount, text, wholeNumber } from '../api/arguments.js';
-import { flag } from './job-options.js';
-
-export interface EngineOptions {
-  /** Worker threads: one for each available core unless given. */
-  readonly workers?: number;
-  /** Bytes, or a size such as `'512MB'`. Past it, the engine spills to disk. Half of what the process may use unless given. */
-  readonly memoryLimit?: number | string;
-  /** The system's temporary folder unless given. */
-  readonly spillDir?: string;
-  /** Partitions for `repartition` and `repartitionByRange` without a count: 200 unless given. */
-  readonly shufflePartitions?: number;
-  /** How a window without `partitionBy` runs. The results are identical. */
-  readonly globalWindow?: GlobalWindowStrategy;
-  /** An `sc://` URL, to run plans on a Spark cluster. */
-  readonly spark?: string;
-  /** Jobs that may run at once: 64 unless given. They share the workers; the rest wait in the queue. */
-  readonly maxRunningJobs?: number;
-  /** Jobs that may wait to run: 1,024 unless given. One more fails with `QUEUE_FULL`. */
-  readonly maxQueuedJobs?: number;
-  /** Lets plans that arrive as JSON name code modules, and so run any code that this process could. */
-  readonly allowModules?: boolean;
-  /** Folders and files. If given, no job reads or writes anything outside them, even through a symbolic link. */
-  readonly allowPaths?: ReadonlyArray<string | URL>;
-}
-
-export interface EngineSettings extends DriverSettings {
-  readonly shufflePartitions: number;
-  readonly spark?: string;
-  readonly maxRunningJobs: number;
-  readonly maxQueuedJobs: number;
-  readonly allowModules: boolean;
-}
+import { choice, countFrom, listOf, PARTITION_COUNT, TRUE_OR_FALSE } from '../../workers/core/option-types.js';
+import {
+  checkOptions,
+  type OptionsOf,
+  type OptionType,
+  option,
+  requireOnSpark,
+  type SettingsOf,
+} from '../../workers/core/options.js';
 
 const MAX_WORKERS = 1024;
-const NAMES: ReadonlyArray<keyof EngineOptions> = [
-  'workers',
-  'memoryLimit',
-  'spillDir',
-  'shufflePartitions',
-  'globalWindow',
-  'spark',
-  'maxRunningJobs',
-  'maxQueuedJobs',
-  'allowModules',
-  'allowPaths',
-];
-
-export function settingsOf(options: EngineOptions): EngineSettings {
-  knownOptions('createEngine()', options, NAMES);
-  if (options.spark !== undefined && options.allowPaths !== undefined) {
-    throw new RowcallError(
-      'UNSUPPORTED',
-      'allowPaths cannot confine a Spark cluster, whose files this process does not see. Limit its access on the cluster.',
-    );
-  }
-  return {
-    workers: wholeNumber('workers', options.workers ?? availableParallelism(), 1, MAX_WORKERS),
-    memoryLimit: optional(options.memoryLimit, byteCount) ?? defaultMemoryLimit(),
-    spillDir: resolve(text('spillDir', options.spillDir ?? tmpdir())),
-    shufflePartitions: partitionCount(options.shufflePartitions ?? 200, 'shufflePartitions'),
-    globalWindow: oneOf('globalWindow', options.globalWindow ?? 'auto', ['auto', 'funnel', 'parallel']),
-    spark: optional(options.spark, sparkUrl),
-    maxRunningJobs: wholeNumber('maxRunningJobs', options.maxRunningJobs ?? 64, 1),
-    maxQueuedJobs: wholeNumber('maxQueuedJobs', options.maxQueuedJobs ?? 1024, 0),
-    allowModules: flag('allowModules', options.allowModules ?? false),
-    allowPaths: optional(options.allowPaths, absolutePaths),
-  };
-}
-
-/** The error does not quote the value, which may hold a token. */
-function sparkUrl(url: unknown): string {
-  if (typeof url === 'string') return url;
-  throw new RowcallError('INVALID_ARGUMENT', "spark must be a string such as 'sc://localhost:15002'.");
-}
-
-function absolutePaths(paths: unknown): string[] {
-  // An empty string, as from an unset variable, would allow the whole working folder.
-  if (!Array.isArray(paths) || paths.includes('')) throw invalid('allowPaths', 'a list of folders and files', paths);
-  return paths.map((path) => resolve(pathOf(path)));
-}
 
 /** Units are powers of 1,024, as in Spark. */
-function byteCount(size: unknown): number {
-  const match = /^(\d+(?:\.\d+)?)\s*(?:([kmgt])i?)?b?$/i.exec(String(size).trim());
-  if (match === null) throw invalid('memoryLimit', "a number of bytes, or a size such as '512MB'", size);
-  return Math.floor(Number(match[1]) * 1024 ** ' kmgt'.indexOf(match[2]?.toLowerCase() ?? ' '));
+const BYTE_COUNT: OptionType<number | string, number> = {
+  check(what, size) {
+    const match = /^(\d+(?:\.\d+)?)\s*(?:([kmgt])i?)?b?$/i.exec(String(size).trim());
+    if (match === null) throw invalid(what, "a number of bytes, or a size such as '512MB'", size);
+    return Math.floor(Number(match[1]) * 1024 ** ' kmgt'.indexOf(match[2]?.toLowerCase() ?? ' '));
+  },
+};
+
+/** The error does not quote the value, which may hold a token. */
+const SPARK_URL: OptionType<string> = {
+  check(what, url) {
+    if (typeof url === 'string') return url;
+    throw new RowcallError('INVALID_ARGUMENT', `${what} must be a string such as 'sc://localhost:15002'.`);
+  },
+};
+
+const FOLDER: OptionType<string> = { check: (what, path) => resolve(text(what, path)) };
+
+const ALLOWED_PATH: OptionType<string | URL, string> = {
+  check(what, path) {
+    // An empty string, as from an unset variable, would allow the whole working folder.
+    if (path === '') throw invalid(what, 'a folder or a file', path);
+    return resolve(pathOf(path));
+  },
+};
+
+export const ENGINE_OPTIONS = {
+  /** Worker threads: one for each available core unless given. */
+  workers: option(countFrom(1, MAX_WORKERS), {
+    default: availableParallelism,
+    flag: ['--workers <count>', 'threads (default: one for each core)'],
+    spark: 'all',
+  }),
+  /** How a window without `partitionBy` runs. The results are identical. */
+  globalWindow: option(choice('auto', 'funnel', 'parallel'), {
+    default: 'auto',
+    flag: ['--global-window <way>', 'how a whole table is ranked'],
+    spark: 'all',
+  }),
+  /** An `sc://` URL, to run plans on a Spark cluster. */
+  spark: option(SPARK_URL, {
+    flag: ['--spark <url>', 'run on a Spark cluster, such as sc://localhost:15002'],
+    spark: 'all',
+  }),
+  /** Bytes, or a size such as `'512MB'`. Past it, the engine spills to disk. Half of what the process may use unless given. */
+  memoryLimit: option(BYTE_COUNT, {
+    default: defaultMemoryLimit,
+    flag: ['--memory <size>', 'spill to disk past this, such as 512MB'],
+    spark: 'all',
+  }),
+  /** The system's temporary folder unless given. */
+  spillDir: option(FOLDER, {
+    default: tmpdir,
+    flag: ['--spill-dir <folder>', 'where to spill (default: the temporary folder)'],
+    spark: 'all',
+  }),
+  /** Partitions for `repartition` and `repartitionByRange` without a count: 200 unless given. */
+  shufflePartitions: option(PARTITION_COUNT, { default: 200, spark: 'all' }),
+  /** Jobs that may run at once: 64 unless given. They share the workers; the rest wait in the queue. */
+  maxRunningJobs: option(countFrom(1), { default: 64, spark: 'all' }),
+  /** Jobs that may wait to run: 1,024 unless given. One more fails with `QUEUE_FULL`. */
+  maxQueuedJobs: option(countFrom(0), { default: 1024, spark: 'all' }),
+  /** Lets plans that arrive as JSON name code modules, and so run any code that this process could. */
+  allowModules: option(TRUE_OR_FALSE, {
+    default: false,
+    flag: ['--allow-modules', 'let the plan name code modules, and so run any code'],
+    spark: 'all',
+  }),
+  /** Folders and files. If given, no job reads or writes anything outside them, even through a symbolic link. */
+  allowPaths: option(listOf(ALLOWED_PATH), {
+    flag: ['--allow-path <path>', 'confine the job to these files and folders (repeatable)'],
+    offSpark: 'It cannot confine files that this process does not see, so limit access on the cluster',
+  }),
+};
+
+export interface EngineOptions extends OptionsOf<typeof ENGINE_OPTIONS> {}
+export type EngineSettings = SettingsOf<typeof ENGINE_OPTIONS>;
+
+export function engineSettings(options: EngineOptions): EngineSettings {
+  const settings = checkOptions('createEngine()', ENGINE_OPTIONS, options);
+  if (settings.spark !== undefined) requireOnSpark(ENGINE_OPTIONS, settings);
+  return settings;
 }

@@ -1,19 +1,11 @@
 import type { StageMetrics } from '../../scheduler/runtime/metrics.js';
 import { whenAborted } from '../../scheduler/runtime/signals.js';
-import { asRowcallError, RowcallError } from '../../workers/core/errors.js';
-import { describeThrown } from '../../workers/operators/user-code/user-function.js';
-import { oneOf } from '../api/arguments.js';
-import { callback, type JobOptions } from './job-options.js';
+import { oneOf } from '../../workers/core/checks.js';
+import { asRowcallError, describeThrown, RowcallError } from '../../workers/core/errors.js';
+import { callbackOf } from '../../workers/core/option-types.js';
+import type { JobOptions, Progress } from './job-options.js';
 
 export type JobState = 'queued' | 'running' | 'succeeded' | 'failed' | 'cancelled';
-
-export interface Progress {
-  readonly stage: string;
-  readonly completedTasks: number;
-  readonly tasks: number;
-  /** Handled so far in this stage. */
-  readonly rows: number;
-}
 
 export interface JobMetrics {
   /** Spent waiting to start. */
@@ -109,7 +101,7 @@ export class Job<Result = unknown> {
 
   /** A listener that throws does not disturb the job: its error becomes a process warning. */
   on<Event extends keyof Events>(event: Event, listener: Listener<Event>): this {
-    this.#listenersOf(event).add(callback('A listener', listener));
+    this.#listenersOf(event).add(callbackOf<Events[Event]>().check('A listener', listener));
     return this;
   }
 

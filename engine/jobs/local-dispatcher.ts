@@ -3,14 +3,14 @@ import { Driver, type DriverStats } from '../../scheduler/runtime/driver.js';
 import type { JobContext, JobSettings } from '../../scheduler/runtime/job-context.js';
 import type { StageMetrics } from '../../scheduler/runtime/metrics.js';
 import { Slots } from '../../scheduler/runtime/slots.js';
-import type { Batch } from '../../workers/columns/batch.js';
 import { RowcallError } from '../../workers/core/errors.js';
-import type { Action, perform } from './actions/perform.js';
+import type { Batch } from '../../workers/values.js';
 import type { Backend } from '../backends/backend.js';
-import type { EngineSettings } from './engine-options.js';
 import type { PlanNode } from '../plan/nodes.js';
+import type { Action, perform } from './actions/perform.js';
+import type { EngineSettings } from './engine-options.js';
 import type { Job, JobControl } from './job.js';
-import type { Site, SubmittedPlan } from './runner.js';
+import type { Dispatcher, SubmittedPlan } from './runner.js';
 
 export interface EngineStats extends DriverStats {
   readonly runningJobs: number;
@@ -26,7 +26,7 @@ const JOB_CHANNELS = { start: channel('rowcall:job:start'), end: channel('rowcal
 const STAGE_CHANNELS = { start: channel('rowcall:stage:start'), end: channel('rowcall:stage:end') };
 
 /** Queues jobs, and runs them on this thread's driver. */
-export class LocalSite implements Site {
+export class LocalDispatcher implements Dispatcher {
   /** Out of sight of `console.log`, since the `spark` URL may hold a token. */
   readonly #settings: EngineSettings;
   private readonly driver: Driver;

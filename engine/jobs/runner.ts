@@ -1,17 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import { unlessAborted } from '../../scheduler/runtime/signals.js';
 import { RowcallError } from '../../workers/core/errors.js';
-import type { Action, ActionType, ResultOf } from './actions/perform.js';
-import { knownOptions, optional } from '../api/arguments.js';
+import { TRUE_OR_FALSE } from '../../workers/core/option-types.js';
+import { checkOptions, type OptionsOf, option } from '../../workers/core/options.js';
 import type { PlanNode } from '../plan/nodes.js';
+import type { Action, ActionType, ResultOf } from './actions/perform.js';
 import { Job, type JobControl, type JobEvent } from './job.js';
-import { flag, type JobOptions, milliseconds } from './job-options.js';
+import { type JobOptions, MILLISECONDS } from './job-options.js';
 
 /** A plan that was built by calls, or one in JSON that nothing has checked yet. */
 export type SubmittedPlan = { readonly node: PlanNode } | { readonly json: unknown };
 
 /** Where jobs really run: on this thread's driver, or on that of the engine at the other end of a port. */
-export interface Site {
+export interface Dispatcher {
   /** Settles when the job has given back all that it took. */
   run(plan: SubmittedPlan, action: Action, control: JobControl): Promise<unknown>;
   /** No job is running by then. */
@@ -24,12 +25,14 @@ interface Origin {
   relay(event: JobEvent): void;
 }
 
-export interface CloseOptions {
+const CLOSE_OPTIONS = {
   /** Cancels the jobs that have not finished, instead of waiting for them. */
-  readonly cancel?: boolean;
+  cancel: option(TRUE_OR_FALSE, { default: false }),
   /** Waits this many milliseconds for them, and then cancels. */
-  readonly timeout?: number;
-}
+  timeout: option(MILLISECONDS),
+};
+
+export interface CloseOptions extends OptionsOf<typeof CLOSE_OPTIONS> {}
 
 /** While closing, a `batches()` loop that takes no batch for this long is taken to be abandoned. */
 const ABANDONED_MS = 5000;
@@ -46,7 +49,7 @@ export class Runner {
     this.markClosed = resolve;
   });
 
-  constructor(private readonly site: Site) {}
+  constructor(private readonly dispatcher: Dispatcher) {}
 
   submit<Type extends ActionType>(
     plan: SubmittedPlan,
@@ -60,7 +63,7 @@ export class Runner {
         control.report(event);
         origin?.relay(event);
       };
-      return this.site.run(plan, action as Action, { ...control, report }) as Promise<ResultOf<Type>>;
+      return this.dispatcher.run(plan, action as Action, { ...control, report }) as Promise<ResultOf<Type>>;
     });
     this.jobs.add(job);
     job.ended.then(() => this.jobs.delete(job));
@@ -84,9 +87,7 @@ export class Runner {
 
   /** May be called again, to cancel what an earlier call is still waiting for. */
   async close(options: CloseOptions = {}): Promise<void> {
-    knownOptions('close()', options, ['cancel', 'timeout']);
-    const cancel = flag('cancel', options.cancel ?? false);
-    const timeout = optional(options.timeout, milliseconds);
+    const { cancel, timeout } = checkOptions('close()', CLOSE_OPTIONS, options);
     const cancelAll = (): void => {
       const reason = new RowcallError('CANCELLED', 'The job was cancelled, because its engine was closed.');
       for (const job of this.jobs) job.stop(reason);
@@ -100,7 +101,7 @@ export class Runner {
   private async drain(): Promise<void> {
     for (const job of this.stalled.keys()) this.stalled.set(job, abandonLater(job));
     await Promise.all([...this.jobs].map((job) => job.ended));
-    await this.site.close();
+    await this.dispatcher.close();
   }
 }
 

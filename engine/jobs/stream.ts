@@ -1,6 +1,6 @@
 import type { RecordBatch } from 'apache-arrow';
-import { exportEach } from './actions/consumers.js';
 import type { PlanNode } from '../plan/nodes.js';
+import { exportEach } from './actions/consumers.js';
 import type { Job } from './job.js';
 import type { JobOptions } from './job-options.js';
 import type { Runner } from './runner.js';

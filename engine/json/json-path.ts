@@ -1,17 +1,17 @@
 import type { z } from 'zod';
-import { suggestion } from '../../workers/core/names.js';
 import { isError, RowcallError } from '../../workers/core/errors.js';
+import { suggestion } from '../../workers/core/names.js';
 
 /** A place in a JSON plan, such as `steps[2].column.args[0]`, and what the plan may do. */
-export class Place {
+export class JsonPath {
   constructor(
     private readonly allowModules: boolean,
     private readonly path = '',
   ) {}
 
-  at(...keys: readonly PropertyKey[]): Place {
+  at(...keys: readonly PropertyKey[]): JsonPath {
     const steps = keys.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`));
-    return new Place(this.allowModules, this.path + steps.join(''));
+    return new JsonPath(this.allowModules, this.path + steps.join(''));
   }
 
   invalid(problem: string): RowcallError {
@@ -39,7 +39,8 @@ export class Place {
     try {
       return work();
     } catch (thrown) {
-      if (isError(thrown) && thrown.name === 'RangeError') throw new Place(false).invalid('It is nested too deeply.');
+      if (isError(thrown) && thrown.name === 'RangeError')
+        throw new JsonPath(false).invalid('It is nested too deeply.');
       const isLocated = !(thrown instanceof RowcallError) || ['INVALID_PLAN', 'NOT_ALLOWED'].includes(thrown.code);
       throw isLocated ? thrown : this.invalid(thrown.message);
     }

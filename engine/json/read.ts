@@ -1,168 +1,161 @@
-// Reads a JSON plan by making the calls that it lists. The schemas check its shape, and the builders then check
-// everything that they check for a program. Import this dynamically: zod is slow to load.
+// Reads a JSON plan. The schemas check its shape, and the builders of steps then check all that they check for a
+// program. Import this dynamically: zod is slow to load.
+
 import { z } from 'zod';
 import { Pacer } from '../../scheduler/runtime/pacer.js';
-import type { JoinKind, ZipLengths } from '../../scheduler/operators/plan.js';
-import type { SchemaOption } from '../api/arguments.js';
-import { DataFrame, type IndexOptions } from '../api/dataframe.js';
-import { Sources } from '../api/sources.js';
-import type { Runner } from '../jobs/runner.js';
-import type { Literal } from '../plan/expression-nodes.js';
+import { checkOptions } from '../../workers/core/options.js';
+import type { ExpressionNode, SortNode } from '../plan/expression-nodes.js';
 import { allSteps, type PlanNode } from '../plan/nodes.js';
-import { Place } from './json-path.js';
+import { seeded } from '../plan/seed.js';
+import { SOURCE_OPTIONS, STEPS } from '../plan/steps.js';
+import { JsonPath } from './json-path.js';
 import { part, parts, readColumn, readColumns, readKeys } from './read-columns.js';
 import { decodeValue, isRecord, mapValues } from './values.js';
 import { PLAN_VERSION } from './write.js';
 
 interface Context {
-  readonly place: Place;
+  readonly path: JsonPath;
   /** The step's input. A source has none. */
-  readonly frame: () => DataFrame;
+  input(): PlanNode;
   /** The earlier step that `field` names. */
-  readonly named: (name: string, field: string) => DataFrame;
+  named(name: unknown, field: string): PlanNode;
 }
 
-type StepReader = (json: object, context: Context) => DataFrame;
+/** Reads one key of a step. */
+type Field<Value> = (json: unknown, key: string, context: Context) => Value;
+type StepReader = (json: Readonly<Record<string, unknown>>, context: Context) => PlanNode;
+type ValuesOf<Fields> = { [Key in keyof Fields]: Fields[Key] extends Field<infer Value> ? Value : never };
 
-function step<Fields extends z.ZodRawShape>(
+/** A step with `fields`. If `build` takes options, it gets the other keys and checks them. If not, there may be none. */
+function step<Fields extends Record<string, Field<unknown>>>(
   fields: Fields,
-  build: (fields: z.infer<z.ZodObject<Fields>>, context: Context) => DataFrame,
+  build: (values: ValuesOf<Fields>, input: () => PlanNode, options: object) => PlanNode,
 ): StepReader {
-  const schema = z.strictObject(fields);
-  return (json, context) => build(context.place.parse(schema, json), context);
+  return (json, context) => {
+    const rest = Object.fromEntries(Object.entries(json).filter(([key]) => !Object.hasOwn(fields, key)));
+    if (build.length < 3) checkOptions('The step', {}, rest, { others: Object.keys(fields) });
+    const values = Object.entries(fields).map(([key, read]) => [key, read(json[key], key, context)]);
+    return build(Object.fromEntries(values), context.input, rest);
+  };
 }
 
-/** Its DataFrames are built for their plans, and never run. */
-const sources = new Sources(undefined as unknown as Runner);
+function shaped<Value>(schema: z.ZodType<Value>): Field<Value> {
+  return (json, key, { path }) => path.at(key).parse(schema, json);
+}
 
-const name = z.string();
-const names = z.array(name);
-const whole = z.union([z.number(), z.bigint()], 'Expected a whole number');
-const partitions = z.number().optional();
-const schema = z.custom<SchemaOption>().optional();
+function optionally<Value>(field: Field<Value>, absent: Value): Field<Value> {
+  return (json, key, context) => (json === undefined ? absent : field(json, key, context));
+}
+
+const any: Field<unknown> = (json) => json;
+const names = shaped(z.array(z.string()));
+const nameOrNames = shaped(z.union([z.string(), z.array(z.string())], 'Expected a string or a list of strings'));
+const partitions = shaped(z.number().optional());
 /** Not `z.record`, which drops a key called `__proto__`. */
-const record = z.custom<Record<string, unknown>>(isRecord, 'Expected an object').default({});
+const record = shaped(z.custom<Record<string, unknown>>(isRecord, 'Expected an object').default({}));
+const column: Field<ExpressionNode> = (json, key, { path }) => readColumn(path.at(key).parse(part, json), path.at(key));
+const condition: Field<ExpressionNode | string> = (json, ...rest) =>
+  typeof json === 'string' ? json : column(json, ...rest);
+const columns: Field<ExpressionNode[]> = (json, key, { path }) =>
+  readColumns(path.at(key).parse(parts, json), path.at(key));
+const keys: Field<SortNode[]> = (json, key, { path }) => readKeys(path.at(key).parse(parts, json), path.at(key));
+const other: Field<PlanNode> = (json, key, { named }) => named(json, key);
+const tables: Field<Array<[string, PlanNode]>> = (json, key, context) =>
+  Object.entries(mapValues(record(json, key, context), (name) => context.named(name, key)));
+const module: Field<string> = (json, key, context) => context.path.module(shaped(z.string())(json, key, context));
 
-const STEPS: Readonly<Record<string, StepReader>> = {
+const READERS: Readonly<Record<string, StepReader>> = {
   createDataFrame: step(
-    { rows: z.custom<never[]>(), names: names.optional(), schema, partitions },
-    ({ rows, names, ...options }) =>
-      names ? sources.createDataFrame(rows, names, options) : sources.createDataFrame(rows, options),
+    { rows: any, names: optionally<string[] | undefined>(names, undefined) },
+    ({ rows, names }, _, options) => STEPS.createDataFrame(rows, names, options),
   ),
-  fromArrow: step({ data: z.instanceof(Uint8Array), schema, partitions }, ({ data, ...options }) =>
-    sources.fromArrow(data, options),
+  fromArrow: step({ data: shaped(z.instanceof(Uint8Array)) }, ({ data }, _, options) => STEPS.fromArrow(data, options)),
+  range: step({ start: any, end: any }, ({ start = 0, end }, _, options) => STEPS.range(start, end, options)),
+  read: step({ paths: nameOrNames, options: record }, ({ paths, options }, _, rest) =>
+    STEPS.read(paths, { ...options, ...checkOptions('read()', SOURCE_OPTIONS, rest) }),
   ),
-  range: step(
-    { start: whole.default(0), end: whole, step: whole.optional(), partitions },
-    ({ start, end, ...options }) => sources.range(start, end, options),
-  ),
-  read: step(
-    { paths: z.union([name, names], 'Expected a path or a list of paths'), options: record, schema, partitions },
-    ({ paths, options, ...rest }) => sources.read(paths, { ...options, ...rest }),
-  ),
-  sql: step({ query: z.string(), tables: record, params: record }, ({ query, tables, params }, { named }) =>
-    sources.sql(query, {
-      tables: mapValues(tables, (table) => named(table as string, 'tables')),
-      params: params as Record<string, Literal>,
-    }),
-  ),
+  sql: step({ query: any, tables, params: record }, ({ query, tables, params }) => STEPS.sql(query, tables, params)),
 
-  select: step({ columns: parts }, ({ columns }, { frame, place }) =>
-    frame().select(readColumns(columns, place.at('columns'))),
+  select: step({ columns }, ({ columns }, input) => STEPS.select(input(), columns)),
+  drop: step({ columns: names }, ({ columns }, input) => STEPS.drop(input(), columns)),
+  withColumn: step({ name: any, column }, ({ name, column }, input) => STEPS.withColumn(input(), name, column)),
+  withColumnRenamed: step({ from: any, to: any }, ({ from, to }, input) => STEPS.withColumnRenamed(input(), from, to)),
+  zipWithIndex: step({ name: any }, ({ name }, input, rest) => STEPS.zipWithIndex(input(), name, rest)),
+  zipWithUniqueId: step({ name: any }, ({ name }, input) => STEPS.zipWithUniqueId(input(), name)),
+  filter: step({ condition }, ({ condition }, input) => STEPS.filter(input(), condition)),
+  limit: step({ rows: any }, ({ rows }, input) => STEPS.slice('limit', input(), rows)),
+  offset: step({ rows: any }, ({ rows }, input) => STEPS.slice('offset', input(), rows)),
+  orderBy: step({ keys }, ({ keys }, input) => STEPS.sort('orderBy', input(), keys)),
+  sortWithinPartitions: step({ keys }, ({ keys }, input) => STEPS.sort('sortWithinPartitions', input(), keys)),
+  dropDuplicates: step({ columns: optionally(names, []) }, (json, input) =>
+    STEPS.dropDuplicates(input(), json.columns),
   ),
-  drop: step({ columns: names }, ({ columns }, { frame }) => frame().drop(columns)),
-  withColumn: step({ name, column: part }, ({ name, column }, { frame, place }) =>
-    frame().withColumn(name, readColumn(column, place.at('column'))),
+  agg: step({ groupBy: optionally(columns, []), values: columns }, ({ groupBy, values }, input) =>
+    STEPS.agg(input(), groupBy, values),
   ),
-  withColumnRenamed: step({ from: name, to: name }, ({ from, to }, { frame }) => frame().withColumnRenamed(from, to)),
-  zipWithIndex: step(
-    { name: name.optional(), start: whole.optional(), position: name.optional() },
-    ({ name, ...options }, { frame }) => frame().zipWithIndex(name, options as IndexOptions),
+  repartition: step({ partitions, keys: optionally(columns, []) }, ({ partitions, keys }, input) =>
+    STEPS.repartition(input(), partitions, keys),
   ),
-  zipWithUniqueId: step({ name: name.optional() }, ({ name }, { frame }) => frame().zipWithUniqueId(name)),
-  filter: step({ condition: part }, ({ condition }, { frame, place }) =>
-    frame().filter(typeof condition === 'string' ? condition : readColumn(condition, place.at('condition'))),
+  repartitionByRange: step({ partitions, keys }, ({ partitions, keys }, input) =>
+    STEPS.repartitionByRange(input(), partitions, keys),
   ),
-  limit: step({ rows: z.number() }, ({ rows }, { frame }) => frame().limit(rows)),
-  offset: step({ rows: z.number() }, ({ rows }, { frame }) => frame().offset(rows)),
-  orderBy: step({ keys: parts }, ({ keys }, { frame, place }) => frame().orderBy(readKeys(keys, place.at('keys')))),
-  sortWithinPartitions: step({ keys: parts }, ({ keys }, { frame, place }) =>
-    frame().sortWithinPartitions(readKeys(keys, place.at('keys'))),
-  ),
-  dropDuplicates: step({ columns: names.default([]) }, ({ columns }, { frame }) => frame().dropDuplicates(columns)),
-  agg: step({ groupBy: parts.default([]), values: parts }, ({ groupBy, values }, { frame, place }) =>
-    frame()
-      .groupBy(readColumns(groupBy, place.at('groupBy')))
-      .agg(readColumns(values, place.at('values'))),
-  ),
-  repartition: step({ partitions, keys: parts.default([]) }, ({ partitions, keys }, { frame, place }) =>
-    frame().repartition(partitions ?? [], readColumns(keys, place.at('keys'))),
-  ),
-  repartitionByRange: step({ partitions, keys: parts }, ({ partitions, keys }, { frame, place }) =>
-    frame().repartitionByRange(partitions ?? [], readKeys(keys, place.at('keys'))),
-  ),
-  coalesce: step({ partitions: z.number() }, ({ partitions }, { frame }) => frame().coalesce(partitions)),
-  mapPartitions: step(
-    { module: name, export: name.optional(), schema, args: z.unknown().optional() },
-    (options, { frame, place }) => frame().mapPartitions({ ...options, module: place.module(options.module) }),
-  ),
+  coalesce: step({ partitions: any }, ({ partitions }, input) => STEPS.coalesce(input(), partitions)),
+  mapPartitions: step({ module }, (json, input, rest) => STEPS.mapPartitions(input(), { ...rest, ...json })),
 
-  union: step({ other: name }, ({ other }, { frame, named }) => frame().union(named(other, 'other'))),
-  zip: step({ other: name, lengths: name.optional() }, ({ other, lengths }, { frame, named }) =>
-    frame().zip(named(other, 'other'), { lengths: lengths as ZipLengths }),
-  ),
-  join: step(
-    { other: name, on: z.union([name, names], 'Expected a name or a list of names'), how: name.optional() },
-    ({ other, on, how }, { frame, named }) => frame().join(named(other, 'other'), on, how as JoinKind),
+  union: step({ other }, ({ other }, input) => STEPS.union(input(), other)),
+  zip: step({ other }, ({ other }, input, options) => STEPS.zip(input(), other, options)),
+  join: step({ other, on: nameOrNames, how: any }, ({ other, on, how }, input) =>
+    STEPS.join(input(), other, [on].flat(), how),
   ),
 };
 
+const name = z.string();
 const VERSIONED = z.looseObject({ version: z.number() });
 const PLAN = z.strictObject({ version: z.number(), steps: parts.min(1) });
 const STEP = z.looseObject({ op: name, as: name.optional(), input: name.optional(), seed: name.optional() });
 
 export async function planFromJson(json: unknown, allowModules: boolean, signal: AbortSignal): Promise<PlanNode> {
-  const root = new Place(allowModules);
+  const root = new JsonPath(allowModules);
   const { version } = root.parse(VERSIONED, json);
   if (version !== PLAN_VERSION)
     throw root.invalid(`It has version ${version}, and this release reads version ${PLAN_VERSION}. Upgrade rowcall.`);
 
   const pacer = new Pacer(signal);
-  const frames: DataFrame[] = [];
-  const byName: Record<string, DataFrame> = Object.create(null);
+  const nodes: PlanNode[] = [];
+  const byName: Record<string, PlanNode> = Object.create(null);
   for (const [i, each] of root.parse(PLAN, json).steps.entries()) {
-    const place = root.at('steps', i);
-    const { op, as, input, seed, ...fields } = place.parse(STEP, each);
-    const named = (name: string, field: string): DataFrame =>
-      place.at(field).choose(byName, place.at(field).parse(z.string(), name));
-    const source = input === undefined ? frames.at(-1) : named(input, 'input');
-    const frame = (): DataFrame => {
-      if (source === undefined) throw place.invalid(`"${op}" needs an input. Start with a source, such as "read".`);
+    const path = root.at('steps', i);
+    const { op, as, input, seed, ...fields } = path.parse(STEP, each);
+    const named = (name: unknown, field: string): PlanNode =>
+      path.at(field).choose(byName, path.at(field).parse(z.string(), name));
+    const source = input === undefined ? nodes.at(-1) : named(input, 'input');
+    const requireInput = (): PlanNode => {
+      if (source === undefined) throw path.invalid(`"${op}" needs an input. Start with a source, such as "read".`);
       return source;
     };
-    const read = place.at('op').choose(STEPS, op);
-    const decoded = await decodeFields(fields, place, pacer);
-    const { runner, node } = place.build(() => read(decoded, { place, frame, named }));
-    if (input !== undefined && !('input' in node || 'left' in node)) throw place.invalid(`"${op}" takes no input.`);
-    frames.push(new DataFrame(runner, seed === undefined ? node : { ...node, seed }));
+    const read = path.at('op').choose(READERS, op);
+    const decoded = await decodeFields(fields, path, pacer);
+    const node = path.build(() => read(decoded, { path, input: requireInput, named }));
+    if (input !== undefined && !('input' in node || 'left' in node)) throw path.invalid(`"${op}" takes no input.`);
+    nodes.push(seed === undefined ? seeded(node) : { ...node, seed });
     if (as === undefined) continue;
-    if (as in byName) throw place.at('as').invalid(`An earlier step is called "${as}" too.`);
-    byName[as] = frames[i];
+    if (as in byName) throw path.at('as').invalid(`An earlier step is called "${as}" too.`);
+    byName[as] = nodes[i];
   }
 
-  const { node } = frames[frames.length - 1];
+  const node = nodes[nodes.length - 1];
   const used = new Set(allSteps(node));
-  const unused = frames.findLastIndex((frame) => !used.has(frame.node));
+  const unused = nodes.findLastIndex((each) => !used.has(each));
   if (unused >= 0) throw root.at('steps', unused).invalid('No later step uses it. Name it with "as", and refer to it.');
   return node;
 }
 
 /** A list may be long, as inline rows are, so it is decoded in turns. */
-async function decodeFields(fields: object, place: Place, pacer: Pacer): Promise<object> {
+async function decodeFields(fields: object, path: JsonPath, pacer: Pacer): Promise<Record<string, unknown>> {
   const TURN_ITEMS = 512;
   const entries: Array<[string, unknown]> = [];
   for (const [key, value] of Object.entries(fields)) {
-    const decode = <Value>(json: Value): Value => place.at(key).build(() => decodeValue(json) as Value);
+    const decode = <Value>(json: Value): Value => path.at(key).build(() => decodeValue(json) as Value);
     const items: unknown[] = [];
     for (let start = 0; Array.isArray(value) && start < value.length; start += TURN_ITEMS) {
       items.push(...decode(value.slice(start, start + TURN_ITEMS)));

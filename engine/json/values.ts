@@ -1,6 +1,7 @@
 // JS values that JSON lacks are objects with one key that starts with `$`.
+
 import { types } from 'node:util';
-import { invalid } from '../api/arguments.js';
+import { invalid } from '../../workers/core/checks.js';
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
 

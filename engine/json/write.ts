@@ -1,14 +1,14 @@
 // A plan as JSON: the calls that built it, under their public names. docs/json-plans.md defines the format.
 
-import { createRequire } from 'node:module';
 import { types } from 'node:util';
-import type * as Interop from '../../workers/formats/arrow/interop.js';
-import { bundledFile } from '../../workers/core/bundled-file.js';
 import { RowcallError } from '../../workers/core/errors.js';
 import { childrenFirst, expandedSize } from '../../workers/core/graph.js';
-import { summarise } from '../plan/notation.js';
-import { childrenOf, type ExpressionNode, type SortNode, type WindowNode } from '../plan/expression-nodes.js';
+import { definitionOf } from '../../workers/functions/registry.js';
+import { loadArrowNow } from '../../workers/values.js';
+import type { ExpressionNode, SortNode, WindowNode } from '../plan/expression-nodes.js';
+import { childrenOf } from '../plan/expression-walks.js';
 import { inputsOf, type PlanNode } from '../plan/nodes.js';
+import { summarise } from '../plan/notation.js';
 import { encodeValue, type Json } from './values.js';
 
 export const PLAN_VERSION = 1;
@@ -30,7 +30,7 @@ export function planToJson(root: PlanNode): PlanJson {
     const [first] = node.op === 'sql' ? [] : inputsOf(node);
     const input = first === undefined || first === nodes[i - 1] ? undefined : nameOf(first);
     const step = encodeValue({ ...stepOf(node, nameOf), input, seed: node.seed }) as PlanJson['steps'][0];
-    return node.op === 'rows' ? { ...step, rows: encodeValue(node.rows, 'null') } : step;
+    return node.op === 'createDataFrame' ? { ...step, rows: encodeValue(node.rows, 'null') } : step;
   });
   const named = steps.map((step, i) => (names.has(nodes[i]) ? { ...step, as: nameOf(nodes[i]) } : step));
   return { version: PLAN_VERSION, steps: named };
@@ -41,22 +41,17 @@ export function inputsFirst(root: PlanNode): PlanNode[] {
   return childrenFirst([root], (node) => inputsOf(node).toReversed());
 }
 
+/** Most steps hold just the arguments that they were built from, under the same names. */
 function stepOf(node: PlanNode, nameOf: (node: PlanNode) => string): object {
+  const { input, left, right, seed, ...own } = node as PlanNode & Partial<Record<'input' | 'left' | 'right', PlanNode>>;
+  const step = { ...own, other: right && nameOf(right) };
   switch (node.op) {
-    case 'rows':
-      return { op: 'createDataFrame', names: node.names, schema: node.schema, partitions: node.partitions };
-    case 'arrow':
-      return { op: 'fromArrow', data: ipcBytes(node.data), schema: node.schema, partitions: node.partitions };
+    case 'createDataFrame':
+      return { ...step, rows: undefined };
+    case 'fromArrow':
+      return { ...step, data: ipcBytes(node.data) };
     case 'range':
-      return {
-        op: 'range',
-        start: whole(node.start),
-        end: whole(node.end),
-        step: whole(node.step),
-        partitions: node.partitions,
-      };
-    case 'read':
-      return { op: 'read', paths: node.paths, options: node.options, schema: node.schema, partitions: node.partitions };
+      return { ...step, start: whole(node.start), end: whole(node.end), step: whole(node.step) };
     case 'cached':
       throw new RowcallError(
         'UNSUPPORTED',
@@ -67,47 +62,30 @@ function stepOf(node: PlanNode, nameOf: (node: PlanNode) => string): object {
       return { op: 'sql', query: node.text, tables, params: Object.fromEntries(node.params) };
     }
     case 'select':
-      return { op: 'select', columns: node.columns.map(columnOf) };
+      return { ...step, columns: node.columns.map(columnOf) };
     case 'withColumn':
-      return { op: 'withColumn', name: node.name, column: columnOf(node.column) };
-    case 'rename':
-      return { op: 'withColumnRenamed', from: node.from, to: node.to };
+      return { ...step, column: columnOf(node.column) };
     case 'drop':
     case 'dropDuplicates':
       return { op: node.op, columns: node.names };
-    case 'index':
-      return { op: 'zipWithIndex', name: node.name, start: whole(node.start), position: node.position };
-    case 'uniqueId':
-      return { op: 'zipWithUniqueId', name: node.name };
+    case 'zipWithIndex':
+      return { ...step, start: whole(node.start) };
     case 'filter': {
       const { condition } = node;
-      return { op: 'filter', condition: condition.kind === 'column' ? { col: condition.name } : columnOf(condition) };
+      return { ...step, condition: condition.kind === 'column' ? { col: condition.name } : columnOf(condition) };
     }
-    case 'limit':
-    case 'offset':
-      return { op: node.op, rows: node.rows };
     case 'sort':
       return { op: node.withinPartitions ? 'sortWithinPartitions' : 'orderBy', keys: node.keys.map(keyOf) };
     case 'aggregate':
       return { op: 'agg', groupBy: node.keys.map(columnOf), values: node.values.map(columnOf) };
     case 'repartition':
-      return { op: 'repartition', partitions: node.partitions, keys: node.keys.map(columnOf) };
+      return { ...step, keys: node.keys.map(columnOf) };
     case 'repartitionByRange':
-      return { op: 'repartitionByRange', partitions: node.partitions, keys: node.keys.map(keyOf) };
-    case 'coalesce':
-      return { op: 'coalesce', partitions: node.partitions };
-    case 'mapPartitions':
-      return { op: 'mapPartitions', module: node.module, export: node.export, schema: node.schema, args: node.args };
-    case 'union':
-      return { op: 'union', other: nameOf(node.right) };
-    case 'zip':
-      return { op: 'zip', other: nameOf(node.right), lengths: node.lengths };
-    case 'join':
-      return { op: 'join', other: nameOf(node.right), on: node.on, how: node.how };
+      return { ...step, keys: node.keys.map(keyOf) };
+    default:
+      return step;
   }
 }
-
-const ID_FUNCTIONS = { monotonic: 'monotonicallyIncreasingId', partition: 'sparkPartitionId', uuid: 'uuid' };
 
 /** JSON cannot share a part between its uses. */
 const MAX_TERMS = 1_000_000;
@@ -126,10 +104,6 @@ function termOf(node: ExpressionNode): unknown {
       return { lit: node.value };
     case 'sql':
       return { sql: node.text };
-    case 'id':
-      return { fn: ID_FUNCTIONS[node.scheme] };
-    case 'call':
-      return { fn: node.name, args: node.args.map(termOf) };
     case 'cast':
       return { fn: 'cast', args: [termOf(node.input)], type: node.type };
     case 'alias':
@@ -142,15 +116,10 @@ function termOf(node: ExpressionNode): unknown {
         returns: node.returns,
         args: node.args.map(termOf),
       };
-    case 'function': {
-      const { name, args, n, ignoreNulls, over } = node;
-      return {
-        fn: name,
-        args: args.map(termOf),
-        n,
-        ignoreNulls: ignoreNulls || undefined,
-        over: over && windowOf(over),
-      };
+    case 'call': {
+      const { name, n, ignoreNulls, over } = node;
+      const args = definitionOf(name).kind === 'id' ? undefined : node.args.map(termOf);
+      return { fn: name, args, n, ignoreNulls: ignoreNulls || undefined, over: over && windowOf(over) };
     }
   }
 }
@@ -163,7 +132,7 @@ function windowOf({ partitionBy, orderBy, frame }: WindowNode): object {
   const keys = { partitionBy: partitionBy.map(columnOf), orderBy: orderBy.map(keyOf) };
   if (frame === undefined) return keys;
   const { unit, start, end } = frame;
-  const bounds = [start === Number.NEGATIVE_INFINITY ? null : start, end === Number.POSITIVE_INFINITY ? null : end];
+  const bounds = [start === -Infinity ? null : start, end === Infinity ? null : end];
   return { ...keys, [`${unit}Between`]: bounds };
 }
 
@@ -174,13 +143,8 @@ function whole(value: bigint): number | bigint {
 function ipcBytes(data: object): Uint8Array {
   if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
   if (types.isAnyArrayBuffer(data)) return new Uint8Array(data);
-  const { importArrow, arrowExporter } = loadInteropNow();
+  const { importArrow, arrowExporter } = loadArrowNow();
   const { schema, batches } = importArrow(data);
   const exporter = arrowExporter(schema);
   return exporter.bytes(batches.map((batch) => exporter.batch(batch)));
-}
-
-/** `toJSON()` cannot await. */
-function loadInteropNow(): typeof Interop {
-  return createRequire(import.meta.url)(bundledFile('arrow-interop.cjs'));
 }

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 
 /** Past this length a digest stands in, so that an identity made of identities stays short. */
-const MAX_SPELLED_LENGTH = 256;
+const MAX_PLAIN_LENGTH = 256;
 
 /** Equal for equal plain data, whatever the words that errors would use. */
 export function identify(value: unknown): string {
@@ -11,5 +11,5 @@ export function identify(value: unknown): string {
       ? `${typeof part} ${Object.is(part, -0) ? '-0' : part}`
       : part;
   });
-  return spelled.length > MAX_SPELLED_LENGTH ? createHash('sha256').update(spelled).digest('base64') : spelled;
+  return spelled.length > MAX_PLAIN_LENGTH ? createHash('sha256').update(spelled).digest('base64') : spelled;
 }

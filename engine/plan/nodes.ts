@@ -1,14 +1,9 @@
 import type { ReadOptions } from '../../scheduler/formats/interface/options.js';
 import type { JoinKind, ZipLengths } from '../../scheduler/operators/plan.js';
 import { countUses } from '../../workers/core/graph.js';
-import type { Cache } from '../backends/backend.js';
+import type { FieldNode } from '../../workers/core/type-names.js';
+import type { Cache } from './cache.js';
 import type { ExpressionNode, Literal, SortNode } from './expression-nodes.js';
-
-/** A column's name, and the name of its type. */
-export interface FieldNode {
-  readonly name: string;
-  readonly type: string;
-}
 
 interface LocalData {
   readonly partitions?: number;
@@ -18,9 +13,9 @@ interface LocalData {
 
 interface Steps {
   /** Objects, or with `names` arrays. */
-  rows: LocalData & { rows: readonly unknown[]; names?: readonly string[] };
+  createDataFrame: LocalData & { rows: readonly unknown[]; names?: readonly string[] };
   /** An Arrow table or record batch, or IPC bytes. */
-  arrow: LocalData & { data: object };
+  fromArrow: LocalData & { data: object };
   range: { start: bigint; end: bigint; step: bigint; partitions?: number };
   /** Files, folders or globs, as the user wrote them. `-` is standard input. */
   read: LocalData & { paths: readonly string[]; options: ReadOptions };
@@ -29,10 +24,10 @@ interface Steps {
 
   select: { input: PlanNode; columns: readonly ExpressionNode[] };
   withColumn: { input: PlanNode; name: string; column: ExpressionNode };
-  rename: { input: PlanNode; from: string; to: string };
+  withColumnRenamed: { input: PlanNode; from: string; to: string };
   drop: { input: PlanNode; names: readonly string[] };
-  index: { input: PlanNode; name: string; start: bigint; position: 'first' | 'last' };
-  uniqueId: { input: PlanNode; name: string };
+  zipWithIndex: { input: PlanNode; name: string; start: bigint; position: 'first' | 'last' };
+  zipWithUniqueId: { input: PlanNode; name: string };
   filter: { input: PlanNode; condition: ExpressionNode };
   limit: { input: PlanNode; rows: number };
   offset: { input: PlanNode; rows: number };

@@ -1,8 +1,8 @@
 import type { Plan } from '../../scheduler/operators/plan.js';
-import type { Schema } from '../../workers/core/types.js';
 import { argsOf, columnAt, columnMapper, type Expression } from '../../workers/core/expression.js';
-import { appending, type Projection, selecting } from '../../workers/core/projection.js';
 import { fold } from '../../workers/core/graph.js';
+import { appending, type Projection, selecting } from '../../workers/core/projection.js';
+import type { Schema } from '../../workers/core/types.js';
 import { identify } from '../plan/identity.js';
 
 /** A column of a projection. */

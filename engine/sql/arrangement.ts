@@ -1,11 +1,12 @@
 import type { ExpressionNode, SortNode } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { lowerExpression, type Scope } from './expressions.js';
+import { sameName } from './names.js';
 import { column, named } from './nodes.js';
 import { byOrdinal } from './outputs.js';
-import { type Binding, sameName } from './relation.js';
+import { open } from './read-syntax.js';
+import type { Binding } from './relation.js';
 import { type SortClauses, sortKey } from './sort-clauses.js';
-import { open } from './syntax.js';
 import { keywordOf } from './tokens.js';
 
 /** Where a query's rows go, and in what order. */

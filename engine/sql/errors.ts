@@ -1,23 +1,26 @@
-import { type Culprit, type ErrorCode, RowcallError } from '../../workers/core/errors.js';
+import { type Culprit, type ErrorCode, RowcallError, type TextPosition } from '../../workers/core/errors.js';
 
-/** A place in SQL text. Both count from 1, and `position` counts characters within the line. */
-export interface Place {
-  readonly line: number;
-  readonly position: number;
-}
-
-export function sqlError(code: ErrorCode, message: string, at: Place | undefined, culprit: Culprit = {}): RowcallError {
+export function sqlError(
+  code: ErrorCode,
+  message: string,
+  at: TextPosition | undefined,
+  culprit: Culprit = {},
+): RowcallError {
   if (at === undefined) return new RowcallError(code, message, culprit);
   const { line, position } = at;
   return new RowcallError(code, `SQL line ${line}, column ${position}: ${message}`, { ...culprit, line, position });
 }
 
-export function unsupported(construct: string, at: Place | undefined, remedy = 'See docs/sql.md.'): RowcallError {
+export function unsupported(
+  construct: string,
+  at: TextPosition | undefined,
+  remedy = 'See docs/sql.md.',
+): RowcallError {
   return sqlError('UNSUPPORTED', `${construct} is not supported. ${remedy}`, at);
 }
 
 /** Runs a check that knows nothing of SQL, and adds the place to its error. */
-export function locating<Result>(at: Place | undefined, check: () => Result): Result {
+export function locating<Result>(at: TextPosition | undefined, check: () => Result): Result {
   try {
     return check();
   } catch (thrown) {

@@ -1,12 +1,14 @@
-import type { ScalarFunction } from '../../workers/core/expression.js';
-import { spell } from '../plan/notation.js';
-import { allExpressions, type ExpressionNode, isAggregate } from '../plan/expression-nodes.js';
+import type { FunctionName } from '../../workers/functions/registry.js';
+import type { ExpressionNode } from '../plan/expression-nodes.js';
+import { allExpressions, isAggregate, readsOtherRows } from '../plan/expression-walks.js';
+import { notationOf } from '../plan/notation.js';
 import { sqlError, unsupported } from './errors.js';
 import { lowerCall } from './functions.js';
 import { checkSize } from './limits.js';
 import { lowerNumber, lowerType, lowerTypedString, lowerValue, type Parameters } from './literals.js';
 import { call, literal, named, nullSafeEqual } from './nodes.js';
-import { type Expr, expect, firstToken, type Name, only, open, refuse, type Select } from './syntax.js';
+import { expect, firstToken, only, open, refuse } from './read-syntax.js';
+import type { Expr, Name, Select } from './syntax.js';
 
 /** What the names in an expression refer to. */
 export interface Scope {
@@ -16,7 +18,7 @@ export interface Scope {
   readonly windows?: Select['named_window'];
 }
 
-const OPERATORS: Readonly<Record<string, ScalarFunction>> = {
+const OPERATORS: Readonly<Record<string, FunctionName>> = {
   Plus: 'plus',
   Minus: 'minus',
   Multiply: 'times',
@@ -41,7 +43,7 @@ export function lowerRowWise(syntax: Expr, scope: Scope, clause: string): Expres
 }
 
 export function requireRowWise(node: ExpressionNode, syntax: unknown, clause: string): ExpressionNode {
-  const found = allExpressions([node]).find(({ kind }) => kind === 'function');
+  const found = allExpressions([node]).find(readsOtherRows);
   if (found === undefined) return node;
   const [what, filter] = isAggregate(found) ? ['an aggregate', 'HAVING'] : ['a window function', 'QUALIFY'];
   const message = `${clause} cannot hold ${what}. Compute it in a subquery, or to filter by it use ${filter}.`;
@@ -53,7 +55,7 @@ export function lowerInteger(syntax: Expr, scope: Scope, what: string): bigint {
   const node = lowerExpression(syntax, scope);
   const isWhole = node.kind === 'literal' && (typeof node.value === 'bigint' || Number.isSafeInteger(node.value));
   if (isWhole && !node.type?.startsWith('float')) return BigInt(node.value as number | bigint);
-  const message = `${what} must be a whole number, as a literal or a parameter, not ${spell(node)}.`;
+  const message = `${what} must be a whole number, as a literal or a parameter, not ${notationOf(node)}.`;
   throw sqlError('INVALID_ARGUMENT', message, firstToken(syntax));
 }
 
@@ -103,7 +105,7 @@ function lowerVariant(syntax: Expr, scope: Scope): ExpressionNode {
     case 'Between': {
       const [value, low, high] = [only(body, ['expr', 'low', 'high', 'negated']).expr, body.low, body.high].map(lower);
       const within = call('and', call('gte', value, low), call('lte', value, high));
-      return notIf(body.negated, named(`between(${[value, low, high].map(spell).join(', ')})`, within));
+      return notIf(body.negated, named(`between(${[value, low, high].map(notationOf).join(', ')})`, within));
     }
     case 'Like': {
       const { expr, pattern, escape_char, negated } = only(body, ['expr', 'pattern', 'escape_char', 'negated']);
@@ -138,7 +140,7 @@ function lowerUnary(operator: string, operand: Expr, scope: Scope): ExpressionNo
   const node = lowerExpression(operand, scope);
   if (operator === 'Not') return call('not', node);
   if (operator === 'Minus') return call('negate', node);
-  if (operator === 'Plus') return named(`(+ ${spell(node)})`, node);
+  if (operator === 'Plus') return named(`(+ ${notationOf(node)})`, node);
   throw refuse(operator, operand);
 }
 

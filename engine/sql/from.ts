@@ -1,27 +1,17 @@
+import { int64, partitionCount } from '../../workers/core/checks.js';
 import { suggestion } from '../../workers/core/names.js';
-import { int64, partitionCount } from '../api/arguments.js';
 import type { ExpressionNode } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { locating, sqlError, unsupported } from './errors.js';
 import { lowerInteger, lowerRowWise } from './expressions.js';
 import { argumentsOf } from './functions.js';
 import { joinOn, lowerJoin, separate } from './joins.js';
+import { sameName, scopeOf } from './names.js';
 import { conjuncts } from './nodes.js';
 import { lowerQuery } from './query.js';
-import { type Catalog, ColumnNames, columnsOf, type Relation, sameName, scopeOf, visible } from './relation.js';
-import {
-  type Argument,
-  type Expr,
-  type FromItem,
-  firstToken,
-  type Name,
-  only,
-  open,
-  refuse,
-  simpleName,
-  type Table,
-  type TableAlias,
-} from './syntax.js';
+import { firstToken, only, open, refuse, simpleName } from './read-syntax.js';
+import { type Catalog, ColumnNames, columnsOf, type Relation, visible } from './relation.js';
+import type { Argument, Expr, FromItem, Name, Table, TableAlias } from './syntax.js';
 
 /** The rows that FROM and WHERE give. */
 export async function lowerFrom(

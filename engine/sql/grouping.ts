@@ -1,14 +1,12 @@
-import { spell } from '../plan/notation.js';
-import { allExpressions, type ExpressionNode, isAggregate, replaceParts } from '../plan/expression-nodes.js';
+import type { TextPosition } from '../../workers/core/errors.js';
+import type { ExpressionNode } from '../plan/expression-nodes.js';
+import { isAggregate, replaceParts } from '../plan/expression-walks.js';
 import type { PlanNode } from '../plan/nodes.js';
-import { type Place, sqlError } from './errors.js';
+import { notationOf } from '../plan/notation.js';
+import { sqlError } from './errors.js';
 import type { FunctionNode } from './functions.js';
 import { allOf, call, column, identityOf, literal, named, unnamed } from './nodes.js';
 import { type ColumnNames, extend } from './relation.js';
-
-export function hasAggregate(nodes: readonly ExpressionNode[]): boolean {
-  return allExpressions(nodes).some(isAggregate);
-}
 
 /** The step between a SELECT's input rows and its groups. It collects the aggregates that the later clauses use. */
 export class Grouping {
@@ -20,11 +18,11 @@ export class Grouping {
     private readonly inputColumns: readonly string[],
     keys: readonly ExpressionNode[],
     private readonly names: ColumnNames,
-    private readonly at: Place,
+    private readonly at: TextPosition,
   ) {
     for (const key of keys) {
       const input = unnamed(key);
-      const name = input.kind === 'column' ? input.name : names.fresh(spell(key));
+      const name = input.kind === 'column' ? input.name : names.fresh(notationOf(key));
       this.keys.set(identityOf(key), { kind: 'alias', name, input });
     }
   }
@@ -39,10 +37,13 @@ export class Grouping {
   private amongGroups(node: ExpressionNode): ExpressionNode | undefined {
     const plain = unnamed(node);
     if (plain.kind === 'literal') return node;
-    const source = isAggregate(plain) ? this.collect(plain, spell(node)) : this.keys.get(identityOf(plain))?.name;
-    if (source !== undefined) return named(spell(node), column(source));
+    const source =
+      plain.kind === 'call' && isAggregate(plain)
+        ? this.collect(plain, notationOf(node))
+        : this.keys.get(identityOf(plain))?.name;
+    if (source !== undefined) return named(notationOf(node), column(source));
     if (plain.kind === 'column' && this.inputColumns.includes(plain.name)) {
-      const name = spell(node);
+      const name = notationOf(node);
       const message = `Column "${name}" is neither in GROUP BY nor inside an aggregate. Group by it, or use first(${name}).`;
       throw sqlError('INVALID_PLAN', message, this.at, { column: name });
     }
@@ -58,10 +59,10 @@ export class Grouping {
       // A value counts only in the first row of its group that holds it.
       const rank = this.names.fresh('occurrence');
       const over = { partitionBy: [...keys, ...node.args], orderBy: [] };
-      ranks.push(named(rank, { kind: 'function', name: 'rowNumber', args: [], over }));
+      ranks.push(named(rank, { kind: 'call', name: 'rowNumber', args: [], over }));
       const [value, ...others] = node.args;
       const counts = allOf([call('eq', column(rank), literal(1)), ...others.map((arg) => call('isNotNull', arg))]);
-      return named(name, { ...node, args: [named(spell(value), call('when', counts, value))] });
+      return named(name, { ...node, args: [named(notationOf(value), call('when', counts, value))] });
     });
     return { op: 'aggregate', input: ranks.length > 0 ? extend(input, this.inputColumns, ranks) : input, keys, values };
   }

@@ -1,11 +1,12 @@
-import { partitionCount } from '../api/arguments.js';
+import { partitionCount } from '../../workers/core/checks.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { locating, sqlError, unsupported } from './errors.js';
 import { lowerInteger, lowerRowWise } from './expressions.js';
 import { argumentsOf } from './functions.js';
+import { scopeOf } from './names.js';
 import { parseItems } from './parse.js';
-import { type Catalog, type Relation, scopeOf } from './relation.js';
-import { expect, only, open } from './syntax.js';
+import { expect, only, open } from './read-syntax.js';
+import type { Catalog, Relation } from './relation.js';
 import { keywordOf, type Token } from './tokens.js';
 
 /** These choose how Spark runs a join, and change no row. */
@@ -22,7 +23,7 @@ export function applyHints({ plan, bindings }: Relation, tokens: readonly Token[
       throw unsupported(`The hint ${at.text}`, at);
     const list = hint.length > 1 ? expect(expect(parseItems(hint)[0], 'UnnamedExpr'), 'Function').args : undefined;
     const given = list ? only(expect(list, 'List'), ['args']).args : [];
-    const args = argumentsOf(given, [1, name === 'COALESCE' ? 1 : Number.POSITIVE_INFINITY], at);
+    const args = argumentsOf(given, [1, name === 'COALESCE' ? 1 : Infinity], at);
 
     const hasCount = name === 'COALESCE' || ['Value', 'UnaryOp'].includes(open(args[0]).tag);
     const count = hasCount ? Number(lowerInteger(args[0], scope, 'The number of partitions')) : undefined;

@@ -1,26 +1,17 @@
 // The plan joins on columns of equal names. So each side computes its keys into new columns, and keeps its own.
 import type { JoinKind } from '../../scheduler/operators/plan.js';
-import { type DataType, typeName } from '../../workers/core/types.js';
-import { spell } from '../plan/notation.js';
+import { typeName } from '../../workers/core/type-traits.js';
+import type { DataType } from '../../workers/core/types.js';
 import type { ExpressionNode, Literal } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
+import { notationOf } from '../plan/notation.js';
 import { unsupported } from './errors.js';
 import { lowerRowWise } from './expressions.js';
+import { qualified, requireBinding, sameName, scopeOf } from './names.js';
 import { allOf, call, column, columnsIn, conjuncts, literal, named, nullSafeOperands, unnamed } from './nodes.js';
-import {
-  type Binding,
-  type Catalog,
-  ColumnNames,
-  columnsOf,
-  extend,
-  qualified,
-  type Relation,
-  requireBinding,
-  sameName,
-  scopeOf,
-  visible,
-} from './relation.js';
-import { type FromItem, firstToken, type Name, open, refuse, simpleName } from './syntax.js';
+import { firstToken, open, refuse, simpleName } from './read-syntax.js';
+import { type Binding, type Catalog, ColumnNames, columnsOf, extend, type Relation, visible } from './relation.js';
+import type { FromItem, Name } from './syntax.js';
 import type { Token } from './tokens.js';
 
 type KeyPair = readonly [left: ExpressionNode, right: ExpressionNode];
@@ -84,7 +75,7 @@ export async function lowerJoin(
       const stray = terms.find((term) => keyPairOf(term, left, right, how) === undefined);
       if (stray !== undefined && how !== 'inner') {
         const remedy = 'Only an inner join may compare its two sides by other means than = and <=>.';
-        throw unsupported(`The condition ${spell(stray)} in a ${how} join`, firstToken(body), remedy);
+        throw unsupported(`The condition ${notationOf(stray)} in a ${how} join`, firstToken(body), remedy);
       }
       const { plan, bindings } = await joinOn(left, right, how, terms, catalog);
       return { plan: stray ? { op: 'filter', input: plan, condition } : plan, bindings };

@@ -1,9 +1,10 @@
 // The parser recurses in WebAssembly, and an overflow of the stack there leaks memory that it never gets back. So the
 // limits are checked on the tokens, before it runs. docs/sql.md states them.
-import { RowcallError } from '../../workers/core/errors.js';
+import { RowcallError, type TextPosition } from '../../workers/core/errors.js';
 import { expandedSize } from '../../workers/core/graph.js';
-import { childrenOf, type ExpressionNode } from '../plan/expression-nodes.js';
-import { type Place, sqlError } from './errors.js';
+import type { ExpressionNode } from '../plan/expression-nodes.js';
+import { childrenOf } from '../plan/expression-walks.js';
+import { sqlError } from './errors.js';
 import { keywordOf, type Token } from './tokens.js';
 
 const MAX_CHARACTERS = 250_000;
@@ -85,19 +86,19 @@ export function checkNesting(tokens: readonly Token[]): void {
   }
 }
 
-export function tooDeep(at: Place | undefined): RowcallError {
+export function tooDeep(at: TextPosition | undefined): RowcallError {
   return sqlError('INVALID_ARGUMENT', `The SQL nests more than ${MAX_NESTING} deep. Name its parts with WITH.`, at);
 }
 
 /** `what` is a plural. */
-export function checkCount(count: number, most: number, what: string, at: Place | undefined): void {
+export function checkCount(count: number, most: number, what: string, at: TextPosition | undefined): void {
   if (count > most) throw sqlError('INVALID_ARGUMENT', `This SELECT has more than ${most} ${what}. Split it up.`, at);
 }
 
 const sizes = new WeakMap<ExpressionNode, number>();
 
 /** BETWEEN, `nullif` and the like use an operand twice, so nesting them doubles the work at each level. */
-export function checkSize(node: ExpressionNode, at: () => Place | undefined): ExpressionNode {
+export function checkSize(node: ExpressionNode, at: () => TextPosition | undefined): ExpressionNode {
   if (expandedSize(node, childrenOf, sizes) <= MAX_TERMS) return node;
   const message = `This expression expands to more than ${MAX_TERMS} terms. Compute its inner parts in a subquery.`;
   throw sqlError('INVALID_ARGUMENT', message, at());

@@ -1,11 +1,12 @@
-import { MAX_DECIMAL_DIGITS } from '../../workers/core/types.js';
-import { scalarParser } from '../../workers/columns/values/parse.js';
-import { formatDecimal } from '../../workers/core/decimal.js';
-import type { ExpressionNode, Literal } from '../plan/expression-nodes.js';
+import { printDecimal } from '../../workers/core/decimal.js';
 import { parseType } from '../../workers/core/type-names.js';
+import { MAX_DECIMAL_DIGITS } from '../../workers/core/types.js';
+import { scalarParser } from '../../workers/values.js';
+import type { ExpressionNode, Literal } from '../plan/expression-nodes.js';
 import { locating, sqlError, unsupported } from './errors.js';
 import { literal } from './nodes.js';
-import { expect, isBlank, open, type Path, simpleName, type Type } from './syntax.js';
+import { expect, isBlank, open, simpleName } from './read-syntax.js';
+import type { Path, Type } from './syntax.js';
 import { keywordOf, type Token } from './tokens.js';
 
 export type Parameters = ReadonlyMap<string, Literal>;
@@ -61,7 +62,7 @@ export function lowerNumber(token: Token, sign = ''): ExpressionNode {
   const scale = Math.max(shift, 0);
   const precision = Math.max(String(unscaled).replace('-', '').length + scale - shift, scale);
   if (precision > MAX_DECIMAL_DIGITS) throw refuse(`a decimal of ${MAX_DECIMAL_DIGITS} digits`);
-  return literal(formatDecimal(unscaled, shift), `decimal(${precision},${scale})`);
+  return literal(printDecimal(unscaled, shift), `decimal(${precision},${scale})`);
 }
 
 /** Such as `DATE '2024-03-01'`. */

@@ -1,15 +1,11 @@
 // Short ways to make and inspect expression nodes.
-import type { ScalarFunction } from '../../workers/core/expression.js';
 import { fold } from '../../workers/core/graph.js';
-import { spell } from '../plan/notation.js';
-import {
-  allExpressions,
-  childrenOf,
-  type ExpressionNode,
-  type Literal,
-  withChildren,
-} from '../plan/expression-nodes.js';
+import type { Shorthand } from '../../workers/functions/definition/entry.js';
+import { FUNCTIONS, type FunctionName } from '../../workers/functions/registry.js';
+import type { ExpressionNode, Literal } from '../plan/expression-nodes.js';
+import { allExpressions, childrenOf, withChildren } from '../plan/expression-walks.js';
 import { identify } from '../plan/identity.js';
+import { notationOf } from '../plan/notation.js';
 
 export function column(name: string): ExpressionNode {
   return { kind: 'column', name };
@@ -19,7 +15,7 @@ export function literal(value: Literal, type?: string): ExpressionNode {
   return type === undefined ? { kind: 'literal', value } : { kind: 'literal', value, type };
 }
 
-export function call(name: ScalarFunction, ...args: ExpressionNode[]): ExpressionNode {
+export function call(name: FunctionName, ...args: ExpressionNode[]): ExpressionNode {
   return { kind: 'call', name, args };
 }
 
@@ -60,9 +56,11 @@ export function allOf(terms: readonly ExpressionNode[]): ExpressionNode {
 
 /** True if both are equal or both are null, and never null itself. */
 export function nullSafeEqual(left: ExpressionNode, right: ExpressionNode): ExpressionNode {
-  const bothNull = call('and', call('isNull', left), call('isNull', right));
-  const text = `(${spell(left)} <=> ${spell(right)})`;
-  return named(text, call('coalesce', named(text, call('eq', left, right)), bothNull));
+  return named(`(${notationOf(left)} <=> ${notationOf(right)})`, expand(FUNCTIONS.equalNull, [left, right]));
+}
+
+export function expand(shorthand: Shorthand, args: readonly ExpressionNode[]): ExpressionNode {
+  return shorthand.expand(args, { call, nothing: literal(null) });
 }
 
 /** The two sides, if `nullSafeEqual` made the node. */

@@ -1,7 +1,7 @@
 // Where the library's grammar falls short of Spark's, it is given another spelling of the same thing.
 import { keywordOf, type Token } from './tokens.js';
 
-const RESPELLED: Readonly<Record<string, string>> = { '!': 'NOT', '!<': '>=', '!>': '<=', TOP: '`name`' };
+const NORMALISED: Readonly<Record<string, string>> = { '!': 'NOT', '!<': '>=', '!>': '<=', TOP: '`name`' };
 const ARRANGING = ['ORDER', 'SORT', 'DISTRIBUTE', 'CLUSTER'];
 
 /** The library knows `first(x) IGNORE NULLS`, but not `first(x IGNORE NULLS)`. */
@@ -21,7 +21,7 @@ export function moveNullTreatments(written: readonly Token[]): Token[] {
  * binds them to one side of a union. Spark has them where ORDER BY is, so all four become one ORDER BY list, in which
  * a placeholder marks the start of each clause.
  */
-export function respell(tokens: readonly Token[]): string[] {
+export function normalise(tokens: readonly Token[]): string[] {
   const word = (i: number): string => keywordOf(tokens[i]);
   const startsSort = (i: number): boolean => ARRANGING.includes(word(i)) && word(i + 1) === 'BY';
   // For each open bracket, the clause that it has reached.
@@ -59,8 +59,8 @@ function standIn(token: Token): string {
     case 'quoted':
       return '`name`';
     case 'word':
-      return /^[a-z_]\w*$/i.test(token.text) ? (RESPELLED[keywordOf(token)] ?? token.text) : '`name`';
+      return /^[a-z_]\w*$/i.test(token.text) ? (NORMALISED[keywordOf(token)] ?? token.text) : '`name`';
     case 'symbol':
-      return RESPELLED[token.text] ?? token.text;
+      return NORMALISED[token.text] ?? token.text;
   }
 }

@@ -1,32 +1,14 @@
-import { describe } from '../plan/notation.js';
 import type { ExpressionNode } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
+import { describe } from '../plan/notation.js';
 import { sqlError } from './errors.js';
 import { lowerExpression } from './expressions.js';
 import { checkCount, MAX_CHAIN, MAX_COLUMNS } from './limits.js';
+import { requireBinding, sameName, scopeOf } from './names.js';
 import { column, columnsIn, named, unnamed } from './nodes.js';
-import {
-  type Binding,
-  type Catalog,
-  type ColumnNames,
-  extend,
-  requireBinding,
-  sameName,
-  scopeOf,
-  visible,
-} from './relation.js';
-import {
-  type Expr,
-  expect,
-  firstToken,
-  type Name,
-  only,
-  open,
-  refuse,
-  type Select,
-  type Star,
-  simpleName,
-} from './syntax.js';
+import { expect, firstToken, only, open, refuse, simpleName } from './read-syntax.js';
+import { type Binding, type Catalog, type ColumnNames, extend, visible } from './relation.js';
+import type { Expr, Name, Select, Star } from './syntax.js';
 
 /** A column of a SELECT. Its expression may use the columns of the outputs before it. */
 export interface Output extends Binding {

@@ -1,10 +1,12 @@
 // The library gets one token on each line, so the line of any span or error that it reports is a token's index.
+
 import { init, Parser, SparkDialect } from '@guanmingchiu/sqlparser-ts';
-import { messageOf, type RowcallError } from '../../workers/core/errors.js';
-import { type Place, sqlError, unsupported } from './errors.js';
+import { messageOf, type RowcallError, type TextPosition } from '../../workers/core/errors.js';
+import { sqlError, unsupported } from './errors.js';
 import { checkLength, checkNesting, MAX_NESTING, tooDeep } from './limits.js';
-import { moveNullTreatments, respell } from './normalise.js';
-import { firstToken, open, type Query, type SelectItem, strayField, type Tagged } from './syntax.js';
+import { moveNullTreatments, normalise } from './normalise.js';
+import { firstToken, open, strayField } from './read-syntax.js';
+import type { Query, SelectItem, Tagged } from './syntax.js';
 import { after, keywordOf, type Token, tokenize } from './tokens.js';
 
 /** The library counts two levels for a subquery. Once V8 has optimised it, about 115 can fill Node's stack. */
@@ -52,7 +54,7 @@ function parseTokens(written: readonly Token[]): Query {
   const parser = new Parser(new SparkDialect()).withRecursionLimit(RECURSION_LIMIT);
   let statements: unknown[];
   try {
-    statements = parser.parse(respell(tokens).join('\n'));
+    statements = parser.parse(normalise(tokens).join('\n'));
   } catch (thrown) {
     throw syntaxError(messageOf(thrown), tokens);
   }
@@ -88,7 +90,7 @@ function syntaxError(message: string, tokens: readonly Token[]): RowcallError {
   return sqlError('SQL_SYNTAX', problem, token ?? tokens[0]);
 }
 
-function expected(wanted: string, found: Token | undefined, end: Place): RowcallError {
+function expected(wanted: string, found: Token | undefined, end: TextPosition): RowcallError {
   return sqlError(
     'SQL_SYNTAX',
     `Expected ${wanted}, but ${found ? `found ${shown(found)}` : 'the text ends'}.`,

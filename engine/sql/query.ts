@@ -1,18 +1,21 @@
 // Spark SQL becomes the same nodes that the DataFrame API builds: text, tokens, the library's syntax tree, the plan.
 import { namesOf, requireDistinct } from '../../workers/core/names.js';
 import type { Schema } from '../../workers/core/types.js';
-import { allExpressions, type ExpressionNode } from '../plan/expression-nodes.js';
+import type { ExpressionNode } from '../plan/expression-nodes.js';
+import { allExpressions } from '../plan/expression-walks.js';
 import type { NodeOf, PlanNode } from '../plan/nodes.js';
 import { arrange, lowerArrangement } from './arrangement.js';
 import { sqlError, unsupported } from './errors.js';
 import { lowerExpression, lowerInteger, type Scope } from './expressions.js';
 import { withAlias } from './from.js';
+import { scopeOf } from './names.js';
 import { column, named } from './nodes.js';
 import { loadParser, parseExpression, parseQuery } from './parse.js';
-import { type Catalog, compact, type Relation, scopeOf } from './relation.js';
+import { expect, firstToken, only, open, refuse } from './read-syntax.js';
+import { type Catalog, compact, type Relation } from './relation.js';
 import { lowerSelect } from './select.js';
 import { type SortClauses, splitSortClauses } from './sort-clauses.js';
-import { type Expr, expect, firstToken, only, open, type Query, type QueryBody, refuse } from './syntax.js';
+import type { Expr, Query, QueryBody } from './syntax.js';
 import { lowerValues } from './values.js';
 
 const UNSORTED = splitSortClauses([]);

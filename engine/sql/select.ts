@@ -1,19 +1,25 @@
 // The clauses run in this order: FROM, WHERE, GROUP BY, HAVING, the outputs with their windows, QUALIFY, DISTINCT,
 // hints, then ORDER BY and its relatives. The input's columns travel beside the outputs, for the clauses that see both.
-import { allExpressions, type ExpressionNode, isAggregate, replaceParts } from '../plan/expression-nodes.js';
+
+import { definitionOf } from '../../workers/functions/registry.js';
+import type { ExpressionNode } from '../plan/expression-nodes.js';
+import { allExpressions, hasAggregate, isAggregate, readsOtherRows, replaceParts } from '../plan/expression-walks.js';
 import type { PlanNode } from '../plan/nodes.js';
+import { describe } from '../plan/notation.js';
 import { arrange, lowerArrangement, mapKeys } from './arrangement.js';
 import { sqlError, unsupported } from './errors.js';
 import { lowerExpression, requireRowWise, type Scope } from './expressions.js';
 import { lowerFrom } from './from.js';
-import { Grouping, hasAggregate } from './grouping.js';
+import { Grouping } from './grouping.js';
 import { applyHints } from './hints.js';
 import { checkCount, checkSize, MAX_CHAIN } from './limits.js';
+import { findBinding, scopeOf } from './names.js';
 import { column, columnsIn, identityOf, named, unnamed } from './nodes.js';
 import { byOrdinal, computeOutputs, isComputed, lowerOutputs, type Output } from './outputs.js';
-import { type Binding, type Catalog, ColumnNames, columnsOf, findBinding, type Relation, scopeOf } from './relation.js';
+import { firstToken, only, open, refuse } from './read-syntax.js';
+import { type Binding, type Catalog, ColumnNames, columnsOf, type Relation } from './relation.js';
 import type { SortClauses } from './sort-clauses.js';
-import { type Expr, firstToken, only, open, refuse, type Select } from './syntax.js';
+import type { Expr, Select } from './syntax.js';
 
 const CLAUSES = ['distinct', 'projection', 'from', 'selection', 'group_by', 'having', 'named_window', 'qualify'];
 
@@ -100,7 +106,7 @@ function lowerGroupKeys(names: Names): ExpressionNode[] | undefined {
   if (modifier !== undefined) throw refuse(modifier, [body, select]);
   if (tag === 'All') {
     const isKey = (node: ExpressionNode): boolean =>
-      columnsIn(node).length > 0 && allExpressions([node]).every(({ kind }) => kind !== 'function');
+      columnsIn(node).length > 0 && allExpressions([node]).every((part) => !readsOtherRows(part));
     return outputs.map(({ expression }) => inlineOutputs(expression, names)).filter(isKey);
   }
   if (body[0].length === 0) return undefined;
@@ -123,10 +129,10 @@ function lowerHaving(syntax: Expr, keys: readonly ExpressionNode[], names: Names
   };
   const condition = inlineOutputs(lowerExpression(syntax, scope), names);
   const parts = allExpressions([condition]);
-  if (parts.some((part) => part.kind === 'function' && !isAggregate(part)))
+  if (parts.some((part) => readsOtherRows(part) && !isAggregate(part)))
     throw sqlError('INVALID_PLAN', 'HAVING cannot hold a window function. Use QUALIFY.', firstToken(syntax));
   // It would be drawn once for HAVING, and again for the output.
-  if (parts.some((part) => part.kind === 'id'))
+  if (parts.some((part) => part.kind === 'call' && definitionOf(part.name).kind === 'id'))
     throw unsupported('An id function in HAVING', firstToken(syntax), 'Use a subquery.');
   return condition;
 }
@@ -142,7 +148,7 @@ function amongOutputs(key: ExpressionNode, names: Names): ExpressionNode | undef
   );
   if (output !== undefined) return named(output.name, column(output.column));
   if (plain.kind !== 'column' && !isAggregate(plain)) return undefined;
-  const name = key.kind === 'alias' ? key.name : plain.name;
+  const name = describe(key);
   throw sqlError(
     'UNKNOWN_COLUMN',
     `After SELECT DISTINCT, only selected columns can order the rows. Select "${name}" too.`,

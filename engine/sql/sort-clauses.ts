@@ -1,6 +1,7 @@
 import type { ExpressionNode, SortNode } from '../plan/expression-nodes.js';
 import { sqlError, unsupported } from './errors.js';
-import { type Expr, expect, firstToken, only, open, type SortItem } from './syntax.js';
+import { expect, firstToken, only, open } from './read-syntax.js';
+import type { Expr, SortItem } from './syntax.js';
 import { keywordOf } from './tokens.js';
 
 /** ORDER BY and its three relatives. CLUSTER BY counts as both DISTRIBUTE BY and SORT BY. */
@@ -12,7 +13,7 @@ export interface SortClauses {
 
 const CLAUSES = ['ORDER', 'SORT', 'DISTRIBUTE', 'CLUSTER'];
 
-/** Takes apart the one list that the parser is given for them all: see respell.ts. */
+/** Takes apart the one list that the parser is given for them all: see normalise.ts. */
 export function splitSortClauses(items: readonly SortItem[]): SortClauses {
   const clauses: Array<{ keyword: string; items: SortItem[] }> = [];
   for (const item of items) {

@@ -1,8 +1,9 @@
 // Spark's lexical rules. The parser library has other ones: it would read `1.5D` as 1.5 with the alias D, end a string
 // at `\'`, and drop hints as comments.
-import { type Place, sqlError } from './errors.js';
+import type { TextPosition } from '../../workers/core/errors.js';
+import { sqlError } from './errors.js';
 
-export interface Token extends Place {
+export interface Token extends TextPosition {
   readonly kind: 'word' | 'quoted' | 'string' | 'binary' | 'number' | 'parameter' | 'symbol';
   /** As written. */
   readonly text: string;
@@ -40,27 +41,23 @@ const ESCAPES: Readonly<Record<string, string>> = {
 
 const QUOTES: Readonly<Record<string, string>> = { "'": 'string', '"': 'string', '`': 'quoted name' };
 
-export function tokenize(text: string, start: Place = { line: 1, position: 1 }): Token[] {
+export function tokenize(text: string, start: TextPosition = { line: 1, position: 1 }): Token[] {
   const tokens: Token[] = [];
   let place = start;
   for (let offset = 0; offset < text.length; ) {
-    const { kind, ...spelling } = lexemeAt(text, offset, place);
+    const { kind, ...lexeme } = lexemeAt(text, offset, place);
     const last = tokens.at(-1);
     if (kind === 'hint') {
       if (last === undefined || keywordOf(last) !== 'SELECT')
         throw sqlError('SQL_SYNTAX', 'A hint must directly follow SELECT.', place);
-      if (spelling.value.includes('/*+')) throw sqlError('SQL_SYNTAX', 'A hint cannot hold another.', place);
-      const hints = tokenize(spelling.value, after(place, '/*+'));
+      if (lexeme.value.includes('/*+')) throw sqlError('SQL_SYNTAX', 'A hint cannot hold another.', place);
+      const hints = tokenize(lexeme.value, after(place, '/*+'));
       tokens[tokens.length - 1] = { ...last, hints: [...(last.hints ?? []), ...hints] };
     } else if (kind === 'string' && last?.kind === 'string') {
-      tokens[tokens.length - 1] = {
-        ...last,
-        text: `${last.text} ${spelling.text}`,
-        value: last.value + spelling.value,
-      };
-    } else if (kind !== 'space') tokens.push({ kind, ...spelling, ...place });
-    offset += spelling.text.length;
-    place = after(place, spelling.text);
+      tokens[tokens.length - 1] = { ...last, text: `${last.text} ${lexeme.text}`, value: last.value + lexeme.value };
+    } else if (kind !== 'space') tokens.push({ kind, ...lexeme, ...place });
+    offset += lexeme.text.length;
+    place = after(place, lexeme.text);
   }
   return tokens;
 }
@@ -71,13 +68,13 @@ export function keywordOf(token: Token | undefined): string {
 }
 
 /** Where `text` ends, if it starts at `place`. */
-export function after({ line, position }: Place, text: string): Place {
+export function after({ line, position }: TextPosition, text: string): TextPosition {
   const lines = text.split(/\r\n?|\n/);
   const width = [...lines[lines.length - 1]].length;
   return { line: line + lines.length - 1, position: width + (lines.length > 1 ? 1 : position) };
 }
 
-function lexemeAt(source: string, offset: number, place: Place): Lexeme {
+function lexemeAt(source: string, offset: number, place: TextPosition): Lexeme {
   if (source.startsWith('/*', offset)) {
     const text = commentAt(source, offset, place);
     return { kind: text[2] === '+' ? 'hint' : 'space', text, value: text.slice(3, -2) };
@@ -96,7 +93,7 @@ function lexemeAt(source: string, offset: number, place: Place): Lexeme {
 }
 
 /** Comments nest. */
-function commentAt(source: string, offset: number, place: Place): string {
+function commentAt(source: string, offset: number, place: TextPosition): string {
   const marks = /\/\*|\*\//g;
   marks.lastIndex = offset + 2;
   for (let depth = 1; depth > 0; ) {

@@ -1,14 +1,17 @@
 import { commonType } from '../../workers/core/common-type.js';
-import { type DataType, isFloat, NULL, typeName } from '../../workers/core/types.js';
-import { widenType } from '../../workers/columns/values/from-js.js';
+import { parseType } from '../../workers/core/type-names.js';
+import { isFloat, typeName } from '../../workers/core/type-traits.js';
+import { type DataType, NULL } from '../../workers/core/types.js';
+import { widenType } from '../../workers/values.js';
 import type { ExpressionNode } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
-import { parseType } from '../../workers/core/type-names.js';
 import { sqlError } from './errors.js';
 import { lowerRowWise } from './expressions.js';
+import { scopeOf } from './names.js';
 import { call, column, literal, named } from './nodes.js';
-import { type Catalog, extend, type Relation, scopeOf } from './relation.js';
-import { type Expr, firstToken, only } from './syntax.js';
+import { firstToken, only } from './read-syntax.js';
+import { type Catalog, extend, type Relation } from './relation.js';
+import type { Expr } from './syntax.js';
 
 /** Each cell that is not a literal costs a pass over all the rows. */
 const MAX_COMPUTED_CELLS = 1000;
@@ -31,7 +34,7 @@ export function lowerValues(rows: ReadonlyArray<{ content: readonly Expr[] }>, c
 
   const types = names.map((_, i) => cells.reduce((type, row, r) => meet(type, row[i], rows[r].content[i]), NULL));
   const table: PlanNode = {
-    op: 'rows',
+    op: 'createDataFrame',
     rows: cells.map((row, r) => [r, ...row.map((cell, i) => storedValue(cell, types[i]))]),
     names: [ROW, ...names],
     schema: names.map((name, i) => ({ name, type: typeName(types[i]) })),

@@ -1,33 +1,25 @@
-import type { Frame, WindowFunctionName } from '../../workers/core/window-call.js';
-import { spell } from '../plan/notation.js';
+import type { Frame } from '../../workers/core/window-call.js';
+import type { WindowFunction } from '../../workers/functions/definition/window-entry.js';
 import type { WindowNode } from '../plan/expression-nodes.js';
+import { notationOf } from '../plan/notation.js';
 import { sqlError, unsupported } from './errors.js';
 import { lowerExpression, type Scope } from './expressions.js';
 import { call, literal, named } from './nodes.js';
 import { hasOwnUnit } from './normalise.js';
+import { expect, firstToken, only, open } from './read-syntax.js';
 import { sortKey, splitSortClauses } from './sort-clauses.js';
-import {
-  type Bound,
-  type Expr,
-  expect,
-  firstToken,
-  type Name,
-  only,
-  open,
-  type Window,
-  type WindowFrame,
-} from './syntax.js';
+import type { Bound, Expr, Name, Window, WindowFrame } from './syntax.js';
 
-const RANKING = ['rowNumber', 'rank', 'denseRank', 'percentRank', 'ntile'];
 const SECONDS: Readonly<Record<string, number>> = { week: 604_800, day: 86_400, hour: 3600, minute: 60, second: 1 };
 
-/** The window that function `name` runs over. */
-export function lowerWindow(syntax: Window, name: WindowFunctionName, scope: Scope): WindowNode {
+/** The window that a function runs over. */
+export function lowerWindow(syntax: Window, entry: WindowFunction, scope: Scope): WindowNode {
   const window = lowerSpecification(syntax, scope);
   const { frame } = window;
-  if (frame === undefined || ![...RANKING, 'cumeDist', 'lag', 'lead'].includes(name)) return window;
-  const own = RANKING.includes(name) ? 'rows' : name === 'cumeDist' && 'range';
-  if (frame.unit === own && frame.start === Number.NEGATIVE_INFINITY && frame.end === 0) return window;
+  const readsFrame = entry.kind === 'aggregate' || (entry.kind === 'frame' && !entry.shift);
+  if (frame === undefined || readsFrame) return window;
+  const own = entry.kind === 'ranking' && entry.frameUnit;
+  if (frame.unit === own && frame.start === -Infinity && frame.end === 0) return window;
   const message = 'A frame means nothing to a ranking function, lag() or lead(). Use a window without one.';
   throw sqlError('INVALID_WINDOW', message, firstToken(syntax));
 }
@@ -76,7 +68,7 @@ function withFrame(window: WindowNode, syntax: WindowFrame, scope: Scope): Windo
 /** Meeting a timestamp turns a date into one, so that distances are seconds. A timestamp keeps its precision. */
 function inSeconds(key: WindowNode['orderBy'][number]): WindowNode['orderBy'][number] {
   const interval = named('the INTERVAL', literal(null, 'timestamp(s)'));
-  return { ...key, expression: named(spell(key.expression), call('coalesce', key.expression, interval)) };
+  return { ...key, expression: named(notationOf(key.expression), call('coalesce', key.expression, interval)) };
 }
 
 /** A definition sees only the others, so one that leads back to itself is not found. */
@@ -93,7 +85,7 @@ function lowerBound(bound: Bound, scope: Scope): { distance: number; isInterval:
   const { tag, body } = open(bound);
   if (tag === 'CurrentRow') return { distance: 0, isInterval: false };
   const isInterval = body !== undefined && open(body).tag === 'Interval';
-  const size = body === undefined ? Number.POSITIVE_INFINITY : (isInterval ? secondsOf : sizeOf)(body, scope);
+  const size = body === undefined ? Infinity : (isInterval ? secondsOf : sizeOf)(body, scope);
   return { distance: tag === 'Preceding' ? 0 - size : size, isInterval };
 }
 
@@ -102,14 +94,14 @@ function sizeOf(syntax: Expr, scope: Scope): number {
   const isNumber = node.kind === 'literal' && ['number', 'bigint', 'string'].includes(typeof node.value);
   const size = isNumber && node.value !== '' ? Number(node.value) : Number.NaN;
   if (Math.abs(size) <= Number.MAX_SAFE_INTEGER) return size;
-  const message = `A frame's bound must be a number below 2^53, as a literal or a parameter, not ${spell(node)}.`;
+  const message = `A frame's bound must be a number below 2^53, as a literal or a parameter, not ${notationOf(node)}.`;
   throw sqlError('INVALID_WINDOW', message, firstToken(syntax));
 }
 
 /** `INTERVAL 7 DAYS`, `INTERVAL '7' DAY` or `INTERVAL '7 days'`. */
 function secondsOf(syntax: Expr, scope: Scope): number {
   const { value, leading_field = '' } = only(expect(syntax, 'Interval'), ['value', 'leading_field']);
-  const amount = spell(lowerExpression(value, scope));
+  const amount = notationOf(lowerExpression(value, scope));
   const text = (hasOwnUnit(amount) ? amount : `${amount} ${leading_field}`).trim().toLowerCase();
   const [, count, unit] = /^(-?\d+(?:\.\d+)?) +(week|day|hour|minute|second)s?$/.exec(text) ?? [];
   if (unit !== undefined) return Number(count) * SECONDS[unit];

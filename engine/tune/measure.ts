@@ -1,12 +1,11 @@
 import { Bench } from 'tinybench';
 import { RowcallError } from '../../workers/core/errors.js';
 import type { DataFrame } from '../api/dataframe.js';
-import { monotonicallyIncreasingId } from '../api/functions.js';
+import { monotonicallyIncreasingId, rowNumber } from '../api/functions.js';
 import { Window } from '../api/window.js';
-import { rowNumber } from '../api/window-functions.js';
-import type { Cache } from '../backends/backend.js';
 import type { JobMetrics } from '../jobs/job.js';
 import type { JobOptions } from '../jobs/job-options.js';
+import type { Cache } from '../plan/cache.js';
 import type { TuneMeasurement, TuneMethod, TuneTask } from './result.js';
 import { forEachId, KEY, type Sample } from './sample.js';
 

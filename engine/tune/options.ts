@@ -1,9 +1,19 @@
 import { availableParallelism } from 'node:os';
 import type { ReadOptions } from '../../scheduler/formats/interface/options.js';
-import { invalid, knownOptions, oneOf, optional, partitionCount, text, wholeNumber } from '../api/arguments.js';
-import type { SourceOptions } from '../api/sources.js';
-import type { JobOptions } from '../jobs/job-options.js';
-import type { EngineOptions } from '../jobs/engine-options.js';
+import {
+  callbackOf,
+  choice,
+  countFrom,
+  listOf,
+  PARTITION_COUNT,
+  satisfying,
+  TEXT,
+  TRUE_OR_FALSE,
+} from '../../workers/core/option-types.js';
+import { checkOptions, type OptionsOf, option, type SettingsOf } from '../../workers/core/options.js';
+import { ENGINE_OPTIONS } from '../jobs/engine-options.js';
+import { JOB_OPTIONS } from '../jobs/job-options.js';
+import type { SourceOptions } from '../plan/steps.js';
 import { TUNE_METHODS, type TuneMethod, type TuneSetting } from './result.js';
 
 export interface TuneProgress extends TuneSetting {
@@ -13,83 +23,59 @@ export interface TuneProgress extends TuneSetting {
   readonly total: number;
 }
 
-export interface TuneOptions
-  extends Pick<EngineOptions, 'memoryLimit' | 'spillDir'>,
-    Pick<JobOptions, 'signal' | 'onWarning'> {
-  /** A file, glob or folder. Without it, rows are generated. */
-  readonly input?: string;
-  readonly read?: ReadOptions & Pick<SourceOptions, 'schema'>;
-  /** The column to rank by: the first unless given. */
-  readonly orderBy?: string;
-  /** The most rows to measure. Unless given, as many as `seconds` allows. */
-  readonly rows?: number;
-  /** About how long the sweep may take: 30 unless given. */
-  readonly seconds?: number;
-  /** 1, 4, 16, 64, 256 and 1,024 unless given. */
-  readonly partitions?: readonly number[];
-  /** The powers of two below the number of cores, and that number, unless given. */
-  readonly workers?: readonly number[];
-  readonly methods?: readonly TuneMethod[];
-  /** Where to write a self-contained HTML page of charts. */
-  readonly report?: string;
-  /** Lets the report replace a file that exists. */
-  readonly overwrite?: boolean;
-  readonly onProgress?: (progress: TuneProgress) => void;
-}
-
-export type TuneSettings = TuneOptions & Required<Pick<TuneOptions, 'seconds' | 'partitions' | 'workers' | 'methods'>>;
-
-const NAMES: ReadonlyArray<keyof TuneOptions> = [
-  'input',
-  'read',
-  'orderBy',
-  'rows',
-  'seconds',
-  'partitions',
-  'workers',
-  'methods',
-  'report',
-  'overwrite',
-  'memoryLimit',
-  'spillDir',
-  'signal',
-  'onProgress',
-  'onWarning',
-];
 /** The keys and the right ranks are held in the caller's memory. */
 const MAX_ROWS = 100_000_000;
 
+const READING = satisfying<ReadOptions & Pick<SourceOptions, 'schema'>>(
+  'an object',
+  (value) => typeof value === 'object',
+);
+
+export const TUNE_OPTIONS = {
+  /** A file, glob or folder. Without it, rows are generated. */
+  input: option(TEXT),
+  read: option(READING),
+  /** The column to rank by: the first unless given. */
+  orderBy: option(TEXT, { flag: ['--order-by <column>', 'what to rank by (default: the first column)'] }),
+  /** 1, 4, 16, 64, 256 and 1,024 unless given. */
+  partitions: option(listOf(PARTITION_COUNT, true), {
+    default: [1, 4, 16, 64, 256, 1024],
+    flag: ['--partitions <counts>', 'to try (default: 1,4,16,64,256,1024)'],
+  }),
+  /** The powers of two below the number of cores, and that number, unless given. */
+  workers: option(listOf(countFrom(1), true), {
+    default: workerCounts,
+    flag: ['--workers <counts>', 'to try (default: 1, 2, 4 and so on, up to the cores)'],
+  }),
+  methods: option(listOf(choice(...TUNE_METHODS), true), {
+    default: TUNE_METHODS,
+    flag: ['--methods <names>', `to try (default: ${TUNE_METHODS.join(',')})`],
+  }),
+  /** About how long the sweep may take: 30 unless given. */
+  seconds: option(countFrom(1), { default: 30, flag: ['--seconds <count>', 'about how long to take (default: 30)'] }),
+  /** The most rows to measure. Unless given, as many as `seconds` allows. */
+  rows: option(countFrom(1, MAX_ROWS), { flag: ['--rows <count>', 'measure this many, however long that takes'] }),
+  /** Where to write a self-contained HTML page of charts. */
+  report: option(TEXT, { flag: ['--report <file>', 'also write an HTML page of charts'] }),
+  /** Lets the report replace a file that exists. */
+  overwrite: option(TRUE_OR_FALSE, { default: false, flag: ['--overwrite', 'replace a report that exists'] }),
+  memoryLimit: ENGINE_OPTIONS.memoryLimit,
+  spillDir: ENGINE_OPTIONS.spillDir,
+  signal: JOB_OPTIONS.signal,
+  onWarning: JOB_OPTIONS.onWarning,
+  onProgress: option(callbackOf<TuneProgress>()),
+};
+
+export interface TuneOptions extends OptionsOf<typeof TUNE_OPTIONS> {}
+export type TuneSettings = SettingsOf<typeof TUNE_OPTIONS>;
+
 export function tuneSettingsOf(options: TuneOptions): TuneSettings {
-  const {
-    input,
-    report,
-    orderBy,
-    rows,
-    seconds = 30,
-    partitions,
-    workers,
-    methods,
-  } = knownOptions('tune()', options, NAMES);
-  const chosen = listOf('methods', methods ?? TUNE_METHODS, (method) => oneOf('A method', method, TUNE_METHODS));
-  return {
-    ...options,
-    input: optional(input, (path) => text('input', path)),
-    report: optional(report, (path) => text('report', path)),
-    orderBy: optional(orderBy, (name) => text('orderBy', name)),
-    rows: optional(rows, (count) => wholeNumber('rows', count, 1, MAX_ROWS)),
-    seconds: wholeNumber('seconds', seconds, 1),
-    partitions: ascending(listOf('partitions', partitions ?? [1, 4, 16, 64, 256, 1024], partitionCount)),
-    workers: ascending(listOf('workers', workers ?? workerCounts(), (count) => wholeNumber('workers', count, 1))),
-    methods: TUNE_METHODS.filter((method) => chosen.includes(method)),
-  };
+  const settings = checkOptions('tune()', TUNE_OPTIONS, options);
+  const methods = TUNE_METHODS.filter((method) => settings.methods.includes(method));
+  return { ...settings, partitions: ascending(settings.partitions), workers: ascending(settings.workers), methods };
 }
 
-function listOf<Item>(what: string, items: unknown, check: (item: unknown) => Item): Item[] {
-  if (!Array.isArray(items) || items.length === 0) throw invalid(what, 'a list of one or more', items);
-  return items.map((item) => check(item));
-}
-
-function ascending(numbers: number[]): number[] {
+function ascending(numbers: readonly number[]): number[] {
   return [...new Set(numbers)].sort((a, b) => a - b);
 }
 

@@ -1,8 +1,9 @@
 import type { Table } from 'apache-arrow';
 import { RowcallError } from '../../workers/core/errors.js';
 import type { DataFrame } from '../api/dataframe.js';
-import { col, hash } from '../api/functions.js';
 import type { Engine } from '../api/engine.js';
+import { col } from '../api/expressions.js';
+import { hash } from '../api/functions.js';
 import type { JobOptions } from '../jobs/job-options.js';
 import type { TuneSettings } from './options.js';
 

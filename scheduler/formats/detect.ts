@@ -1,9 +1,5 @@
 import { RowcallError } from '../../workers/core/errors.js';
-import { formatNamed } from './registry.js';
-import type { FormatName } from './interface/options.js';
-
-/** How much of a file's start the functions below need. */
-export const DETECTION_BYTES = 512;
+import { type FormatName, formatNamed } from '../storage/extensions.js';
 
 /** Each goes on past the letters, so that a CSV header such as `PAR1,PAR2` is not taken for one. */
 const SIGNATURES: ReadonlyArray<readonly [string, FormatName]> = [
@@ -26,10 +22,6 @@ const TAR = { at: 257, signatures: ['ustar\0', 'ustar  \0'] };
 
 /** An object or a list of objects, after any byte-order mark. */
 const JSON_START = /^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(\{\s*["}]|\[\s*[{\]])/;
-
-export function isGzip(start: Buffer): boolean {
-  return start[0] === 0x1f && start[1] === 0x8b;
-}
 
 /** A binary format's signature counts first, then the extension, then how the text begins. */
 export function detectFormat(name: string, start: Buffer): FormatName {

@@ -1,7 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import { type Extent, readExtent } from '../../workers/columns/memory/extent.js';
-import { fileCalls } from './interface/calls.js';
-import type { Encoded, FileWriter, Pieces } from './interface/format.js';
+import { fileCalls } from '../runtime/calls.js';
+import type { OutputBytes } from '../storage/sinks.js';
+import type { Encoded, FileWriter } from './interface/format.js';
 
 interface PackedPart extends Encoded {
   readonly packed: Extent;
@@ -9,7 +10,7 @@ interface PackedPart extends Encoded {
 
 /** A text format, gzipped. Workers pack the rows; the driver packs only what it adds itself: a header, a bracket. */
 export function gzipWriter(writer: FileWriter): FileWriter<PackedPart> {
-  const pack = (pieces: Pieces, part?: PackedPart): Pieces =>
+  const pack = (pieces: OutputBytes, part?: PackedPart): OutputBytes =>
     pieces.map((piece) =>
       piece === part?.bytes ? part.packed : gzipSync('slab' in piece ? readExtent(piece) : piece),
     );

@@ -1,23 +1,22 @@
 import { RowcallError } from '../../workers/core/errors.js';
-import { count, type Dataset, mapRecipes, rowCount } from '../runtime/dataset.js';
+import { fileCalls } from '../runtime/calls.js';
+import { count, type Dataset, mapColumns } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
-import { union } from '../operators/union.js';
-import { reshard } from '../runtime/sharding.js';
+import { rowCount } from '../runtime/row-counts.js';
+import { reshard, union } from '../runtime/sharding.js';
 import type { ScanColumn, Source } from '../runtime/source.js';
 import { mapFiles } from '../storage/access.js';
-import { fileCalls } from './interface/calls.js';
-import { checkReadOptions } from './check-options.js';
-import { detectFormat } from './detect.js';
-import type { OpenedFiles, ReadRequest } from './interface/format.js';
-import { isJson, loadFormat } from './registry.js';
+import type { FormatName } from '../storage/extensions.js';
 import { type FolderColumn, folderColumns } from '../storage/hive.js';
 import { type Input, prepareInput, watchForChanges } from '../storage/inputs.js';
 import { type ListedFile, listFiles } from '../storage/list.js';
-import type { FormatName } from './interface/options.js';
+import { detectFormat } from './detect.js';
+import type { OpenedFiles, ReadRequest } from './interface/format.js';
+import { checkReadOptions } from './interface/options.js';
+import { isJson, loadFormat } from './registry.js';
 
 type Request = Omit<ReadRequest, 'files' | 'format'>;
 
-const ALL = Number.POSITIVE_INFINITY;
 /** How much of a gzipped file is inflated when only its first rows are wanted. */
 const SAMPLE_BYTES = 1024 * 1024;
 
@@ -31,7 +30,7 @@ export async function openFiles(paths: readonly string[], request: Request, job:
   if (sample) return sample;
   return openInputs(
     listed,
-    await mapFiles(listed, job.signal, (file) => prepareInput(file, paths, ALL, job)),
+    await mapFiles(listed, job.signal, (file) => prepareInput(file, paths, Infinity, job)),
     request,
     job,
   );
@@ -53,8 +52,8 @@ async function openSample(
   if (!inputs.at(-1)?.isPartial) return openInputs(listed, inputs, request, job);
   try {
     const source = await openInputs(listed, inputs, { ...request, partitions: undefined }, job);
-    const rows = rowCount(await count(await source.scan([], job, ALL), job));
-    return rows > (request.head ?? ALL) ? source : undefined;
+    const rows = rowCount(await count(await source.scan([], job, Infinity), job));
+    return rows > (request.head ?? Infinity) ? source : undefined;
   } catch (thrown) {
     if (thrown instanceof RowcallError && thrown.code === 'MALFORMED_FILE') return undefined;
     throw thrown;
@@ -69,7 +68,7 @@ async function openInputs(
 ): Promise<Source> {
   const format = request.options.format ?? sharedFormat(inputs);
   checkReadOptions(request.options, format);
-  const files = inputs.map(({ name, path, size }) => ({ name, path, size }));
+  const files = inputs.map(({ name, home, size }) => ({ name, home, size }));
   const reader = await loadFormat(format);
   const inFolders = folderColumns(listed, request.declared);
   const openWithout = (columns: readonly FolderColumn[]): Promise<OpenedFiles> => {
@@ -85,11 +84,12 @@ async function openInputs(
   const { partitions } = request;
   return {
     schema: [...opened.schema, ...added.map(({ name, type, nullable }) => ({ name, type, nullable }))],
-    spelling: opened.spelling,
+    dialect: opened.dialect,
+    files,
     fingerprint: JSON.stringify(inputs.map((input) => input.version)),
     async scan(columns, scanJob, limit) {
       const rows = await union(
-        await scanWithFolders(opened, added, columns, scanJob, partitions ? ALL : limit),
+        await scanWithFolders(opened, added, columns, scanJob, partitions ? Infinity : limit),
         scanJob,
       );
       return partitions ? reshard(await count(rows, scanJob), partitions) : rows;
@@ -125,6 +125,6 @@ async function scanWithFolders(
       const column = addedFor(each);
       return column ? { type: column.type, value: column.values[file] } : own.indexOf(each);
     });
-    return mapRecipes(dataset, ({ recipe }) => fileCalls.withConstants({ input: recipe, columns }));
+    return mapColumns(dataset, ({ recipe }) => fileCalls.withConstants({ input: recipe, columns }));
   });
 }

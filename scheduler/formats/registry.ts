@@ -1,6 +1,5 @@
-import { extname } from 'node:path';
+import type { FormatName } from '../storage/extensions.js';
 import type { Format } from './interface/format.js';
-import type { FormatName } from './interface/options.js';
 
 const MODULES: Readonly<Record<FormatName, () => Promise<{ format: Format }>>> = {
   csv: () => import('./csv/format.js'),
@@ -11,38 +10,8 @@ const MODULES: Readonly<Record<FormatName, () => Promise<{ format: Format }>>> =
   arrow: () => import('./arrow/format.js'),
 };
 
-const EXTENSIONS = new Map<string, FormatName>([
-  ['.csv', 'csv'],
-  ['.tsv', 'tsv'],
-  ['.tab', 'tsv'],
-  ['.jsonl', 'jsonl'],
-  ['.ndjson', 'jsonl'],
-  ['.json', 'json'],
-  ['.parquet', 'parquet'],
-  ['.parq', 'parquet'],
-  ['.pq', 'parquet'],
-  ['.arrow', 'arrow'],
-  ['.arrows', 'arrow'],
-  ['.feather', 'arrow'],
-  ['.ipc', 'arrow'],
-]);
-
 export async function loadFormat(name: FormatName): Promise<Format> {
   return (await MODULES[name]()).format;
-}
-
-export function isGzipName(path: string): boolean {
-  return extname(path).toLowerCase() === '.gz';
-}
-
-/** In lower case, and the one before `.gz` if that is there. */
-export function extensionOf(path: string): string {
-  return extname(path.replace(/\.gz$/i, '')).toLowerCase();
-}
-
-/** The format that a path's extension stands for. */
-export function formatNamed(path: string): FormatName | undefined {
-  return EXTENSIONS.get(extensionOf(path));
 }
 
 export function isText(format: FormatName): format is Exclude<FormatName, 'parquet' | 'arrow'> {

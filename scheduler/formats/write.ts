@@ -1,8 +1,8 @@
 import { type Dataset, type PlannedBatch, stageOver } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
-import type { Assembler, Encoded, FileWriter } from './interface/format.js';
 import type { Sink } from '../storage/sinks.js';
 import type { Target } from '../storage/target.js';
+import type { Assembler, Encoded, FileWriter } from './interface/format.js';
 
 /** Tasks per worker. Writes to a file stall now and then, and with fewer the workers would stall with them. */
 const FILE_LOOK_AHEAD = 4;

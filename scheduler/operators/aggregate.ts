@@ -1,19 +1,21 @@
 // Grouping is built on windows: compute over each group, then keep the group's first row. So it has their order of
 // first appearance, their bounded memory and their indifference to skew.
-import { BOOLEAN, type DataType, INT64, type Schema } from '../../workers/core/types.js';
-import { columnAt, type Expression } from '../../workers/core/expression.js';
+
+import { columnAt, type Expression, literalAs } from '../../workers/core/expression.js';
 import { appending } from '../../workers/core/projection.js';
+import { BOOLEAN, INT64, type Schema } from '../../workers/core/types.js';
 import { WHOLE_GROUP, type WindowCall } from '../../workers/core/window-call.js';
-import { WIDE_SUM } from '../../workers/functions/frames/reducers.js';
-import { type Dataset, pickColumns, plannedFromStored, rowCalls, store } from '../runtime/dataset.js';
+import type { Aggregate } from '../../workers/functions/definition/window-entry.js';
+import { definitionOf } from '../../workers/functions/registry.js';
+import { rowCalls, windowCalls } from '../runtime/calls.js';
+import { type Dataset, pickColumns, plannedFromStored, store } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
-import type { PlanOf } from './plan.js';
 import { compact, cutRows, reshard, totalWeight } from '../runtime/sharding.js';
 import { filter } from './filter.js';
+import type { PlanOf } from './plan.js';
 import { project } from './project.js';
-import { type WindowRequest, window, windowCalls } from './window.js';
+import { type WindowRequest, window } from './window.js';
 
-const ALL_ROWS = Number.POSITIVE_INFINITY;
 const MAX_PARTIAL_RESULTS = 2048;
 
 export const COUNT_ROWS: WindowCall = {
@@ -60,23 +62,15 @@ export async function firstRows(
     text: 'the first rows',
     type: BOOLEAN,
     nullable: false,
-    args: [number, literal(BigInt(most), INT64)],
+    args: [number, literalAs(BigInt(most), INT64)],
   };
-  const marked = await project(numbered, appending(columns.length + 1, [isFirst]), job, ALL_ROWS);
+  const marked = await project(numbered, appending(columns.length + 1, [isFirst]), job, Infinity);
   return pickColumns(filter(marked, columns.length + 1), columns);
-}
-
-function literal(value: bigint | null, type: DataType): Expression {
-  return { kind: 'literal', value, type, nullable: value === null, args: [] };
 }
 
 export async function aggregate(input: Dataset, plan: PlanOf<'aggregate'>, job: JobContext): Promise<Dataset> {
   const whole = { input, schema: plan.input.schema, keys: plan.keys, calls: plan.calls };
-  // A float sum depends on the order of its additions, so it cannot be made from sums of batches.
-  const addsFloats = plan.calls.some(
-    ({ name, args }) => (name === 'sum' || name === 'avg') && whole.schema[args[0]].type.kind === 'float64',
-  );
-  const { input: rows, schema, keys, calls } = addsFloats ? whole : await aggregateBatches(whole, job);
+  const { input: rows, schema, keys, calls } = (await aggregateBatches(whole, job)) ?? whole;
 
   const firsts = await firstOfGroups(rows, schema, keys, calls, job);
   const groups = await store(pickColumns(firsts, [...keys, ...calls.map((_, i) => schema.length + i)]), job, 'groups');
@@ -91,10 +85,10 @@ export async function aggregate(input: Dataset, plan: PlanOf<'aggregate'>, job: 
     oneRow,
     appending(
       0,
-      plan.calls.map(({ name, type }) => literal(name === 'count' ? 0n : null, type)),
+      plan.calls.map(({ name, type }) => literalAs(definitionOf<Aggregate>(name).ofNoRows, type)),
     ),
     job,
-    ALL_ROWS,
+    Infinity,
   );
 }
 
@@ -105,22 +99,15 @@ interface Aggregation {
   readonly calls: readonly WindowCall[];
 }
 
-/** Aggregates each batch on its own, and gives the aggregation of those results that finishes the job. */
-async function aggregateBatches({ input, schema, keys, calls }: Aggregation, job: JobContext): Promise<Aggregation> {
+/** Aggregates each batch on its own, and gives the aggregation of those results that finishes the job, if its functions merge. */
+async function aggregateBatches(
+  { input, schema, keys, calls }: Aggregation,
+  job: JobContext,
+): Promise<Aggregation | undefined> {
   const partial: WindowCall[] = [];
   const add = (call: WindowCall): number => keys.length + partial.push(call) - 1;
-  const merging = calls.map((call): WindowCall => {
-    if (call.name === 'count') return { ...call, name: 'sum', args: [add(call)] };
-    if (call.name !== 'sum' && call.name !== 'avg') return { ...call, args: [add(call)] };
-    // Wide, because a batch's sum may overflow where the group's does not.
-    const addend = schema[call.args[0]].type;
-    const sum = add({
-      ...call,
-      name: 'sum',
-      type: { ...WIDE_SUM, scale: addend.kind === 'decimal' ? addend.scale : 0 },
-    });
-    return { ...call, args: call.name === 'sum' ? [sum] : [sum, add({ ...COUNT_ROWS, args: call.args })] };
-  });
+  const merging = calls.flatMap((call) => definitionOf<Aggregate>(call.name).merge(call, add, schema) ?? []);
+  if (merging.length < calls.length) return undefined;
 
   // Without keys a batch gives one row, and the driver need not hear of each.
   const perCall = keys.length > 0 ? 1 : Math.ceil(input.batches.length / MAX_PARTIAL_RESULTS);

@@ -2,23 +2,21 @@ import { fold } from '../../workers/core/graph.js';
 import { type Dataset, repeatable, store } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
 import { BYTES_PER_RECIPE } from '../runtime/memory/heap-guard.js';
+import { requireRoomFor, union } from '../runtime/sharding.js';
 import { aggregate, firstOfGroups } from './aggregate.js';
 import { coalesce } from './coalesce.js';
 import { filter } from './filter.js';
 import { join } from './join.js';
 import { mapPartitions } from './map-partitions.js';
+import { inputsOf, MAX_FUSED_STEPS, type Operator, type Plan } from './plan.js';
 import { project } from './project.js';
 import { range } from './range.js';
 import { repartition } from './repartition.js';
 import { slice } from './slice.js';
 import { orderBy, sortWithinPartitions } from './sort.js';
-import { union } from './union.js';
 import { window } from './window.js';
 import { zip } from './zip.js';
-import { inputsOf, MAX_FUSED_STEPS, type Operator, type Plan } from './plan.js';
-import { requireRoomFor } from '../runtime/sharding.js';
 
-const ALL_ROWS = Number.POSITIVE_INFINITY;
 /** These only wrap their input's recipes, and so have no slabs to give back when they end. */
 const WRAPPERS: ReadonlySet<Operator> = new Set(['project', 'filter', 'union', 'coalesce', 'shared']);
 
@@ -30,7 +28,7 @@ export function execute(root: Plan, job: JobContext): Promise<Dataset> {
   const stored = stepsToStore(root);
 
   /** Only the first `limit` rows will be used. What a barrier's result does not need is released at once. */
-  async function run(plan: Plan, limit = ALL_ROWS): Promise<Dataset> {
+  async function run(plan: Plan, limit = Infinity): Promise<Dataset> {
     // Awaiting first also keeps a plan of thousands of steps off the call stack.
     await job.pause();
     const work = async (): Promise<Dataset> => {

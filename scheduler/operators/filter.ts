@@ -1,4 +1,5 @@
-import { type Dataset, rowCalls } from '../runtime/dataset.js';
+import { rowCalls } from '../runtime/calls.js';
+import type { Dataset } from '../runtime/dataset.js';
 
 export function filter(input: Dataset, predicate: number): Dataset {
   const batches = input.batches.map(({ partition, weight, recipe }) => ({

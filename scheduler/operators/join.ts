@@ -1,9 +1,9 @@
-import { INT32 } from '../../workers/core/types.js';
-import type * as JoinRoutines from '../../workers/operators/join.js';
-import { callsTo } from '../../workers/columns/protocol.js';
 import { onRowError } from '../../workers/core/row-error.js';
 import { ascending } from '../../workers/core/sort-key.js';
+import { INT32 } from '../../workers/core/types.js';
 import type { WindowCall } from '../../workers/core/window-call.js';
+import type { Matches } from '../../workers/operators/join.js';
+import { joinCalls, rowCalls } from '../runtime/calls.js';
 import {
   type CountedBatch,
   type CountedDataset,
@@ -12,23 +12,17 @@ import {
   type PlannedBatch,
   pickColumns,
   repeatable,
-  rowCalls,
   stageOver,
   store,
 } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
-import type { PlanOf } from './plan.js';
-import { cutRows, requireRoomFor } from '../runtime/sharding.js';
-import { heaviestRow, lookUp } from './shuffle/look-up.js';
+import { cutRows, requireRoomFor, union } from '../runtime/sharding.js';
 import { COUNT_ROWS } from './aggregate.js';
+import type { PlanOf } from './plan.js';
+import { heaviestRow, lookUp } from './shuffle/look-up.js';
 import { sortRows } from './sort.js';
-import { union } from './union.js';
 import { window } from './window.js';
 import { beside } from './zip.js';
-
-const joinCalls = callsTo<typeof JoinRoutines>('join');
-
-type Matches = JoinRoutines.Matches;
 
 /**
  * A window over the keys of both sides tells each left row where its matches lie among the right rows in key order,
@@ -88,7 +82,7 @@ async function findMatches(
     args,
     frame: { unit: 'range', start, end: 0 },
   });
-  const calls = [counting([keys], Number.NEGATIVE_INFINITY), counting([keys], 0)];
+  const calls = [counting([keys], -Infinity), counting([keys], 0)];
   if (plan.how === 'right' || plan.how === 'full') calls.push(counting([], 0));
   const schema = [
     ...plan.leftKeys.map((key) => plan.left.schema[key]),

@@ -1,8 +1,8 @@
 import type { Recipe } from '../../workers/columns/protocol.js';
+import { partitionCalls } from '../runtime/calls.js';
 import { type Dataset, plannedFromStored } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
 import type { PlanOf } from './plan.js';
-import { userCalls } from './udf.js';
 
 /** Calls the function once for each partition, empty ones included, and stores what it gives. */
 export async function mapPartitions(input: Dataset, plan: PlanOf<'mapPartitions'>, job: JobContext): Promise<Dataset> {
@@ -22,7 +22,7 @@ export async function mapPartitions(input: Dataset, plan: PlanOf<'mapPartitions'
   const outputs = await job.runStage({
     name: 'mapPartitions',
     toDriver: 'descriptors',
-    calls: recipes.map((inputs, partition) => userCalls.mapPartition({ ...shared, partition, inputs })),
+    calls: recipes.map((inputs, partition) => partitionCalls.mapPartition({ ...shared, partition, inputs })),
   });
   const batches = outputs.flatMap((stored, partition) =>
     stored.map((batch) => plannedFromStored(batch, partition, job.budget)),

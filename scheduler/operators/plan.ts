@@ -1,7 +1,7 @@
-import type { Schema } from '../../workers/core/types.js';
 import type { UserFunction } from '../../workers/core/expression.js';
 import type { Projection } from '../../workers/core/projection.js';
 import type { SortKey } from '../../workers/core/sort-key.js';
+import type { Schema } from '../../workers/core/types.js';
 import type { WindowCall } from '../../workers/core/window-call.js';
 import type { ScanColumn, Source } from '../runtime/source.js';
 
@@ -63,4 +63,11 @@ export function inputsOf(plan: Plan): readonly Plan[] {
   if ('input' in plan) return [plan.input];
   if ('left' in plan) return [plan.left, plan.right];
   return 'inputs' in plan ? plan.inputs : [];
+}
+
+/** The same step over other inputs, in the order of `inputsOf`. */
+export function withInputs(plan: Plan, inputs: readonly Plan[]): Plan {
+  if (inputsOf(plan).every((input, i) => input === inputs[i])) return plan;
+  if ('left' in plan) return { ...plan, left: inputs[0], right: inputs[1] };
+  return 'input' in plan ? { ...plan, input: inputs[0] } : ({ ...plan, inputs } as Plan);
 }

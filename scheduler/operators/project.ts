@@ -1,14 +1,12 @@
 import type { BatchPlace } from '../../workers/core/expression.js';
 import { idSequence } from '../../workers/core/id-sequence.js';
 import { idsIn, type Projection, programOf } from '../../workers/core/projection.js';
-import type * as ExpressionRoutines from '../../workers/operators/project/project.js';
-import { callsTo } from '../../workers/columns/protocol.js';
-import { count, countUntilFailure, type Dataset, hasSplitPartition, pickColumns } from '../runtime/dataset.js';
+import { projectCalls } from '../runtime/calls.js';
+import { count, countUntilFailure, type Dataset, pickColumns } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
+import { hasSplitPartition } from '../runtime/row-counts.js';
 import { slice } from './slice.js';
 import { cutForUdfs } from './udf.js';
-
-const expressionCalls = callsTo<typeof ExpressionRoutines>('expressions');
 
 /**
  * Computes columns row by row. An id needs to know how many rows come before its batch: workers count, the driver
@@ -37,14 +35,15 @@ export async function project(
     counted ??
     (ids.length > 0 && hasSplitPartition(wanted) ? await countUntilFailure(wanted, job) : wanted);
   const places = placesOf(dataset);
-  const batches = await job.mapInTurns(dataset.batches, ({ partition, rows, weight, recipe }, i) => {
+  const batches = await job.mapInTurns(dataset.batches, ({ partition, rows, weight, origin, recipe }, i) => {
     // Checked here too, because a column that nothing reads is never computed.
     for (const id of ids) idSequence(id, places[i], rows ?? 1);
     const planned = {
       partition,
       rows,
       weight,
-      recipe: expressionCalls.project({ program, input: recipe, place: places[i] }),
+      origin,
+      recipe: projectCalls.project({ program, input: recipe, place: places[i] }),
     };
     return work?.done[i] ?? planned;
   });

@@ -1,8 +1,9 @@
-import { type CountedDataset, rowCalls, weightOf } from '../runtime/dataset.js';
+import { rowCalls } from '../runtime/calls.js';
+import { type CountedDataset, weightOf } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
 import { BYTES_PER_RECIPE } from '../runtime/memory/heap-guard.js';
-import type { PlanOf } from './plan.js';
 import { cutRows, defaultPartitions, evenBounds, requireRoomFor } from '../runtime/sharding.js';
+import type { PlanOf } from './plan.js';
 
 export async function range(plan: PlanOf<'range'>, job: JobContext, limit: number): Promise<CountedDataset> {
   const { start, step, rows, partitions = defaultPartitions(rows) } = plan;

@@ -1,13 +1,13 @@
+import { ascending, type SortKey } from '../../workers/core/sort-key.js';
 import type { Schema } from '../../workers/core/types.js';
 import type { Route } from '../../workers/operators/shuffle/route.js';
-import { ascending, type SortKey } from '../../workers/core/sort-key.js';
 import { count, type Dataset, pickColumns, type StoredDataset, store } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
+import { COUNT_ROWS } from './aggregate.js';
 import type { PlanOf } from './plan.js';
 import { exchange } from './shuffle/exchange.js';
 import { type KeySample, sampleKeys } from './shuffle/key-sample.js';
 import { layOutKeys, rangeRoute } from './shuffle/range-route.js';
-import { COUNT_ROWS } from './aggregate.js';
 import { window } from './window.js';
 
 /** As many as Spark draws, so that wherever its sample holds every key, ours does too and the bounds agree. */

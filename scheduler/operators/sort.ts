@@ -1,34 +1,27 @@
-import { INT32, type Schema } from '../../workers/core/types.js';
-import type { Expression } from '../../workers/core/expression.js';
+import { type Expression, idAs } from '../../workers/core/expression.js';
 import { appending } from '../../workers/core/projection.js';
-import { callsTo } from '../../workers/columns/protocol.js';
 import { onRowError } from '../../workers/core/row-error.js';
 import { ascending, type SortKey } from '../../workers/core/sort-key.js';
-import type * as SortRoutines from '../../workers/operators/sort.js';
+import { INT32, type Schema } from '../../workers/core/types.js';
+import { rowCalls, sortCalls } from '../runtime/calls.js';
 import {
   type CountedDataset,
   count,
   type Dataset,
-  hasSplitPartition,
   mapRecipes,
   type PlannedBatch,
-  partitionSizes,
   pickColumns,
-  prefixSums,
   repeatable,
-  rowCalls,
-  rowCount,
   store,
 } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
 import type { Budget } from '../runtime/memory/budget.js';
+import { hasSplitPartition, partitionSizes, prefixSums, rowCount } from '../runtime/row-counts.js';
 import { defaultPartitions, evenBounds, reshardAt, totalWeight } from '../runtime/sharding.js';
-import { chooseStrategy, cutByKeys } from './shuffle/key-ranges.js';
-import { layOutKeys } from './shuffle/range-route.js';
 import { firstRows } from './aggregate.js';
 import { project } from './project.js';
-
-const sortCalls = callsTo<typeof SortRoutines>('sort');
+import { chooseStrategy, cutByKeys } from './shuffle/key-ranges.js';
+import { layOutKeys } from './shuffle/range-route.js';
 
 /** To compute, join and sort a partition in one task takes about this many times its size in scratch space. */
 const LAZY_SORT_OVERHEAD = 8;
@@ -139,11 +132,8 @@ async function sortTogether(
   keys: readonly SortKey[],
   job: JobContext,
 ): Promise<Dataset> {
-  const partition: Expression = { kind: 'id', id: { scheme: 'partition' }, type: INT32, nullable: false, args: [] };
-  const labelled = await store(
-    await project(input, appending(schema.length, [partition]), job, Number.POSITIVE_INFINITY),
-    job,
-  );
+  const partition: Expression = idAs({ scheme: 'partition' }, INT32);
+  const labelled = await store(await project(input, appending(schema.length, [partition]), job, Infinity), job);
   const sorted = await sortRows(labelled, [ascending(schema.length), ...keys], job);
   return pickColumns(reshardAt(sorted, prefixSums(partitionSizes(labelled))), [...schema.keys()]);
 }

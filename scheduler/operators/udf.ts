@@ -1,13 +1,11 @@
-import type { Program } from '../../workers/core/projection.js';
 import { storedBytes } from '../../workers/columns/stored.js';
-import { callsTo } from '../../workers/columns/protocol.js';
+import type { Program } from '../../workers/core/projection.js';
 import { onRowError } from '../../workers/core/row-error.js';
-import type * as UserRoutines from '../../workers/operators/project/try-udfs.js';
-import { type CountedBatch, type CountedDataset, plannedFromStored, rowCount, store } from '../runtime/dataset.js';
+import { projectCalls } from '../runtime/calls.js';
+import { type CountedBatch, type CountedDataset, plannedFromStored, store } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
+import { rowCount } from '../runtime/row-counts.js';
 import { cutRows, sliceBatch } from '../runtime/sharding.js';
-
-export const userCalls = callsTo<typeof UserRoutines>('user-code');
 
 /** How long a batch should keep a worker from other jobs. */
 const BATCH_MS = 30;
@@ -39,7 +37,7 @@ async function cutByTrial(input: CountedDataset, program: Program, job: JobConte
   const { budget } = job;
   const [{ partition, recipe }, ...later] = input.batches;
   const place = { partition, partitions: input.partitions, rowInPartition: 0, rowInTable: 0 };
-  const trial = await job.runCall('time udf', 'a duration', userCalls.tryUdfs({ program, input: recipe, place }));
+  const trial = await job.runCall('time udf', 'a duration', projectCalls.tryUdfs({ program, input: recipe, place }));
   const done = trial.outputs.map((stored) => plannedFromStored(stored, partition, budget));
 
   const rows = rowCount(input);

@@ -1,5 +1,5 @@
 import type { Edges, RunPlace, SortedRun } from '../../workers/operators/window/spec.js';
-import { prefixSums } from '../runtime/dataset.js';
+import { prefixSums } from '../runtime/row-counts.js';
 
 /** Works out from the runs' edges alone where each stands, so that groups and ties may span any number of them. */
 export function placeRuns(runs: readonly SortedRun[]): RunPlace[] {

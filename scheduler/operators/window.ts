@@ -1,34 +1,31 @@
-import { INT64, type Schema } from '../../workers/core/types.js';
-import type { Expression } from '../../workers/core/expression.js';
-import { appending } from '../../workers/core/projection.js';
 import type { StoredBatch } from '../../workers/columns/stored.js';
-import { callsTo } from '../../workers/columns/protocol.js';
 import { lastAtMost } from '../../workers/core/binary-search.js';
+import { type Expression, idAs } from '../../workers/core/expression.js';
+import { appending } from '../../workers/core/projection.js';
 import { ascending } from '../../workers/core/sort-key.js';
-import { frameOf, reductionsOf, usesPeers } from '../../workers/functions/frames/functions.js';
-import type * as WindowRoutines from '../../workers/operators/window/window.js';
+import type { Schema } from '../../workers/core/types.js';
+import { frameOf, reductionsOf, usesPeers } from '../../workers/operators/window/calls.js';
 import type { RunPlace, SharedRun, WindowSpec } from '../../workers/operators/window/spec.js';
+import { windowCalls } from '../runtime/calls.js';
 import {
   type CountedBatch,
   type CountedDataset,
   count,
   type Dataset,
   pickColumns,
-  prefixSums,
   repeatable,
   type StoredDataset,
   stageOver,
   store,
 } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
+import { prefixSums } from '../runtime/row-counts.js';
 import type { Operators } from './plan.js';
+import { project } from './project.js';
 import { chooseStrategy, cutByKeys, type Strategy } from './shuffle/key-ranges.js';
 import { hasNulls, layOutKeys } from './shuffle/range-route.js';
-import { project } from './project.js';
 import { placeRuns } from './window-places.js';
 import { beside } from './zip.js';
-
-export const windowCalls = callsTo<typeof WindowRoutines>('window');
 
 export type WindowRequest = Omit<Operators['window'], 'input'>;
 
@@ -63,13 +60,8 @@ function strategyFor(input: CountedDataset, { partitionBy }: WindowRequest, job:
 
 /** With nothing to sort by, the parallel row number is `zipWithIndex`, and streams like it. */
 function numberInRowOrder(input: Dataset, schema: Schema, copies: number, job: JobContext): Promise<Dataset> {
-  const number: Expression = { kind: 'id', id: { scheme: 'index', start: 1n }, type: INT64, nullable: false, args: [] };
-  return project(
-    input,
-    appending(schema.length, new Array<Expression>(copies).fill(number)),
-    job,
-    Number.POSITIVE_INFINITY,
-  );
+  const number: Expression = idAs({ scheme: 'index', start: 1n });
+  return project(input, appending(schema.length, new Array<Expression>(copies).fill(number)), job, Infinity);
 }
 
 async function sortAndAppend(

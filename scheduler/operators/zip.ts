@@ -1,18 +1,11 @@
-import type { Schema } from '../../workers/core/types.js';
 import { RowcallError } from '../../workers/core/errors.js';
-import {
-  batchStarts,
-  type CountedBatch,
-  type CountedDataset,
-  count,
-  type Dataset,
-  rowCalls,
-  rowCount,
-  weightOf,
-} from '../runtime/dataset.js';
+import type { Schema } from '../../workers/core/types.js';
+import { rowCalls } from '../runtime/calls.js';
+import { type CountedBatch, type CountedDataset, count, type Dataset, weightOf } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
-import type { PlanOf } from './plan.js';
+import { batchStarts, rowCount } from '../runtime/row-counts.js';
 import { concatBatches, cutRows, rowSlicer, sliceBatch, totalWeight } from '../runtime/sharding.js';
+import type { PlanOf } from './plan.js';
 
 /** Lines two tables up by row position. Only counts are needed: each left batch reads the right rows beside it. */
 export async function zip(

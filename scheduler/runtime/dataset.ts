@@ -1,13 +1,12 @@
-import type { ErrorData } from '../../workers/core/errors.js';
+import type { Call, Recipe } from '../../workers/columns/protocol.js';
 import { type StoredBatch, storedBytes } from '../../workers/columns/stored.js';
-import { type Call, callsTo, type Recipe } from '../../workers/columns/protocol.js';
+import type { ErrorData } from '../../workers/core/errors.js';
 import { onRowError } from '../../workers/core/row-error.js';
-import type * as RowRoutines from '../../workers/operators/rows.js';
+import type { Head } from '../../workers/operators/rows.js';
+import { rowCalls } from './calls.js';
 import type { JobContext } from './job-context.js';
 import type { Budget } from './memory/budget.js';
 import type { Stage } from './stage.js';
-
-export const rowCalls = callsTo<typeof RowRoutines>('rows');
 
 /** A batch that is yet to be made. */
 export interface PlannedBatch {
@@ -19,6 +18,8 @@ export interface PlannedBatch {
   readonly weight: number;
   /** Set when the recipe only loads this. */
   readonly stored?: StoredBatch;
+  /** Where a format read these very rows, in this order, for its writer to copy the columns that are unchanged. */
+  readonly origin?: object;
 }
 
 /** A table as the driver sees it. Row-wise operators wrap its recipes and run nothing; barriers run them. */
@@ -38,33 +39,7 @@ export function weightOf(rows: number, bytes: number, budget: Budget): number {
   return Math.max(rows / budget.batchRows, bytes / budget.batchBytes);
 }
 
-export function rowCount({ batches }: CountedDataset): number {
-  return batches.reduce((sum, batch) => sum + batch.rows, 0);
-}
-
-export function partitionSizes({ batches, partitions }: CountedDataset): number[] {
-  const sizes = new Array<number>(partitions).fill(0);
-  for (const { partition, rows } of batches) sizes[partition] += rows;
-  return sizes;
-}
-
-export function hasSplitPartition({ batches }: Dataset): boolean {
-  return batches.some((batch, i) => i > 0 && batch.partition === batches[i - 1].partition);
-}
-
-/** Where each of `counts` starts when they are laid end to end, and then their total. */
-export function prefixSums(counts: readonly number[]): number[] {
-  const sums = [0];
-  for (const [i, count] of counts.entries()) sums.push(sums[i] + count);
-  return sums;
-}
-
-/** The position of each batch's first row in the table, and then the row count. */
-export function batchStarts({ batches }: CountedDataset): number[] {
-  return prefixSums(batches.map((batch) => batch.rows));
-}
-
-/** Adds a row-wise step that keeps every row. */
+/** Adds a step that gives each batch as many rows as it had. */
 export function mapRecipes<Batch extends PlannedBatch>(
   dataset: Dataset<Batch>,
   step: (batch: Batch, index: number) => Recipe,
@@ -76,15 +51,23 @@ export function mapRecipes<Batch extends PlannedBatch>(
   return { ...dataset, batches };
 }
 
+/** The same for a step that only makes columns, and leaves every row where it is. */
+export function mapColumns(dataset: Dataset, step: (batch: PlannedBatch) => Recipe): Dataset {
+  return {
+    ...dataset,
+    batches: dataset.batches.map((batch) => ({ ...batch, stored: undefined, recipe: step(batch) })),
+  };
+}
+
 /** The columns at `columns`, in that order. */
 export function pickColumns<Batch extends PlannedBatch>(
   dataset: Dataset<Batch>,
   columns: readonly number[],
 ): Dataset<PlannedBatch & Pick<Batch, 'rows'>> {
-  const batches = dataset.batches.map(({ partition, rows, weight, recipe, stored: whole }) => {
+  const batches = dataset.batches.map(({ partition, rows, weight, origin, recipe, stored: whole }) => {
     const stored = whole && { rows: whole.rows, columns: columns.map((column) => whole.columns[column]) };
     const picked = stored ? rowCalls.load({ stored }) : rowCalls.pick({ input: recipe, columns });
-    return { partition, rows, weight, stored, recipe: picked };
+    return { partition, rows, weight, origin, stored, recipe: picked };
   });
   return { ...dataset, batches };
 }
@@ -160,7 +143,7 @@ export async function countHead(dataset: Dataset, wanted: number, job: JobContex
     );
     const heads = (await job.runStage(stage)).values();
     for (const batch of round) {
-      const found = batch.rows === undefined ? (heads.next().value as RowRoutines.Head) : { rows: batch.rows };
+      const found = batch.rows === undefined ? (heads.next().value as Head) : { rows: batch.rows };
       rows += found.rows;
       if (found.failure && rows < wanted) return { head, failure: { error: found.failure, batch } };
       const recipe = found.failure && rowCalls.slice({ input: batch.recipe, start: 0, end: found.rows });
@@ -178,7 +161,7 @@ export async function countHead(dataset: Dataset, wanted: number, job: JobContex
  */
 export function countUntilFailure(dataset: Dataset, job: JobContext): Promise<Dataset> {
   return onRowError<Dataset>(count(dataset, job), async () => {
-    const { head, failure } = await countHead(dataset, Number.POSITIVE_INFINITY, job);
+    const { head, failure } = await countHead(dataset, Infinity, job);
     return failure ? { ...head, batches: [...head.batches, failure.batch] } : head;
   });
 }

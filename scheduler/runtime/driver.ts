@@ -16,9 +16,9 @@
 import { JobContext, type JobSettings } from './job-context.js';
 import { type Budget, divideBudget } from './memory/budget.js';
 import { Lease } from './memory/lease.js';
+import { allowanceFor } from './memory/process-limits.js';
 import { SlabPool } from './memory/slab-pool.js';
 import { SpillFolder } from './memory/spill-folder.js';
-import { allowanceFor } from './memory/process-limits.js';
 import { Slots } from './slots.js';
 import { WorkerPool } from './worker-pool.js';
 

@@ -76,7 +76,7 @@ export class JobContext {
   async runStage<Result>(stage: Stage<Result>): Promise<Result[]> {
     const tasks = planTasks(stage, this.budget.workers);
     const all: Result[][] = [];
-    for await (const { results, lease } of runTasks(this, stage, tasks, Number.POSITIVE_INFINITY)) {
+    for await (const { results, lease } of runTasks(this, stage, tasks, Infinity)) {
       lease.passTo(this.lease);
       all.push(results);
       this.requireHeap(results.length * BYTES_PER_RECIPE);

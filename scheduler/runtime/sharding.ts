@@ -1,17 +1,14 @@
-import { RowcallError } from '../../workers/core/errors.js';
 import { lastAtMost } from '../../workers/core/binary-search.js';
-import {
-  batchStarts,
-  type CountedBatch,
-  type CountedDataset,
-  type PlannedBatch,
-  rowCalls,
-  rowCount,
-} from './dataset.js';
+import { MAX_PARTITIONS } from '../../workers/core/checks.js';
+import { RowcallError } from '../../workers/core/errors.js';
+import { rowCalls } from './calls.js';
+import type { CountedBatch, CountedDataset, Dataset, PlannedBatch } from './dataset.js';
+import type { JobContext } from './job-context.js';
+import { batchStarts, prefixSums, rowCount } from './row-counts.js';
 
 /** Batches, not partitions, are the unit of work, so speed hardly depends on this; see docs/performance.md. */
 const DEFAULT_PARTITION_ROWS = 2 ** 20;
-export const MAX_PARTITIONS = 2 ** 20;
+
 const MAX_BATCHES = 2 ** 20;
 /** Keeps the message that carries a joined batch small. */
 const MAX_JOINED_BATCHES = 1024;
@@ -101,7 +98,7 @@ export function totalWeight(batches: readonly PlannedBatch[]): number {
 /** The same rows in one partition, with small neighbouring batches joined. */
 export function compact(dataset: CountedDataset): CountedDataset {
   const groups: CountedBatch[][] = [];
-  let weight = Number.POSITIVE_INFINITY;
+  let weight = Infinity;
   for (const batch of dataset.batches) {
     weight += batch.weight;
     if (weight > 1 || groups[groups.length - 1].length === MAX_JOINED_BATCHES) {
@@ -111,4 +108,19 @@ export function compact(dataset: CountedDataset): CountedDataset {
     groups[groups.length - 1].push({ ...batch, partition: 0 });
   }
   return { ...dataset, partitions: 1, batches: groups.map(concatBatches) };
+}
+
+/** The partitions of each input, one input after another. */
+export async function union<Batch extends PlannedBatch>(
+  inputs: readonly Dataset<Batch>[],
+  job: JobContext,
+): Promise<Dataset<Batch>> {
+  const firsts = prefixSums(inputs.map((input) => input.partitions));
+  requireRoomFor(inputs.reduce((sum, input) => sum + Math.max(input.batches.length, input.partitions), 0));
+  let batches: Batch[] = [];
+  for (const [i, input] of inputs.entries()) {
+    const relabel = (batch: Batch): Batch => ({ ...batch, partition: firsts[i] + batch.partition });
+    batches = batches.concat(i === 0 ? input.batches : await job.mapInTurns(input.batches, relabel));
+  }
+  return { partitions: firsts[inputs.length], batches, volatile: inputs.some((input) => input.volatile) };
 }

@@ -1,8 +1,9 @@
 import type { Schema } from '../../workers/core/types.js';
+import type { ByteSource } from '../../workers/formats/bytes/byte-source.js';
 import type { Dataset } from './dataset.js';
 import type { JobContext } from './job-context.js';
 
-/** One column that a scan is to give. Only a source with a `spelling` is asked for `text` or `raw`. */
+/** One column that a scan is to give. Only a source with a `dialect` is asked for `text` or `raw`. */
 export type ScanColumn =
   /** The values of a column, in the type that the source's schema gives it. */
   | { readonly form: 'value'; readonly column: number }
@@ -12,7 +13,7 @@ export type ScanColumn =
   | { readonly form: 'raw'; readonly columns: readonly number[] };
 
 /** How a text file is written, which a CSV made from it keeps. */
-export interface Spelling {
+export interface Dialect {
   readonly delimiter: string;
   readonly lineEnd: string;
   readonly byteOrderMark: boolean;
@@ -25,12 +26,25 @@ export interface Spelling {
   readonly json?: boolean;
 }
 
+/** Where a column of a plan comes from. */
+export interface Lineage {
+  /** The same for two columns whose values reach each row from one row of one source. */
+  readonly route: number;
+  /**
+   * One for each way that rows reach it: a source's column that it passes on, at most widened; `generated` from the
+   * row's position or a literal; or `computed` from anything.
+   */
+  readonly origins: ReadonlyArray<{ readonly source: Source; readonly column: number } | 'generated' | 'computed'>;
+}
+
 /** An opened table: files, data from the caller, or a cache. It lasts for one job. */
 export interface Source {
   readonly schema: Schema;
   /** Differs when the content may differ: a file's path, size and time, say. `uuid()` mixes it into its seed. */
   readonly fingerprint: string;
-  readonly spelling?: Spelling;
+  readonly dialect?: Dialect;
+  /** The very list that its format was given, if it is files. */
+  readonly files?: readonly ByteSource[];
   /**
    * The table's rows. If `limit` is finite, only that many are needed from the start, and the source may stop anywhere
    * after them, provided that the partition count and those rows' partitions stay the same.
@@ -41,4 +55,8 @@ export interface Source {
 /** The source's columns that these take their values from. */
 export function positionsOf(columns: readonly ScanColumn[]): number[] {
   return columns.flatMap((column) => (column.form === 'raw' ? column.columns : [column.column]));
+}
+
+export function allValues(schema: Schema): ScanColumn[] {
+  return schema.map((_, column) => ({ form: 'value', column }));
 }

@@ -33,7 +33,7 @@ export function planTasks<Result>(
   const least = Math.min(1, remaining / (workers * TASKS_PER_WORKER));
   let target = 0;
   const tasks: Call<Result>[][] = [];
-  let load = Number.POSITIVE_INFINITY;
+  let load = Infinity;
   for (const [i, call] of calls.entries()) {
     if (load + weights[i] / 2 > target) {
       tasks.push([]);

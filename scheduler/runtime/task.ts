@@ -1,5 +1,5 @@
-import { errorFromData, messageOf, RowcallError } from '../../workers/core/errors.js';
 import type { Call, TaskReport } from '../../workers/columns/protocol.js';
+import { errorFromData, messageOf, RowcallError } from '../../workers/core/errors.js';
 import { explainShortage } from '../../workers/core/shortage.js';
 import type { JobContext } from './job-context.js';
 import type { Lease } from './memory/lease.js';

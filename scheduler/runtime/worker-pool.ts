@@ -1,16 +1,16 @@
 import { type Endpoint, expose } from 'comlink';
 import { Piscina } from 'piscina';
-import { bundledFile } from '../../workers/core/bundled-file.js';
-import { errorToData } from '../../workers/core/errors.js';
 import type { Extent } from '../../workers/columns/memory/extent.js';
 import {
   CONTROL,
   type DriverService,
   type TaskReply,
+  type TaskRequest,
   type WorkerGreeting,
   type WorkerSettings,
 } from '../../workers/columns/protocol.js';
-import type { TurnRequest } from '../../workers/worker.js';
+import { bundledFile } from '../../workers/core/bundled-file.js';
+import { errorToData } from '../../workers/core/errors.js';
 import { whenAborted } from './signals.js';
 import { startAllOrNone } from './start-threads.js';
 
@@ -52,7 +52,7 @@ export class WorkerPool {
    * by then, so its slabs may be reused.
    */
   async run(
-    work: Pick<TurnRequest, 'calls' | 'advance' | 'demand'>,
+    work: Pick<TaskRequest, 'calls' | 'advance' | 'demand'>,
     takeSlab: TakeSlab,
     signal: AbortSignal,
   ): Promise<TaskReply> {
@@ -102,7 +102,7 @@ export class WorkerPool {
           filename: bundledFile('worker.cjs'),
           minThreads: this.size,
           maxThreads: this.size,
-          idleTimeout: Number.POSITIVE_INFINITY,
+          idleTimeout: Infinity,
           recordTiming: false,
           workerData: this.settings,
           resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },

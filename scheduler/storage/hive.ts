@@ -1,18 +1,11 @@
 // Hive's layout: the rows under `year=2024/` have a column `year` that the files themselves leave out.
+
 import { unescape as percentDecoded } from 'node:querystring';
-import {
-  DATE,
-  type DataType,
-  type Field,
-  INT32,
-  INT64,
-  type Schema,
-  STRING,
-  typeName,
-} from '../../workers/core/types.js';
+import { scalarParser } from '../../workers/columns/values/parse.js';
 import { RowcallError } from '../../workers/core/errors.js';
 import type { Scalar } from '../../workers/core/expression.js';
-import { scalarParser } from '../../workers/columns/values/parse.js';
+import { typeName } from '../../workers/core/type-traits.js';
+import { DATE, type DataType, type Field, INT32, INT64, type Schema, STRING } from '../../workers/core/types.js';
 import type { ListedFile } from './list.js';
 
 export interface FolderColumn extends Field {

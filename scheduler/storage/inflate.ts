@@ -1,21 +1,22 @@
 import { createReadStream, createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
-import { messageOf, RowcallError, systemCode } from '../../workers/core/errors.js';
 import { spillError } from '../../workers/columns/memory/extent.js';
+import { messageOf, RowcallError, systemCode } from '../../workers/core/errors.js';
+import type { ByteSource } from '../../workers/formats/bytes/byte-source.js';
 import type { JobContext } from '../runtime/job-context.js';
 import { failsTo } from './access.js';
-import type { InputFile } from '../formats/interface/format.js';
 
 const CHUNK_BYTES = 256 * 1024;
 
-export interface InflatedFile extends InputFile {
+export interface InflatedFile extends ByteSource {
+  readonly home: string;
   readonly isPartial?: boolean;
 }
 
 /** Unpacks a gzipped file into a temporary one, on Node's file threads. It stops soon after `enough` bytes. */
 export async function inflate(
-  { name, path: packed }: InputFile,
+  { name, home: packed }: InflatedFile,
   enough: number,
   job: JobContext,
 ): Promise<InflatedFile> {
@@ -49,7 +50,7 @@ export async function inflate(
     job.signal.throwIfAborted();
     throw spillError(thrown, path);
   });
-  return { name, path, size, isPartial };
+  return { name, home: path, size, isPartial };
 }
 
 /** Where a row is likely to end, or 0: after a line, or after an object in JSON that is all on one line. */

@@ -3,10 +3,12 @@ import { stat } from 'node:fs/promises';
 import { RowcallError } from '../../workers/core/errors.js';
 import type { JobContext } from '../runtime/job-context.js';
 import { failsTo, mapFiles, readStart, statIfThere } from './access.js';
-import { DETECTION_BYTES, isGzip } from '../formats/detect.js';
 import { type InflatedFile, inflate } from './inflate.js';
 import type { ListedFile } from './list.js';
 import { copyOfPipe } from './pipes.js';
+
+/** As much of a file's start as it takes to tell its format. */
+const DETECTION_BYTES = 512;
 
 /** A regular file with the plain bytes of a listed one. */
 export interface Input extends InflatedFile {
@@ -14,6 +16,10 @@ export interface Input extends InflatedFile {
   readonly start: Buffer;
   /** Differs when the content may differ. */
   readonly version: string;
+}
+
+function isGzip(start: Buffer): boolean {
+  return start[0] === 0x1f && start[1] === 0x8b;
 }
 
 /** Copies a pipe, for `reader` to keep, and inflates a gzipped file: at least `enough` bytes of it. */
@@ -29,16 +35,16 @@ export async function prepareInput(
     ? { path: listed.path, size: Number(stats.size), version: `${listed.path} ${stats.size} ${stats.mtimeNs}` }
     : await copiedInput(listed, reader, job);
   const start = await startOf(path);
-  if (!isGzip(start)) return { name, path, size, start, version };
-  const inflated = await inflate({ name, path, size }, enough, job);
-  return { ...inflated, start: await startOf(inflated.path), version };
+  if (!isGzip(start)) return { name, home: path, size, start, version };
+  const inflated = await inflate({ name, home: path, size }, enough, job);
+  return { ...inflated, start: await startOf(inflated.home), version };
 }
 
 async function copiedInput(
   pipe: ListedFile,
   reader: object,
   job: JobContext,
-): Promise<Pick<Input, 'path' | 'size' | 'version'>> {
+): Promise<{ path: string; size: number; version: string }> {
   const { path, identity } = await copyOfPipe(pipe, reader, job);
   const { size } = await stat(path).catch(failsTo('read', pipe.name));
   return { path, size, version: identity };

@@ -5,7 +5,7 @@ import { RowcallError } from '../../workers/core/errors.js';
 import type { JobContext } from '../runtime/job-context.js';
 import { failsTo, mapFiles, statIfThere } from './access.js';
 import { confinedPath, refuseIfConfined } from './confine.js';
-import { formatNamed } from '../formats/registry.js';
+import { formatNamed } from './extensions.js';
 import { type Glob, isGlob, parseGlob } from './glob.js';
 import { isHidden, isMarked } from './hidden-names.js';
 import { inNaturalOrder } from './natural-order.js';
@@ -25,7 +25,7 @@ export interface ListedFile {
 }
 
 /** A file or folder that a search has reached. */
-interface Place extends Pick<ListedFile, 'name' | 'path'> {
+interface NamedPath extends Pick<ListedFile, 'name' | 'path'> {
   /** Its path below what the user named. */
   readonly parts: readonly string[];
   /** The real paths of the folders that led to it. */
@@ -66,7 +66,7 @@ async function listGlob(pattern: string, job: JobContext): Promise<ListedFile[]>
 }
 
 /** A folder that matches is taken whole. Each is checked against `allowPaths` before it is looked into. */
-async function searchFolder(folder: Place, glob: Glob, job: JobContext): Promise<ListedFile[]> {
+async function searchFolder(folder: NamedPath, glob: Glob, job: JobContext): Promise<ListedFile[]> {
   const stats = await statIfThere(folder.path).catch(failsTo('read', folder.name));
   if (!stats?.isDirectory() || folder.ancestors.includes(folder.path)) return [];
   const entries = await readdir(folder.path, { withFileTypes: true }).catch(failsTo('read', folder.name));
@@ -81,7 +81,7 @@ async function searchFolder(folder: Place, glob: Glob, job: JobContext): Promise
   return found.flat();
 }
 
-async function listFolder(folder: Place, job: JobContext): Promise<ListedFile[]> {
+async function listFolder(folder: NamedPath, job: JobContext): Promise<ListedFile[]> {
   const entries = inNaturalOrder(await readdir(folder.path).catch(failsTo('read', folder.name)));
   warnSkipped(
     entries.filter((entry) => isMarked(entry) && formatNamed(entry)).map((entry) => join(folder.name, entry)),
@@ -94,7 +94,7 @@ async function listFolder(folder: Place, job: JobContext): Promise<ListedFile[]>
   ).flat();
 }
 
-async function listMember(member: Place, job: JobContext): Promise<ListedFile[]> {
+async function listMember(member: NamedPath, job: JobContext): Promise<ListedFile[]> {
   const { name, path, parts, ancestors } = member;
   const stats = await stat(path, { bigint: true }).catch(failsTo('read', name));
   if (stats.isFile()) return [{ name, path, stats, folders: parts.slice(0, -1) }];
@@ -103,7 +103,7 @@ async function listMember(member: Place, job: JobContext): Promise<ListedFile[]>
   return [];
 }
 
-async function placeIn(folder: Place, entry: string, job: JobContext): Promise<Place> {
+async function placeIn(folder: NamedPath, entry: string, job: JobContext): Promise<NamedPath> {
   const name = join(folder.name, entry);
   const path = await confinedPath(join(folder.path, entry), job.driver.settings.allowPaths, name);
   return { name, path, parts: [...folder.parts, entry], ancestors: [...folder.ancestors, folder.path] };

@@ -1,18 +1,21 @@
 // Where the bytes of one output go. A sink is done with a piece when `put` resolves, so its slab may then be reused.
+
 import { constants, open as openDescriptor } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import type { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { RowcallError, systemCode } from '../../workers/core/errors.js';
 import { type Extent, readExtent, spillError } from '../../workers/columns/memory/extent.js';
 import { copyBytes } from '../../workers/columns/memory/scratch.js';
+import { RowcallError, systemCode } from '../../workers/core/errors.js';
 import { unlessAborted } from '../runtime/signals.js';
-import type { Pieces } from '../formats/interface/format.js';
+
+/** Bytes for the file, in order. */
+export type OutputBytes = ReadonlyArray<Uint8Array | Extent>;
 
 export interface Sink {
   /** False once nobody is reading any more. */
-  put(pieces: Pieces): Promise<boolean>;
+  put(pieces: OutputBytes): Promise<boolean>;
   close(): Promise<void>;
 }
 
@@ -92,7 +95,7 @@ export async function pipeSink(path: string, signal: AbortSignal): Promise<Sink>
 function ignore(): void {}
 
 /** Each is valid until the next is asked for. */
-export async function* bytesOf(pieces: Pieces): AsyncGenerator<Uint8Array> {
+export async function* bytesOf(pieces: OutputBytes): AsyncGenerator<Uint8Array> {
   for (const piece of pieces) {
     if (!('slab' in piece)) yield piece;
     else if (typeof piece.home === 'string') yield* spilledBytes(piece, piece.home);

@@ -4,8 +4,7 @@ import { dirname, join, sep } from 'node:path';
 import { RowcallError } from '../../workers/core/errors.js';
 import { statIfThere } from './access.js';
 import { confinedPath, refuseIfConfined } from './confine.js';
-import { extensionOf, formatNamed, isGzipName } from '../formats/registry.js';
-import type { WriteOptions } from '../formats/interface/options.js';
+import { extensionOf, type FormatName, formatNamed, isGzipName } from './extensions.js';
 import { MARKER, partName, requireOwnFolder, writeMarker } from './part-files.js';
 import {
   type PermissionsByName,
@@ -30,7 +29,14 @@ export interface Target {
   clear(): Promise<void>;
 }
 
-interface Place {
+/** The options of `write()` that decide where its bytes go. */
+interface TargetOptions {
+  readonly format?: FormatName;
+  readonly overwrite?: boolean;
+  readonly folder?: boolean;
+}
+
+interface Destination {
   readonly name: string;
   /** With every link followed, so that a link stays and what it points to is replaced. */
   readonly path: string;
@@ -48,7 +54,7 @@ const UNWRITTEN = ['.xlsx', '.xls', '.ods', '.zip', '.zst', '.bz2', '.xz', '.avr
 export async function openTarget(
   name: string,
   extension: string,
-  options: WriteOptions,
+  options: TargetOptions,
   signal: AbortSignal,
   allowPaths?: readonly string[],
 ): Promise<Target> {
@@ -77,7 +83,7 @@ export async function openTarget(
   return isFolder ? folderTarget(place, extension, signal) : fileTarget(place, signal);
 }
 
-function meansFolder({ name, existing }: Place, { format }: WriteOptions): boolean {
+function meansFolder({ name, existing }: Destination, { format }: TargetOptions): boolean {
   if (name.endsWith('/') || name.endsWith(sep)) return true;
   if (format === undefined && UNWRITTEN.includes(extensionOf(name))) {
     const message = `Cannot write ${name}: Rowcall does not write ${extensionOf(name)} files. Use .csv, .tsv, .jsonl, .json, .parquet or .arrow, with .gz after a text format.`;
@@ -87,12 +93,12 @@ function meansFolder({ name, existing }: Place, { format }: WriteOptions): boole
   return formatNamed(name) === undefined && extensionOf(name) !== '.txt' && !isGzipName(name);
 }
 
-function streamTarget(name: string, { folder }: WriteOptions, openSink: () => Promise<Sink>): Target {
+function streamTarget(name: string, { folder }: TargetOptions, openSink: () => Promise<Sink>): Target {
   if (folder) throw new RowcallError('INVALID_ARGUMENT', `Cannot write a folder to ${name}. Give a folder's path.`);
   return { isFolder: false, isStream: true, open: openSink, commit: async () => [name], clear: async () => {} };
 }
 
-async function fileTarget({ name, path, existing, overwrite }: Place, signal: AbortSignal): Promise<Target> {
+async function fileTarget({ name, path, existing, overwrite }: Destination, signal: AbortSignal): Promise<Target> {
   if (existing && !overwrite) throw needsOverwrite(name);
   // A rename would replace even a read-only file.
   if (existing) await access(path, constants.W_OK);
@@ -112,7 +118,7 @@ async function fileTarget({ name, path, existing, overwrite }: Place, signal: Ab
 }
 
 async function folderTarget(
-  { name, path, existing, overwrite }: Place,
+  { name, path, existing, overwrite }: Destination,
   extension: string,
   signal: AbortSignal,
 ): Promise<Target> {

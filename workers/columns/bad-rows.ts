@@ -1,11 +1,11 @@
 // Columns are computed one after another, so the error that a batch meets first depends on where the batch was cut.
 // The error of its first bad row does not, and so that is the one to report.
 import type { RowcallError } from '../core/errors.js';
-import { withScratch } from './memory/scratch.js';
 import { isRowError } from '../core/row-error.js';
 import type { Batch } from './batch.js';
 import { bitmapOfRange } from './bitmap.js';
 import type { Column } from './column.js';
+import { withScratch } from './memory/scratch.js';
 import { sliceRows } from './slice.js';
 
 interface BadRow {

@@ -1,6 +1,6 @@
-import { allocate, allocateInt32, allocateZeros, asInt32 } from './memory/scratch.js';
-import { bitmapBytes, getBit } from './bitmap.js';
 import { childFields, type DataType, layoutOf, widthOf } from '../core/types.js';
+import { bitmapBytes, getBit } from './bitmap.js';
+import { allocate, allocateInt32, allocateZeros, asInt32 } from './memory/scratch.js';
 
 /**
  * Values in Arrow's layout, with two simplifications: bitmaps start at bit 0, and offsets start at 0.

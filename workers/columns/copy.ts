@@ -1,5 +1,5 @@
-import { copyBytes } from './memory/scratch.js';
 import { bytesOf, type Column } from './column.js';
+import { copyBytes } from './memory/scratch.js';
 
 /** A column that shares no memory with the original. Each of its buffers is a whole `ArrayBuffer` of its own. */
 export function copyColumn({ type, length, validity, offsets, values, children }: Column): Column {

@@ -1,26 +1,11 @@
-import { loadKernels } from './memory/load-kernels.js';
-import { allocate, allocateInt32, asInt32, inScratch, withScratch } from './memory/scratch.js';
+import { layoutOf, widthOf } from '../core/types.js';
 import { type Batch, lazyBatch } from './batch.js';
 import { emptyBitmap, getBit, intersectValidity, type RowSet, setBit } from './bitmap.js';
 import { bytesOf, type Column, makeColumn, nullColumn } from './column.js';
-import { layoutOf, widthOf } from '../core/types.js';
+import { loadKernels } from './memory/load-kernels.js';
+import { allocate, allocateInt32, allocateZeros, asInt32, inScratch, withScratch } from './memory/scratch.js';
 
-const kernels = loadKernels<{
-  gatherFixed(values: Uint8Array, width: number, rows: Int32Array, count: number, out: Uint8Array): void;
-  gatherBits(bits: Uint8Array | null, rows: Int32Array, count: number, out: Uint8Array): void;
-  gatherOffsets(offsets: Int32Array, rows: Int32Array, count: number, out: Int32Array): number;
-  gatherBytes(
-    offsets: Int32Array,
-    values: Uint8Array,
-    rows: Int32Array,
-    count: number,
-    at: Int32Array,
-    out: Uint8Array,
-  ): void;
-  gatherChildRows(offsets: Int32Array, rows: Int32Array, count: number, at: Int32Array, out: Int32Array): void;
-  trueRows(bits: Uint8Array, validity: Uint8Array | null, count: number, out: Int32Array): number;
-  invertPermutation(rows: Int32Array, count: number, out: Int32Array): void;
-}>('gather');
+const kernels = loadKernels('gather');
 
 /** The values at `rows`, in that order. If `withMissing` is set, a negative row gives a null. */
 export function gatherColumn(column: Column, rows: Int32Array, withMissing = false): Column {
@@ -80,6 +65,11 @@ export function gatherBatch(batch: Batch, rows: Int32Array, withMissing = false)
       withMissing,
     ),
   );
+}
+
+/** A column of `length` rows, from one that has them already or from a single value. */
+export function spread(column: Column, length: number): Column {
+  return column.length === length ? column : gatherColumn(column, asInt32(allocateZeros(4 * length)));
 }
 
 /** The column with nulls outside `rows`, so that no work on it can fail there. */

@@ -1,11 +1,11 @@
 import type { MessagePort } from 'node:worker_threads';
-import type { Batch } from './batch.js';
 import type { ErrorData } from '../core/errors.js';
+import type { Batch } from './batch.js';
 import type { Extent } from './memory/extent.js';
 
 /**
- * A routine and its arguments, as plain data. Routines are the exports of `workers/AREA/routines.ts`, with the
- * signature `(args, task) => Result`. A worker loads an area when it first meets it.
+ * A routine and its arguments, as plain data. A routine has the signature `(args, task) => Result`, and
+ * workers/worker.ts lists the areas that export them.
  */
 export interface Call<Result = unknown> {
   readonly area: string;
@@ -20,18 +20,6 @@ export interface Call<Result = unknown> {
  * Following a recipe again gives the same rows, unless it runs user code.
  */
 export type Recipe = Call<Batch>;
-
-type CallBuilders<Routines> = {
-  readonly [Name in keyof Routines]: Routines[Name] extends (args: infer Args, task: never) => infer Result
-    ? (args: Args) => Call<Awaited<Result>>
-    : never;
-};
-
-/** Typed builders of calls to an area's routines. Import the routines as a type: the driver never loads them. */
-export function callsTo<Routines>(area: string): CallBuilders<Routines> {
-  const builder = (_: object, routine: string) => (args: unknown) => ({ area, routine, args });
-  return new Proxy({}, { get: builder }) as CallBuilders<Routines>;
-}
 
 /** Slots of the Int32Array that the driver and a running task share. */
 export const CONTROL = {
@@ -48,6 +36,8 @@ export interface TaskRequest {
   readonly control: Int32Array;
   /** A slab to write to before asking for more. What is left of it goes back when the task ends. */
   readonly advance: Extent | undefined;
+  /** How many tasks wait for a worker. If given, and any do, the reply may have results for only the first calls. */
+  readonly demand: Int32Array | undefined;
 }
 
 export interface TaskReport {

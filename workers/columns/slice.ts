@@ -1,8 +1,8 @@
-import { allocate, allocateInt32, copyBytes } from './memory/scratch.js';
+import { type DataType, layoutOf, widthOf } from '../core/types.js';
 import { type Batch, lazyBatch } from './batch.js';
 import { appendBits, bitmapOfRange, emptyBitmap, sliceBitmap } from './bitmap.js';
 import { type Column, makeColumn, NO_BYTES, NO_OFFSETS } from './column.js';
-import { type DataType, layoutOf, widthOf } from '../core/types.js';
+import { allocate, allocateInt32, copyBytes } from './memory/scratch.js';
 
 /** A column whose buffers can be fetched in parts, so that a slice of a spilled column reads only its own bytes. */
 export interface ColumnReader {

@@ -1,55 +1,17 @@
 import { createHash } from 'node:crypto';
+import type { KeyLayout, SortKey } from '../core/sort-key.js';
+import { isFloat, isUnsigned } from '../core/type-traits.js';
+import { type DataType, layoutOf, widthOf } from '../core/types.js';
 import type { Batch } from './batch.js';
 import { bytesOf, type Column } from './column.js';
-import { type DataType, isFloat, isUnsigned, layoutOf, widthOf } from '../core/types.js';
 import { loadKernels } from './memory/load-kernels.js';
 import { allocate, allocateInt32, allocateZeros, asInt32, inScratch, withScratch } from './memory/scratch.js';
-import type { KeyLayout, SortKey } from '../core/sort-key.js';
 
 type Bytes = Uint8Array;
 type Validity = Uint8Array | null;
 type Target = [out: Bytes, cursors: Int32Array | null, stride: number];
 
-const kernels = loadKernels<{
-  writeNullMarkers(validity: Validity, nullsFirst: boolean, count: number, ...target: Target): void;
-  writeNumbers(
-    kind: number,
-    values: Bytes,
-    width: number,
-    validity: Validity,
-    descending: boolean,
-    count: number,
-    ...target: Target
-  ): void;
-  writeDecimals(
-    values: Bytes,
-    width: number,
-    validity: Validity,
-    descending: boolean,
-    count: number,
-    ...target: Target
-  ): void;
-  needsEscapes(values: Bytes, length: number): number;
-  measureText(
-    offsets: Int32Array,
-    values: Bytes,
-    validity: Validity,
-    escapes: number,
-    count: number,
-    lengths: Int32Array,
-  ): void;
-  placeKeys(lengths: Int32Array, fixed: number, count: number, offsets: Int32Array): number;
-  writeText(
-    offsets: Int32Array,
-    values: Bytes,
-    validity: Validity,
-    escapes: number,
-    descending: boolean,
-    count: number,
-    out: Bytes,
-    cursors: Int32Array,
-  ): void;
-}>('keys');
+const kernels = loadKernels('keys');
 
 const [SIGNED, UNSIGNED, FLOAT, BOOLEAN] = [0, 1, 2, 3];
 

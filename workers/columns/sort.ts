@@ -1,46 +1,9 @@
+import { MAX_SORT_ROWS } from '../core/sort-key.js';
 import { loadKernels } from './memory/load-kernels.js';
 import { allocate, allocateInt32, withScratch } from './memory/scratch.js';
 import type { Keys } from './sort-keys.js';
-import { MAX_SORT_ROWS } from '../core/sort-key.js';
 
-type Bytes = Uint8Array;
-type Offsets = Int32Array | null;
-
-const kernels = loadKernels<{
-  sortKeys(
-    bytes: Bytes,
-    offsets: Offsets,
-    width: number,
-    count: number,
-    words: Bytes,
-    spare: Bytes,
-    pending: Bytes,
-    counters: Bytes,
-    out: Int32Array,
-  ): void;
-  markChanges(
-    bytes: Bytes,
-    offsets: Offsets,
-    width: number,
-    order: Int32Array,
-    count: number,
-    flag: number,
-    flags: Bytes,
-  ): void;
-  mergeProbes(
-    probes: Bytes,
-    probeOffsets: Offsets,
-    first: number,
-    probeCount: number,
-    keys: Bytes,
-    keyOffsets: Offsets,
-    keyCount: number,
-    width: number,
-    orEqual: boolean,
-    base: number,
-    out: Float64Array,
-  ): number;
-}>('sort');
+const kernels = loadKernels('sort');
 
 const COUNTER_BYTES = 16 * 1024;
 

@@ -1,9 +1,9 @@
+import { childFields, type DataType } from '../core/types.js';
 import { type Batch, columnsOf, lazyBatch } from './batch.js';
 import { bytesOf, type Column } from './column.js';
-import { type ColumnReader, concatRows, readRows, type Stretch } from './slice.js';
-import { childFields, type DataType } from '../core/types.js';
 import { alignUp, copyExtent, type Extent, readExtent, type SlabWriter } from './memory/extent.js';
 import { asInt32, inScratch } from './memory/scratch.js';
+import { type ColumnReader, concatRows, readRows, type Stretch } from './slice.js';
 
 /** Where a column's buffers start in its extent. A validity of -1 means that there is none. */
 type Placement = readonly [validity: number, offsets: number, values: number, ...children: Placement[]];

@@ -1,29 +1,11 @@
+import { RowcallError } from '../core/errors.js';
 import { neededWhole } from './bad-rows.js';
 import type { Batch } from './batch.js';
-import { RowcallError } from '../core/errors.js';
 import type { SlabWriter } from './memory/extent.js';
 import { keepingSpillFilesOpen } from './memory/spill-file.js';
 import { type Call, CONTROL, type Recipe } from './protocol.js';
 
-type Routine = (args: unknown, task: Task) => unknown;
-
-const AREAS: Readonly<Record<string, () => Promise<object>>> = {
-  arrow: () => import('../formats/arrow/arrow.js'),
-  csv: () => import('../formats/csv/csv.js'),
-  expressions: () => import('../operators/project/project.js'),
-  files: () => import('../formats/files.js'),
-  join: () => import('../operators/join.js'),
-  json: () => import('../formats/json/json.js'),
-  parquet: () => import('../formats/parquet/parquet.js'),
-  rows: () => import('../operators/rows.js'),
-  shuffle: () => import('../operators/shuffle/exchange.js'),
-  sort: () => import('../operators/sort.js'),
-  text: () => import('../formats/text/utf8.js'),
-  'user-code': () => import('../operators/project/try-udfs.js'),
-  window: () => import('../operators/window/window.js'),
-};
-
-const areas = new Map<string, Record<string, Routine>>();
+export type Routine = (args: unknown, task: Task) => unknown;
 
 /** What a routine can do besides compute: follow recipes, write to slabs, and notice that it is no longer wanted. */
 export class Task {
@@ -33,17 +15,13 @@ export class Task {
   constructor(
     readonly writer: SlabWriter,
     private readonly control: Int32Array,
+    private readonly routineFor: (call: Call) => Promise<Routine>,
   ) {}
 
-  async run<Result>({ area, routine, args }: Call<Result>): Promise<Result> {
+  async run<Result>(call: Call<Result>): Promise<Result> {
     this.throwIfCancelled();
-    let routines = areas.get(area);
-    if (routines === undefined) {
-      routines = (await AREAS[area]()) as Record<string, Routine>;
-      areas.set(area, routines);
-    }
-    const run = routines[routine];
-    return keepingSpillFilesOpen(async () => (await run(args, this)) as Result);
+    const run = await this.routineFor(call);
+    return keepingSpillFilesOpen(async () => (await run(call.args, this)) as Result);
   }
 
   /** Follows a recipe, for a routine that needs all its rows. */

@@ -1,15 +1,11 @@
 import { meetTypes } from './declared-types.js';
+import { isFloat, isInteger, isNumeric, isUnsigned, sameType } from './type-traits.js';
 import {
   childFields,
   type DataType,
   FLOAT64,
   type IntegerKind,
-  isFloat,
-  isInteger,
-  isNumeric,
-  isUnsigned,
   MAX_DECIMAL_DIGITS,
-  sameType,
   type TypeOfKind,
   UNITS_PER_SECOND,
   widthOf,

@@ -14,7 +14,7 @@ export function rescale(unscaled: bigint, from: number, to: number): bigint {
   return to >= from ? unscaled * powerOfTen(to - from) : divideRounded(unscaled, powerOfTen(from - to));
 }
 
-export function formatDecimal(unscaled: bigint, scale: number): string {
+export function printDecimal(unscaled: bigint, scale: number): string {
   if (scale <= 0) return String(unscaled * powerOfTen(-scale));
   const digits = String(unscaled < 0n ? -unscaled : unscaled).padStart(scale + 1, '0');
   return `${unscaled < 0n ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;

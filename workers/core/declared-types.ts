@@ -52,13 +52,13 @@ export function meetTypes(a: DataType, b: DataType): DataType {
   }));
   if (a.declared === undefined) return met;
   const [ours, theirs] = [declaredOf(a), declaredOf(b)];
-  const isAlike = (key: keyof Declared): boolean => spell(ours[key]) === spell(theirs[key]);
+  const isAlike = (key: keyof Declared): boolean => asText(ours[key]) === asText(theirs[key]);
   const alike: Declared = Object.fromEntries(Object.entries(ours).filter(([key]) => isAlike(key as keyof Declared)));
   // Two dictionaries together may have more values than narrow indices can count.
   const isWidened = ours.dictionary && theirs.dictionary && !alike.dictionary?.order;
   return { ...met, declared: isWidened ? { ...alike, dictionary: { indices: 'int32' } } : alike };
 }
 
-function spell(value: unknown): string {
+function asText(value: unknown): string {
   return JSON.stringify(value, (_, part) => (typeof part === 'bigint' ? String(part) : part));
 }

@@ -1,4 +1,4 @@
-import { types } from 'node:util';
+import { inspect, types } from 'node:util';
 import { explainShortage } from './shortage.js';
 
 /** Stable across releases: programs may branch on these. docs/errors.md says what each one means. */
@@ -138,4 +138,21 @@ export function fileError(thrown: unknown, doing: string, file: string): Rowcall
     default:
       return fail('IO_ERROR', explainShortage(messageOf(thrown)) ?? `${messageOf(thrown)}.`);
   }
+}
+
+/** The start of a text, in quotes and with its control characters escaped, for a message. */
+export function excerpt(text: string): string {
+  const MOST = 60;
+  return JSON.stringify(text.length > MOST ? `${text.slice(0, MOST).toWellFormed()}...` : text);
+}
+
+/** User code may throw anything, even what `String()` refuses. */
+export function describeThrown(thrown: unknown): string {
+  return types.isNativeError(thrown) ? `${thrown.name}: ${thrown.message}` : inspect(thrown, { depth: 1 });
+}
+
+/** A place in a text. Both count from 1, and the position is in characters. */
+export interface TextPosition {
+  readonly line: number;
+  readonly position: number;
 }

@@ -1,38 +1,11 @@
-import type { DataType } from './types.js';
 import { childrenFirst, fold } from './graph.js';
+import { type DataType, INT64 } from './types.js';
 
 /**
  * A literal in its type's physical form: a number for floats, dates and integers of up to 32 bits, and a bigint for
  * 64-bit integers, timestamps and the unscaled digits of decimals.
  */
 export type Scalar = null | boolean | number | bigint | string | Uint8Array;
-
-export type ScalarFunction =
-  | 'plus'
-  | 'minus'
-  | 'times'
-  | 'div'
-  | 'mod'
-  | 'negate'
-  | 'eq'
-  | 'neq'
-  | 'lt'
-  | 'lte'
-  | 'gt'
-  | 'gte'
-  | 'and'
-  | 'or'
-  | 'not'
-  | 'isNull'
-  | 'isNotNull'
-  /** The value, then the candidates. */
-  | 'isIn'
-  /** The value, the pattern, and optionally the escape character. */
-  | 'like'
-  | 'coalesce'
-  /** Pairs of a condition and a value, then optionally the value for all other rows. */
-  | 'when'
-  | 'hash';
 
 /** Values that come from where a row is, not from what it holds. */
 export type IdScheme =
@@ -58,7 +31,7 @@ export type Expression = {
   | { readonly kind: 'column'; readonly index: number }
   | { readonly kind: 'literal'; readonly value: Scalar }
   /** `text` is the expression as the user would write it, for errors. */
-  | { readonly kind: 'call'; readonly name: ScalarFunction; readonly text: string }
+  | { readonly kind: 'call'; readonly name: string; readonly text: string }
   /** `text` names the operand. An `implicit` cast only widens, to make two types meet. */
   | { readonly kind: 'cast'; readonly text: string; readonly implicit: boolean }
   | { readonly kind: 'id'; readonly id: IdScheme }
@@ -92,4 +65,16 @@ export function columnMapper(map: (index: number) => number): (expression: Expre
   const rebuild = (node: Expression, args: Expression[]): Expression =>
     node.kind === 'column' ? { ...node, index: map(node.index) } : { ...node, args };
   return (expression) => fold(expression, argsOf, rebuild, known);
+}
+
+export function literalAs(value: Scalar, type: DataType): Expression {
+  return { kind: 'literal', value, type, nullable: value === null, args: [] };
+}
+
+export function idAs(id: IdScheme, type: DataType = INT64): Expression {
+  return { kind: 'id', id, type, nullable: false, args: [] };
+}
+
+export function castAs(input: Expression, type: DataType, text: string, implicit = false): Expression {
+  return { kind: 'cast', type, nullable: input.nullable, args: [input], text, implicit };
 }

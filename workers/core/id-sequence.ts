@@ -1,6 +1,6 @@
-import { INT64_MAX } from './types.js';
 import { RowcallError } from './errors.js';
 import type { BatchPlace, IdScheme } from './expression.js';
+import { INT64_MAX } from './types.js';
 
 /** Spark puts the partition in the upper 31 bits of a monotonic id, and the row in the lower 33. */
 const ROW_BITS = 33n;

@@ -1,5 +1,5 @@
-import { countUses, fold } from './graph.js';
 import { allNodes, argsOf, columnAt, type Expression, type IdScheme } from './expression.js';
+import { countUses, fold } from './graph.js';
 
 /**
  * Columns made row by row from an input's. Computed columns are numbered on from the input's own, layer after layer,

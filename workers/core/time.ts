@@ -1,5 +1,5 @@
 import { type TimeUnit, UNITS_PER_SECOND } from './types.js';
-import { zoneOffset } from '../columns/values/zones.js';
+import { zoneOffset } from './zones.js';
 
 // The proleptic Gregorian calendar, in UTC: Rowcall has no session time zone.
 
@@ -38,7 +38,7 @@ export function formatTime(value: bigint, unit: TimeUnit): string {
   return fraction === '' ? clock : `${clock}.${fraction}`;
 }
 
-export function formatTimestamp(value: bigint, unit: TimeUnit, separator = ' '): string {
+export function printTimestamp(value: bigint, unit: TimeUnit, separator = ' '): string {
   const perDay = BigInt(UNITS_PER_SECOND[unit] * SECONDS_PER_DAY);
   const days = floorDivide(value, perDay);
   return formatDate(Number(days)) + separator + formatTime(value - days * perDay, unit);

@@ -1,3 +1,5 @@
+import { RowcallError } from './errors.js';
+import { typeName } from './type-traits.js';
 import {
   type DataType,
   type Field,
@@ -6,10 +8,13 @@ import {
   type Schema,
   TIMESTAMP,
   type TimeUnit,
-  typeName,
 } from './types.js';
-import { RowcallError } from './errors.js';
-import type { FieldNode } from '../../engine/plan/nodes.js';
+
+/** A column's name, and the name of its type. */
+export interface FieldNode {
+  readonly name: string;
+  readonly type: string;
+}
 
 const PLAIN_KINDS: readonly PlainKind[] = [
   ...(['boolean', 'int8', 'int16', 'int32', 'int64', 'uint8', 'uint16', 'uint32', 'uint64'] as const),

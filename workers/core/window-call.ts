@@ -1,19 +1,5 @@
 import type { DataType } from './types.js';
 
-export type AggregateName = 'sum' | 'avg' | 'min' | 'max' | 'count' | 'first' | 'last';
-
-export type WindowFunctionName =
-  | 'rowNumber'
-  | 'rank'
-  | 'denseRank'
-  | 'percentRank'
-  | 'cumeDist'
-  | 'ntile'
-  | 'lag'
-  | 'lead'
-  | 'nthValue'
-  | AggregateName;
-
 /**
  * The rows that a function sees, as distances from the current row; both ends are included, and an infinity is
  * unbounded. In a `range` frame a distance is in the order key's physical units, and 0 takes in all the row's peers.
@@ -24,11 +10,11 @@ export interface Frame {
   readonly end: number;
 }
 
-export const WHOLE_GROUP: Frame = { unit: 'rows', start: Number.NEGATIVE_INFINITY, end: Number.POSITIVE_INFINITY };
+export const WHOLE_GROUP: Frame = { unit: 'rows', start: -Infinity, end: Infinity };
 
 /** A resolved window or aggregate function. */
 export interface WindowCall {
-  readonly name: WindowFunctionName;
+  readonly name: string;
   /** Input columns: the value if there is one, then the default of `lag` and `lead` if there is one. */
   readonly args: readonly number[];
   /** The buckets of `ntile`, the distance of `lag` and `lead`, or the 1-based row of `nthValue`. Otherwise 0. */

@@ -1,14 +1,14 @@
 // Routines that serve every file format.
+
 import { gzipSync } from 'node:zlib';
 import { type Batch, lazyBatch } from '../columns/batch.js';
-import { gatherColumn } from '../columns/gather.js';
-import type { DataType } from '../core/types.js';
-import type { Scalar } from '../core/expression.js';
+import { spread } from '../columns/gather.js';
 import { type Extent, readExtent } from '../columns/memory/extent.js';
-import { allocateZeros, asInt32 } from '../columns/memory/scratch.js';
 import type { Call, Recipe } from '../columns/protocol.js';
 import type { Task } from '../columns/task.js';
 import { columnOfScalars } from '../columns/values/scalars.js';
+import type { Scalar } from '../core/expression.js';
+import type { DataType } from '../core/types.js';
 
 /** A position in the input, or the value of every row. */
 export type ColumnOrConstant = number | { readonly type: DataType; readonly value: Scalar };
@@ -21,7 +21,7 @@ export async function withConstants(
   return lazyBatch(batch.length, columns.length, (index, needed) => {
     const column = columns[index];
     if (typeof column === 'number') return batch.columnFor(column, () => needed);
-    return gatherColumn(columnOfScalars(column.type, [column.value]), asInt32(allocateZeros(4 * batch.length)));
+    return spread(columnOfScalars(column.type, [column.value]), batch.length);
   });
 }
 

@@ -77,18 +77,22 @@ function timesOverflows(a: i64, b: i64): bool {
   return a == -1 ? b == i64.MIN_VALUE : (a * b) / a != b;
 }
 
+// The kernels below read row `i & mask` of each side: a mask of -1 reads a column, and one of 0 a single value.
+
 /** Fails on overflow, and on a remainder by zero. */
 export function combineIntegers(
   operator: i32,
   left: usize,
+  leftMask: i32,
   right: usize,
+  rightMask: i32,
   validity: usize,
   count: i32,
   out: usize,
 ): i32 {
   for (let i = 0; i < count; i++) {
-    const a = get<i64>(left, i);
-    const b = get<i64>(right, i);
+    const a = get<i64>(left, i & leftMask);
+    const b = get<i64>(right, i & rightMask);
     let result: i64;
     let failed: bool;
     if (operator == PLUS) {
@@ -111,10 +115,19 @@ export function combineIntegers(
 }
 
 /** Fails on a division or a remainder by zero. */
-export function combineFloats(operator: i32, left: usize, right: usize, validity: usize, count: i32, out: usize): i32 {
+export function combineFloats(
+  operator: i32,
+  left: usize,
+  leftMask: i32,
+  right: usize,
+  rightMask: i32,
+  validity: usize,
+  count: i32,
+  out: usize,
+): i32 {
   for (let i = 0; i < count; i++) {
-    const a = get<f64>(left, i);
-    const b = get<f64>(right, i);
+    const a = get<f64>(left, i & leftMask);
+    const b = get<f64>(right, i & rightMask);
     if (operator == PLUS) set<f64>(out, i, a + b);
     else if (operator == MINUS) set<f64>(out, i, a - b);
     else if (operator == TIMES) set<f64>(out, i, a * b);
@@ -129,10 +142,18 @@ function putOrder(out: usize, row: i32, order: i32, accepted: i32): void {
   putBit(out, row, ((accepted >> (1 + ((order > 0) as i32) - ((order < 0) as i32))) & 1) != 0);
 }
 
-export function compareIntegers(left: usize, right: usize, count: i32, accepted: i32, out: usize): void {
+export function compareIntegers(
+  left: usize,
+  leftMask: i32,
+  right: usize,
+  rightMask: i32,
+  count: i32,
+  accepted: i32,
+  out: usize,
+): void {
   for (let i = 0; i < count; i++) {
-    const a = get<i64>(left, i);
-    const b = get<i64>(right, i);
+    const a = get<i64>(left, i & leftMask);
+    const b = get<i64>(right, i & rightMask);
     inline.always(putOrder(out, i, ((a > b) as i32) - ((a < b) as i32), accepted));
   }
 }
@@ -141,18 +162,22 @@ export function compareIntegers(left: usize, right: usize, count: i32, accepted:
 export function compareValues(
   leftOffsets: usize,
   left: usize,
+  leftMask: i32,
   rightOffsets: usize,
   right: usize,
+  rightMask: i32,
   width: i32,
   count: i32,
   accepted: i32,
   out: usize,
 ): void {
   for (let i = 0; i < count; i++) {
-    const a = leftOffsets ? getInt(leftOffsets, i) : i * width;
-    const b = rightOffsets ? getInt(rightOffsets, i) : i * width;
-    const aLength = leftOffsets ? getInt(leftOffsets, i + 1) - a : width;
-    const bLength = rightOffsets ? getInt(rightOffsets, i + 1) - b : width;
+    const j = i & leftMask;
+    const k = i & rightMask;
+    const a = leftOffsets ? getInt(leftOffsets, j) : j * width;
+    const b = rightOffsets ? getInt(rightOffsets, k) : k * width;
+    const aLength = leftOffsets ? getInt(leftOffsets, j + 1) - a : width;
+    const bLength = rightOffsets ? getInt(rightOffsets, k + 1) - b : width;
     inline.always(putOrder(out, i, compareBytes(left + a, aLength, right + b, bLength), accepted));
   }
 }

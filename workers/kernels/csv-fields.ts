@@ -3,22 +3,19 @@
 import {
   APOSTROPHE,
   BACKSLASH,
-  byteAt,
   CARRIAGE_RETURN,
   COMMA,
-  dropSpaces,
-  isDigit,
   LINE_FEED,
   LOWER_E,
   MINUS,
   PLUS,
   POINT,
   QUOTE,
-  skipSpaces,
   TAB,
 } from './lib/ascii';
 import { commonLength } from './lib/bytes';
 import { clearValid } from './lib/cells';
+import { byteAt, dropSpaces, isDigit, skipSpaces } from './lib/characters';
 import { writeByte } from './lib/digits';
 import { copyForward, getInt, isValid, setInt } from './lib/memory';
 

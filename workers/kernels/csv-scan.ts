@@ -2,7 +2,8 @@
 //
 // lib/csv-marks.ts turns a piece of the text into two bitmaps, of delimiters and of line ends. The records are then
 // read off those, while they are in the CPU's first cache.
-import { byteAt, END_OF_FILE, SPACE, TAB } from './lib/ascii';
+import { END_OF_FILE, SPACE, TAB } from './lib/ascii';
+import { byteAt } from './lib/characters';
 import { BLOCK, carry, fault, faultAt, markBlocks, NOWHERE, openedAt, startMarking } from './lib/csv-marks';
 import { getInt, setInt } from './lib/memory';
 

@@ -1,17 +1,8 @@
 // Finds where JSON text can be cut, and copies values out of it.
-import { byteAt, QUOTE } from './lib/ascii';
-import {
-  BACKSLASH,
-  CLOSE_LIST,
-  CLOSE_OBJECT,
-  hexValue,
-  isBlank,
-  LOWER_U,
-  matchesAt,
-  meaningOf,
-  OPEN_LIST,
-  OPEN_OBJECT,
-} from './lib/json-ascii';
+import { QUOTE } from './lib/ascii';
+import { byteAt } from './lib/characters';
+import { BACKSLASH, CLOSE_LIST, CLOSE_OBJECT, LOWER_U, OPEN_LIST, OPEN_OBJECT } from './lib/json-ascii';
+import { hexValue, isBlank, matchesAt, meaningOf } from './lib/json-characters';
 import { END, KIND, LIST_TOKEN, MISSING, NULL_TOKEN, START, STRING_TOKEN } from './lib/json-tape';
 import { copyForward, getInt, setInt } from './lib/memory';
 

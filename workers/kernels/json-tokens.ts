@@ -1,52 +1,10 @@
 // Checks JSON text and makes its tape; see lib/json-tape.ts. A zero byte after the text ends every loop.
-import { byteAt, COLON, COMMA, isDigit, LOWER_E, MINUS, PLUS, POINT, QUOTE, ZERO } from './lib/ascii';
+import { COLON, COMMA, LOWER_E, MINUS, PLUS, POINT, QUOTE, ZERO } from './lib/ascii';
 import { commonLength } from './lib/bytes';
-import {
-  BACKSLASH,
-  CLOSE_LIST,
-  CLOSE_OBJECT,
-  hexValue,
-  isBlank,
-  LOWER_U,
-  matchesAt,
-  meaningOf,
-  OPEN_LIST,
-  OPEN_OBJECT,
-  specialsAt,
-} from './lib/json-ascii';
-import {
-  BAD_ESCAPE,
-  BOOLEAN_TOKEN,
-  CONTROL_IN_STRING,
-  END,
-  FLOAT_TOKEN,
-  IN_ARRAY,
-  INTEGER_TOKEN,
-  KIND,
-  LIST_TOKEN,
-  MAX_DEPTH,
-  NEXT,
-  NO_FAULT,
-  NULL_TOKEN,
-  OBJECT_TOKEN,
-  ROW_START,
-  ROWS,
-  START,
-  STOP,
-  STRING_TOKEN,
-  TOKEN_INTS,
-  TOO_DEEP,
-  TWIN,
-  TWIN_SLOTS,
-  WANTS_COLON,
-  WANTS_DIGIT,
-  WANTS_KEY,
-  WANTS_LIST_END,
-  WANTS_NOTHING,
-  WANTS_OBJECT_END,
-  WANTS_ROW,
-  WANTS_VALUE,
-} from './lib/json-tape';
+import { byteAt, isDigit } from './lib/characters';
+import { BACKSLASH, CLOSE_LIST, CLOSE_OBJECT, LOWER_U, OPEN_LIST, OPEN_OBJECT } from './lib/json-ascii';
+import { hexValue, isBlank, matchesAt, meaningOf, specialsAt } from './lib/json-characters';
+import * as TAPE from './lib/json-tape';
 import { getInt, setInt } from './lib/memory';
 
 const UPPER_I: i32 = 0x49;
@@ -59,7 +17,7 @@ let text: usize = 0;
 let at: usize = 0;
 let tape: usize = 0;
 let nextToken: i32 = 0;
-/** By the hash of a key's spelling: the last key that had it, or 0, which is never a key. */
+/** By the hash of a key's lexeme: the last key that had it, or 0, which is never a key. */
 let twins: usize = 0;
 
 /** No fewer than the text has. Each token follows a comma, a colon or a bracket, or is a row. */
@@ -85,15 +43,15 @@ function takeString(): i32 {
     at += ctz(specials | 0x10000);
     if (specials == 0) continue;
     if (byteAt(at) == QUOTE) break;
-    if (byteAt(at) != BACKSLASH) return CONTROL_IN_STRING;
+    if (byteAt(at) != BACKSLASH) return TAPE.CONTROL_IN_STRING;
     const letter = byteAt(++at);
-    if (letter != LOWER_U && meaningOf(letter) < 0) return BAD_ESCAPE;
+    if (letter != LOWER_U && meaningOf(letter) < 0) return TAPE.BAD_ESCAPE;
     for (let digits = letter == LOWER_U ? 4 : 0; digits > 0; digits--)
-      if (hexValue(byteAt(++at)) < 0) return BAD_ESCAPE;
+      if (hexValue(byteAt(++at)) < 0) return TAPE.BAD_ESCAPE;
     at++;
   }
   at++;
-  return NO_FAULT;
+  return TAPE.NO_FAULT;
 }
 
 function takeDigits(): bool {
@@ -103,129 +61,129 @@ function takeDigits(): bool {
 }
 
 function takeWord(token: i32, kind: i32, word: string): i32 {
-  setInt(tape, token + KIND, kind);
-  for (let i = 0; i < word.length; i++, at++) if (byteAt(at) != word.charCodeAt(i)) return WANTS_VALUE;
-  return NO_FAULT;
+  setInt(tape, token + TAPE.KIND, kind);
+  for (let i = 0; i < word.length; i++, at++) if (byteAt(at) != word.charCodeAt(i)) return TAPE.WANTS_VALUE;
+  return TAPE.NO_FAULT;
 }
 
 function takeNumber(token: i32): i32 {
   if (byteAt(at) == MINUS) at++;
-  if (byteAt(at) == UPPER_I) return takeWord(token, FLOAT_TOKEN, 'Infinity');
+  if (byteAt(at) == UPPER_I) return takeWord(token, TAPE.FLOAT_TOKEN, 'Infinity');
   if (byteAt(at) == ZERO) at++;
-  else if (!takeDigits()) return WANTS_DIGIT;
+  else if (!takeDigits()) return TAPE.WANTS_DIGIT;
   const wholeEnd = at;
   if (byteAt(at) == POINT) {
     at++;
-    if (!takeDigits()) return WANTS_DIGIT;
+    if (!takeDigits()) return TAPE.WANTS_DIGIT;
   }
   if ((byteAt(at) | 0x20) == LOWER_E) {
     at++;
     if (byteAt(at) == PLUS || byteAt(at) == MINUS) at++;
-    if (!takeDigits()) return WANTS_DIGIT;
+    if (!takeDigits()) return TAPE.WANTS_DIGIT;
   }
-  setInt(tape, token + KIND, at == wholeEnd ? INTEGER_TOKEN : FLOAT_TOKEN);
-  return NO_FAULT;
+  setInt(tape, token + TAPE.KIND, at == wholeEnd ? TAPE.INTEGER_TOKEN : TAPE.FLOAT_TOKEN);
+  return TAPE.NO_FAULT;
 }
 
 function openToken(kind: i32): i32 {
   const token = nextToken;
-  nextToken += TOKEN_INTS;
-  setInt(tape, token + KIND, kind);
-  setInt(tape, token + START, (at - text) as i32);
+  nextToken += TAPE.TOKEN_INTS;
+  setInt(tape, token + TAPE.KIND, kind);
+  setInt(tape, token + TAPE.START, (at - text) as i32);
   return token;
 }
 
 function twinOf(key: i32, start: usize, length: i32): i32 {
   let hash = length;
   for (let i = 0; i < length; i++) hash = hash * 31 + byteAt(start + i);
-  const slot = hash & (TWIN_SLOTS - 1);
+  const slot = hash & (TAPE.TWIN_SLOTS - 1);
   const earlier = getInt(twins, slot);
-  if (earlier != 0 && commonLength(text + getInt(tape, earlier + START), start, length) == length) return earlier;
+  if (earlier != 0 && commonLength(text + getInt(tape, earlier + TAPE.START), start, length) == length) return earlier;
   setInt(twins, slot, key);
   return key;
 }
 
 function takeKey(): i32 {
-  if (inline.always(peek()) != QUOTE) return WANTS_KEY;
+  if (inline.always(peek()) != QUOTE) return TAPE.WANTS_KEY;
   const start = at;
-  const key = inline.always(openToken(STRING_TOKEN));
+  const key = inline.always(openToken(TAPE.STRING_TOKEN));
   const fault = takeString();
-  if (fault != NO_FAULT) return fault;
-  setInt(tape, key + END, (at - text) as i32);
-  setInt(tape, key + TWIN, twinOf(key, start, (at - start) as i32));
-  if (inline.always(peek()) != COLON) return WANTS_COLON;
+  if (fault != TAPE.NO_FAULT) return fault;
+  setInt(tape, key + TAPE.END, (at - text) as i32);
+  setInt(tape, key + TAPE.TWIN, twinOf(key, start, (at - start) as i32));
+  if (inline.always(peek()) != COLON) return TAPE.WANTS_COLON;
   at++;
-  return NO_FAULT;
+  return TAPE.NO_FAULT;
 }
 
 function takeMembers(token: i32, isObject: bool, depth: i32): i32 {
-  if (depth >= MAX_DEPTH) return TOO_DEEP;
-  setInt(tape, token + KIND, isObject ? OBJECT_TOKEN : LIST_TOKEN);
+  if (depth >= TAPE.MAX_DEPTH) return TAPE.TOO_DEEP;
+  setInt(tape, token + TAPE.KIND, isObject ? TAPE.OBJECT_TOKEN : TAPE.LIST_TOKEN);
   const closer = isObject ? CLOSE_OBJECT : CLOSE_LIST;
   at++;
   for (let more = peek() != closer; more; ) {
-    let fault = isObject ? takeKey() : NO_FAULT;
-    if (fault == NO_FAULT) fault = takeValue(depth + 1);
-    if (fault != NO_FAULT) return fault;
+    let fault = isObject ? takeKey() : TAPE.NO_FAULT;
+    if (fault == TAPE.NO_FAULT) fault = takeValue(depth + 1);
+    if (fault != TAPE.NO_FAULT) return fault;
     more = inline.always(peek()) == COMMA;
     if (more) at++;
-    else if (byteAt(at) != closer) return isObject ? WANTS_OBJECT_END : WANTS_LIST_END;
+    else if (byteAt(at) != closer) return isObject ? TAPE.WANTS_OBJECT_END : TAPE.WANTS_LIST_END;
   }
   at++;
-  return NO_FAULT;
+  return TAPE.NO_FAULT;
 }
 
 function takeValue(depth: i32): i32 {
   const first = inline.always(peek());
-  const token = inline.always(openToken(STRING_TOKEN));
-  let fault = WANTS_VALUE;
+  const token = inline.always(openToken(TAPE.STRING_TOKEN));
+  let fault = TAPE.WANTS_VALUE;
   if (first == QUOTE) fault = takeString();
   else if (isDigit(first) || first == MINUS || first == UPPER_I) fault = takeNumber(token);
   else if (first == OPEN_OBJECT || first == OPEN_LIST) fault = takeMembers(token, first == OPEN_OBJECT, depth);
-  else if (first == LOWER_T) fault = takeWord(token, BOOLEAN_TOKEN, 'true');
-  else if (first == LOWER_F) fault = takeWord(token, BOOLEAN_TOKEN, 'false');
-  else if (first == LOWER_N) fault = takeWord(token, NULL_TOKEN, 'null');
-  else if (first == UPPER_N) fault = takeWord(token, FLOAT_TOKEN, 'NaN');
-  setInt(tape, token + END, (at - text) as i32);
-  setInt(tape, token + NEXT, nextToken);
+  else if (first == LOWER_T) fault = takeWord(token, TAPE.BOOLEAN_TOKEN, 'true');
+  else if (first == LOWER_F) fault = takeWord(token, TAPE.BOOLEAN_TOKEN, 'false');
+  else if (first == LOWER_N) fault = takeWord(token, TAPE.NULL_TOKEN, 'null');
+  else if (first == UPPER_N) fault = takeWord(token, TAPE.FLOAT_TOKEN, 'NaN');
+  setInt(tape, token + TAPE.END, (at - text) as i32);
+  setInt(tape, token + TAPE.NEXT, nextToken);
   return fault;
 }
 
 function takeRow(report: usize): i32 {
-  if (peek() != OPEN_OBJECT) return WANTS_ROW;
-  setInt(report, ROW_START, (at - text) as i32);
+  if (peek() != OPEN_OBJECT) return TAPE.WANTS_ROW;
+  setInt(report, TAPE.ROW_START, (at - text) as i32);
   const fault = takeValue(0);
-  if (fault == NO_FAULT) setInt(report, ROWS, getInt(report, ROWS) + 1);
+  if (fault == TAPE.NO_FAULT) setInt(report, TAPE.ROWS, getInt(report, TAPE.ROWS) + 1);
   return fault;
 }
 
 function takeRows(end: usize, isFirst: bool, isLast: bool, mostRows: i32, report: usize): i32 {
   if (isFirst && peek() == OPEN_LIST) {
-    setInt(report, IN_ARRAY, 1);
+    setInt(report, TAPE.IN_ARRAY, 1);
     at++;
   }
-  const inArray = getInt(report, IN_ARRAY) != 0;
-  for (let follows = !isFirst; getInt(report, ROWS) < mostRows; follows = true) {
+  const inArray = getInt(report, TAPE.IN_ARRAY) != 0;
+  for (let follows = !isFirst; getInt(report, TAPE.ROWS) < mostRows; follows = true) {
     const next = peek();
-    if (at == end) return inArray && isLast ? WANTS_LIST_END : NO_FAULT;
+    if (at == end) return inArray && isLast ? TAPE.WANTS_LIST_END : TAPE.NO_FAULT;
     if (inArray && next == CLOSE_LIST) {
       at++;
       peek();
-      return at == end ? NO_FAULT : WANTS_NOTHING;
+      return at == end ? TAPE.NO_FAULT : TAPE.WANTS_NOTHING;
     }
     if (inArray && follows) {
-      if (next != COMMA) return WANTS_LIST_END;
+      if (next != COMMA) return TAPE.WANTS_LIST_END;
       at++;
     }
     const fault = takeRow(report);
-    if (fault != NO_FAULT) return fault;
+    if (fault != TAPE.NO_FAULT) return fault;
   }
-  return NO_FAULT;
+  return TAPE.NO_FAULT;
 }
 
 /**
  * Reads rows from the start of a file, or from just after a row, and returns the first fault. `twinSlots` and `report`
- * start zeroed, but for `IN_ARRAY`, which is found here only at the start of a file.
+ * start zeroed, but for `TAPE.IN_ARRAY`, which is found here only at the start of a file.
  */
 export function tokenize(
   bytes: usize,
@@ -243,6 +201,6 @@ export function tokenize(
   nextToken = 0;
   store<u8>(bytes + length, 0);
   const fault = takeRows(bytes + length, isFirst, isLast, mostRows, report);
-  setInt(report, STOP, (at - text) as i32);
+  setInt(report, TAPE.STOP, (at - text) as i32);
   return fault;
 }

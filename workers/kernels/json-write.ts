@@ -1,16 +1,9 @@
 // Builds columns of JSON text from others. A source is a string column, given as the int32 addresses of its validity,
 // offsets and values. A null in one is written as `null`.
-import { byteAt, COLON, COMMA, isDigit, QUOTE, ZERO } from './lib/ascii';
-import {
-  BACKSLASH,
-  CLOSE_LIST,
-  CLOSE_OBJECT,
-  LOWER_U,
-  letterFor,
-  OPEN_LIST,
-  OPEN_OBJECT,
-  specialsAt,
-} from './lib/json-ascii';
+import { COLON, COMMA, QUOTE, ZERO } from './lib/ascii';
+import { byteAt, isDigit } from './lib/characters';
+import { BACKSLASH, CLOSE_LIST, CLOSE_OBJECT, LOWER_U, OPEN_LIST, OPEN_OBJECT } from './lib/json-ascii';
+import { letterFor, specialsAt } from './lib/json-characters';
 import { copyForward, getInt, isValid, setInt } from './lib/memory';
 
 const VALIDITY = 0;

@@ -1,6 +1,7 @@
 // Reads dates, timestamps and booleans out of cells. The arguments are as in parse-numbers.ts.
-import { isWord } from './lib/ascii';
+
 import { cellEnd, cellStart, clearValid, findCell, MISFIT } from './lib/cells';
+import { isWord } from './lib/characters';
 import { putBit, set, setInt } from './lib/memory';
 import { BEYOND_NANOSECONDS, days, nanoseconds, readMoment, seconds } from './lib/moment';
 import { tenTo } from './lib/powers';

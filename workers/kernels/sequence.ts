@@ -9,7 +9,7 @@ function hexDigit(value: i32): i32 {
 }
 
 /** Spells each 16 random bytes as a version 4 UUID. */
-export function spellUuids(random: usize, count: i32, offsets: usize, out: usize): void {
+export function printUuids(random: usize, count: i32, offsets: usize, out: usize): void {
   for (let row = 0; row <= count; row++) setInt(offsets, row, row * UUID_LENGTH);
   for (let i = 0; i < count << 4; i++) {
     const place = i & 15;

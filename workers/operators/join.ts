@@ -3,11 +3,11 @@ import { type Batch, batchOf, columnsOf, lazyBatch } from '../columns/batch.js';
 import { getBit, intersectValidity } from '../columns/bitmap.js';
 import { type Column, makeColumn, nullColumn } from '../columns/column.js';
 import { gatherBatch } from '../columns/gather.js';
-import { FLOAT64, INT32 } from '../core/types.js';
-import { toFloat } from '../functions/compute/numbers.js';
 import { allocateFloat64, allocateInt32, asFloat64 } from '../columns/memory/scratch.js';
 import type { Recipe } from '../columns/protocol.js';
 import type { Task } from '../columns/task.js';
+import { FLOAT64, INT32 } from '../core/types.js';
+import { toFloat } from '../functions/compute/numbers.js';
 
 /** A match batch has the keys, the marker, and then these counts. */
 const [RIGHT_UP_TO_KEY, RIGHT_WITH_KEY, ALL_WITH_KEY] = [1, 2, 3];

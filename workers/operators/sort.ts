@@ -2,12 +2,12 @@ import { untilBadRow } from '../columns/bad-rows.js';
 import { type Batch, lazyBatch } from '../columns/batch.js';
 import { countSetBits } from '../columns/bitmap.js';
 import { gatherBatch } from '../columns/gather.js';
-import { sliceRows } from '../columns/slice.js';
 import type { Recipe } from '../columns/protocol.js';
-import type { Task } from '../columns/task.js';
-import { keysOf } from '../columns/sort-keys.js';
-import type { SortKey } from '../core/sort-key.js';
+import { sliceRows } from '../columns/slice.js';
 import { sortedOrder } from '../columns/sort.js';
+import { keysOf } from '../columns/sort-keys.js';
+import type { Task } from '../columns/task.js';
+import type { SortKey } from '../core/sort-key.js';
 
 /** One batch in key order. No row can come first until every row's keys are known. */
 export async function sort({ input, keys }: { input: Recipe; keys: readonly SortKey[] }, task: Task): Promise<Batch> {

@@ -1,5 +1,5 @@
-import type { StageMetrics } from '../../../scheduler/runtime/metrics.js';
 import { inputsOf, type Plan } from '../../../scheduler/operators/plan.js';
+import type { StageMetrics } from '../../../scheduler/runtime/metrics.js';
 import { idsIn } from '../../../workers/core/projection.js';
 
 const ID_STEPS = {

@@ -1,20 +1,17 @@
-import type { Action } from '../../jobs/actions/perform.js';
-import { allExpressions } from '../../plan/expression-nodes.js';
+import { refusal } from '../../../workers/core/spark-refusal.js';
+import { allExpressions } from '../../plan/expression-walks.js';
 import { allSteps, expressionsOf, type PlanNode } from '../../plan/nodes.js';
+import type { WriteTarget } from '../backend.js';
 import { admitRead } from './files/read.js';
 import { admitWrite } from './files/write.js';
-import { refusal } from './connect/refusal.js';
 
 /** Refuses what can be seen not to run on a cluster, before anything is sent there. */
-export function admit(root: PlanNode, action: Action): void {
+export function admit(root: PlanNode, output?: WriteTarget): void {
   for (const step of allSteps(root)) {
     if (step.op === 'read') admitRead(step);
     if (step.op === 'mapPartitions') throw refusal('mapPartitions(), which is JS code,');
     if (allExpressions(expressionsOf(step)).some(({ kind }) => kind === 'udf'))
       throw refusal('udf(), which is JS code,');
   }
-  if (action.type === 'write') {
-    const { type: _, path, ...options } = action;
-    admitWrite(path, options);
-  }
+  if (output) admitWrite(output.path, output.options);
 }

@@ -2,32 +2,20 @@ import { type Command, Option } from 'commander';
 import { RowcallError } from '../../../workers/core/errors.js';
 import type { Column } from '../../api/column.js';
 import type { DataFrame } from '../../api/dataframe.js';
-import { col, monotonicallyIncreasingId, uuid } from '../../api/functions.js';
+import { col } from '../../api/expressions.js';
+import { denseRank, monotonicallyIncreasingId, rank, rowNumber, uuid } from '../../api/functions.js';
 import { Window } from '../../api/window.js';
-import { denseRank, rank, rowNumber } from '../../api/window-functions.js';
 import { openSequence } from '../../ids/sequence.js';
 import { idAfter, withExactly } from '../shell/first-id.js';
-import { columnNames, int64, sortKeys } from '../shell/flag-values.js';
-import {
-  type EngineFlags,
-  engineFlags,
-  examples,
-  partitionsFlag,
-  type ReadFlags,
-  readFlags,
-  readOptionsOf,
-  usageError,
-  type WriteFlags,
-  withFlags,
-  writeFlags,
-} from '../shell/flags.js';
+import { columnNames, parseInt64, sortKeys } from '../shell/flag-values.js';
+import { examples, type Flags, readOptionsOf, usageError, withFlags } from '../shell/flags.js';
 import { deliver } from '../shell/output.js';
 import { withEngine } from '../shell/with-engine.js';
 
 const RANKS = { 'row-number': rowNumber, rank, 'dense-rank': denseRank };
 const METHODS = ['row-number', 'rank', 'dense-rank', 'monotonic', 'unique', 'uuid'] as const;
 
-interface NumberFlags extends ReadFlags, WriteFlags, EngineFlags {
+interface NumberFlags extends Flags {
   readonly name: string;
   readonly method: (typeof METHODS)[number];
   readonly start?: bigint;
@@ -52,7 +40,7 @@ export function numberCommand(program: Command): void {
     .option('--order-by <keys>', 'number in this order, such as a:desc,b or a:nulls-last', sortKeys)
     .option('--partition-by <columns>', 'start again in each group', columnNames)
     .option('--sort', 'also put the rows in that order')
-    .option('--start <id>', 'the first id (default: 1; 0 for monotonic and unique)', int64)
+    .option('--start <id>', 'the first id (default: 1; 0 for monotonic and unique)', parseInt64)
     .option('--continue-from <file>', "start after that file's largest id")
     .option('--sequence <file>', 'take ids from a durable counter, which is made if need be')
     .option('--batch <key>', 'with --sequence: the same key gets the same ids again')
@@ -65,7 +53,7 @@ export function numberCommand(program: Command): void {
         'rowcall number games.csv --sequence ids.seq --batch monday --to jsonl',
       ),
     );
-  withFlags(command, partitionsFlag, readFlags, writeFlags, engineFlags).action(number);
+  withFlags(command, 'partitions', 'reading', 'writing', 'running').action(number);
 }
 
 async function number(inputs: string[], flags: NumberFlags): Promise<void> {

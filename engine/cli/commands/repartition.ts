@@ -2,22 +2,12 @@ import { type Command, Option } from 'commander';
 import type { Column } from '../../api/column.js';
 import type { DataFrame } from '../../api/dataframe.js';
 import { columnNames, sortKeys, wholeNumberFrom } from '../shell/flag-values.js';
-import {
-  type EngineFlags,
-  engineFlags,
-  examples,
-  type ReadFlags,
-  readFlags,
-  readOptionsOf,
-  usageError,
-  type WriteFlags,
-  withFlags,
-  writeFlags,
-} from '../shell/flags.js';
+import { examples, type Flags, readOptionsOf, usageError, withFlags } from '../shell/flags.js';
 import { deliver } from '../shell/output.js';
 import { withEngine } from '../shell/with-engine.js';
 
-interface RepartitionFlags extends ReadFlags, WriteFlags, EngineFlags {
+interface RepartitionFlags extends Flags {
+  readonly partitions?: number;
   readonly by?: string[];
   readonly range?: Column[];
   readonly coalesce?: boolean;
@@ -42,7 +32,7 @@ export function repartitionCommand(program: Command): void {
         'rowcall repartition by-team --partitions 2 --coalesce --to parquet -o merged',
       ),
     );
-  withFlags(command, readFlags, writeFlags, engineFlags).action(repartition);
+  withFlags(command, 'reading', 'writing', 'running').action(repartition);
 }
 
 function repartition(inputs: string[], flags: RepartitionFlags): Promise<void> {

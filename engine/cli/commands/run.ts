@@ -2,26 +2,15 @@ import { readFile } from 'node:fs/promises';
 import { text } from 'node:stream/consumers';
 import type { Table } from 'apache-arrow';
 import type { Command } from 'commander';
-import type { WriteResult } from '../../../scheduler/formats/interface/options.js';
+import type { WriteResult } from '../../../scheduler/formats/interface/format.js';
+import { WRITE_OPTIONS } from '../../../scheduler/formats/interface/options.js';
 import { fileError, messageOf, RowcallError } from '../../../workers/core/errors.js';
 import type { Engine } from '../../api/engine.js';
 import type { JobAction, JobRequest } from '../../api/request.js';
-import { repeated } from '../shell/flag-values.js';
-import {
-  type EngineFlags,
-  engineFlags,
-  examples,
-  usageError,
-  type WriteFlags,
-  withFlags,
-  writeFlags,
-  writeOptionsOf,
-} from '../shell/flags.js';
+import { examples, type Flags, optionsFrom, usageError, withFlags } from '../shell/flags.js';
 import { deliver, isStandardOutput, summariseWrite } from '../shell/output.js';
 import { print } from '../shell/terminal.js';
 import { withEngine } from '../shell/with-engine.js';
-
-type RunFlags = WriteFlags & EngineFlags;
 
 export function runCommand(program: Command): void {
   const command = program
@@ -29,17 +18,16 @@ export function runCommand(program: Command): void {
     .summary('run a job that was saved as JSON')
     .description('Runs a job file: { "plan": ..., "action": ... }, where the plan is what df.toJSON() gives.')
     .argument('<job>', 'a JSON file; - is standard input')
-    .option('--allow-modules', 'let the plan name code modules, and so run any code')
-    .option('--allow-path <path>', 'confine the job to these files and folders (repeatable)', repeated)
+
     .addHelpText('after', examples('rowcall run job.json', 'rowcall run job.json --allow-modules --allow-path .'));
-  withFlags(command, writeFlags, engineFlags).action(run);
+  withFlags(command, 'permissions', 'writing', 'running').action(run);
 }
 
-async function run(path: string, flags: RunFlags): Promise<void> {
+async function run(path: string, flags: Flags): Promise<void> {
   const request = await readJob(path);
   const { action } = request;
   const givesRows = action?.type === 'collect' || action?.type === 'arrow';
-  if (!givesRows && (flags.output !== undefined || Object.keys(writeOptionsOf(flags)).length > 0)) {
+  if (!givesRows && (flags.output !== undefined || Object.keys(optionsFrom(WRITE_OPTIONS, flags)).length > 0)) {
     throw usageError('The flags for writing apply only to a job whose action is "collect" or "arrow".');
   }
   if (action?.type === 'write' && isStandardOutput(action.path) && process.stdout.isTTY) {

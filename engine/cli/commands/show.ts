@@ -1,18 +1,10 @@
 import type { Command } from 'commander';
 import { wholeNumberFrom } from '../shell/flag-values.js';
-import {
-  type EngineFlags,
-  engineFlags,
-  examples,
-  type ReadFlags,
-  readFlags,
-  readOptionsOf,
-  withFlags,
-} from '../shell/flags.js';
+import { examples, type Flags, readOptionsOf, withFlags } from '../shell/flags.js';
 import { print } from '../shell/terminal.js';
 import { withEngine } from '../shell/with-engine.js';
 
-interface ShowFlags extends ReadFlags, EngineFlags {
+interface ShowFlags extends Flags {
   readonly rows: number;
   readonly truncate: number;
   readonly types?: boolean;
@@ -28,7 +20,7 @@ export function showCommand(program: Command): void {
     .option('--truncate <characters>', 'the longest cell, or 0 for no limit', wholeNumberFrom(0), 20)
     .option('--types', "print the columns' types instead, which takes a pass over a text file")
     .addHelpText('after', examples('rowcall show games.csv -n 3', 'rowcall show games.csv --types'));
-  withFlags(command, readFlags, engineFlags).action(show);
+  withFlags(command, 'reading', 'running').action(show);
 }
 
 function show(inputs: string[], flags: ShowFlags): Promise<void> {

@@ -1,21 +1,10 @@
 import type { Command } from 'commander';
 import { assignments } from '../shell/flag-values.js';
-import {
-  type EngineFlags,
-  engineFlags,
-  examples,
-  partitionsFlag,
-  type ReadFlags,
-  readFlags,
-  readOptionsOf,
-  type WriteFlags,
-  withFlags,
-  writeFlags,
-} from '../shell/flags.js';
+import { examples, type Flags, readOptionsOf, withFlags } from '../shell/flags.js';
 import { deliver } from '../shell/output.js';
 import { withEngine } from '../shell/with-engine.js';
 
-interface SqlFlags extends ReadFlags, WriteFlags, EngineFlags {
+interface SqlFlags extends Flags {
   readonly table?: Record<string, string>;
   readonly param?: Record<string, string>;
 }
@@ -35,7 +24,7 @@ export function sqlCommand(program: Command): void {
         'rowcall sql "SELECT * FROM games WHERE team = :team" --table games=games.csv --param team=A',
       ),
     );
-  withFlags(command, partitionsFlag, readFlags, writeFlags, engineFlags).action(sql);
+  withFlags(command, 'partitions', 'reading', 'writing', 'running').action(sql);
 }
 
 function sql(query: string, flags: SqlFlags): Promise<void> {

@@ -1,8 +1,8 @@
 // Where numbering starts, when that depends on an earlier load.
 import { RowcallError } from '../../../workers/core/errors.js';
 import type { DataFrame } from '../../api/dataframe.js';
-import { max } from '../../api/window-functions.js';
 import type { Engine } from '../../api/engine.js';
+import { max } from '../../api/functions.js';
 import type { JobOptions } from '../../jobs/job-options.js';
 
 /** One past the largest id in `path`, or undefined if it has none. */

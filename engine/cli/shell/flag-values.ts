@@ -1,7 +1,8 @@
 // Parsers for the values of flags. Commander puts the flag's name before what they throw.
+
 import { InvalidArgumentError } from 'commander';
 import type { Column } from '../../api/column.js';
-import { col } from '../../api/functions.js';
+import { col } from '../../api/expressions.js';
 
 interface TypedColumn {
   readonly name: string;
@@ -15,13 +16,13 @@ export function wholeNumberFrom(least: number): (text: string) => number {
   };
 }
 
-export function int64(text: string): bigint {
+export function parseInt64(text: string): bigint {
   if (/^-?\d+$/.test(text) && BigInt.asIntN(64, BigInt(text)) === BigInt(text)) return BigInt(text);
   throw new InvalidArgumentError('Give a whole number from -2^63 to 2^63-1.');
 }
 
 /** Items are separated by commas, or given by repeating the flag. `\,` is a comma within an item. */
-export function listOf<Item>(parse: (item: string) => Item): (text: string, earlier?: Item[]) => Item[] {
+export function commaList<Item>(parse: (item: string) => Item): (text: string, earlier?: Item[]) => Item[] {
   return (text, earlier = []) => {
     const items = text.split(/(?<!\\),/).map((item) => item.replaceAll('\\,', ','));
     if (items.includes('')) throw new InvalidArgumentError('An item of the list is empty.');
@@ -29,10 +30,10 @@ export function listOf<Item>(parse: (item: string) => Item): (text: string, earl
   };
 }
 
-export const columnNames = listOf(String);
+export const columnNames = commaList(String);
 
 /** `name[:asc|:desc][:nulls-first|:nulls-last]`. Any other colon is part of the name. */
-export const sortKeys = listOf((key): Column => {
+export const sortKeys = commaList((key): Column => {
   const [, name, direction = 'asc', nulls] = /^(.+?)(?::(asc|desc))?(?::nulls-(first|last))?$/is.exec(key) as string[];
   const column = col(name);
   if (direction.toLowerCase() === 'desc')
@@ -48,7 +49,7 @@ export function typedColumns(text: string, earlier: TypedColumn[] = []): TypedCo
     if (isInType && mark !== ',') depth += '(<'.includes(mark) ? 1 : -1;
     return mark === ',' && depth > 0 ? '\\,' : mark;
   });
-  return listOf(typedColumn)(escaped, earlier);
+  return commaList(typedColumn)(escaped, earlier);
 }
 
 function typedColumn(item: string): TypedColumn {

@@ -2,22 +2,23 @@ import { createReadStream, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import type { WriteOptions, WriteResult } from '../../../scheduler/formats/interface/options.js';
-import { escapeControls } from '../../jobs/actions/show.js';
+import type { WriteResult } from '../../../scheduler/formats/interface/format.js';
+import { WRITE_OPTIONS, type WriteOptions } from '../../../scheduler/formats/interface/options.js';
 import type { DataFrame } from '../../api/dataframe.js';
+import { escapeControls } from '../../jobs/actions/show.js';
 import type { JobOptions } from '../../jobs/job-options.js';
-import { type EngineFlags, usageError, type WriteFlags, writeOptionsOf } from './flags.js';
+import { type Flags, optionsFrom, usageError } from './flags.js';
 import { counted, escapeLines, print } from './terminal.js';
-import { summarise } from './with-engine.js';
+import { sayDone } from './with-engine.js';
 
 export function isStandardOutput(path: unknown): boolean {
   return path === '-' || path === '/dev/stdout';
 }
 
 /** Sends a command's result where its flags say. */
-export async function deliver(frame: DataFrame, flags: WriteFlags & EngineFlags, options: JobOptions): Promise<void> {
+export async function deliver(frame: DataFrame, flags: Flags, options: JobOptions): Promise<void> {
   const { output = '-' } = flags;
-  const writeOptions = writeOptionsOf(flags);
+  const writeOptions = optionsFrom(WRITE_OPTIONS, flags);
   if (!isStandardOutput(output)) {
     summariseWrite(flags, await frame.write(output, { ...writeOptions, ...options }), output);
   } else if (!process.stdout.isTTY) {
@@ -30,9 +31,9 @@ export async function deliver(frame: DataFrame, flags: WriteFlags & EngineFlags,
   }
 }
 
-export function summariseWrite(flags: EngineFlags, { rows, files }: WriteResult, path: string): void {
+export function summariseWrite(flags: Flags, { rows, files }: WriteResult, path: string): void {
   const place = files.length === 1 ? files[0] : `${counted(files.length, 'file')} in ${path}`;
-  summarise(flags, `Wrote ${counted(rows, 'row')} to ${escapeControls(place)}`);
+  sayDone(flags, `Wrote ${counted(rows, 'row')} to ${escapeControls(place)}`);
 }
 
 /** A file's bytes could take over a terminal, so they go by way of a temporary file and are escaped. */
@@ -44,7 +45,7 @@ async function printAsText(frame: DataFrame, options: WriteOptions & JobOptions)
   process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
   const path = join(folder, 'output');
   await frame.write(path, { ...options, folder: false });
-  for await (const line of createInterface({ input: createReadStream(path), crlfDelay: Number.POSITIVE_INFINITY })) {
+  for await (const line of createInterface({ input: createReadStream(path), crlfDelay: Infinity })) {
     options.signal?.throwIfAborted();
     await print(escapeLines(line));
   }

@@ -1,7 +1,7 @@
-import type { Batch } from '../../../workers/columns/batch.js';
 import { namesOf } from '../../../workers/core/names.js';
 import type { Schema } from '../../../workers/core/types.js';
-import { type Int64Mode, objectReader, valueReader } from '../../../workers/columns/values/to-js.js';
+import type { Batch } from '../../../workers/values.js';
+import { type Int64Mode, objectReader, valueReader } from '../../../workers/values.js';
 import { rowsOnHeap } from './rows-on-heap.js';
 
 export type Row = Record<string, unknown>;

@@ -1,9 +1,9 @@
 // The actions that hand rows to the caller. They run on the caller's thread, which need not be the engine's.
+
 import type { RecordBatch, Table } from 'apache-arrow';
 import { Pacer } from '../../../scheduler/runtime/pacer.js';
-import type { ArrowExporter } from '../../../workers/formats/arrow/interop.js';
-import type { Batch } from '../../../workers/columns/batch.js';
 import type { Schema } from '../../../workers/core/types.js';
+import { type ArrowExporter, type Batch, loadArrow } from '../../../workers/values.js';
 
 /** A batch is valid until the next is asked for. */
 export type RowConsumer<Result = unknown> = (
@@ -25,7 +25,7 @@ export async function exportEach(
   signal: AbortSignal,
   receive: (batch: RecordBatch) => Promise<void>,
 ): Promise<ArrowExporter> {
-  const { arrowExporter, callersArrow } = await import('../../../workers/formats/arrow/interop.js');
+  const { arrowExporter, callersArrow } = await loadArrow();
   const exporter = arrowExporter(schema, await callersArrow());
   const pacer = new Pacer(signal);
   for await (const batch of batches) {

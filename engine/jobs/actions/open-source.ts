@@ -1,18 +1,19 @@
 import { retypeSource } from '../../../scheduler/formats/columnar/retype.js';
 import type { JobContext } from '../../../scheduler/runtime/job-context.js';
+import { type LocalTable, tableSource } from '../../../scheduler/runtime/local-rows.js';
 import type { Source } from '../../../scheduler/runtime/source.js';
-import { type LocalTable, tableSource } from '../../../scheduler/runtime/table-source.js';
+import { parseFields } from '../../../workers/core/type-names.js';
+import { loadArrow } from '../../../workers/values.js';
 import type { Backend } from '../../backends/backend.js';
 import type { NodeOf } from '../../plan/nodes.js';
-import { parseFields } from '../../../workers/core/type-names.js';
 import type { SourceNode } from '../../planner/resolve/resolve.js';
 import { tableOfRows } from './table-of-rows.js';
 
-type LocalNode = NodeOf<'rows'> | NodeOf<'arrow'>;
+type LocalNode = NodeOf<'createDataFrame'> | NodeOf<'fromArrow'>;
 export type LocalOptions = Pick<LocalNode, 'partitions' | 'schema'>;
 
 /** JS rows are converted by the first job that needs them, and kept for as long as their DataFrame is. */
-const converted = new WeakMap<NodeOf<'rows'>, LocalTable>();
+const converted = new WeakMap<NodeOf<'createDataFrame'>, LocalTable>();
 
 export async function openSource(
   node: SourceNode,
@@ -31,7 +32,7 @@ export async function openSource(
 }
 
 export async function localTable(node: LocalNode, signal: AbortSignal): Promise<LocalTable> {
-  if (node.op === 'arrow') return (await import('../../../workers/formats/arrow/interop.js')).importArrow(node.data);
+  if (node.op === 'fromArrow') return (await loadArrow()).importArrow(node.data);
   const table = converted.get(node) ?? (await tableOfRows(node, signal));
   converted.set(node, table);
   return table;

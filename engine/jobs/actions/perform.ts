@@ -1,16 +1,16 @@
-import type { WriteOptions, WriteResult } from '../../../scheduler/formats/interface/options.js';
-import type { JobContext } from '../../../scheduler/runtime/job-context.js';
+import type { WriteResult } from '../../../scheduler/formats/interface/format.js';
 import type { Plan } from '../../../scheduler/operators/plan.js';
+import type { JobContext } from '../../../scheduler/runtime/job-context.js';
 import { namesOf } from '../../../workers/core/names.js';
-import { typeName } from '../../../workers/core/types.js';
-import type { Backend, Cache } from '../../backends/backend.js';
-import type { PlanNode } from '../../plan/nodes.js';
-import { resolve } from '../../planner/resolve/resolve.js';
-import { narrow } from '../../planner/optimise/demand.js';
-import { asWritten, readsValues } from '../../planner/lineage.js';
-import { openSource } from './open-source.js';
-import type { RowConsumer } from './consumers.js';
+import { typeName } from '../../../workers/core/type-traits.js';
+import type { Backend, WriteTarget } from '../../backends/backend.js';
 import { writesText } from '../../backends/local/write.js';
+import type { Cache } from '../../plan/cache.js';
+import type { PlanNode } from '../../plan/nodes.js';
+import { readsValues } from '../../planner/reads-values.js';
+import { resolve } from '../../planner/resolve/resolve.js';
+import type { RowConsumer } from './consumers.js';
+import { openSource } from './open-source.js';
 
 export interface ColumnSchema {
   readonly name: string;
@@ -29,7 +29,7 @@ interface Actions {
   partitionSizes: [object, number[]];
   show: [{ readonly rows: number; readonly truncate: number }, string];
   explain: [object, string];
-  write: [{ readonly path: string } & WriteOptions, WriteResult];
+  write: [WriteTarget, WriteResult];
   cache: [object, Cache];
 }
 
@@ -51,30 +51,25 @@ const PERFORMERS: { readonly [Type in ActionType]: Performer<Type> } = {
   partitionCount: (plan, _, backend, job) => backend.partitionCount(plan, job),
   partitionSizes: (plan, _, backend, job) => backend.partitionSizes(plan, job),
   explain: (plan, _, backend, job) => backend.explain(plan, job),
-  write: (plan, { type: _, path, ...options }, backend, job) => backend.write(plan, path, options, job),
+  write: (plan, { path, options }, backend, job) => backend.write(plan, path, options, job),
   cache: (plan, _, backend, job) => backend.cache(plan, job),
 
   async show(plan, { rows, truncate }, backend, job) {
     const { showTable } = await import('./show.js');
     const head: Plan = { op: 'slice', input: plan, offset: 0, limit: rows + 1, schema: plan.schema };
-    return showTable(
-      backend.batches(await narrow(head, job, asWritten(head)), job),
-      namesOf(plan.schema),
-      rows,
-      truncate,
-    );
+    return showTable(backend.batches(head, job, { asWritten: {} }), namesOf(plan.schema), rows, truncate);
   },
 };
 
 /** Whether an action's result holds typed values, or only counts and text as it was written. */
 function givesValues(action: Action): boolean {
-  if (action.type === 'write') return !writesText(action.path, action);
+  if (action.type === 'write') return !writesText(action.path, action.options);
   return !['count', 'partitionCount', 'partitionSizes', 'show'].includes(action.type);
 }
 
 /** How many rows from the start of a file are all that will be seen, if that is known and no column is named. */
 function headOf(node: PlanNode, action: Action): number | undefined {
-  const source = node.op === 'index' ? node.input : node;
+  const source = node.op === 'zipWithIndex' ? node.input : node;
   return action.type === 'show' && source.op === 'read' ? action.rows + 1 : undefined;
 }
 
@@ -85,7 +80,7 @@ export async function perform<Type extends ActionType>(
   { backend, shufflePartitions }: { readonly backend: Backend; readonly shufflePartitions: number },
   job: JobContext,
 ): Promise<ResultOf<Type>> {
-  backend.admit?.(node, action as Action);
+  backend.admit?.(node, action.type === 'write' ? (action as Action<'write'>) : undefined);
   const head = headOf(node, action as Action);
   const needsTypes = givesValues(action as Action) || readsValues(node);
   const plan = await resolve(

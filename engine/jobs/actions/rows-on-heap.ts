@@ -2,10 +2,10 @@
 
 import { heapGuard } from '../../../scheduler/runtime/memory/heap-guard.js';
 import { Pacer } from '../../../scheduler/runtime/pacer.js';
-import { type Batch, columnsOf } from '../../../workers/columns/batch.js';
-import type { Column } from '../../../workers/columns/column.js';
-import { layoutOf } from '../../../workers/core/types.js';
 import { RowcallError } from '../../../workers/core/errors.js';
+import { layoutOf } from '../../../workers/core/types.js';
+import type { Column } from '../../../workers/values.js';
+import { type Batch, columnsOf } from '../../../workers/values.js';
 
 /** Arrays past about 2^27 elements abort the process too. */
 const MAX_ROWS = 100_000_000;

@@ -1,7 +1,7 @@
 import { constants } from 'node:buffer';
 import { heapGuard } from '../../../scheduler/runtime/memory/heap-guard.js';
-import type { Batch } from '../../../workers/columns/batch.js';
-import { textReader } from '../../../workers/columns/values/print.js';
+import type { Batch } from '../../../workers/values.js';
+import { textReader } from '../../../workers/values.js';
 import { outOfHeap, rowsOnHeap } from './rows-on-heap.js';
 
 const MIN_WIDTH = 3;

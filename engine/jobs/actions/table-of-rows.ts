@@ -1,14 +1,20 @@
+import type { LocalTable } from '../../../scheduler/runtime/local-rows.js';
 import { Pacer } from '../../../scheduler/runtime/pacer.js';
-import type { LocalTable } from '../../../scheduler/runtime/table-source.js';
-import { type Batch, batchOf } from '../../../workers/columns/batch.js';
-import type { Column } from '../../../workers/columns/column.js';
-import { requireDistinct, requireName } from '../../../workers/core/names.js';
-import { concatColumns } from '../../../workers/columns/slice.js';
-import { type DataType, NULL } from '../../../workers/core/types.js';
 import { RowcallError } from '../../../workers/core/errors.js';
-import { columnOfValues, ownValue, UnfitValue, widenType } from '../../../workers/columns/values/from-js.js';
-import type { NodeOf } from '../../plan/nodes.js';
+import { requireDistinct, requireName } from '../../../workers/core/names.js';
 import { parseFields } from '../../../workers/core/type-names.js';
+import { type DataType, NULL } from '../../../workers/core/types.js';
+import {
+  type Batch,
+  batchOf,
+  type Column,
+  columnOfValues,
+  concatColumns,
+  ownValue,
+  UnfitValue,
+  widenType,
+} from '../../../workers/values.js';
+import type { NodeOf } from '../../plan/nodes.js';
 
 /** Values converted between looks at the clock. */
 const STEP_ROWS = 2048;
@@ -16,7 +22,7 @@ const BATCH_ROWS = 32 * STEP_ROWS;
 const REMEDY = 'Give the column values of one type, or correct its type in the schema option.';
 
 /** Converts JS rows to columns on the caller's thread, in short turns. Every row decides the types, not a sample. */
-export async function tableOfRows(node: NodeOf<'rows'>, signal: AbortSignal): Promise<LocalTable> {
+export async function tableOfRows(node: NodeOf<'createDataFrame'>, signal: AbortSignal): Promise<LocalTable> {
   const { rows } = node;
   const pacer = new Pacer(signal);
   const declared = parseFields(node.schema ?? []);
@@ -87,7 +93,10 @@ function locating<Result>(
 }
 
 /** Checks the rows' shape. Objects give their keys in order of first appearance; with no rows, the schema names the columns. */
-async function findNames({ rows, names, schema = [] }: NodeOf<'rows'>, pacer: Pacer): Promise<readonly string[]> {
+async function findNames(
+  { rows, names, schema = [] }: NodeOf<'createDataFrame'>,
+  pacer: Pacer,
+): Promise<readonly string[]> {
   const found = new Set<string>();
   for (let i = 0; i < rows.length; i++) {
     const row = rows[i];

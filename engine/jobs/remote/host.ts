@@ -1,10 +1,10 @@
 import type { MessagePort } from 'node:worker_threads';
 import { type Endpoint, expose, type Remote, transfer, wrap } from 'comlink';
 import { Pacer } from '../../../scheduler/runtime/pacer.js';
-import type { Schema } from '../../../workers/core/types.js';
 import { errorToData } from '../../../workers/core/errors.js';
+import type { Schema } from '../../../workers/core/types.js';
+import { type Cache, unpersisted } from '../../plan/cache.js';
 import type { Action } from '../actions/perform.js';
-import { type Cache, unpersisted } from '../../backends/backend.js';
 import type { Job, JobEvent } from '../job.js';
 import type { EngineStats } from '../local-dispatcher.js';
 import type { Runner } from '../runner.js';

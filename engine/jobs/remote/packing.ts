@@ -1,12 +1,11 @@
 import { Pacer } from '../../../scheduler/runtime/pacer.js';
-import { type Batch, batchOf, columnsOf } from '../../../workers/columns/batch.js';
-import type { Column } from '../../../workers/columns/column.js';
-import { copyColumn } from '../../../workers/columns/copy.js';
-import type { Schema } from '../../../workers/core/types.js';
 import { childrenFirst } from '../../../workers/core/graph.js';
-import type { Cache } from '../../backends/backend.js';
-import { childrenOf, type ExpressionNode } from '../../plan/expression-nodes.js';
+import type { Schema } from '../../../workers/core/types.js';
+import { type Batch, batchOf, type Column, columnsOf, copyColumn } from '../../../workers/values.js';
 import { inputsFirst } from '../../json/write.js';
+import type { Cache } from '../../plan/cache.js';
+import type { ExpressionNode } from '../../plan/expression-nodes.js';
+import { childrenOf } from '../../plan/expression-walks.js';
 import { expressionsOf, type NodeOf, type PlanNode } from '../../plan/nodes.js';
 import { type LocalOptions, localSource, localTable } from '../actions/open-source.js';
 
@@ -56,7 +55,7 @@ export async function packPlan(
   const positions = new Map(inputsFirst(root).map((node, position) => [node, position]));
   const steps: PackedStep[] = [];
   for (const node of positions.keys()) {
-    if (node.op === 'rows' || node.op === 'arrow') steps.push(await packTable(node, signal));
+    if (node.op === 'createDataFrame' || node.op === 'fromArrow') steps.push(await packTable(node, signal));
     else if (node.op === 'cached') steps.push({ cache: idOf(node.cache) });
     else
       steps.push({
@@ -67,7 +66,10 @@ export async function packPlan(
   return steps;
 }
 
-async function packTable(node: NodeOf<'rows'> | NodeOf<'arrow'>, signal: AbortSignal): Promise<PackedStep> {
+async function packTable(
+  node: NodeOf<'createDataFrame'> | NodeOf<'fromArrow'>,
+  signal: AbortSignal,
+): Promise<PackedStep> {
   const table = await localTable(node, signal);
   const pacer = new Pacer(signal);
   const batches: PackedBatch[] = [];

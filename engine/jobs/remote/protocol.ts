@@ -1,8 +1,8 @@
 // An attached engine builds plans and consumes rows on its own thread, and has its host run the jobs. Each side
 // exposes a service on the one port. Errors cross as data, since Comlink would drop their class and their code.
 import type { MessagePort } from 'node:worker_threads';
-import type { Schema } from '../../../workers/core/types.js';
 import type { ErrorData } from '../../../workers/core/errors.js';
+import type { Schema } from '../../../workers/core/types.js';
 import type { Action, ActionType } from '../actions/perform.js';
 import type { JobEvent } from '../job.js';
 import type { EngineStats } from '../local-dispatcher.js';

@@ -1,19 +1,19 @@
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { type Endpoint, expose, type Remote, transfer, wrap } from 'comlink';
 import { unlessAborted, whenAborted } from '../../../scheduler/runtime/signals.js';
-import type { Batch } from '../../../workers/columns/batch.js';
 import { errorFromData, messageOf, RowcallError } from '../../../workers/core/errors.js';
+import type { Batch } from '../../../workers/values.js';
+import type { Cache } from '../../plan/cache.js';
 import type { RowConsumer } from '../actions/consumers.js';
 import type { Action } from '../actions/perform.js';
-import type { Cache } from '../../backends/backend.js';
 import type { JobControl } from '../job.js';
 import type { EngineStats } from '../local-dispatcher.js';
-import { engineClosed, type Site, type SubmittedPlan } from '../runner.js';
+import { type Dispatcher, engineClosed, type SubmittedPlan } from '../runner.js';
 import { buffersOf, packPlan, unpackBatch } from './packing.js';
 import type { ClientService, HostService, Outcome, RemoteJob } from './protocol.js';
 
 /** Has jobs run by the engine at the other end of a port. The port keeps this thread alive only during a call. */
-export class RemoteSite implements Site {
+export class RemoteDispatcher implements Dispatcher {
   private readonly host: Remote<HostService>;
   private readonly gone = new AbortController();
   private readonly running = new Map<string, JobControl>();

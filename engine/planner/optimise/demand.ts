@@ -1,16 +1,16 @@
+import { inputsOf, type Plan, type PlanOf } from '../../../scheduler/operators/plan.js';
 import type { JobContext } from '../../../scheduler/runtime/job-context.js';
 import { BYTES_PER_COLUMN } from '../../../scheduler/runtime/memory/heap-guard.js';
-import { inputsOf, type Plan, type PlanOf } from '../../../scheduler/operators/plan.js';
-import type { ScanColumn } from '../../../scheduler/runtime/source.js';
-import { type Field, type Schema, STRING } from '../../../workers/core/types.js';
-import { columnMapper, type Expression } from '../../../workers/core/expression.js';
-import { childrenFirst, countUses } from '../../../workers/core/graph.js';
+import { allValues, type ScanColumn } from '../../../scheduler/runtime/source.js';
+import { castAs, columnMapper, type Expression } from '../../../workers/core/expression.js';
+import { childrenFirst } from '../../../workers/core/graph.js';
 import type { SortKey } from '../../../workers/core/sort-key.js';
+import { type DataType, type Field, type Schema, STRING } from '../../../workers/core/types.js';
 import type { WindowCall } from '../../../workers/core/window-call.js';
+import { dialectsOf, lineageTracer, originIn } from '../lineage.js';
 import { outputsOf, pick, project, projectionOf } from '../projections.js';
-import { carriedColumn, originTracer } from '../lineage.js';
 
-/** The columns that a step asks of its input, each once, in the order that the narrowed input will give them. */
+/** The columns that a step asks of its input, each once, in the order that the rebuilt input will give them. */
 class Needs {
   readonly columns: ScanColumn[] = [];
   private readonly positions = new Map<string | number, number>();
@@ -38,34 +38,22 @@ function moved(wanted: ScanColumn, to: (column: number) => number): ScanColumn {
 function fieldFor(schema: Schema, wanted: ScanColumn): Field {
   const field = schema[columnsIn(wanted)[0]];
   if (wanted.form === 'value') return field;
-  return {
-    name: field.name,
-    type: wanted.form === 'raw' ? { kind: 'csv', fields: wanted.columns.length } : STRING,
-    nullable: true,
-  };
-}
-
-export function allValues(plan: Plan): ScanColumn[] {
-  return plan.schema.map((_, column) => ({ form: 'value', column }));
+  const type: DataType = wanted.form === 'raw' ? { kind: 'csv', fields: wanted.columns.length } : STRING;
+  return { name: field.name, type, nullable: true };
 }
 
 /**
- * Rewrites a plan to give exactly `wanted`, and every step in it to carry only the columns that a later one uses.
- * A sub-plan with several users becomes a `shared` step that gives what any of them needs.
+ * Rewrites a plan to give exactly `wanted`. Each step passes on what it needs to its inputs, and so carries no other
+ * columns. One with several users gives what any of them needs.
  */
-export async function narrow(
-  root: Plan,
-  job: JobContext,
-  wanted: readonly ScanColumn[] = allValues(root),
-): Promise<Plan> {
-  const users = countUses([root], inputsOf);
+export async function demandColumns(root: Plan, wanted: readonly ScanColumn[], job: JobContext): Promise<Plan> {
   const order = childrenFirst([root], inputsOf).reverse();
   const demands = new Map(order.map((plan) => [plan, new Needs()]));
-  const narrowed = new Map<Plan, Plan>();
-  const trace = originTracer();
-  const hasText = (plan: Plan, column: number): boolean => trace(plan, column).spellings.some(Boolean);
+  const rebuilt = new Map<Plan, Plan>();
+  const trace = lineageTracer();
+  const hasText = (plan: Plan, column: number): boolean => dialectsOf(trace(plan)[column]).some(Boolean);
 
-  /** Records a need now. The function that it returns gives the narrowed input, once that has been built. */
+  /** Records a need now. The function that it returns gives the rebuilt input, once that has been built. */
   const request: Request = (plan, columns) => {
     // Text can be asked of a column that has none: the other side of a union may be a file.
     const available = columns.map(
@@ -73,7 +61,7 @@ export async function narrow(
         column.form === 'text' && !hasText(plan, column.column) ? { ...column, form: 'value' } : column,
     );
     const positions = available.map((demands.get(plan) as Needs).add);
-    return () => castToText(pick(narrowed.get(plan) as Plan, positions), columns);
+    return () => castToText(pick(rebuilt.get(plan) as Plan, positions), columns);
   };
 
   // Needs flow down from the root, then plans are built on the way back up.
@@ -82,13 +70,12 @@ export async function narrow(
   for (const plan of order) {
     const { columns } = demands.get(plan) as Needs;
     job.requireHeap(columns.length * BYTES_PER_COLUMN);
-    builders.push(narrowStep(plan, columns, request));
+    builders.push(demandOfStep(plan, columns, request));
     await job.pause();
   }
   for (const [i, plan] of [...order.entries()].reverse()) {
     await job.pause();
-    const input = builders[i]();
-    narrowed.set(plan, (users.get(plan) as number) > 1 ? { op: 'shared', input, schema: input.schema } : input);
+    rebuilt.set(plan, builders[i]());
   }
   return { ...result(), schema: wanted.map((column) => fieldFor(root.schema, column)) };
 }
@@ -98,24 +85,14 @@ type Request = (plan: Plan, columns: readonly ScanColumn[]) => () => Plan;
 function castToText(plan: Plan, wanted: readonly ScanColumn[]): Plan {
   const needsCast = (i: number): boolean => wanted[i].form === 'text' && plan.schema[i].type.kind !== 'string';
   if (!wanted.some((_, i) => needsCast(i))) return plan;
-  const asText = (input: Expression, text: string): Expression => ({
-    kind: 'cast',
-    type: STRING,
-    nullable: true,
-    args: [input],
-    text,
-    implicit: false,
-  });
-  return project(
-    plan,
-    outputsOf(plan.schema).map(({ name, expression }, i) => ({
-      name,
-      expression: needsCast(i) ? asText(expression, name) : expression,
-    })),
-  );
+  const outputs = outputsOf(plan.schema).map(({ name, expression }, i) => ({
+    name,
+    expression: needsCast(i) ? { ...castAs(expression, STRING, name), nullable: true } : expression,
+  }));
+  return project(plan, outputs);
 }
 
-function narrowStep(plan: Plan, wanted: readonly ScanColumn[], request: Request): () => Plan {
+function demandOfStep(plan: Plan, wanted: readonly ScanColumn[], request: Request): () => Plan {
   const schema = wanted.map((column) => fieldFor(plan.schema, column));
   const needs = new Needs();
 
@@ -133,14 +110,14 @@ function narrowStep(plan: Plan, wanted: readonly ScanColumn[], request: Request)
     case 'range':
       return () => pick(plan, wanted.length > 0 ? [0] : []);
     case 'scan': {
-      // A plan may have been narrowed before, and then its scan already picks columns and forms.
+      // An earlier rule may have made its own demand, and then its scan already picks columns and forms.
       const columns = wanted.map((column) =>
         column.form === 'value' ? plan.columns[column.column] : moved(column, (at) => columnsIn(plan.columns[at])[0]),
       );
       return () => ({ ...plan, columns, schema });
     }
     case 'project':
-      return narrowProjection(plan, wanted, schema, request);
+      return demandOfProject(plan, wanted, schema, request);
     case 'union': {
       const builds = plan.inputs.map((input) => request(input, wanted));
       return () => ({ op: 'union', inputs: builds.map((build) => build()), schema });
@@ -157,39 +134,38 @@ function narrowStep(plan: Plan, wanted: readonly ScanColumn[], request: Request)
       return passThrough(plan, { keys: plan.keys.map(needs.value) });
     case 'repartition': {
       const { partitioning } = plan;
-      if (partitioning.by === 'hash')
-        return passThrough(plan, { partitioning: { by: 'hash', columns: partitioning.columns.map(needs.value) } });
-      return passThrough(
-        plan,
-        partitioning.by === 'range' ? { partitioning: { by: 'range', keys: partitioning.keys.map(needs.key) } } : {},
-      );
+      if (partitioning.by === 'roundRobin') return passThrough(plan);
+      const keys =
+        partitioning.by === 'hash'
+          ? { columns: partitioning.columns.map(needs.value) }
+          : { keys: partitioning.keys.map(needs.key) };
+      return passThrough(plan, { partitioning: { ...partitioning, ...keys } });
     }
     case 'window':
-      return narrowWindow(plan, wanted, request);
+      return demandOfWindow(plan, wanted, request);
     case 'aggregate': {
       const used = wanted.map((column) => columnsIn(column)[0]).filter((column) => column >= plan.keys.length);
       const kept = [...plan.keys.keys(), ...used];
       const keys = plan.keys.map(needs.value);
       const calls = used.map((column) => needs.call(plan.calls[column - keys.length]));
       const build = request(plan.input, needs.columns);
-      return () =>
-        pick(
-          { op: 'aggregate', input: build(), keys, calls, schema: kept.map((column) => plan.schema[column]) },
-          wanted.map((column) => kept.indexOf(columnsIn(column)[0])),
-        );
+      const positions = wanted.map((column) => kept.indexOf(columnsIn(column)[0]));
+      return () => pick({ ...plan, input: build(), keys, calls, schema: kept.map((at) => plan.schema[at]) }, positions);
     }
     case 'mapPartitions': {
-      const build = request(plan.input, allValues(plan.input));
-      // User code sees the names, which narrowing does not otherwise keep.
-      return () => pick({ ...plan, input: { ...build(), schema: plan.input.schema } }, wanted.flatMap(columnsIn));
+      const build = request(plan.input, allValues(plan.input.schema));
+      // User code sees the names, which a demand does not otherwise keep.
+      const { schema: named } = plan.input;
+      const all = { layers: [], columns: [...named.keys()] };
+      return () => pick({ ...plan, input: projectionOf(build(), all, named) }, wanted.flatMap(columnsIn));
     }
     case 'zip':
     case 'join':
-      return narrowPair(plan, wanted, request);
+      return demandOfPair(plan, wanted, request);
   }
 }
 
-function narrowProjection(
+function demandOfProject(
   plan: PlanOf<'project'>,
   wanted: readonly ScanColumn[],
   schema: Schema,
@@ -199,7 +175,7 @@ function narrowProjection(
   const computed = plan.layers.flat();
   const needs = new Needs();
   const sources = wanted.map((column) =>
-    moved(column, (at) => (column.form === 'value' ? plan.columns[at] : (carriedColumn(plan, at) as number))),
+    moved(column, (at) => (column.form === 'value' ? plan.columns[at] : (originIn(plan, at) as number))),
   );
   const isComputed = (source: ScanColumn): boolean => columnsIn(source)[0] >= width;
   for (const source of sources) if (!isComputed(source)) needs.add(source);
@@ -223,7 +199,7 @@ function narrowProjection(
   return () => projectionOf(build(), { layers, columns }, schema);
 }
 
-function narrowWindow(plan: PlanOf<'window'>, wanted: readonly ScanColumn[], request: Request): () => Plan {
+function demandOfWindow(plan: PlanOf<'window'>, wanted: readonly ScanColumn[], request: Request): () => Plan {
   const width = plan.input.schema.length;
   const results = wanted.filter((column) => columnsIn(column)[0] >= width);
   if (results.length === 0) return request(plan.input, wanted);
@@ -242,7 +218,11 @@ function narrowWindow(plan: PlanOf<'window'>, wanted: readonly ScanColumn[], req
   };
 }
 
-function narrowPair(plan: PlanOf<'zip'> | PlanOf<'join'>, wanted: readonly ScanColumn[], request: Request): () => Plan {
+function demandOfPair(
+  plan: PlanOf<'zip'> | PlanOf<'join'>,
+  wanted: readonly ScanColumn[],
+  request: Request,
+): () => Plan {
   const width = plan.left.schema.length;
   const [ours, theirs] = [new Needs(), new Needs()];
   const isLeft = (column: ScanColumn): boolean => columnsIn(column)[0] < width;

@@ -3,19 +3,14 @@ import { RowcallError } from '../../../workers/core/errors.js';
 import { columnAt } from '../../../workers/core/expression.js';
 import { fold } from '../../../workers/core/graph.js';
 import { WHOLE_GROUP } from '../../../workers/core/window-call.js';
+import { requireOrdered } from '../../../workers/functions/definition/requirements.js';
+import type { ExpressionNode } from '../../plan/expression-nodes.js';
+import { childrenOf, isAggregate, readsOtherRows } from '../../plan/expression-walks.js';
 import { describe } from '../../plan/notation.js';
-import { allExpressions, childrenOf, type ExpressionNode, isAggregate } from '../../plan/expression-nodes.js';
 import { asColumns, expressionIdentity, type Output, project } from '../projections.js';
 import { columnsIn, nameOf, Resolver } from './expressions.js';
-import { requireOrdered } from './scalar-types.js';
 import type { NextSeed } from './seeds.js';
 import { type TypedCall, typeWindowCall } from './window-calls.js';
-
-const AGGREGATES = new Set(['sum', 'avg', 'min', 'max', 'count', 'first', 'last']);
-
-export function hasAggregate(nodes: readonly ExpressionNode[]): boolean {
-  return allExpressions(nodes).some((node) => isAggregate(node) && AGGREGATES.has(node.name));
-}
 
 /** The keys, then the values. Inside a value, an aggregate or a repeat of a key stands for a column of the groups. */
 export function resolveAggregate(
@@ -30,10 +25,10 @@ export function resolveAggregate(
   const calls: TypedCall[] = [];
   const known = new Map<ExpressionNode, boolean>();
   const holdsFunction = (root: ExpressionNode): boolean =>
-    fold(root, childrenOf, ({ kind }, below: boolean[]) => kind === 'function' || below.includes(true), known);
+    fold(root, childrenOf, (node, below: boolean[]) => readsOtherRows(node) || below.includes(true), known);
 
   const outer = resolver.with((node) => {
-    if (isAggregate(node) && AGGREGATES.has(node.name)) {
+    if (node.kind === 'call' && isAggregate(node)) {
       const call = typeWindowCall(node, WHOLE_GROUP, resolver);
       return columnAt(keys.length + calls.push(call) - 1, call);
     }
@@ -46,10 +41,7 @@ export function resolveAggregate(
   });
   const outputs: Output[] = [
     ...keys.map((key, i) => ({ name: nameOf(keyNodes[i], input.schema), expression: columnAt(i, key) })),
-    ...valueNodes.map((node) => ({
-      name: describe(node),
-      expression: outer.operand(node).expression,
-    })),
+    ...valueNodes.map((node) => ({ name: describe(node), expression: outer.operand(node).expression })),
   ];
 
   const { plan, positions } = asColumns(input, [...keys, ...calls.flatMap((call) => call.args)]);

@@ -1,25 +1,17 @@
-import { requireName } from '../../../workers/core/names.js';
-import {
-  type DataType,
-  INT32,
-  INT64,
-  isFloat,
-  isInteger,
-  NULL,
-  type Schema,
-  STRING,
-  sameType,
-  typeName,
-} from '../../../workers/core/types.js';
 import { RowcallError } from '../../../workers/core/errors.js';
-import { canCast } from '../../../workers/functions/compute/cast.js';
-import { columnAt, type Expression } from '../../../workers/core/expression.js';
+import { columnAt, type Expression, idAs, literalAs } from '../../../workers/core/expression.js';
 import { fold } from '../../../workers/core/graph.js';
-import { scalarMaker, UnfitValue, widenType } from '../../../workers/columns/values/from-js.js';
-import { describe, summarise } from '../../plan/notation.js';
-import { allExpressions, childrenOf, type ExpressionNode, type ExpressionOfKind } from '../../plan/expression-nodes.js';
+import { requireName } from '../../../workers/core/names.js';
 import { parseType } from '../../../workers/core/type-names.js';
-import { is, mismatch, type Operand, typeCall } from './scalar-types.js';
+import { isFloat, isInteger } from '../../../workers/core/type-traits.js';
+import { NULL, type Schema } from '../../../workers/core/types.js';
+import type { ScalarFunction } from '../../../workers/functions/definition/entry.js';
+import { asGiven, cast, type TypedOperand } from '../../../workers/functions/definition/typing.js';
+import { definitionOf, type FunctionName } from '../../../workers/functions/registry.js';
+import { scalarMaker, UnfitValue, widenType } from '../../../workers/values.js';
+import type { CallNode, ExpressionNode, ExpressionOfKind } from '../../plan/expression-nodes.js';
+import { allExpressions, callsUuid, childrenOf, readsOtherRows } from '../../plan/expression-walks.js';
+import { describe, summarise } from '../../plan/notation.js';
 import type { NextSeed } from './seeds.js';
 
 /** The input column that a name refers to. */
@@ -32,7 +24,7 @@ export function columnsIn(schema: Schema): ColumnLookUp {
   return (name) => columnOperand(schema, requireName(schema, name)).expression;
 }
 
-export function columnOperand(schema: Schema, index: number): Operand {
+export function columnOperand(schema: Schema, index: number): TypedOperand {
   return { expression: columnAt(index, schema[index]), text: schema[index].name };
 }
 
@@ -43,7 +35,7 @@ export function nameOf(node: ExpressionNode, schema: Schema): string {
 
 /** Resolves expressions over one input. A part that is used many times is resolved once, and stays shared. */
 export class Resolver {
-  private readonly known = new Map<ExpressionNode, Operand>();
+  private readonly known = new Map<ExpressionNode, TypedOperand>();
   /** The parts that hold a `uuid()`, which gives other values at each use, and so is resolved at each. */
   private readonly drawing = new Set<ExpressionNode>();
 
@@ -58,11 +50,11 @@ export class Resolver {
     return new Resolver(this.column, this.nextSeed, substitute);
   }
 
-  operand(root: ExpressionNode): Operand {
+  operand(root: ExpressionNode): TypedOperand {
     const substitutes = new Map<ExpressionNode, Expression | undefined>();
     const enter = (node: ExpressionNode): readonly ExpressionNode[] =>
-      substitutes.set(node, this.substitute?.(node)).get(node) || node.kind === 'function' ? [] : childrenOf(node);
-    const leave = (node: ExpressionNode, operands: Operand[]): Operand => ({
+      substitutes.set(node, this.substitute?.(node)).get(node) || readsOtherRows(node) ? [] : childrenOf(node);
+    const leave = (node: ExpressionNode, operands: TypedOperand[]): TypedOperand => ({
       expression: substitutes.get(node) ?? this.resolveNode(node, operands),
       text: summarise(node),
     });
@@ -73,12 +65,11 @@ export class Resolver {
   }
 
   private draws(node: ExpressionNode): boolean {
-    const isUuid = (part: ExpressionNode): boolean => part.kind === 'id' && part.scheme === 'uuid';
-    if (node.kind === 'function') return allExpressions([node]).some(isUuid);
-    return isUuid(node) || childrenOf(node).some((child) => this.drawing.has(child));
+    if (readsOtherRows(node)) return allExpressions([node]).some(callsUuid);
+    return callsUuid(node) || childrenOf(node).some((child) => this.drawing.has(child));
   }
 
-  private resolveNode(node: ExpressionNode, operands: readonly Operand[]): Expression {
+  private resolveNode(node: ExpressionNode, operands: readonly TypedOperand[]): Expression {
     switch (node.kind) {
       case 'column':
         return this.column(node.name);
@@ -89,34 +80,43 @@ export class Resolver {
       case 'cast':
         return cast(operands[0], parseType(node.type));
       case 'call':
-        return typeCall(node.name, withExactIntegers(node, operands), summarise(node));
-      case 'id': {
-        const { scheme } = node;
-        const id = scheme === 'uuid' ? { scheme, seed: this.nextSeed() } : { scheme };
-        const type = { monotonic: INT64, partition: INT32, uuid: STRING }[scheme];
-        return { kind: 'id', id, type, nullable: false, args: [] };
-      }
+        return this.resolveCall(node, operands);
       case 'udf': {
-        const args = operands.map((operand) => operand.expression);
         const udf = { module: node.module, export: node.export };
-        return { kind: 'udf', udf, type: parseType(node.returns), nullable: true, args };
+        return { kind: 'udf', udf, type: parseType(node.returns), nullable: true, args: asGiven(operands) };
       }
-      case 'function':
-        throw new RowcallError(
-          'INVALID_WINDOW',
-          node.over === undefined
-            ? `${summarise(node)} needs a window here. Add .over(window), or use an aggregate in agg().`
-            : `${summarise(node)} cannot stand inside another window function or an aggregate. Give it a column with withColumn() first.`,
-        );
       case 'sql':
         throw new Error('SQL expressions are parsed before their step is resolved');
     }
   }
+
+  private resolveCall(node: CallNode, operands: readonly TypedOperand[]): Expression {
+    const entry = definitionOf(node.name);
+    const text = summarise(node);
+    if (entry.kind === 'scalar')
+      return scalarCall(node.name, entry.keepsLiteralTypes ? operands : withExactIntegers(node, operands), text);
+    if (entry.kind === 'id') {
+      const { scheme, type } = entry;
+      const id = scheme === 'uuid' ? { scheme, seed: this.nextSeed() } : { scheme };
+      return idAs(id, type);
+    }
+    throw new RowcallError(
+      'INVALID_WINDOW',
+      node.over === undefined
+        ? `${text} needs a window here. Add .over(window), or use an aggregate in agg().`
+        : `${text} cannot stand inside another window function or an aggregate. Give it a column with withColumn() first.`,
+    );
+  }
+}
+
+export function scalarCall(name: FunctionName, operands: readonly TypedOperand[], text: string): Expression {
+  const { type, args, nullable } = definitionOf<ScalarFunction>(name).resolve(operands, text);
+  return { kind: 'call', name, text, type, args, nullable: nullable ?? args.some((arg) => arg.nullable) };
 }
 
 /** Beside an integer, a whole JS number past int32 is an int64, so that `id.plus(2 ** 33)` is still an exact id. */
-function withExactIntegers({ name, args }: ExpressionOfKind<'call'>, operands: readonly Operand[]): readonly Operand[] {
-  if (name === 'hash' || !operands.some(({ expression }) => isInteger(expression.type))) return operands;
+function withExactIntegers({ args }: CallNode, operands: readonly TypedOperand[]): readonly TypedOperand[] {
+  if (!operands.some(({ expression }) => isInteger(expression.type))) return operands;
   return args.map((arg, i) => {
     const isWhole = arg.kind === 'literal' && arg.type === undefined && Number.isSafeInteger(arg.value);
     return isWhole && isFloat(operands[i].expression.type)
@@ -129,16 +129,8 @@ function resolveLiteral(node: ExpressionOfKind<'literal'>): Expression {
   try {
     const type = node.type === undefined ? widenType(NULL, node.value) : parseType(node.type);
     const value = scalarMaker(type)(node.value);
-    return { kind: 'literal', value, type, nullable: value === null, args: [] };
+    return literalAs(value, type);
   } catch (thrown) {
     throw UnfitValue.locate(thrown, 'In a literal', 'Check the value.');
   }
-}
-
-export function cast(operand: Operand, type: DataType): Expression {
-  const { expression, text } = operand;
-  if (sameType(expression.type, type)) return expression;
-  if (!canCast(expression.type, type))
-    throw mismatch(`${is(operand)}, which cannot be cast to ${typeName(type)}.`, operand);
-  return { kind: 'cast', type, nullable: expression.nullable, args: [expression], text: `"${text}"`, implicit: false };
 }

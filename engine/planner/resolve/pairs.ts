@@ -1,11 +1,12 @@
 // Steps that take two tables.
 import type { JoinKind, Plan, ZipLengths } from '../../../scheduler/operators/plan.js';
+import { RowcallError } from '../../../workers/core/errors.js';
 import { namesOf, requireDistinct, requireName } from '../../../workers/core/names.js';
 import type { Schema } from '../../../workers/core/types.js';
-import { RowcallError } from '../../../workers/core/errors.js';
+import { requireOrdered } from '../../../workers/functions/definition/requirements.js';
+import { unify, widen } from '../../../workers/functions/definition/typing.js';
 import { asColumns, type Output, outputsOf, project } from '../projections.js';
-import { columnOperand } from './expressions.js';
-import { requireOrdered, typeCall, unify, widen } from './scalar-types.js';
+import { columnOperand, scalarCall } from './expressions.js';
 
 function padded(schema: Schema, mayBeMissing: boolean): Schema {
   return mayBeMissing ? schema.map((field) => ({ ...field, nullable: true })) : schema;
@@ -75,7 +76,7 @@ export function resolveJoin(left: Plan, right: Plan, on: readonly string[], how:
     const { name } = left.schema[leftOn[i]];
     if (how !== 'full') return { ...all[how === 'right' ? rightStart + rightOn[i] : leftOn[i]], name };
     const either = [leftOn[i], rightStart + rightOn[i]].map((position) => columnOperand(schema, position));
-    return { name, expression: typeCall('coalesce', either, name) };
+    return { name, expression: scalarCall('coalesce', either, name) };
   };
   const outputs = [
     ...on.map((_, i) => keyOutput(i)),

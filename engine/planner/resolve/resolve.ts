@@ -1,18 +1,18 @@
+import { MAX_FUSED_STEPS, type Plan } from '../../../scheduler/operators/plan.js';
 import type { JobContext } from '../../../scheduler/runtime/job-context.js';
 import { BYTES_PER_COLUMN } from '../../../scheduler/runtime/memory/heap-guard.js';
-import { MAX_FUSED_STEPS, type Plan } from '../../../scheduler/operators/plan.js';
-import type { Source } from '../../../scheduler/runtime/source.js';
-import { INT64 } from '../../../workers/core/types.js';
+import { allValues, type Source } from '../../../scheduler/runtime/source.js';
 import { RowcallError } from '../../../workers/core/errors.js';
 import { countUses } from '../../../workers/core/graph.js';
-import { allExpressions, replaceParts } from '../../plan/expression-nodes.js';
+import { INT64 } from '../../../workers/core/types.js';
+import { allExpressions, replaceParts } from '../../plan/expression-walks.js';
 import { expressionsOf, inputsOf, mapExpressions, type NodeOf, type PlanNode } from '../../plan/nodes.js';
 import { resolveJoin, resolveUnion, resolveZip } from './pairs.js';
 import { Seeds } from './seeds.js';
 import { resolveStep } from './steps.js';
 import { WithColumns } from './with-columns.js';
 
-export type SourceNode = NodeOf<'rows'> | NodeOf<'arrow'> | NodeOf<'read'> | NodeOf<'cached'>;
+export type SourceNode = NodeOf<'createDataFrame'> | NodeOf<'fromArrow'> | NodeOf<'read'> | NodeOf<'cached'>;
 
 export interface ResolveContext {
   readonly shufflePartitions: number;
@@ -47,13 +47,12 @@ export function resolve(root: PlanNode, context: ResolveContext, job: JobContext
 
   async function resolveNode(node: PlanNode, seeds: Seeds): Promise<Plan> {
     switch (node.op) {
-      case 'rows':
-      case 'arrow':
+      case 'createDataFrame':
+      case 'fromArrow':
       case 'read':
       case 'cached': {
         const source = await context.open(node);
-        const columns = source.schema.map((_, column) => ({ form: 'value', column }) as const);
-        return { op: 'scan', source, columns, schema: source.schema };
+        return { op: 'scan', source, columns: allValues(source.schema), schema: source.schema };
       }
       case 'range':
         return resolveRange(node);

@@ -1,17 +1,18 @@
 // Steps that take one table.
 import type { Plan } from '../../../scheduler/operators/plan.js';
+import { type Expression, type IdScheme, idAs } from '../../../workers/core/expression.js';
 import { namesOf, requireDistinct, requireName } from '../../../workers/core/names.js';
-import { BOOLEAN, INT64 } from '../../../workers/core/types.js';
-import type { Expression, IdScheme } from '../../../workers/core/expression.js';
 import type { SortKey } from '../../../workers/core/sort-key.js';
-import type { ExpressionNode, SortNode } from '../../plan/expression-nodes.js';
-import type { PlanNode } from '../../plan/nodes.js';
 import { parseFields } from '../../../workers/core/type-names.js';
+import { BOOLEAN } from '../../../workers/core/types.js';
+import { requireKnownOrder, requireOrdered, requireType } from '../../../workers/functions/definition/requirements.js';
+import type { TypedOperand } from '../../../workers/functions/definition/typing.js';
+import type { ExpressionNode, SortNode } from '../../plan/expression-nodes.js';
+import { hasAggregate } from '../../plan/expression-walks.js';
+import type { PlanNode } from '../../plan/nodes.js';
 import { asColumns, type Output, outputsOf, pick, project, projectionOf } from '../projections.js';
-import { hasAggregate, resolveAggregate } from './aggregate.js';
+import { resolveAggregate } from './aggregate.js';
 import { columnOperand, nameOf } from './expressions.js';
-import { requireKnownOrder } from './known-order.js';
-import { type Operand, requireOrdered, requireType } from './scalar-types.js';
 import type { NextSeed } from './seeds.js';
 import { isConstant, resolveWithWindows } from './windows.js';
 
@@ -30,7 +31,7 @@ export function resolveStep(
   /** Runs an operator that needs `nodes` as columns, then drops those that were added for it. */
   const withKeys = (
     nodes: readonly ExpressionNode[],
-    check: (key: Operand) => Expression,
+    check: (key: TypedOperand) => Expression,
     build: (input: Plan, keys: number[]) => Plan,
   ): Plan => {
     const resolved = resolveWithWindows(input, nodes, nextSeed);
@@ -52,7 +53,7 @@ export function resolveStep(
         ),
     );
   const withId = (name: string, id: IdScheme, position: 'first' | 'last'): Plan => {
-    const added: Output = { name, expression: { kind: 'id', id, type: INT64, nullable: false, args: [] } };
+    const added: Output = { name, expression: idAs(id) };
     const outputs = outputsOf(schema);
     return named(
       project(input, position === 'first' ? [added, ...outputs] : [...outputs, added]),
@@ -72,7 +73,7 @@ export function resolveStep(
         ),
       );
     }
-    case 'rename': {
+    case 'withColumnRenamed': {
       const position = requireName(schema, node.from);
       const renamed = schema.with(position, { ...schema[position], name: node.to });
       return named(projectionOf(input, { layers: [], columns: [...schema.keys()] }, renamed), 'Choose another name.');
@@ -84,9 +85,9 @@ export function resolveStep(
         [...schema.keys()].filter((position) => !dropped.has(position)),
       );
     }
-    case 'index':
+    case 'zipWithIndex':
       return withId(node.name, { scheme: 'index', start: node.start }, node.position);
-    case 'uniqueId':
+    case 'zipWithUniqueId':
       return withId(node.name, { scheme: 'unique' }, 'last');
     case 'filter':
       return withKeys(
@@ -97,7 +98,7 @@ export function resolveStep(
     case 'limit':
       return { op: 'slice', input, offset: 0, limit: node.rows, schema };
     case 'offset':
-      return { op: 'slice', input, offset: node.rows, limit: Number.POSITIVE_INFINITY, schema };
+      return { op: 'slice', input, offset: node.rows, limit: Infinity, schema };
     case 'sort': {
       const { withinPartitions } = node;
       return withSortKeys(node.keys, 'Sorting', (plan, keys) => ({

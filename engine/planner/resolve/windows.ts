@@ -2,12 +2,12 @@ import type { Plan } from '../../../scheduler/operators/plan.js';
 import { allNodes, columnAt, columnMapper, type Expression } from '../../../workers/core/expression.js';
 import type { SortKey } from '../../../workers/core/sort-key.js';
 import { measuresKey } from '../../../workers/core/window-call.js';
-import type { ExpressionNode, ExpressionOfKind, WindowNode } from '../../plan/expression-nodes.js';
+import { requireKnownOrder, requireOrdered } from '../../../workers/functions/definition/requirements.js';
+import type { TypedOperand } from '../../../workers/functions/definition/typing.js';
+import type { CallNode, ExpressionNode, WindowNode } from '../../plan/expression-nodes.js';
 import { identify } from '../../plan/identity.js';
 import { asColumns, outputsOf, project, unpick } from '../projections.js';
 import { columnsIn, Resolver } from './expressions.js';
-import { requireKnownOrder } from './known-order.js';
-import { type Operand, requireOrdered } from './scalar-types.js';
 import type { NextSeed } from './seeds.js';
 import { resolveFrame, type TypedCall, typeWindowCall } from './window-calls.js';
 
@@ -25,11 +25,11 @@ export function resolveWithWindows(
   input: Plan,
   nodes: readonly ExpressionNode[],
   nextSeed: NextSeed,
-): { plan: Plan; operands: Operand[] } {
+): { plan: Plan; operands: TypedOperand[] } {
   const resolver = new Resolver(columnsIn(input.schema), nextSeed);
   const requests: WindowRequest[] = [];
   const outer = resolver.with((node) => {
-    if (node.kind !== 'function' || node.over === undefined) return undefined;
+    if (node.kind !== 'call' || node.over === undefined) return undefined;
     const request = resolveRequest(node, node.over, resolver);
     return columnAt(input.schema.length + requests.push(request) - 1, request.call);
   });
@@ -42,7 +42,7 @@ export function isConstant(expression: Expression): boolean {
   return allNodes([expression]).every(({ kind }) => kind === 'literal' || kind === 'call' || kind === 'cast');
 }
 
-function resolveRequest(node: ExpressionOfKind<'function'>, over: WindowNode, resolver: Resolver): WindowRequest {
+function resolveRequest(node: CallNode, over: WindowNode, resolver: Resolver): WindowRequest {
   const groupKeys = over.partitionBy.map((key) => requireOrdered(resolver.operand(key), 'partitionBy()'));
   const orderKeys = over.orderBy.map((key) => resolver.operand(key.expression));
   const frame = resolveFrame(over, orderKeys);

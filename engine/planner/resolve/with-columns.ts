@@ -1,10 +1,11 @@
+import type { Plan } from '../../../scheduler/operators/plan.js';
 import type { JobContext } from '../../../scheduler/runtime/job-context.js';
 import { BYTES_PER_COLUMN } from '../../../scheduler/runtime/memory/heap-guard.js';
-import type { Plan } from '../../../scheduler/operators/plan.js';
+import { columnAt, type Expression } from '../../../workers/core/expression.js';
 import { NameIndex, namesOf } from '../../../workers/core/names.js';
 import type { Field } from '../../../workers/core/types.js';
-import { columnAt, type Expression } from '../../../workers/core/expression.js';
-import { allExpressions, type ExpressionNode } from '../../plan/expression-nodes.js';
+import type { ExpressionNode } from '../../plan/expression-nodes.js';
+import { allExpressions, readsOtherRows } from '../../plan/expression-walks.js';
 import { projectionOf } from '../projections.js';
 import { type ColumnLookUp, Resolver } from './expressions.js';
 import type { Seeds } from './seeds.js';
@@ -34,7 +35,7 @@ export class WithColumns {
     const nextSeed = seeds.over(() => this.plan());
     const index = this.names.find(name) ?? this.schema.length;
     let expression: Expression;
-    if (allExpressions([column]).some(({ kind }) => kind === 'function')) {
+    if (allExpressions([column]).some(readsOtherRows)) {
       const { plan, operands } = resolveWithWindows(this.plan(), [column], nextSeed);
       [{ expression }] = operands;
       this.startOver(plan);

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
+import { arrowCalls } from '../../runtime/calls.js';
 import { plannedFromStored, weightOf } from '../../runtime/dataset.js';
-import type { OpenedFiles, ReadRequest } from '../interface/format.js';
 import type { JobContext } from '../../runtime/job-context.js';
-import { arrowCalls } from './calls.js';
 import { type GroupScan, MAX_REDECODES, openGrouped, type Piece, stepFor, steps } from '../columnar/grouped-files.js';
+import type { OpenedFiles, ReadRequest } from '../interface/format.js';
 
 /**
  * Any rows of a plain record batch can be read by themselves. A compressed one can only be decompressed whole, so

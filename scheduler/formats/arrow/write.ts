@@ -1,14 +1,15 @@
 import { FileBlock } from 'apache-arrow/ipc/metadata/file';
+import { type Extent, readExtent } from '../../../workers/columns/memory/extent.js';
+import { loadBatch } from '../../../workers/columns/stored.js';
+import type { Schema } from '../../../workers/core/types.js';
+import type { ArrowPart } from '../../../workers/formats/arrow/arrow.js';
 import { IpcEncoder, partsOf } from '../../../workers/formats/arrow/ipc-write.js';
 import { indexKind, layOutIndices } from '../../../workers/formats/arrow/lay-out.js';
 import { END_OF_STREAM, FILE_MAGIC } from '../../../workers/formats/arrow/messages.js';
 import { readIndices } from '../../../workers/formats/arrow/read-array.js';
-import type { ArrowPart } from '../../../workers/formats/arrow/arrow.js';
-import type { Schema } from '../../../workers/core/types.js';
-import { type Extent, readExtent } from '../../../workers/columns/memory/extent.js';
-import { loadBatch } from '../../../workers/columns/stored.js';
-import type { Assembler, FileWriter, Pieces, WriteRequest } from '../interface/format.js';
-import { arrowCalls } from './calls.js';
+import { arrowCalls } from '../../runtime/calls.js';
+import type { OutputBytes } from '../../storage/sinks.js';
+import type { Assembler, FileWriter, WriteRequest } from '../interface/format.js';
 
 export function arrowWriter({ schema, options }: WriteRequest): FileWriter<ArrowPart> {
   const { compression, ipc } = options;
@@ -38,13 +39,13 @@ class FileAssembler implements Assembler<ArrowPart> {
     this.encoder = new IpcEncoder(schema);
   }
 
-  start(): Pieces {
+  start(): OutputBytes {
     const pieces = [Buffer.from(`${FILE_MAGIC}\0\0`), this.encoder.schemaMessage()];
     this.position = pieces[0].length + pieces[1].length;
     return pieces;
   }
 
-  add({ bytes, frameLength, dictionaries }: ArrowPart): Pieces {
+  add({ bytes, frameLength, dictionaries }: ArrowPart): OutputBytes {
     this.batches.push(this.place(frameLength, bytes.length - frameLength));
     const stretch = (start: number, end: number): Extent => ({ ...bytes, at: bytes.at + start, length: end - start });
     let done = 0;
@@ -67,7 +68,7 @@ class FileAssembler implements Assembler<ArrowPart> {
     return layOutIndices(indices, builder.length, field);
   }
 
-  finish(): Pieces {
+  finish(): OutputBytes {
     const messages = this.encoder.dictionaryMessages();
     const dictionaries = messages.map(({ frame, bodyLength }) => this.place(frame.length, bodyLength));
     return [...messages.flatMap(partsOf), END_OF_STREAM, this.encoder.footer(this.batches, dictionaries)];

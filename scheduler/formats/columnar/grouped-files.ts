@@ -1,15 +1,18 @@
 // What Arrow and Parquet files share: typed columns, in groups of rows whose sizes are known without reading them.
 import { commonType } from '../../../workers/core/common-type.js';
-import { namesOf, requireDistinct } from '../../../workers/core/names.js';
-import { type Field, type Schema, typeName } from '../../../workers/core/types.js';
 import { RowcallError } from '../../../workers/core/errors.js';
-import { type CountedBatch, type Dataset, rowCalls, weightOf } from '../../runtime/dataset.js';
-import type { InputFile, OpenedFiles, ReadRequest } from '../interface/format.js';
-import { matchColumns } from '../interface/match-columns.js';
+import { namesOf, requireDistinct } from '../../../workers/core/names.js';
+import { typeName } from '../../../workers/core/type-traits.js';
+import type { Field, Schema } from '../../../workers/core/types.js';
+import type { ByteSource } from '../../../workers/formats/bytes/byte-source.js';
+import { rowCalls } from '../../runtime/calls.js';
+import { type CountedBatch, weightOf } from '../../runtime/dataset.js';
 import type { JobContext } from '../../runtime/job-context.js';
 import type { Budget } from '../../runtime/memory/budget.js';
 import { cutRows, defaultPartitions } from '../../runtime/sharding.js';
 import { positionsOf } from '../../runtime/source.js';
+import type { OpenedFiles, ReadRequest } from '../interface/format.js';
+import { matchColumns } from '../interface/match-columns.js';
 import { castColumns, findDeclared, requireCastable } from './retype.js';
 
 export interface GroupedFile {
@@ -24,6 +27,8 @@ export interface GroupScan {
   readonly group: number;
   readonly rows: number;
   readonly columns: readonly number[];
+  /** The same columns, by their places in the table. */
+  readonly tableColumns: readonly number[];
   /** The rows that the user's `partitions` puts in each, or infinity. */
   readonly partitionRows: number;
 }
@@ -71,12 +76,13 @@ export function openGrouped(request: ReadRequest, files: readonly GroupedFile[],
   );
 
   const allRows = files.flatMap((file) => file.groups).reduce((sum, group) => sum + group.rows, 0);
-  const partitionRows = request.partitions ? Math.ceil(allRows / request.partitions) : Number.POSITIVE_INFINITY;
+  const partitionRows = request.partitions ? Math.ceil(allRows / request.partitions) : Infinity;
 
   const scan: OpenedFiles['scan'] = async (wanted, job, limit) => {
     const columns = positionsOf(wanted);
     const scans = scansWithin(files, limit, (file) => ({
       columns: columns.map((column) => positions[file][column]),
+      tableColumns: columns,
       partitionRows,
     }));
     const pieces = columns.length > 0 ? await plan(scans, job) : scans.map(({ rows }) => columnless(rows, job.budget));
@@ -85,19 +91,17 @@ export function openGrouped(request: ReadRequest, files: readonly GroupedFile[],
     for (const [i, { file, group }] of scans.entries()) {
       for (const piece of pieces[i]) batches[file].push({ ...piece, partition: partitions[file][group] });
     }
-    const datasets: Dataset[] = [];
-    for (const [file, own] of batches.entries()) {
+    const types = columns.map((column) => schema[column]);
+    return batches.map((own, file) => {
       const dataset = { partitions: (partitions[file].at(-1) ?? 0) + 1, batches: own, volatile: false };
-      const types = columns.map((column) => schema[column]);
-      datasets.push(await castColumns(dataset, fieldsOf(file, columns), types, job, Number.POSITIVE_INFINITY));
-    }
-    return datasets;
+      return castColumns(dataset, fieldsOf(file, columns), types);
+    });
   };
   return { schema, scan };
 }
 
 /** One column's field in each file, as one field. Types that differ meet as they would in a union. */
-function sharedField(fields: readonly Field[], files: readonly InputFile[], declared?: Field): Field {
+function sharedField(fields: readonly Field[], files: readonly ByteSource[], declared?: Field): Field {
   const { name } = fields[0];
   const nullable = fields.some((field) => field.nullable);
   if (declared) {
@@ -119,7 +123,7 @@ function sharedField(fields: readonly Field[], files: readonly InputFile[], decl
 function scansWithin(
   files: readonly GroupedFile[],
   limit: number,
-  wantedOf: (file: number) => Pick<GroupScan, 'columns' | 'partitionRows'>,
+  wantedOf: (file: number) => Omit<GroupScan, 'file' | 'group' | 'rows'>,
 ): GroupScan[] {
   const scans: GroupScan[] = [];
   let left = limit;

@@ -1,13 +1,14 @@
 // The schema option of a source whose columns have types of their own: the workers cast.
-import { requireName } from '../../../workers/core/names.js';
-import { type Schema, sameType, typeName } from '../../../workers/core/types.js';
+
 import { RowcallError } from '../../../workers/core/errors.js';
+import { castAs, columnAt, type Expression } from '../../../workers/core/expression.js';
+import { requireName } from '../../../workers/core/names.js';
+import { programOf, selecting } from '../../../workers/core/projection.js';
+import { sameType, typeName } from '../../../workers/core/type-traits.js';
+import type { Schema } from '../../../workers/core/types.js';
 import { canCast } from '../../../workers/functions/compute/cast.js';
-import { columnAt, type Expression } from '../../../workers/core/expression.js';
-import { selecting } from '../../../workers/core/projection.js';
-import type { Dataset } from '../../runtime/dataset.js';
-import type { JobContext } from '../../runtime/job-context.js';
-import { project } from '../../operators/project.js';
+import { projectCalls } from '../../runtime/calls.js';
+import { type Dataset, mapColumns } from '../../runtime/dataset.js';
 import { positionsOf, type Source } from '../../runtime/source.js';
 
 /** For each column of `schema`, the field that the user declared for it, if any. */
@@ -22,21 +23,18 @@ export function requireCastable(from: Schema[number], to: Schema[number], file?:
   throw new RowcallError('TYPE_MISMATCH', message, { column: from.name, file });
 }
 
-export async function castColumns(
-  input: Dataset,
-  from: Schema,
-  to: Schema,
-  job: JobContext,
-  limit: number,
-): Promise<Dataset> {
+export function castColumns(input: Dataset, from: Schema, to: Schema): Dataset {
   const expressions = from.map((field, i): Expression => {
     const [column, { type }] = [columnAt(i, field), to[i]];
     if (sameType(field.type, type)) return column;
-    return { kind: 'cast', type, nullable: field.nullable, args: [column], text: field.name, implicit: false };
+    return castAs(column, type, field.name);
   });
-  return expressions.every(({ kind }) => kind === 'column')
-    ? input
-    : project(input, selecting(from.length, expressions), job, limit);
+  if (expressions.every(({ kind }) => kind === 'column')) return input;
+  const program = programOf(selecting(from.length, expressions));
+  const place = { partitions: input.partitions, rowInPartition: 0, rowInTable: 0 };
+  return mapColumns(input, ({ recipe, partition }) =>
+    projectCalls.project({ program, input: recipe, place: { ...place, partition } }),
+  );
 }
 
 export function retypeSource(source: Source, declared: Schema): Source {
@@ -48,7 +46,7 @@ export function retypeSource(source: Source, declared: Schema): Source {
     schema,
     async scan(columns, job, limit) {
       const [from, to] = [source.schema, schema].map((fields) => positionsOf(columns).map((i) => fields[i]));
-      return castColumns(await source.scan(columns, job, limit), from, to, job, limit);
+      return castColumns(await source.scan(columns, job, limit), from, to);
     },
   };
 }

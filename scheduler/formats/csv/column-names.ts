@@ -1,5 +1,5 @@
+import { excerpt } from '../../../workers/core/errors.js';
 import type { Layout } from '../../../workers/formats/csv/layout.js';
-import { excerpt } from '../../../workers/formats/bytes/file-bytes.js';
 
 const MAX_LISTED = 5;
 

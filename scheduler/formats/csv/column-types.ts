@@ -1,4 +1,8 @@
 // Chooses each column's type from the evidence about all its values. A column that no type holds exactly is text.
+
+import type { Reading } from '../../../workers/columns/values/parse-column.js';
+import { excerpt } from '../../../workers/core/errors.js';
+import { isNumeric } from '../../../workers/core/type-traits.js';
 import {
   BOOLEAN,
   DATE,
@@ -6,15 +10,12 @@ import {
   FLOAT64,
   INT32,
   INT64,
-  isNumeric,
   MAX_DECIMAL_DIGITS,
   STRING,
 } from '../../../workers/core/types.js';
 import type { Evidence, NumberEvidence } from '../../../workers/formats/text/evidence.js';
-import { excerpt } from '../../../workers/formats/bytes/file-bytes.js';
-import type { Reading } from '../../../workers/columns/values/parse-column.js';
 import { MISFIT, MOMENT, NUMBER, UNITS } from '../../../workers/formats/text/traits.js';
-import type { CsvReadOptions } from './options.js';
+import type { ReadOptions } from '../interface/options.js';
 
 export interface ColumnChoice extends Reading {
   /** What to tell whoever uses the values. It completes `Column "x" ...`. */
@@ -24,7 +25,7 @@ export interface ColumnChoice extends Reading {
 }
 
 /** What holds for a whole table. */
-export interface Conventions extends Pick<CsvReadOptions, 'decimal' | 'dateOrder'> {
+export interface Conventions extends Pick<ReadOptions, 'decimal' | 'dateOrder'> {
   readonly delimiter: string;
 }
 
@@ -47,7 +48,7 @@ export function shownDecimalMark(columns: readonly Evidence[]): '.' | ',' | unde
   return byPoint === byComma ? undefined : byPoint ? '.' : ',';
 }
 
-/** `shown` is from `shownDecimalMark`. A `declared` type stands, and only its spelling is chosen. */
+/** `shown` is from `shownDecimalMark`. A `declared` type stands, and only its dialect is chosen. */
 export function chooseType(
   evidence: Evidence,
   conventions: Conventions,
@@ -61,16 +62,16 @@ export function chooseType(
     return isDate ? { ...chooseOrder(evidence, conventions), type: declared } : { type: declared };
   }
   if (isNumbers(point) || isNumbers(comma)) {
-    const spelling = chooseMark(evidence, conventions, shown);
-    const numbers = spelling.decimalComma ? comma : point;
+    const dialect = chooseMark(evidence, conventions, shown);
+    const numbers = dialect.decimalComma ? comma : point;
     if (numbers.traits & NUMBER.code) return TEXT;
-    return spelling.isAmbiguous ? { ...spelling, ...TEXT } : { ...spelling, ...numberType(numbers) };
+    return dialect.isAmbiguous ? { ...dialect, ...TEXT } : { ...dialect, ...numberType(numbers) };
   }
   if ([dayFirst, monthFirst].some((traits) => fits(traits) && traits & MOMENT.dated)) {
-    const spelling = chooseOrder(evidence, conventions);
-    return spelling.isAmbiguous
-      ? { ...spelling, ...TEXT }
-      : { ...spelling, ...dateType(spelling.dayFirst ? dayFirst : monthFirst) };
+    const dialect = chooseOrder(evidence, conventions);
+    return dialect.isAmbiguous
+      ? { ...dialect, ...TEXT }
+      : { ...dialect, ...dateType(dialect.dayFirst ? dayFirst : monthFirst) };
   }
   if (fits(boolean) && boolean !== 0) return { type: BOOLEAN };
   if (spoiler === undefined || point.traits & NUMBER.code) return TEXT;
@@ -78,13 +79,13 @@ export function chooseType(
   return { ...TEXT, note: `is text, and is ordered as text, because it has ${excerpt(spoiler)}. ${remedy}` };
 }
 
-type Spelling = Omit<ColumnChoice, 'type'>;
+type Dialect = Omit<ColumnChoice, 'type'>;
 
 function chooseMark(
   { point, comma }: Evidence,
   { decimal, delimiter }: Conventions,
   shown: string | undefined,
-): Spelling {
+): Dialect {
   if (decimal !== undefined) return { decimalComma: decimal === ',' };
   const remedy = "Set decimal to '.' or ',' (--decimal)";
   const byComma = { decimalComma: true, note: `was read with a decimal comma. ${remedy} to choose.` };
@@ -128,7 +129,7 @@ function numberType({ traits, whole, decimals }: NumberEvidence): ColumnChoice {
   return { ...TEXT, isAmbiguous: true, note: `has numbers that no type holds exactly. ${remedy}` };
 }
 
-function chooseOrder({ dayFirst, monthFirst }: Evidence, { dateOrder }: Conventions): Spelling {
+function chooseOrder({ dayFirst, monthFirst }: Evidence, { dateOrder }: Conventions): Dialect {
   if (dateOrder !== undefined) return { dayFirst: dateOrder === 'dmy' };
   const traits = fits(dayFirst) ? dayFirst : monthFirst;
   const remedy = "Set dateOrder to 'dmy' or 'mdy' (--date-order).";

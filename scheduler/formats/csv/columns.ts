@@ -1,9 +1,11 @@
 // The columns that a list of CSV files makes together.
-import { namesOf, requireName } from '../../../workers/core/names.js';
-import { type DataType, type Schema, typeName } from '../../../workers/core/types.js';
-import { RowcallError } from '../../../workers/core/errors.js';
-import type { Evidence } from '../../../workers/formats/text/evidence.js';
+
 import { isParseable } from '../../../workers/columns/values/parse-column.js';
+import { RowcallError } from '../../../workers/core/errors.js';
+import { namesOf, requireName } from '../../../workers/core/names.js';
+import { typeName } from '../../../workers/core/type-traits.js';
+import type { DataType, Schema } from '../../../workers/core/types.js';
+import type { Evidence } from '../../../workers/formats/text/evidence.js';
 import type { ReadRequest } from '../interface/format.js';
 import { matchColumns } from '../interface/match-columns.js';
 import { columnNames } from './column-names.js';

@@ -1,24 +1,24 @@
-import type { Spelling } from '../../runtime/source.js';
+import type { Dialect } from '../../runtime/source.js';
 import type { CsvFile } from './files.js';
 
 /** What a CSV writer keeps of a CSV source, beyond what any text format has. */
-export interface CsvSpelling extends Spelling {
+export interface CsvDialect extends Dialect {
   /** It was read as TSV, so its tabs are not how its owner spells CSV. */
   readonly isTsv: boolean;
   /** Each column's field in the header, quotes and all, by the column's name. Unset if the file has no header. */
   readonly headings?: ReadonlyMap<string, string>;
 }
 
-export function isCsvSpelling(spelling: Spelling | undefined): spelling is CsvSpelling {
-  return spelling !== undefined && 'isTsv' in spelling;
+export function isCsvDialect(dialect: Dialect | undefined): dialect is CsvDialect {
+  return dialect !== undefined && 'isTsv' in dialect;
 }
 
-/** The first file's spelling stands for all. */
-export function spellingOf(
+/** The first file's dialect stands for all. */
+export function dialectOf(
   files: readonly CsvFile[],
   names: readonly string[],
-  about: Pick<CsvSpelling, 'isTsv' | 'decimalComma'>,
-): CsvSpelling {
+  about: Pick<CsvDialect, 'isTsv' | 'decimalComma'>,
+): CsvDialect {
   const [{ text, layout }] = files;
   const { header, lineEnd } = layout;
   const { delimiter } = layout.grammar;

@@ -1,9 +1,9 @@
+import { RowcallError } from '../../../workers/core/errors.js';
 import { MAX_COLUMNS } from '../../../workers/formats/csv/sample.js';
 import type { Fault } from '../../../workers/formats/csv/scan.js';
-import { RowcallError } from '../../../workers/core/errors.js';
+import { csvCalls } from '../../runtime/calls.js';
 import type { JobContext } from '../../runtime/job-context.js';
 import type { Budget } from '../../runtime/memory/budget.js';
-import { csvCalls } from './calls.js';
 import type { CsvFile } from './files.js';
 
 const MB = 1024 * 1024;

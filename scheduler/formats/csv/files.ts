@@ -1,10 +1,11 @@
 // Opens each CSV file far enough to know its columns.
-import type { Layout } from '../../../workers/formats/csv/layout.js';
+
 import type { Table } from '../../../workers/formats/csv/inspect.js';
-import type { ReadRequest } from '../interface/format.js';
+import type { Layout } from '../../../workers/formats/csv/layout.js';
+import { csvCalls } from '../../runtime/calls.js';
 import type { JobContext } from '../../runtime/job-context.js';
+import type { ReadRequest } from '../interface/format.js';
 import { recoverEncoding, type Utf8File } from '../text/utf8.js';
-import { csvCalls } from './calls.js';
 import { faultError, maxRecordBytes, requireFewColumns } from './faults.js';
 
 /** A large file has a partition for about this many bytes. */
@@ -25,7 +26,7 @@ export function partitionsFor(size: number): number {
 
 export function withLayout(text: Utf8File, layout: Layout, { options }: ReadRequest): CsvFile {
   requireFewColumns(text.name, layout.grammar.width);
-  const file = { name: text.name, path: text.path, size: layout.end };
+  const file = { name: text.name, home: text.home, size: layout.end };
   return { text, layout, table: { file, grammar: layout.grammar, nullValues: options.nullValues ?? [] } };
 }
 

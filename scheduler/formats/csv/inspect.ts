@@ -3,14 +3,15 @@
 // Whether a byte is inside quotes depends on all the bytes before it. So each worker guesses where the first record
 // of its range starts, and reads on from there. The guess was right if the range before ends just there, which the
 // driver checks in order. A range whose guess was wrong is read again, from the right place.
-import type { Fault } from '../../../workers/formats/csv/scan.js';
-import type { RangeSurvey } from '../../../workers/formats/csv/inspect.js';
+
 import type { Call } from '../../../workers/columns/protocol.js';
+import type { RangeFindings } from '../../../workers/formats/csv/inspect.js';
+import type { Fault } from '../../../workers/formats/csv/scan.js';
 import { type Evidence, mergeEvidence, NO_EVIDENCE } from '../../../workers/formats/text/evidence.js';
-import type { ReadRequest } from '../interface/format.js';
+import { csvCalls } from '../../runtime/calls.js';
 import type { JobContext } from '../../runtime/job-context.js';
 import { cutRows, evenBounds } from '../../runtime/sharding.js';
-import { csvCalls } from './calls.js';
+import type { ReadRequest } from '../interface/format.js';
 import { faultError, maxRecordBytes } from './faults.js';
 import { type CsvFile, decodeAnew, withLayout } from './files.js';
 
@@ -22,18 +23,18 @@ const LEAST_RANGE_BYTES = 32 * 1024;
 /** Text that only passes through is copied a few times and then gone, which is faster while it stays in the cache. */
 const PASSING_RANGE_BYTES = 1024 * 1024;
 
-export interface SurveyPlan {
+export interface InspectionPlan {
   readonly request: ReadRequest;
   /** Whether to gather evidence about types. */
   readonly examines: boolean;
-  /** The survey may stop after this many rows. */
+  /** The inspection may stop after this many rows. */
   readonly limit: number;
 }
 
-export interface FileSurvey {
+export interface FileFindings {
   readonly file: CsvFile;
   readonly partitions: number;
-  readonly batches: Array<RangeSurvey['batches'][0] & { readonly partition: number }>;
+  readonly batches: Array<RangeFindings['batches'][0] & { readonly partition: number }>;
   /** Where the record after those batches starts. */
   next: number;
   rows: number;
@@ -44,26 +45,32 @@ export interface FileSurvey {
 }
 
 interface Range {
-  readonly survey: FileSurvey;
+  readonly findings: FileFindings;
   readonly partition: number;
   readonly start: number;
   readonly end: number;
 }
 
-export function newSurvey(file: CsvFile, partitions: number): FileSurvey {
+export function newFindings(file: CsvFile, partitions: number): FileFindings {
   const { start, grammar } = file.layout;
   const evidence = new Array<Evidence>(grammar.width).fill(NO_EVIDENCE);
   return { file, partitions, batches: [], next: start, rows: 0, blankLines: 0, widest: 0, evidence };
 }
 
-/** Carries out new surveys. A file that proves to be wider than its header, or in a code page, is surveyed again. */
-export async function runSurveys(surveys: FileSurvey[], plan: SurveyPlan, job: JobContext): Promise<FileSurvey[]> {
-  await surveyRanges(rangesOf(surveys, rangeBytes(plan, job)), plan, job);
-  const done: FileSurvey[] = [];
+/** Carries out new inspections. A file that proves to be wider than its header, or in a code page, is inspected again. */
+export async function runInspections(
+  inspections: FileFindings[],
+  plan: InspectionPlan,
+  job: JobContext,
+): Promise<FileFindings[]> {
+  await inspectRanges(rangesOf(inspections, rangeBytes(plan, job)), plan, job);
+  const done: FileFindings[] = [];
   let { limit } = plan;
-  for (const survey of surveys) {
-    const file = await corrected(survey, limit, plan.request, job);
-    const [last] = file ? await runSurveys([newSurvey(file, survey.partitions)], { ...plan, limit }, job) : [survey];
+  for (const findings of inspections) {
+    const file = await corrected(findings, limit, plan.request, job);
+    const [last] = file
+      ? await runInspections([newFindings(file, findings.partitions)], { ...plan, limit }, job)
+      : [findings];
     done.push(last);
     limit -= last.rows;
   }
@@ -72,7 +79,7 @@ export async function runSurveys(surveys: FileSurvey[], plan: SurveyPlan, job: J
 
 /** The file as it should have been read, if that is not how it was. Throws for a fault within `limit` rows. */
 async function corrected(
-  { file, fault, rows, widest }: FileSurvey,
+  { file, fault, rows, widest }: FileFindings,
   limit: number,
   request: ReadRequest,
   job: JobContext,
@@ -87,7 +94,7 @@ async function corrected(
 }
 
 /** With `partitions`, a batch that is cut is read once for each of its parts, so batches are smaller than those. */
-function rangeBytes({ request: { partitions, files }, examines }: SurveyPlan, { budget }: JobContext): number {
+function rangeBytes({ request: { partitions, files }, examines }: InspectionPlan, { budget }: JobContext): number {
   const full = examines ? budget.batchBytes : Math.min(budget.batchBytes, PASSING_RANGE_BYTES);
   if (partitions === undefined) return full;
   const total = files.reduce((sum, { size }) => sum + size, 0);
@@ -95,26 +102,26 @@ function rangeBytes({ request: { partitions, files }, examines }: SurveyPlan, { 
 }
 
 /** A record belongs to the partition that has its first byte. Ranges of at most `most` bytes subdivide those. */
-function rangesOf(surveys: readonly FileSurvey[], most: number): Range[] {
-  return surveys.flatMap((survey) => {
-    const { layout, text } = survey.file;
-    const bounds = evenBounds(text.size, survey.partitions).map((at) =>
+function rangesOf(inspections: readonly FileFindings[], most: number): Range[] {
+  return inspections.flatMap((findings) => {
+    const { layout, text } = findings.file;
+    const bounds = evenBounds(text.size, findings.partitions).map((at) =>
       Math.min(Math.max(at, layout.start), layout.end),
     );
     return bounds
       .slice(1)
       .flatMap((to, partition) =>
-        cutRows(bounds[partition], to, most).map(([start, end]) => ({ survey, partition, start, end })),
+        cutRows(bounds[partition], to, most).map(([start, end]) => ({ findings, partition, start, end })),
       );
   });
 }
 
 /** With a limit, it reads in rounds that double, so that a few rows cost one range. */
-async function surveyRanges(ranges: readonly Range[], plan: SurveyPlan, job: JobContext): Promise<void> {
+async function inspectRanges(ranges: readonly Range[], plan: InspectionPlan, job: JobContext): Promise<void> {
   const about = plan.examines
     ? { name: 'find records and types', toDriver: 'row counts and types' }
     : { name: 'find records', toDriver: 'row counts' };
-  const width = plan.examines ? (ranges[0]?.survey.evidence.length ?? 1) : 1;
+  const width = plan.examines ? (ranges[0]?.findings.evidence.length ?? 1) : 1;
   const largest = Math.max(4 * job.budget.workers, Math.floor(MAX_STAGE_COLUMNS / width));
   let size = Number.isFinite(plan.limit) ? 1 : largest;
   let rows = 0;
@@ -125,32 +132,32 @@ async function surveyRanges(ranges: readonly Range[], plan: SurveyPlan, job: Job
     const guesses = await job.runStage({ ...about, calls, weights });
     for (const [i, range] of round.entries()) {
       if (!isOpen(range)) continue;
-      const isRight = guesses[i]?.first === range.survey.next;
+      const isRight = guesses[i]?.first === range.findings.next;
       const found = isRight ? guesses[i] : await job.runCall(about.name, about.toDriver, callFor(range, plan, job));
-      rows += addRange(range, found as RangeSurvey);
+      rows += addRange(range, found as RangeFindings);
       // The files after one that is to be decoded are still needed. After any other fault, none is.
-      if (range.survey.fault && range.survey.fault.kind !== 'encoding') return;
+      if (range.findings.fault && range.findings.fault.kind !== 'encoding') return;
     }
   }
 }
 
 /** Not if a long record has passed right over it. */
-function isOpen({ survey, end }: Range): boolean {
-  return survey.next < end && survey.fault === undefined;
+function isOpen({ findings, end }: Range): boolean {
+  return findings.next < end && findings.fault === undefined;
 }
 
 function callFor(
-  { survey, start, end }: Range,
-  plan: SurveyPlan,
+  { findings, start, end }: Range,
+  plan: InspectionPlan,
   { budget }: JobContext,
-): Call<RangeSurvey | undefined> {
-  const { table } = survey.file;
+): Call<RangeFindings | undefined> {
+  const { table } = findings.file;
   const fitting = Math.ceil(budget.batchBytes / BYTES_PER_FIELD / table.grammar.width);
-  return csvCalls.surveyRange({
+  return csvCalls.inspectRange({
     table,
-    start: Math.max(start, survey.next),
+    start: Math.max(start, findings.next),
     end,
-    isExact: survey.next >= start,
+    isExact: findings.next >= start,
     batchRows: Math.min(budget.batchRows, fitting),
     maxRecordBytes: maxRecordBytes(budget),
     examines: plan.examines,
@@ -158,15 +165,15 @@ function callFor(
 }
 
 /** Gives the rows that it added. */
-function addRange({ survey, partition }: Range, found: RangeSurvey): number {
+function addRange({ findings, partition }: Range, found: RangeFindings): number {
   const rows = found.batches.reduce((sum, batch) => sum + batch.rows, 0);
-  for (const batch of found.batches) survey.batches.push({ ...batch, partition });
+  for (const batch of found.batches) findings.batches.push({ ...batch, partition });
   for (const [field, more] of found.evidence.entries())
-    survey.evidence[field] = mergeEvidence(survey.evidence[field], more);
-  survey.next = found.next;
-  survey.rows += rows;
-  survey.blankLines += found.blankLines;
-  survey.widest = Math.max(survey.widest, found.widest);
-  survey.fault = found.fault;
+    findings.evidence[field] = mergeEvidence(findings.evidence[field], more);
+  findings.next = found.next;
+  findings.rows += rows;
+  findings.blankLines += found.blankLines;
+  findings.widest = Math.max(findings.widest, found.widest);
+  findings.fault = found.fault;
   return rows;
 }

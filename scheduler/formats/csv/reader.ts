@@ -1,55 +1,53 @@
-// Reads CSV in two passes. The survey finds and checks the records, and with them the types. Batches are made later,
+// Reads CSV in two passes. The inspection finds and checks the records, and with them the types. Batches are made later,
 // by whichever task needs them, from the file itself: it is never held.
+
+import { RowcallError } from '../../../workers/core/errors.js';
 import { STRING } from '../../../workers/core/types.js';
 import type { FileColumn } from '../../../workers/formats/csv/read.js';
-import { RowcallError } from '../../../workers/core/errors.js';
 import { type Evidence, mergeEvidence, NO_EVIDENCE } from '../../../workers/formats/text/evidence.js';
+import { csvCalls } from '../../runtime/calls.js';
 import { type Dataset, weightOf } from '../../runtime/dataset.js';
-import type { OpenedFiles, ReadRequest } from '../interface/format.js';
 import type { JobContext } from '../../runtime/job-context.js';
 import type { ScanColumn } from '../../runtime/source.js';
+import type { OpenedFiles, ReadRequest } from '../interface/format.js';
+import type { ReadOptions } from '../interface/options.js';
 import { toUtf8 } from '../text/utf8.js';
-import { csvCalls } from './calls.js';
 import { type Columns, columnsOf, hasTable, type TypedColumns, typeColumns } from './columns.js';
+import { dialectOf } from './dialect.js';
 import { counted } from './faults.js';
 import { type CsvFile, layOut, partitionsFor } from './files.js';
-import { type CsvReadOptions, checkCsvReadOptions } from './options.js';
-import { spellingOf } from './dialect.js';
-import { type FileSurvey, newSurvey, runSurveys } from './inspect.js';
-
-const ALL_ROWS = Number.POSITIVE_INFINITY;
+import { type FileFindings, newFindings, runInspections } from './inspect.js';
 
 export async function openCsv(request: ReadRequest, job: JobContext): Promise<OpenedFiles> {
   const { options, needsTypes } = request;
-  checkCsvReadOptions(options);
   let files = await layOut(await toUtf8(request.files, options.encoding, job), request, job);
-  const survey = async (limit: number, examines: boolean): Promise<FileSurvey[]> => {
-    const fresh = files.map((file, i) => newSurvey(file, partitionsFor(request.files[i].size)));
-    const done = await runSurveys(fresh, { request, examines, limit }, job);
+  const inspect = async (limit: number, examines: boolean): Promise<FileFindings[]> => {
+    const fresh = files.map((file, i) => newFindings(file, partitionsFor(request.files[i].size)));
+    const done = await runInspections(fresh, { request, examines, limit }, job);
     files = done.map(({ file }) => file);
     return done;
   };
   // Only the whole file can tell the types, or how many columns ragged records have.
-  const surveys = needsTypes || options.ragged ? await survey(ALL_ROWS, needsTypes) : undefined;
+  const inspections = needsTypes || options.ragged ? await inspect(Infinity, needsTypes) : undefined;
 
   const warn = ({ text }: CsvFile, message: string): void => job.warn(`${text.name}: ${message}`);
   for (const file of files) for (const note of file.layout.notes) warn(file, note);
   const columns = columnsOf(files, request.declared, warn);
   const tables = (): CsvFile[] => (files.some(hasTable) ? files.filter(hasTable) : files);
-  const typed = typeColumns(columns.names, evidenceOf(columns, surveys ?? []), request, tables()[0]);
+  const typed = typeColumns(columns.names, evidenceOf(columns, inspections ?? []), request, tables()[0]);
   const about = { isTsv: request.format === 'tsv', decimalComma: typed.decimalComma };
 
   return {
     schema: typed.schema,
-    spelling: {
-      ...spellingOf(tables(), columns.names, about),
+    dialect: {
+      ...dialectOf(tables(), columns.names, about),
       get byteOrderMark() {
         return tables()[0].text.byteOrderMark;
       },
     },
     async scan(wanted, _, limit) {
       for (const each of wanted) if (each.form === 'value') reportDoubts(typed, each.column, job);
-      return (surveys ?? (await survey(limit, false))).map((found, i) => {
+      return (inspections ?? (await inspect(limit, false))).map((found, i) => {
         for (const note of blankLineNotes(found, options)) warn(found.file, note);
         const fileColumns = wanted.map((each) => fileColumn(each, columns.fields[i], typed));
         return datasetOf(found, fileColumns, job);
@@ -58,9 +56,9 @@ export async function openCsv(request: ReadRequest, job: JobContext): Promise<Op
   };
 }
 
-function evidenceOf({ names, fields }: Columns, surveys: readonly FileSurvey[]): Evidence[] {
+function evidenceOf({ names, fields }: Columns, inspections: readonly FileFindings[]): Evidence[] {
   return names.map((_, column) =>
-    surveys.map(({ evidence }, i) => evidence[fields[i][column]] ?? NO_EVIDENCE).reduce(mergeEvidence, NO_EVIDENCE),
+    inspections.map(({ evidence }, i) => evidence[fields[i][column]] ?? NO_EVIDENCE).reduce(mergeEvidence, NO_EVIDENCE),
   );
 }
 
@@ -72,7 +70,7 @@ function reportDoubts({ schema, choices }: TypedColumns, column: number, job: Jo
   job.warn(isAmbiguous ? `${note} Until then it is text.` : note);
 }
 
-function blankLineNotes({ file: { layout }, blankLines }: FileSurvey, options: CsvReadOptions): string[] {
+function blankLineNotes({ file: { layout }, blankLines }: FileFindings, options: ReadOptions): string[] {
   if (options.blankLines !== undefined) return [];
   const kept = layout.grammar.keepsBlanks ? blankLines : 0;
   const skipped = layout.blankLines + blankLines - kept;
@@ -91,7 +89,7 @@ function fileColumn(wanted: ScanColumn, fields: readonly number[], { schema, cho
   return wanted.form === 'text' ? { ...place, type: STRING } : { ...place, type, decimalComma, dayFirst };
 }
 
-function datasetOf({ file, partitions, batches }: FileSurvey, columns: FileColumn[], job: JobContext): Dataset {
+function datasetOf({ file, partitions, batches }: FileFindings, columns: FileColumn[], job: JobContext): Dataset {
   const planned = batches.map(({ partition, start, end, rows }) => ({
     partition,
     rows,

@@ -1,22 +1,17 @@
-import type { Schema } from '../../../workers/core/types.js';
 import type { Extent } from '../../../workers/columns/memory/extent.js';
 import type { Call } from '../../../workers/columns/protocol.js';
+import type { Schema } from '../../../workers/core/types.js';
+import type { ByteSource } from '../../../workers/formats/bytes/byte-source.js';
 import type { Dataset, PlannedBatch } from '../../runtime/dataset.js';
 import type { JobContext } from '../../runtime/job-context.js';
-import type { ScanColumn, Spelling } from '../../runtime/source.js';
-import type { FormatName, ReadOptions, WriteOptions } from './options.js';
-
-export interface InputFile {
-  /** What errors call it. */
-  readonly name: string;
-  /** A regular file that workers can read at any position. For a pipe or a gzipped file, a temporary copy. */
-  readonly path: string;
-  readonly size: number;
-}
+import type { Dialect, Lineage, ScanColumn } from '../../runtime/source.js';
+import type { FormatName } from '../../storage/extensions.js';
+import type { OutputBytes } from '../../storage/sinks.js';
+import type { ReadOptions, WriteOptions } from './options.js';
 
 export interface ReadRequest {
   /** At least one. Their columns are matched by name. */
-  readonly files: readonly InputFile[];
+  readonly files: readonly ByteSource[];
   readonly format: FormatName;
   readonly options: ReadOptions;
   /** Types that the user gave for some or all of the columns. */
@@ -31,7 +26,7 @@ export interface ReadRequest {
 
 export interface OpenedFiles {
   readonly schema: Schema;
-  readonly spelling?: Spelling;
+  readonly dialect?: Dialect;
   /** As `Source.scan`, with one dataset per file. Its partitions depend on the file alone, and its batches are counted. */
   scan(columns: readonly ScanColumn[], job: JobContext, limit: number): Promise<Dataset[]>;
 }
@@ -41,8 +36,14 @@ export interface WriteRequest {
   readonly options: WriteOptions;
   /** The output's columns, as the user sees them. */
   readonly schema: Schema;
+  readonly lineages: readonly Lineage[];
   /** How the text file that the rows came from is written, if they came from one. */
-  readonly spelling?: Spelling;
+  readonly dialect?: Dialect;
+}
+
+export interface WriteResult {
+  readonly rows: number;
+  readonly files: readonly string[];
 }
 
 /** A batch in a file's format. A format may add what its footer needs. */
@@ -51,29 +52,31 @@ export interface Encoded {
   readonly bytes: Extent;
 }
 
-/** Bytes for the file, in order. */
-export type Pieces = ReadonlyArray<Uint8Array | Extent>;
-
 /** Puts one file together on the driver, from batches that workers encoded apart. */
 export interface Assembler<Part extends Encoded> {
-  start(): Pieces;
-  add(part: Part): Pieces;
-  finish(): Pieces;
+  start(): OutputBytes;
+  add(part: Part): OutputBytes;
+  finish(): OutputBytes;
+}
+
+/**
+ * Asks for untouched text as it was written. Batches then have `text` columns, and `raw` ones where the source's
+ * delimiter is this one. With `json`, they have only values and the `raw` columns of JSON files.
+ */
+export interface AsWritten {
+  readonly delimiter?: string;
+  readonly json?: boolean;
 }
 
 export interface FileWriter<Part extends Encoded = Encoded> {
-  /**
-   * Set by a format that wants untouched text as it was written. Its batches then have `text` columns, and `raw` ones
-   * where the source's delimiter is this one. With `json`, they have only values and the `raw` columns of JSON files.
-   */
-  readonly asWritten?: { readonly delimiter?: string; readonly json?: boolean };
+  readonly asWritten?: AsWritten;
   /** Joins those consecutive batches of one output file that are better encoded as one. */
   regroup?(batches: readonly PlannedBatch[]): PlannedBatch[];
   encode(batch: PlannedBatch): Call<Part>;
   newFile(): Assembler<Part>;
 }
 
-/** What `scheduler/NAME/format.ts` exports. Each is loaded only when a job needs it. */
+/** What `scheduler/formats/NAME/format.ts` exports. Each is loaded only when a job needs it. */
 export interface Format {
   open(request: ReadRequest, job: JobContext): Promise<OpenedFiles>;
   writer(request: WriteRequest, job: JobContext): Promise<FileWriter>;

@@ -1,10 +1,10 @@
-import { namesOf } from '../../../workers/core/names.js';
 import { RowcallError } from '../../../workers/core/errors.js';
-import type { InputFile } from './format.js';
+import { namesOf } from '../../../workers/core/names.js';
+import type { ByteSource } from '../../../workers/formats/bytes/byte-source.js';
 
 /** For each file, where the first file's columns are in it. Files may differ in order, but not in names. */
 export function matchColumns(
-  files: ReadonlyArray<Pick<InputFile, 'name'>>,
+  files: ReadonlyArray<Pick<ByteSource, 'name'>>,
   schemas: ReadonlyArray<ReadonlyArray<{ name: string }>>,
 ): number[][] {
   const expected = namesOf(schemas[0]);

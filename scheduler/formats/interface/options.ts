@@ -1,26 +1,188 @@
-import type { ArrowWriteOptions } from '../arrow/options.js';
-import type { CsvReadOptions, CsvWriteOptions } from '../csv/options.js';
-import type { ParquetWriteOptions } from '../parquet/options.js';
+// The options of read() and write(). They are here and not with each format, so that checking them loads no format.
 
-export const FORMAT_NAMES = ['csv', 'tsv', 'jsonl', 'json', 'parquet', 'arrow'] as const;
+import { RowcallError } from '../../../workers/core/errors.js';
+import { choice, countFrom, listOf, satisfying, TEXT, TRUE_OR_FALSE } from '../../../workers/core/option-types.js';
+import { checkOptions, type OptionsOf, type OptionTable, option } from '../../../workers/core/options.js';
+import { FORMAT_NAMES, type FormatName, formatNamed } from '../../storage/extensions.js';
 
-export type FormatName = (typeof FORMAT_NAMES)[number];
+function isMark(value: unknown): boolean {
+  return typeof value === 'string' && value.length === 1 && value < '\x80' && !/[\r\n\0a-z\d]/i.test(value);
+}
 
-export interface ReadOptions extends CsvReadOptions {
+const FORMAT = choice(...FORMAT_NAMES);
+const DELIMITER = satisfying<string>(
+  "one ASCII character other than a letter, a digit or a quote, such as ';' or '\\t'",
+  (value) => isMark(value) && value !== '"',
+);
+const QUOTE = satisfying<string>(
+  "one ASCII punctuation mark, or '' for none",
+  (value) => value === '' || (isMark(value) && value !== ' '),
+);
+const ESCAPE = satisfying<string>("'\\\\' or ''", (value) => value === '\\' || value === '');
+const ENCODING = satisfying<string>(
+  "a name such as 'windows-1252'",
+  (value) => typeof value === 'string' && value !== '',
+);
+const LINE_END = { ...choice('\n', '\r\n', '\r'), choices: { lf: '\n', crlf: '\r\n', cr: '\r' } as const };
+
+const offSpark = 'Convert the file to Parquet locally';
+const isOff = (value: unknown): boolean => !value;
+
+const ANY_READ = {
   /** By default, what the file's name and first bytes say. */
-  readonly format?: FormatName;
-}
+  format: option(FORMAT, { flag: ['--from <format>', "the input's format"], spark: 'all' }),
+};
 
-/** Text formats take a `compression` of `'gzip'` or `'none'`. By default they are gzipped if the path ends in `.gz`. */
-export interface WriteOptions extends CsvWriteOptions, ParquetWriteOptions, Omit<ArrowWriteOptions, 'compression'> {
+const TEXT_READ = {
+  ...ANY_READ,
+  encoding: option(ENCODING, {
+    flag: ['--encoding <name>', 'such as utf-8, utf-16le or windows-1252'],
+    spark: (name) => /^utf.?8$/i.test(name),
+    offSpark,
+  }),
+};
+
+/** Each overrides a guess or a default. */
+export const READ_OPTIONS = {
+  ...TEXT_READ,
+  /** One ASCII character. */
+  delimiter: option(DELIMITER, {
+    flag: ['--delimiter <character>', 'between fields: a character, or "tab"'],
+    spark: 'all',
+  }),
+  /** One ASCII character, or `''` if the file quotes nothing. */
+  quote: option(QUOTE, { flag: ['--quote <character>', 'around fields, or "" for none'], spark: 'all' }),
+  /** What precedes a quote inside a quoted value: `'\\'`, or `''` if quotes are only ever doubled. */
+  escape: option(ESCAPE, {
+    flag: ['--escape <character>', 'before a quote in a field: a backslash, or "" for none'],
+    spark: 'all',
+  }),
+  header: option(TRUE_OR_FALSE, {
+    flag: ['--header', 'the first row holds the names', 'the first row is data'],
+    spark: 'all',
+  }),
+  /** Lines above the table, blank ones included. */
+  skipLines: option(countFrom(0), { flag: ['--skip-lines <count>', 'lines above the table'], spark: isOff, offSpark }),
+  /** The decimal mark. The other one may then group thousands. */
+  decimal: option(choice('.', ','), { flag: ['--decimal <mark>', 'the decimal mark'], spark: 'all' }),
+  /** How to read 01/02/2024. */
+  dateOrder: option(choice('dmy', 'mdy'), { flag: ['--date-order <order>', 'how to read 01/02/2024'], offSpark }),
+  /** Texts that stand for null, as an empty field does. */
+  nullValues: option(listOf(TEXT), {
+    flag: ['--null <text>', 'a text that stands for null (repeatable)'],
+    spark: 'all',
+  }),
+  /** Drops the spaces around each field. */
+  trim: option(TRUE_OR_FALSE, { flag: ['--trim', 'drop the spaces around each field', 'keep them'], spark: 'all' }),
+  /** Fills short records with nulls, and adds columns for long ones. */
+  ragged: option(TRUE_OR_FALSE, {
+    flag: ['--ragged', 'accept rows with too few or too many fields'],
+    spark: isOff,
+    offSpark,
+  }),
+  /** `'keep'` makes a row of nulls of each. */
+  blankLines: option(choice('skip', 'keep'), {
+    flag: ['--blank-lines <rule>', 'kept ones are rows of nulls'],
+    spark: (rule) => rule === 'skip',
+    offSpark,
+  }),
+};
+
+const ANY_WRITE = {
   /** By default, what the path's extension says, or else CSV. */
-  readonly format?: FormatName;
-  readonly overwrite?: boolean;
+  format: option(FORMAT, { flag: ['--to <format>', "the output's format, where its name does not say"], spark: 'all' }),
+  overwrite: option(TRUE_OR_FALSE, { flag: ['--overwrite', 'replace an output that exists'], spark: 'all' }),
   /** A folder with a file for each partition, or one file. By default a folder if the path has no known extension. */
-  readonly folder?: boolean;
+  folder: option(TRUE_OR_FALSE, {
+    flag: [
+      '--folder',
+      'write a folder with a file for each partition, whatever its name',
+      'write one file, whatever its name',
+    ],
+    spark: (isFolder) => isFolder,
+    offSpark: 'Use coalesce(1) for a single part',
+  }),
+  /**
+   * Text takes `gzip`, the default for a path that ends in `.gz`. Arrow takes `lz4` and `zstd`. Parquet takes any, and
+   * by default `snappy`, except that a column copied unchanged from a Parquet file keeps its own.
+   */
+  compression: option(choice('none', 'snappy', 'gzip', 'zstd', 'brotli', 'lz4'), {
+    flag: ['--compression <codec>', 'gzip for text; lz4 or zstd for Arrow; any for Parquet'],
+    spark: (codec) => codec !== 'brotli',
+    offSpark: "Use 'zstd'",
+  }),
+};
+
+const ARROW_WRITE = {
+  /** Arrow's random-access `file` format, which is Feather version 2 and the default, or its `stream` format. */
+  ipc: option(choice('file', 'stream'), { flag: ['--ipc <layout>', "which of Arrow's two layouts"] }),
+};
+
+/** By default, each is as in the CSV file that the rows came from. */
+const CSV_WRITE = {
+  delimiter: option(DELIMITER, {
+    flag: ['--out-delimiter <character>', "between fields, instead of the input's"],
+    spark: 'all',
+  }),
+  header: option(TRUE_OR_FALSE, {
+    flag: ['--out-header', 'write the names as a first row', 'write no row of names'],
+    spark: 'all',
+  }),
+  lineEnd: option(LINE_END, { flag: ['--line-end <kind>', "instead of the input's"], spark: (end) => end === '\n' }),
+  byteOrderMark: option(TRUE_OR_FALSE, {
+    flag: [
+      '--bom',
+      'begin with a byte-order mark, which tells Excel that this is UTF-8',
+      'write none, even if the input has one',
+    ],
+    spark: isOff,
+  }),
+  /** Puts an apostrophe before text that a spreadsheet would run as a formula. */
+  escapeFormulas: option(TRUE_OR_FALSE, {
+    flag: ['--escape-formulas', 'keep a spreadsheet from running values such as =A1'],
+    spark: isOff,
+  }),
+};
+
+export const WRITE_OPTIONS = { ...ANY_WRITE, ...ARROW_WRITE, ...CSV_WRITE };
+
+export interface ReadOptions extends OptionsOf<typeof READ_OPTIONS> {}
+export interface WriteOptions extends OptionsOf<typeof WRITE_OPTIONS> {}
+
+const TEXT_WRITE = { ...ANY_WRITE, compression: option(choice('none', 'gzip')) };
+const CSV = { read: READ_OPTIONS, write: { ...TEXT_WRITE, ...CSV_WRITE } };
+
+/** The options that each format has a use for. */
+const BY_FORMAT: Readonly<Record<FormatName, { read: OptionTable; write: OptionTable }>> = {
+  csv: CSV,
+  tsv: CSV,
+  jsonl: { read: TEXT_READ, write: TEXT_WRITE },
+  json: { read: TEXT_READ, write: TEXT_WRITE },
+  parquet: { read: ANY_READ, write: ANY_WRITE },
+  arrow: {
+    read: ANY_READ,
+    write: { ...ANY_WRITE, ...ARROW_WRITE, compression: option(choice('none', 'lz4', 'zstd')) },
+  },
+};
+
+/** Call this before the format is known, and again once it is. */
+export function checkReadOptions(options: ReadOptions, format?: FormatName): void {
+  const owner = { others: ['partitions', 'schema'], where: format && ` for ${format}` };
+  checkOptions('read()', format ? BY_FORMAT[format].read : READ_OPTIONS, options, owner);
+  const marks = [options.delimiter, options.quote, options.escape].filter(Boolean);
+  if (new Set(marks).size < marks.length)
+    throw new RowcallError('INVALID_ARGUMENT', 'delimiter, quote and escape must be three different characters.');
 }
 
-export interface WriteResult {
-  readonly rows: number;
-  readonly files: readonly string[];
+/** Checks the options for the format that they and `path` choose, and gives that format. */
+export function outputFormat(path: string, options: WriteOptions): FormatName {
+  const others = ['signal', 'timeout', 'onProgress', 'onWarning'];
+  const { format = formatNamed(path.replace(/[/\\]+$/, '')) ?? 'csv' } = checkOptions(
+    'write()',
+    WRITE_OPTIONS,
+    options,
+    { others },
+  );
+  checkOptions('write()', BY_FORMAT[format].write, options, { others, where: ` for ${format}` });
+  return format;
 }

@@ -1,8 +1,8 @@
 import type { Outline } from '../../../workers/formats/json/outline.js';
 import { type Chunk, MAX_STRETCH_BYTES } from '../../../workers/formats/json/tape.js';
+import { jsonCalls } from '../../runtime/calls.js';
 import type { JobContext } from '../../runtime/job-context.js';
 import type { Utf8File } from '../text/utf8.js';
-import { jsonCalls } from './calls.js';
 
 const [OPEN_LIST] = Buffer.from('[');
 /** Beside its text, a chunk needs room for tokens that may be several times as large. */
@@ -12,8 +12,8 @@ function stretchBytes({ budget }: JobContext): number {
   return Math.min(MAX_STRETCH_BYTES, budget.batchBytes / STRETCHES_PER_BATCH);
 }
 
-export function wholeChunk({ name, path, size, start }: Utf8File): Chunk {
-  return { file: { name, path, size }, start, end: size, isFirst: true, inArray: false };
+export function wholeChunk({ name, home, size, start }: Utf8File): Chunk {
+  return { file: { name, home, size }, start, end: size, isFirst: true, inArray: false };
 }
 
 /**

@@ -2,17 +2,16 @@
 import { findName, namesOf, suggestion } from '../../../workers/core/names.js';
 import { childFields, type DataType, type Field, type Schema, STRING } from '../../../workers/core/types.js';
 import { fieldsOf } from '../../../workers/formats/json/shape.js';
-import { checkCsvReadOptions } from '../csv/options.js';
+import { jsonCalls } from '../../runtime/calls.js';
 import { type CountedBatch, weightOf } from '../../runtime/dataset.js';
-import type { Assembler, Encoded, Format } from '../interface/format.js';
 import type { JobContext } from '../../runtime/job-context.js';
 import { cutRows, reshard } from '../../runtime/sharding.js';
 import type { ScanColumn } from '../../runtime/source.js';
-import { jsonCalls } from './calls.js';
-import { type CountedChunk, surveyFiles } from './inspect.js';
+import type { Assembler, Encoded, Format } from '../interface/format.js';
+import { type CountedChunk, inspectFiles } from './inspect.js';
 
 /** A CSV made from JSON is a standard one. */
-export const JSON_SPELLING = {
+export const JSON_DIALECT = {
   delimiter: ',',
   lineEnd: '\n',
   byteOrderMark: false,
@@ -36,13 +35,12 @@ const ARRAY: Layout = { opening: '[\n', separator: ',\n', closing: '\n]\n', empt
 
 export const format: Format = {
   async open(request, job) {
-    checkCsvReadOptions(request.options);
-    const { chunks, shape } = await surveyFiles(request, job);
+    const { chunks, shape } = await inspectFiles(request, job);
     const found = fieldsOf(shape).map((field) => (request.needsTypes ? field : { ...field, type: STRING }));
     const schema = withDeclared(found, request.declared, request.head === undefined ? job.warn : () => {});
     return {
       schema,
-      spelling: { ...JSON_SPELLING, fields: schema.length },
+      dialect: { ...JSON_DIALECT, fields: schema.length },
       async scan(wanted, scanJob) {
         const columns = wanted.map((column) => fieldFor(schema, column));
         return chunks.map((ofFile) => {

@@ -1,11 +1,11 @@
 import { RowcallError } from '../../../workers/core/errors.js';
 import { mergeRows, newShape, type Shape, sizeOf } from '../../../workers/formats/json/shape.js';
 import type { Chunk } from '../../../workers/formats/json/tape.js';
-import { prefixSums } from '../../runtime/dataset.js';
-import type { ReadRequest } from '../interface/format.js';
+import { jsonCalls } from '../../runtime/calls.js';
 import type { JobContext } from '../../runtime/job-context.js';
+import { prefixSums } from '../../runtime/row-counts.js';
+import type { ReadRequest } from '../interface/format.js';
 import { recoverEncoding, toUtf8, type Utf8File } from '../text/utf8.js';
-import { jsonCalls } from './calls.js';
 import { cutIntoChunks, wholeChunk } from './chunks.js';
 
 const MAX_COLUMNS = 16_384;
@@ -16,48 +16,48 @@ export interface CountedChunk {
   readonly rows: number;
 }
 
-export interface SurveyedFiles {
+export interface InspectedFiles {
   /** By file. */
   readonly chunks: CountedChunk[][];
   readonly shape: Shape;
 }
 
 /** Reads the files through, to check them and to find their rows, keys and types. */
-export async function surveyFiles(request: ReadRequest, job: JobContext): Promise<SurveyedFiles> {
+export async function inspectFiles(request: ReadRequest, job: JobContext): Promise<InspectedFiles> {
   const files = await toUtf8(request.files, request.options.encoding, job);
   for (;;) {
-    const { surveyed, notUtf8 } = await surveyTexts(files, request, job);
-    if (notUtf8.size === 0) return surveyed;
+    const { inspected, notUtf8 } = await inspectTexts(files, request, job);
+    if (notUtf8.size === 0) return inspected;
     for (const [file, offset] of notUtf8) files[file] = await recoverEncoding(files[file], offset, job);
   }
 }
 
 /** `notUtf8` has, for each file with any, its first byte that is not. */
-async function surveyTexts(
+async function inspectTexts(
   files: readonly Utf8File[],
   { head, needsTypes }: ReadRequest,
   job: JobContext,
-): Promise<{ surveyed: SurveyedFiles; notUtf8: Map<number, number> }> {
+): Promise<{ inspected: InspectedFiles; notUtf8: Map<number, number> }> {
   const byFile = head === undefined ? await cutIntoChunks(files, job) : files.map((file) => [wholeChunk(file)]);
   const pieces = byFile.flatMap((chunks, file) => chunks.map((chunk) => ({ chunk, file })));
   const bases = prefixSums(files.map(({ size }) => size));
   // One more than the head, to show that the last row of a sample of a file is whole.
-  const mostRows = (head ?? Number.POSITIVE_INFINITY) + 1;
-  const calls = pieces.map(({ chunk, file }) => jsonCalls.survey({ chunk, mostRows, base: bases[file], needsTypes }));
+  const mostRows = (head ?? Infinity) + 1;
+  const calls = pieces.map(({ chunk, file }) => jsonCalls.inspect({ chunk, mostRows, base: bases[file], needsTypes }));
   const weights = pieces.map(({ chunk }) => (chunk.end - chunk.start) / job.budget.batchBytes);
 
-  const surveyed: SurveyedFiles = { chunks: files.map(() => []), shape: newShape() };
+  const inspected: InspectedFiles = { chunks: files.map(() => []), shape: newShape() };
   const notUtf8 = new Map<number, number>();
   let next = 0;
-  for await (const survey of job.streamStage({ name: 'survey', toDriver: 'row counts and types', calls, weights })) {
+  for await (const findings of job.streamStage({ name: 'survey', toDriver: 'row counts and types', calls, weights })) {
     const { chunk, file } = pieces[next++];
-    if ('notUtf8At' in survey) notUtf8.set(file, notUtf8.get(file) ?? survey.notUtf8At);
+    if ('notUtf8At' in findings) notUtf8.set(file, notUtf8.get(file) ?? findings.notUtf8At);
     else {
-      surveyed.chunks[file].push({ chunk: { ...chunk, end: survey.end }, rows: survey.rows });
-      requireFewKeys(mergeRows(surveyed.shape, survey.shape), chunk.file.name);
+      inspected.chunks[file].push({ chunk: { ...chunk, end: findings.end }, rows: findings.rows });
+      requireFewKeys(mergeRows(inspected.shape, findings.shape), chunk.file.name);
     }
   }
-  return { surveyed, notUtf8 };
+  return { inspected, notUtf8 };
 }
 
 function requireFewKeys(shape: Shape, file: string): void {

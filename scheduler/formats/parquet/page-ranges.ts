@@ -1,7 +1,7 @@
+import { lastAtMost } from '../../../workers/core/binary-search.js';
 import type { PageRange } from '../../../workers/formats/parquet/decode.js';
 import type { Chunk } from '../../../workers/formats/parquet/metadata.js';
 import type { ChunkPages, Cut } from '../../../workers/formats/parquet/pages.js';
-import { lastAtMost } from '../../../workers/core/binary-search.js';
 
 /** Gives a function from some rows of one column of a row group to the pages that hold them. */
 export function pageFinder(

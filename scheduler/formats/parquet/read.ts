@@ -1,20 +1,38 @@
+import type { Call } from '../../../workers/columns/protocol.js';
 import type { StoredBatch } from '../../../workers/columns/stored.js';
+import type { ByteSource } from '../../../workers/formats/bytes/byte-source.js';
+import type { ParquetColumn } from '../../../workers/formats/parquet/column-types.js';
 import type { PageRange } from '../../../workers/formats/parquet/decode.js';
-import type { Chunk } from '../../../workers/formats/parquet/metadata.js';
+import type { Chunk, RowGroup } from '../../../workers/formats/parquet/metadata.js';
 import type { ChunkPages } from '../../../workers/formats/parquet/pages.js';
 import type { ColumnRead } from '../../../workers/formats/parquet/parquet.js';
-import type { Call } from '../../../workers/columns/protocol.js';
-import { type GroupScan, MAX_REDECODES, openGrouped, type Piece, stepFor, steps } from '../columnar/grouped-files.js';
+import { parquetCalls } from '../../runtime/calls.js';
 import { weightOf } from '../../runtime/dataset.js';
-import type { OpenedFiles, ReadRequest } from '../interface/format.js';
 import type { JobContext } from '../../runtime/job-context.js';
 import type { Budget } from '../../runtime/memory/budget.js';
-import { parquetCalls } from './calls.js';
-import { type GroupRead, noteOrigin } from './origins.js';
+import { type GroupScan, MAX_REDECODES, openGrouped, type Piece, stepFor, steps } from '../columnar/grouped-files.js';
+import type { OpenedFiles, ReadRequest } from '../interface/format.js';
 import { pageFinder } from './page-ranges.js';
 
 /** A column that is decoded ahead is decoded in stretches of at least this many bytes. */
 const MIN_WINDOW_BYTES = 16 * 1024 * 1024;
+
+/** The columns that a scan wants of one row group. */
+interface GroupRead {
+  readonly file: ByteSource;
+  readonly columns: readonly ParquetColumn[];
+  readonly group: RowGroup;
+}
+
+/** The `origin` of a batch that is rows `start` up to `end` of a row group. */
+export interface Origin extends Pick<GroupScan, 'tableColumns'> {
+  /** All the files of its source. */
+  readonly files: readonly ByteSource[];
+  readonly read: GroupRead;
+  readonly pages: ReadonlyArray<readonly ChunkPages[]>;
+  readonly start: number;
+  readonly end: number;
+}
 
 /** How one row group is read. */
 interface GroupPlan {
@@ -38,11 +56,11 @@ export async function openParquet(request: ReadRequest, job: JobContext): Promis
         group: { rows, columns: columns.map((column) => chunks[column]) },
       };
     });
-    const surveys = reads.map((read) => parquetCalls.survey(read));
-    const weights = surveys.map(() => 1 / 16);
-    const pages = await scanJob.runStage({ name: 'survey', toDriver: 'page positions', calls: surveys, weights });
+    const inspections = reads.map((read) => parquetCalls.inspect(read));
+    const weights = inspections.map(() => 1 / 16);
+    const pages = await scanJob.runStage({ name: 'survey', toDriver: 'page positions', calls: inspections, weights });
 
-    const plans = reads.map((read, i) => planGroup(read, pages[i], scans[i], scanJob.budget));
+    const plans = reads.map((read, i) => planGroup({ files, read, pages: pages[i] }, scans[i], scanJob.budget));
     const decodes = plans.flatMap((plan) => plan.decodes);
     const decoded = await scanJob.runStage({ name: 'decode', toDriver: 'descriptors', calls: decodes });
     return plans.map((plan) => plan.pieces(decoded.splice(0, plan.decodes.length).flat()));
@@ -53,8 +71,9 @@ export async function openParquet(request: ReadRequest, job: JobContext): Promis
  * Each batch decodes only the pages that hold its rows. A column that cannot be cut finely enough for that, because it
  * is one huge page, say, is decoded ahead and kept in slabs.
  */
-function planGroup(read: GroupRead, pages: readonly ChunkPages[][], scan: GroupScan, budget: Budget): GroupPlan {
-  const { rows, partitionRows } = scan;
+function planGroup(whole: Pick<Origin, 'files' | 'read' | 'pages'>, scan: GroupScan, budget: Budget): GroupPlan {
+  const { read, pages } = whole;
+  const { rows, partitionRows, tableColumns } = scan;
   const { file, columns, group } = read;
   const rowBytes = pages.map((leaves) => leaves.reduce((sum, leaf) => sum + leaf.bytes, 0) / group.rows);
   const allRowBytes = rowBytes.reduce((sum, bytes) => sum + bytes, 0);
@@ -83,8 +102,8 @@ function planGroup(read: GroupRead, pages: readonly ChunkPages[][], scan: GroupS
     );
     return spans.map(([start, end], i) => {
       const recipe = parquetCalls.read({ file, rows: end - start, columns: readsByColumn.map((reads) => reads[i]) });
-      noteOrigin(recipe, { read, pages, start, end });
-      return { rows: end - start, weight: weightOf(end - start, (end - start) * allRowBytes, budget), recipe };
+      const origin: Origin = { ...whole, tableColumns, start, end };
+      return { rows: end - start, weight: weightOf(end - start, (end - start) * allRowBytes, budget), origin, recipe };
     });
   };
   return { decodes, pieces };

@@ -1,10 +1,14 @@
 // Decides which batches make up each row group of an output, and which of its columns are copied.
-import { type Schema, sameType, widthOf } from '../../../workers/core/types.js';
+
+import { sameType } from '../../../workers/core/type-traits.js';
+import { type Schema, widthOf } from '../../../workers/core/types.js';
 import { CODECS, type Codec, PHYSICAL, type SchemaNode } from '../../../workers/formats/parquet/metadata.js';
 import type { Copy, OutputSchema } from '../../../workers/formats/parquet/parquet.js';
-import { type PlannedBatch, rowCalls } from '../../runtime/dataset.js';
+import { rowCalls } from '../../runtime/calls.js';
+import type { PlannedBatch } from '../../runtime/dataset.js';
 import type { Budget } from '../../runtime/memory/budget.js';
-import { type Lineage, type Origin, traceOrigin } from './origins.js';
+import type { Lineage } from '../../runtime/source.js';
+import type { Origin } from './read.js';
 
 export interface PlannedGroup extends PlannedBatch {
   /** By column. */
@@ -13,6 +17,7 @@ export interface PlannedGroup extends PlannedBatch {
 
 export interface Output extends OutputSchema {
   readonly schema: Schema;
+  readonly lineages: readonly Lineage[];
   /** Set if the user chose one. Chunks in another are then not copied. */
   readonly codec?: Codec;
   readonly budget: Budget;
@@ -55,30 +60,46 @@ function joined(batches: readonly PlannedBatch[]): PlannedBatch {
 
 /** If the batches from `start` on are a whole row group of an input, where they end and what can be copied. */
 function copiedGroup(batches: readonly PlannedBatch[], start: number, output: Output) {
-  const trace = (batch?: PlannedBatch) => batch && traceOrigin(batch.recipe, output.schema.length);
-  const first = trace(batches[start]);
-  if (first === undefined || first.origin.start > 0) return undefined;
-  const { origin, lineages } = first;
+  const origin = batches[start].origin as Origin | undefined;
+  if (origin === undefined || origin.start > 0) return undefined;
   const { rows } = origin.read.group;
+
   let end = start + 1;
   for (let row = origin.end; row < rows; end++) {
-    const next = trace(batches[end]);
-    if (next?.origin.read !== origin.read || next.origin.start !== row) return undefined;
-    if (next.lineages.some((from, i) => from !== lineages[i])) return undefined;
-    row = next.origin.end;
+    const next = batches[end]?.origin as Origin | undefined;
+    if (next?.read !== origin.read || next.start !== row) return undefined;
+    row = next.end;
   }
 
-  const copies = lineages.map((from, column) => copyOf(origin, from, column, output));
+  const sources = output.lineages.map((lineage) => sourceIn(origin, lineage));
+  const copies = sources.map((from, column) =>
+    typeof from === 'number' ? copyOf(origin, from, column, output) : undefined,
+  );
   const encoded = output.schema.filter((_, column) => copies[column] === undefined);
-  const weight = copies.every((copy, column) => copy || lineages[column] === 'generated')
+  const weight = copies.every((copy, column) => copy || sources[column] === 'generated')
     ? (rows * encoded.reduce((sum, { type }) => sum + (widthOf(type) || TEXT_BYTES), 0)) / output.budget.batchBytes
     : batches.slice(start, end).reduce((sum, batch) => sum + batch.weight, 0);
   return copies.some(Boolean) && weight <= MAX_ENCODED_WEIGHT ? { end, copies } : undefined;
 }
 
-function copyOf({ read, pages }: Origin, from: Lineage, column: number, output: Output): Copy | undefined {
-  if (typeof from !== 'number') return undefined;
-  const { node, plain } = read.columns[from];
+/**
+ * Which of the columns read from a row group an output column is. A batch does not say by which side of a union it
+ * came, so every side that it might have come by must agree. A column that the files lack is from their folders' names.
+ */
+function sourceIn({ files, tableColumns }: Origin, { origins }: Lineage): number | 'generated' | 'computed' {
+  const possible = origins.flatMap<number | 'generated' | 'computed'>((each) =>
+    typeof each === 'string' ? [each] : each.source.files === files ? [each.column] : [],
+  );
+  const [only = 'computed'] = possible;
+  if (possible.some((each) => each !== only)) return 'computed';
+  if (typeof only === 'string') return only;
+  return tableColumns.includes(only) ? tableColumns.indexOf(only) : 'generated';
+}
+
+function copyOf({ read, pages }: Origin, from: number, column: number, output: Output): Copy | undefined {
+  const { node, plain, field } = read.columns[from];
+  // The schema option, or a union, may have changed its type.
+  if (!sameType(field.type, output.schema[column].type)) return undefined;
   const chunks = read.group.columns[from];
   const hasCodec = output.codec === undefined || chunks.every(({ codec }) => CODECS[codec] === output.codec);
   if (!hasCodec || !sameType(plain, output.plain[column]) || !isStoredAlike(node, output.columns[column]))

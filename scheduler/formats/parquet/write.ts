@@ -2,23 +2,23 @@ import { RowcallError } from '../../../workers/core/errors.js';
 import { MAGIC } from '../../../workers/formats/parquet/metadata.js';
 import type { OutputSchema, ParquetPart } from '../../../workers/formats/parquet/parquet.js';
 import { FooterWriter } from '../../../workers/formats/parquet/write-footer.js';
-import type { Assembler, FileWriter, WriteRequest } from '../interface/format.js';
+import { parquetCalls } from '../../runtime/calls.js';
 import type { JobContext } from '../../runtime/job-context.js';
-import { parquetCalls } from './calls.js';
+import type { Assembler, FileWriter, WriteRequest } from '../interface/format.js';
 import { type PlannedGroup, planRowGroups } from './row-groups.js';
 
 const DEFAULT_CODEC = 'snappy';
 
 /** Workers make row groups. The driver passes their bytes on, and notes in the footer where each landed. */
 export async function parquetWriter(
-  { schema, options }: WriteRequest,
+  { schema, lineages, options }: WriteRequest,
   job: JobContext,
 ): Promise<FileWriter<ParquetPart>> {
   if (schema.length === 0)
     throw new RowcallError('INVALID_ARGUMENT', 'Parquet cannot hold a table without columns. Select at least one.');
   const { budget } = job;
   const stored = await job.runCall('schema', 'metadata', parquetCalls.outputSchema({ schema }));
-  const output = { ...stored, schema, codec: options.compression, budget };
+  const output = { ...stored, schema, lineages, codec: options.compression, budget };
   const codec = options.compression ?? DEFAULT_CODEC;
   return {
     regroup: (batches) => planRowGroups(batches, output),

@@ -1,14 +1,12 @@
 // Gives the readers of text formats UTF-8, whatever a file was saved in.
-import { callsTo } from '../../../workers/columns/protocol.js';
+
+import { excerpt } from '../../../workers/core/errors.js';
+import type { ByteSource } from '../../../workers/formats/bytes/byte-source.js';
 import { UTF8, WESTERN } from '../../../workers/formats/text/encodings.js';
-import { excerpt } from '../../../workers/formats/bytes/file-bytes.js';
-import type * as TextRoutines from '../../../workers/formats/text/utf8.js';
-import type { InputFile } from '../interface/format.js';
+import { textCalls } from '../../runtime/calls.js';
 import type { JobContext } from '../../runtime/job-context.js';
 
-const textCalls = callsTo<typeof TextRoutines>('text');
-
-export interface Utf8File extends InputFile {
+export interface Utf8File extends ByteSource {
   /** Where the text starts, after any byte-order mark. */
   readonly start: number;
   /** Whether UTF-8 made from it needs a mark, for the program that saved it to read that rightly. */
@@ -22,7 +20,7 @@ export interface Utf8File extends InputFile {
  * Only a file's start is checked: a reader that meets a byte that is not UTF-8 calls `recoverEncoding`.
  */
 export async function toUtf8(
-  files: readonly InputFile[],
+  files: readonly ByteSource[],
   encoding: string | undefined,
   job: JobContext,
 ): Promise<Utf8File[]> {
@@ -48,7 +46,7 @@ export function recoverEncoding(file: Utf8File, offset: number, job: JobContext)
   return job.runCall('locate', 'an error', textCalls.refuseByte({ file, offset }));
 }
 
-async function copy(file: InputFile, encoding: string | undefined, job: JobContext): Promise<Utf8File> {
+async function copy(file: ByteSource, encoding: string | undefined, job: JobContext): Promise<Utf8File> {
   const path = job.temporaryFile();
   const call = textCalls.copyAsUtf8({ file, encoding, target: path });
   const { size, example } = await job.runCall('decode', 'a size', call);
@@ -57,5 +55,5 @@ async function copy(file: InputFile, encoding: string | undefined, job: JobConte
       `${file.name} is not UTF-8, and was read as ${WESTERN}. If ${excerpt(example)} is wrong, set encoding (--encoding).`,
     );
   }
-  return { ...file, path, size, start: 0, byteOrderMark: true, assumed: false };
+  return { ...file, home: path, size, start: 0, byteOrderMark: true, assumed: false };
 }

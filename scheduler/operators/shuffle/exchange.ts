@@ -1,15 +1,13 @@
 import type { Extent } from '../../../workers/columns/memory/extent.js';
 import type { Pieces } from '../../../workers/columns/stored.js';
-import { callsTo } from '../../../workers/columns/protocol.js';
+import type { Scattered } from '../../../workers/operators/shuffle/exchange.js';
 import type { Route } from '../../../workers/operators/shuffle/route.js';
-import type * as ShuffleRoutines from '../../../workers/operators/shuffle/exchange.js';
-import { type CountedBatch, type Dataset, mapRecipes, prefixSums, stageOver, weightOf } from '../../runtime/dataset.js';
+import { shuffleCalls } from '../../runtime/calls.js';
+import { type CountedBatch, type Dataset, mapRecipes, stageOver, weightOf } from '../../runtime/dataset.js';
 import type { JobContext } from '../../runtime/job-context.js';
-import { Pacer } from '../../runtime/pacer.js';
+import { prefixSums } from '../../runtime/row-counts.js';
 import { chain, type Moved } from './moved.js';
 import { hasManySmallBatches, joinSmallBatches } from './small-batches.js';
-
-export const shuffleCalls = callsTo<typeof ShuffleRoutines>('shuffle');
 
 /** A batch may always be cut into this many pieces. With fewer, the rounds would cost more than they save. */
 const MIN_FAN_OUT = 32;
@@ -125,12 +123,11 @@ async function runRound(input: Dataset, route: Route, options: ExchangeOptions, 
 
 /** Deals the pieces out to the batches of their buckets. An empty bucket has no entry. */
 async function listPieces(
-  scattered: readonly ShuffleRoutines.Scattered[],
+  scattered: readonly Scattered[],
   bucketCount: number,
   { maxWeight, roundTrip }: ExchangeOptions,
   job: JobContext,
 ): Promise<{ buckets: Array<BucketBatch[] | undefined>; destinations: Destinations[] }> {
-  const pacer = new Pacer(job.signal);
   const buckets = new Array<BucketBatch[] | undefined>(bucketCount);
   const destinations: Destinations[] = [];
   for (const { stored, filled, starts, bytes, places } of scattered) {
@@ -155,7 +152,7 @@ async function listPieces(
       target.weight += weight;
     }
     destinations.push(sent);
-    await pacer.pause();
+    await job.pause();
   }
   return { buckets, destinations };
 }

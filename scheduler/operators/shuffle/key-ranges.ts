@@ -1,7 +1,8 @@
 import type { StoredBatch } from '../../../workers/columns/stored.js';
 import { type KeyLayout, MAX_SORT_ROWS } from '../../../workers/core/sort-key.js';
-import { type CountedBatch, type CountedDataset, rowCount } from '../../runtime/dataset.js';
+import type { CountedBatch, CountedDataset } from '../../runtime/dataset.js';
 import type { JobContext } from '../../runtime/job-context.js';
+import { rowCount } from '../../runtime/row-counts.js';
 import { concatBatches, totalWeight } from '../../runtime/sharding.js';
 import { exchange } from './exchange.js';
 import { sampleKeys } from './key-sample.js';

@@ -1,10 +1,11 @@
 import type { Pieces } from '../../../workers/columns/stored.js';
 import { firstWhere } from '../../../workers/core/binary-search.js';
-import type { Sampled } from '../../../workers/operators/shuffle/exchange.js';
 import type { SortKey } from '../../../workers/core/sort-key.js';
-import { batchStarts, type CountedDataset, pickColumns, rowCount, stageOver } from '../../runtime/dataset.js';
+import type { Sampled } from '../../../workers/operators/shuffle/exchange.js';
+import { shuffleCalls } from '../../runtime/calls.js';
+import { type CountedDataset, pickColumns, stageOver } from '../../runtime/dataset.js';
 import type { JobContext } from '../../runtime/job-context.js';
-import { shuffleCalls } from './exchange.js';
+import { batchStarts, rowCount } from '../../runtime/row-counts.js';
 
 /** With two keys there is a bound that has rows on both sides, so cutting again and again comes to an end. */
 const MIN_THINNED_ROWS = 2;

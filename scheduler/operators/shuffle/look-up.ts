@@ -1,7 +1,9 @@
 import type { Recipe } from '../../../workers/columns/protocol.js';
-import { batchStarts, type CountedDataset, mapRecipes, type StoredDataset, store } from '../../runtime/dataset.js';
+import { shuffleCalls } from '../../runtime/calls.js';
+import { type CountedDataset, mapRecipes, type StoredDataset, store } from '../../runtime/dataset.js';
 import type { JobContext } from '../../runtime/job-context.js';
-import { exchange, shuffleCalls } from './exchange.js';
+import { batchStarts } from '../../runtime/row-counts.js';
+import { exchange } from './exchange.js';
 
 /**
  * For each batch of float64 positions, a recipe for the rows of `table` at them, with nulls for -1. Positions go to

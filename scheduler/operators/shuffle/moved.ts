@@ -1,5 +1,5 @@
-import type { StoredBatch } from '../../../workers/columns/stored.js';
 import type { Recipe } from '../../../workers/columns/protocol.js';
+import type { StoredBatch } from '../../../workers/columns/stored.js';
 import { type CountedDataset, mapRecipes, store } from '../../runtime/dataset.js';
 import type { JobContext } from '../../runtime/job-context.js';
 

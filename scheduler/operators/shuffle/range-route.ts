@@ -1,9 +1,9 @@
 import { mayHoldNulls } from '../../../workers/columns/stored.js';
-import type { Route } from '../../../workers/operators/shuffle/route.js';
 import type { KeyLayout, SortKey } from '../../../workers/core/sort-key.js';
+import type { Route } from '../../../workers/operators/shuffle/route.js';
+import { shuffleCalls } from '../../runtime/calls.js';
 import type { StoredDataset } from '../../runtime/dataset.js';
 import type { JobContext } from '../../runtime/job-context.js';
-import { shuffleCalls } from './exchange.js';
 import type { KeySample } from './key-sample.js';
 
 export interface RangeRequest {

@@ -1,6 +1,8 @@
 import { lastAtMost } from '../../../workers/core/binary-search.js';
-import { batchStarts, type CountedDataset, type Dataset, rowCalls, store } from '../../runtime/dataset.js';
+import { rowCalls } from '../../runtime/calls.js';
+import { type CountedDataset, type Dataset, store } from '../../runtime/dataset.js';
 import type { JobContext } from '../../runtime/job-context.js';
+import { batchStarts } from '../../runtime/row-counts.js';
 import { compact, totalWeight } from '../../runtime/sharding.js';
 import type { Moved } from './moved.js';
 

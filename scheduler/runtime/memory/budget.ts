@@ -44,7 +44,7 @@ export interface Budget {
 
 /** What the process may use, which in a container is the container's limit. */
 export function processMemory(): number {
-  return Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+  return Math.min(totalmem(), process.constrainedMemory() || Infinity);
 }
 
 export function defaultMemoryLimit(): number {

@@ -17,7 +17,7 @@ const BLAMELESS_BYTES = 1024 * 1024;
  */
 export function heapGuard(): (bytes: number) => boolean {
   const capacity = heapCapacity();
-  let lowest = Number.POSITIVE_INFINITY;
+  let lowest = Infinity;
   return (bytes) => {
     const used = getHeapStatistics().used_heap_size;
     lowest = Math.min(lowest, used);

@@ -2,8 +2,8 @@
 // generation, which is three semi-spaces, may be most of that limit.
 import { getHeapStatistics } from 'node:v8';
 import { resourceLimits } from 'node:worker_threads';
-import { nodeFlags } from './process-limits.js';
 import { processMemory } from './budget.js';
+import { nodeFlags } from './process-limits.js';
 
 const MB = 1024 * 1024;
 const SEMI_SPACES = 3;

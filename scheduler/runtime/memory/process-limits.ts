@@ -54,7 +54,7 @@ export function nodeFlags(): string {
 }
 
 function limitOn(resource: string): number {
-  return readNumber('limits', new RegExp(`^Max ${resource}\\s+(\\d+)`, 'm')) ?? Number.POSITIVE_INFINITY;
+  return readNumber('limits', new RegExp(`^Max ${resource}\\s+(\\d+)`, 'm')) ?? Infinity;
 }
 
 function readNumber(file: string, pattern: RegExp): number | undefined {

@@ -7,7 +7,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { useFolder } from '../../support/engines.ts';
 import { until } from '../../support/processes.ts';
 
-const example = (name) => fileURLToPath(new URL(`../../docs/examples/${name}`, import.meta.url));
+const example = (name) => fileURLToPath(new URL(`../../../docs/examples/${name}`, import.meta.url));
 const temporary = useFolder()('tmp');
 let server: ChildProcess;
 let log = '';

@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { createEngine, tune } from 'rowcall';
+import { tune } from 'rowcall';
 import { expect, test } from 'vitest';
+import { createEngine } from '../../../dist/engine/index.js';
 import { measure } from '../../../dist/engine/tune/measure.js';
 import { recommend } from '../../../dist/engine/tune/recommend.js';
 import { errorOf, useFolder } from '../../support/engines.js';
@@ -29,7 +30,7 @@ test('a wrong id fails the measurement', async () => {
   const engine = createEngine({ workers: 1 });
   const input = engine.createDataFrame([{ key: 5 }, { key: 3 }]);
   const trial = { input, sample: { places: Uint32Array.of(1, 2) }, method: 'funnel', leastTime: 0, options: {} };
-  expect((await errorOf(() => measure(trial))).message).toContain('row 0 the id 2 instead of 1');
+  await expect(measure(trial)).rejects.toThrow('row 0 the id 2 instead of 1');
   await engine.close();
 });
 

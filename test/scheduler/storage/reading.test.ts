@@ -208,7 +208,7 @@ describe('a file that changes', () => {
   ])('fails the job if it %s, and nothing is written', async (_, change) => {
     const root = tree({ 'a.jsonl': '{"v":1}\n'.repeat(1000) });
     const file = `${root}/a.jsonl`;
-    // The warning about this key comes after the file has been surveyed, and before its rows are read.
+    // The warning about this key comes after the file has been inspected, and before its rows are read.
     const frame = engine.read(file, { schema: { absent: 'int32' } });
     const error = await errorOf(() => frame.write(`${root}/b.csv`, { onWarning: () => change(file) }));
     expect(error).toMatchObject({ code: 'FILE_CHANGED', file });

@@ -2,12 +2,12 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { withScratch } from '../../../dist/workers/columns/memory/scratch.js';
 import { shortestFloat32, textReader } from '../../../dist/workers/columns/values/print.js';
-import { formatColumn } from '../../../dist/workers/columns/values/print-column.js';
+import { printColumn } from '../../../dist/workers/columns/values/print-column.js';
 import { columnOfScalars } from '../../../dist/workers/columns/values/scalars.js';
 
 const readAll = (column) => Array.from({ length: column.length }, (_, row) => textReader(column)(row));
 const formatted = (type, values, style?) =>
-  withScratch(() => readAll(formatColumn(columnOfScalars(type, values), style)));
+  withScratch(() => readAll(printColumn(columnOfScalars(type, values), style)));
 const sample = (arbitrary, numRuns = 3000) => fc.sample(arbitrary, { seed: 1, numRuns });
 
 const FLOAT64 = { kind: 'float64' };

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import type { Kernels } from '#kernels';
 import { bundledFile } from '../../core/bundled-file.js';
 import { inScratch, isInScratch, scratchMemory } from './scratch.js';
 
@@ -6,10 +7,11 @@ type Argument = number | bigint | boolean | ArrayBufferView | null;
 type RawKernel = (...args: Array<number | bigint | boolean>) => unknown;
 
 /**
- * The functions of `workers/kernels/NAME.ts`, compiled on first use. Where a kernel takes an address, pass a typed
+ * The functions of `workers/kernels/NAME.ts`, compiled on first use. The build declares them from that file.
+ * Where a kernel takes an address, pass a typed
  * array, or `null` for 0. An array outside scratch space is copied in first, so outputs must come from `allocate`.
  */
-export function loadKernels<Kernels extends object>(name: string): Kernels {
+export function loadKernels<Name extends keyof Kernels>(name: Name): Kernels[Name] {
   let exports: WebAssembly.Exports | undefined;
   const wrap = (kernel: string): ((...args: Argument[]) => unknown) => {
     exports ??= instantiate(name);
@@ -17,7 +19,7 @@ export function loadKernels<Kernels extends object>(name: string): Kernels {
     return (...args) => raw(...args.map(toRaw));
   };
   const wrapped: Record<string, unknown> = {};
-  return new Proxy(wrapped, { get: (_, kernel: string) => (wrapped[kernel] ??= wrap(kernel)) }) as Kernels;
+  return new Proxy(wrapped, { get: (_, kernel: string) => (wrapped[kernel] ??= wrap(kernel)) }) as Kernels[Name];
 }
 
 function instantiate(name: string): WebAssembly.Exports {

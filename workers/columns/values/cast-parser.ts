@@ -1,7 +1,8 @@
-import { type DataType, isFloat } from '../../core/types.js';
 import type { Scalar } from '../../core/expression.js';
-import { scalarParser } from './parse.js';
 import { withoutZone } from '../../core/time.js';
+import { isFloat } from '../../core/type-traits.js';
+import type { DataType } from '../../core/types.js';
+import { scalarParser } from './parse.js';
 
 const SPACE = 0x20;
 const DELETE = 0x7f;

@@ -1,5 +1,8 @@
 import { inspect, types } from 'node:util';
-import { type Column, makeColumn } from '../column.js';
+import { RowcallError } from '../../core/errors.js';
+import type { Scalar } from '../../core/expression.js';
+import { convertUnits, MS_PER_DAY } from '../../core/time.js';
+import { typeName } from '../../core/type-traits.js';
 import {
   childFields,
   type DataType,
@@ -9,15 +12,12 @@ import {
   layoutOf,
   NULL,
   TIMESTAMP,
-  typeName,
   widthOf,
 } from '../../core/types.js';
-import { RowcallError } from '../../core/errors.js';
-import type { Scalar } from '../../core/expression.js';
+import { type Column, makeColumn } from '../column.js';
 import { allocateInt32 } from '../memory/scratch.js';
 import { scalarParser } from './parse.js';
 import { columnOfScalars, fitterFor, validityOf } from './scalars.js';
-import { convertUnits, MS_PER_DAY } from '../../core/time.js';
 
 /** Thrown for a JS value that its column cannot hold. The caller knows which column that is, and says so. */
 export class UnfitValue extends Error {

@@ -1,31 +1,18 @@
+import { isFloat, isNumeric } from '../../core/type-traits.js';
+import { type DataType, DECIMALS_OF_UNIT, INT64_MAX, INT64_MIN, widthOf } from '../../core/types.js';
 import { clearBit, copyBitmap, countSetBits, emptyBitmap, setBit } from '../bitmap.js';
 import { type Column, makeColumn } from '../column.js';
-import {
-  type DataType,
-  DECIMALS_OF_UNIT,
-  INT64_MAX,
-  INT64_MIN,
-  isFloat,
-  isNumeric,
-  widthOf,
-} from '../../core/types.js';
 import { loadKernels } from '../memory/load-kernels.js';
 import { allocate, allocateInt32, withScratch } from '../memory/scratch.js';
-import { columnOfScalars, rangeOf } from './scalars.js';
 import { type CellArguments, type Cells, cellArguments, cellText } from './cells.js';
 import { scalarParser } from './parse.js';
 import { powersOfTen } from './powers.js';
+import { columnOfScalars, rangeOf } from './scalars.js';
 
 type Buffers = [...CellArguments, out: Uint8Array, outValidity: Uint8Array, leftovers: Int32Array];
 
-const numbers = loadKernels<{
-  parseScaled(...args: [...Buffers, mark: number, width: number, scale: number, least: bigint, most: bigint]): number;
-  parseFloats(...args: [...Buffers, mark: number, width: number, powers: BigUint64Array]): number;
-}>('parse-numbers');
-const dates = loadKernels<{
-  parseMoments(...args: [...Buffers, dayFirst: boolean, decimals: number]): number;
-  parseBooleans(...args: Buffers): number;
-}>('parse-dates');
+const numbers = loadKernels('parse-numbers');
+const dates = loadKernels('parse-dates');
 
 const AS_DAYS = -1;
 

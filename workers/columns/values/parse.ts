@@ -1,8 +1,9 @@
-import { type DataType, isInteger } from '../../core/types.js';
-import type { Scalar } from '../../core/expression.js';
 import { parseDecimal } from '../../core/decimal.js';
-import { fitterFor } from './scalars.js';
+import type { Scalar } from '../../core/expression.js';
 import { convertUnits, parseTimestamp } from '../../core/time.js';
+import { isInteger } from '../../core/type-traits.js';
+import type { DataType } from '../../core/types.js';
+import { fitterFor } from './scalars.js';
 
 const BOOLEANS = new Map([
   ...['t', 'true', 'y', 'yes', '1'].map((word) => [word, true] as const),

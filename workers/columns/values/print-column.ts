@@ -1,21 +1,15 @@
+import { isInteger, isUnsigned } from '../../core/type-traits.js';
+import { type DataType, DECIMALS_OF_UNIT, STRING, widthOf } from '../../core/types.js';
 import { allocateColumn, type Column, isValid } from '../column.js';
-import { type DataType, DECIMALS_OF_UNIT, isInteger, isUnsigned, STRING, widthOf } from '../../core/types.js';
 import { loadKernels } from '../memory/load-kernels.js';
 import { asBuffer, withScratch } from '../memory/scratch.js';
-import { columnOfScalars, scalarReader } from './scalars.js';
-import { textReader } from './print.js';
 import { powersOfTen } from './powers.js';
+import { textReader } from './print.js';
+import { columnOfScalars, scalarReader } from './scalars.js';
 
 type Buffers = [values: Uint8Array, validity: Uint8Array | null, count: number, offsets: Int32Array, out: Uint8Array];
 
-const kernels = loadKernels<{
-  formatIntegers(...args: [...Buffers, width: number, signed: boolean]): void;
-  formatBooleans(...args: Buffers): void;
-  formatDecimals(...args: [...Buffers, scale: number, mark: number]): number;
-  formatFloats(...args: [...Buffers, width: number, mark: number, asJava: boolean, powers: BigUint64Array]): void;
-  formatDates(...args: Buffers): number;
-  formatTimestamps(...args: [...Buffers, decimals: number, asInstant: boolean]): number;
-}>('format');
+const kernels = loadKernels('print');
 
 export interface TextStyle {
   /** Writes floats, instants and bytes as Spark shows them: `1.0E7`, no `T` or `Z`, and `[0A FF]`. */
@@ -30,7 +24,7 @@ type Formatter = readonly [longest: number, run: (...buffers: Buffers) => unknow
  * A string column with the same nulls. Floats get the shortest digits that read back the same (`1.0`, `0.25`, `1e+21`,
  * `NaN`), instants are ISO 8601 in UTC, and bytes are base64.
  */
-export function formatColumn(column: Column, style: TextStyle = {}): Column {
+export function printColumn(column: Column, style: TextStyle = {}): Column {
   const { type, length, validity } = column;
   if (type.kind === 'string') return column;
   const formatter = formatterFor(type, style);

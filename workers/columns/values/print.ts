@@ -1,7 +1,7 @@
+import { printDecimal } from '../../core/decimal.js';
+import { formatDate, formatTime, printTimestamp } from '../../core/time.js';
 import { type Column, isValid } from '../column.js';
-import { formatDecimal } from '../../core/decimal.js';
 import { scalarReader } from './scalars.js';
-import { formatDate, formatTime, formatTimestamp } from '../../core/time.js';
 
 /** The shortest digits that read back as the same float32. */
 export function shortestFloat32(value: number): number {
@@ -14,7 +14,7 @@ export function shortestFloat32(value: number): number {
 }
 
 /** As Java prints a double: always with a point, and with an exponent outside 0.001 to 10,000,000. */
-export function formatFloat(value: number): string {
+export function printFloat(value: number): string {
   if (!Number.isFinite(value)) return String(value);
   if (value === 0) return Object.is(value, -0) ? '-0.0' : '0.0';
   const size = Math.abs(value);
@@ -37,15 +37,15 @@ function presentText(column: Column): (row: number) => string {
 
   switch (type.kind) {
     case 'float32':
-      return (row) => formatFloat(shortestFloat32(scalar(row) as number));
+      return (row) => printFloat(shortestFloat32(scalar(row) as number));
     case 'float64':
-      return (row) => formatFloat(scalar(row) as number);
+      return (row) => printFloat(scalar(row) as number);
     case 'decimal':
-      return (row) => formatDecimal(scalar(row) as bigint, type.scale);
+      return (row) => printDecimal(scalar(row) as bigint, type.scale);
     case 'date':
       return (row) => formatDate(scalar(row) as number);
     case 'timestamp':
-      return (row) => formatTimestamp(scalar(row) as bigint, type.unit);
+      return (row) => printTimestamp(scalar(row) as bigint, type.unit);
     case 'time':
       return (row) => formatTime(scalar(row) as bigint, type.unit);
     case 'duration':

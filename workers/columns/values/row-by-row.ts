@@ -1,9 +1,11 @@
+import type { Scalar } from '../../core/expression.js';
+import type { DataType } from '../../core/types.js';
 import { getBit } from '../bitmap.js';
 import type { Column } from '../column.js';
-import type { DataType } from '../../core/types.js';
 import { columnOfScalars } from './scalars.js';
-import type { Scalar } from '../../core/expression.js';
-import type { Refusal } from '../../functions/compute/numbers.js';
+
+/** Builds the error for a row that a kernel refused. */
+export type Refusal = (row: number) => Error;
 
 /** The slow way, for work that has no kernel. `compute` sees only valid rows, and gives undefined to refuse one. */
 export function mapRows(

@@ -1,9 +1,10 @@
+import { powerOfTen } from '../../core/decimal.js';
+import type { Scalar } from '../../core/expression.js';
+import { isInteger, isUnsigned } from '../../core/type-traits.js';
+import { type DataType, layoutOf, widthOf } from '../../core/types.js';
 import { clearBit, emptyBitmap, fullBitmap, getBit, setBit } from '../bitmap.js';
 import { type Column, makeColumn, nullColumn } from '../column.js';
-import { type DataType, isInteger, isUnsigned, layoutOf, widthOf } from '../../core/types.js';
-import type { Scalar } from '../../core/expression.js';
 import { allocate, allocateInt32, allocateZeros, asBuffer } from '../memory/scratch.js';
-import { powerOfTen } from '../../core/decimal.js';
 
 // Between flat columns and scalars, one value at a time: for literals, JS values and the conversions that have no kernel.
 

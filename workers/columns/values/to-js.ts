@@ -1,10 +1,10 @@
+import { printDecimal } from '../../core/decimal.js';
+import { RowcallError } from '../../core/errors.js';
+import { convertUnits, formatTime, MS_PER_DAY } from '../../core/time.js';
+import { childFields } from '../../core/types.js';
 import { getBit } from '../bitmap.js';
 import type { Column } from '../column.js';
-import { childFields } from '../../core/types.js';
-import { RowcallError } from '../../core/errors.js';
-import { formatDecimal } from '../../core/decimal.js';
 import { scalarReader } from './scalars.js';
-import { convertUnits, formatTime, MS_PER_DAY } from '../../core/time.js';
 
 /** How 64-bit integers reach JS. `number` refuses a value that would lose digits. */
 export type Int64Mode = 'bigint' | 'number' | 'string';
@@ -46,7 +46,7 @@ function presentReader(column: Column, name: string, int64: Int64Mode): ValueRea
       if (int64 === 'bigint') return scalar;
       return int64 === 'string' ? (row) => String(scalar(row)) : (row) => exactNumber(scalar(row) as bigint, name);
     case 'decimal':
-      return (row) => formatDecimal(scalar(row) as bigint, type.scale);
+      return (row) => printDecimal(scalar(row) as bigint, type.scale);
     case 'date':
       return (row) => dateAt((scalar(row) as number) * MS_PER_DAY, name);
     case 'timestamp':

@@ -1,16 +1,16 @@
 // Routines that read and write Arrow IPC files.
 import { type Batch, batchOf, columnsOf, lazyBatch } from '../../columns/batch.js';
 import type { Column } from '../../columns/column.js';
-import { concatBytes } from '../../columns/slice.js';
-import type { Schema } from '../../core/types.js';
 import type { Extent } from '../../columns/memory/extent.js';
 import { withScratchAsync } from '../../columns/memory/scratch.js';
-import { type StoredBatch, storeBatch } from '../../columns/stored.js';
 import type { Recipe } from '../../columns/protocol.js';
+import { concatBytes } from '../../columns/slice.js';
+import { type StoredBatch, storeBatch } from '../../columns/stored.js';
 import type { Task } from '../../columns/task.js';
-import { type BinaryFile, fileSource } from '../bytes/byte-source.js';
-import { type Codec, loadCompressor } from './codecs.js';
+import type { Schema } from '../../core/types.js';
+import type { ByteSource } from '../bytes/byte-source.js';
 import { blaming } from '../bytes/damage.js';
+import { type Codec, loadCompressor } from './codecs.js';
 import { type Block, type IpcIndex, indexIpc } from './ipc-index.js';
 import { type DictionaryCache, IpcReader, type Shape } from './ipc-read.js';
 import { type IndexPlace, IpcEncoder, partsOf } from './ipc-write.js';
@@ -18,7 +18,7 @@ import { readMessage } from './messages.js';
 import { readArray } from './read-array.js';
 
 export interface BlockScan {
-  readonly file: BinaryFile;
+  readonly file: ByteSource;
   /** Differs each time that a file is opened, since it may have changed in between. */
   readonly opening: string;
   readonly shapes: readonly Shape[];
@@ -36,8 +36,8 @@ export interface ArrowPart {
 
 let latest: { readonly opening: string; readonly cache: DictionaryCache } | undefined;
 
-export function index({ file }: { file: BinaryFile }): IpcIndex {
-  return blaming({ format: 'Arrow', file: file.name }, () => indexIpc(fileSource(file)));
+export function index({ file }: { file: ByteSource }): IpcIndex {
+  return blaming({ format: 'Arrow', file: file.name }, () => indexIpc(file));
 }
 
 export function read({ start, end, ...scan }: BlockScan & { start: number; end: number }): Batch {
@@ -63,7 +63,7 @@ export async function decodeOnce(
 
 function openBlock({ file, opening, shapes, block, columns }: BlockScan) {
   if (latest?.opening !== opening) latest = { opening, cache: new Map() };
-  const source = fileSource(file);
+  const source = file;
   const reader = new IpcReader(source, block.dictionaries, latest.cache);
   const suspect = { format: 'Arrow', file: file.name } as const;
   const arrays = blaming(suspect, () => reader.arrays(readMessage(source, block.at), shapes));

@@ -1,8 +1,8 @@
 import { bytesOf, type Column, isValid, makeColumn, nullColumn } from '../../columns/column.js';
-import { concatColumns } from '../../columns/slice.js';
-import { type DataType, layoutOf, widthOf } from '../../core/types.js';
 import { allocateInt32, asBuffer } from '../../columns/memory/scratch.js';
+import { concatColumns } from '../../columns/slice.js';
 import { declaredOf } from '../../core/declared-types.js';
+import { type DataType, layoutOf, widthOf } from '../../core/types.js';
 import { copyValue, takeRows } from './take.js';
 
 /** The longest order that a type carries, in bytes: types travel with every task. */

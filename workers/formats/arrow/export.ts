@@ -1,10 +1,10 @@
 import type { DataType as ArrowType, Data, Dictionary, RecordBatch, Table, Vector } from 'apache-arrow';
 import * as bundledArrow from 'apache-arrow';
 import type { Batch } from '../../columns/batch.js';
-import { childFields, type Field, type Schema } from '../../core/types.js';
 import { copyBytes } from '../../columns/memory/scratch.js';
-import type { ArrowLibrary } from './callers-library.js';
 import { declaredOf } from '../../core/declared-types.js';
+import { childFields, type Field, type Schema } from '../../core/types.js';
+import type { ArrowLibrary } from './callers-library.js';
 import { DictionaryBuilder } from './dictionary.js';
 import { type LaidOut, layOut, layOutIndices, layOutValues } from './lay-out.js';
 import { exportSchema } from './schema.js';

@@ -2,11 +2,11 @@
 import { DictionaryBatch, type RecordBatch } from 'apache-arrow/ipc/metadata/message';
 import { type Field as ArrowField, Schema as ArrowSchema } from 'apache-arrow/schema';
 import type { Dictionary } from 'apache-arrow/type';
-import { childFields, type DataType, type Field, type Schema } from '../../core/types.js';
+import { declare, declaredOf, mapFields } from '../../core/declared-types.js';
 import { RowcallError } from '../../core/errors.js';
+import { childFields, type DataType, type Field, type Schema } from '../../core/types.js';
 import { type ByteSource, hasText } from '../bytes/byte-source.js';
 import { expect, parsing } from '../bytes/damage.js';
-import { declare, declaredOf, mapFields } from '../../core/declared-types.js';
 import { orderOf } from './dictionary.js';
 import { batchOf, type DictionaryPlaces, IpcReader, plainLengthAt, type Shape } from './ipc-read.js';
 import { FILE_MAGIC, type IpcMessage, readFooter, readMessage } from './messages.js';

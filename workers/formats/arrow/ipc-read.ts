@@ -1,12 +1,13 @@
 // Reads rows from IPC messages, touching only the bytes of the columns and rows that are asked for.
+
 import { DictionaryBatch, RecordBatch } from 'apache-arrow/ipc/metadata/message';
 import { type Column, nullColumn } from '../../columns/column.js';
 import { concatColumns } from '../../columns/slice.js';
-import { type DataType, layoutOf } from '../../core/types.js';
-import type { ByteSource } from '../bytes/byte-source.js';
-import { CODECS, decompress } from './codecs.js';
-import { expect } from '../bytes/damage.js';
 import { declaredOf } from '../../core/declared-types.js';
+import { type DataType, layoutOf } from '../../core/types.js';
+import { type ByteSource, peekRange, readRange } from '../bytes/byte-source.js';
+import { expect } from '../bytes/damage.js';
+import { CODECS, decompress } from './codecs.js';
 import { onHeap } from './heap.js';
 import { type IpcMessage, readMessage } from './messages.js';
 import { type ArrowArray, type ArrowBuffer, bufferOf, readArray, requireWithin } from './read-array.js';
@@ -101,7 +102,7 @@ export class IpcReader {
     const at = message.bodyAt + offset;
     const stored: ArrowBuffer = (start, end) => {
       requireWithin(start, end, length);
-      return this.source.read(at + start, at + end);
+      return readRange(this.source, at + start, at + end);
     };
     const { compression } = batchOf(message);
     if (!compression || length === 0) return stored;
@@ -111,7 +112,7 @@ export class IpcReader {
       if (plainLength === NOT_COMPRESSED) return (start, end) => stored(PREFIX_BYTES + start, PREFIX_BYTES + end);
       expect(compression.type in CODECS, 'its compression is unknown');
       return bufferOf(
-        decompress(CODECS[compression.type], this.source.peek(at + PREFIX_BYTES, at + length), plainLength),
+        decompress(CODECS[compression.type], peekRange(this.source, at + PREFIX_BYTES, at + length), plainLength),
       );
     };
     let plain: ArrowBuffer | undefined;
@@ -129,5 +130,5 @@ export function batchOf({ header }: IpcMessage): RecordBatch {
 }
 
 export function plainLengthAt(source: ByteSource, at: number): number {
-  return Number(source.peek(at, at + PREFIX_BYTES).readBigInt64LE());
+  return Number(peekRange(source, at, at + PREFIX_BYTES).readBigInt64LE());
 }

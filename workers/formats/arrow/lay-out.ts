@@ -1,10 +1,10 @@
 // From our layout to the Arrow layout that a type declares.
 import { countSetBits, getBit } from '../../columns/bitmap.js';
 import { bytesOf, type Column, isValid, makeColumn, NO_BYTES } from '../../columns/column.js';
-import { childFields, type DataType, type Field, type IntegerKind, layoutOf, widthOf } from '../../core/types.js';
-import { RowcallError } from '../../core/errors.js';
 import { allocate, allocateInt32, allocateZeros, copyBytes } from '../../columns/memory/scratch.js';
 import { arrowWidth, declaredOf } from '../../core/declared-types.js';
+import { RowcallError } from '../../core/errors.js';
+import { childFields, type DataType, type Field, type IntegerKind, layoutOf, widthOf } from '../../core/types.js';
 import { copyValue, takeRows } from './take.js';
 import { makeViews } from './views.js';
 import { floatsToHalves, resizeIntegers } from './widths.js';

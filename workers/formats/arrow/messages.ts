@@ -1,5 +1,6 @@
 // The framing of Arrow IPC. A message is 0xFFFFFFFF, the length of its metadata, that metadata, and then its body.
 // A file is "ARROW1", two zeros, a stream of messages, a footer that lists them, its length, and "ARROW1" again.
+
 import { MessageHeader } from 'apache-arrow/enum';
 import { DictionaryBatch as FlatDictionary } from 'apache-arrow/fb/dictionary-batch';
 import { Footer as FlatFooter } from 'apache-arrow/fb/footer';
@@ -10,7 +11,7 @@ import { DictionaryBatch, Message, RecordBatch } from 'apache-arrow/ipc/metadata
 import { Schema } from 'apache-arrow/schema';
 import { ByteBuffer } from 'flatbuffers';
 import { RowcallError } from '../../core/errors.js';
-import { type ByteSource, hasText, lengthWithin } from '../bytes/byte-source.js';
+import { type ByteSource, hasText, lengthWithin, peekRange } from '../bytes/byte-source.js';
 import { Damage, expect, parsing } from '../bytes/damage.js';
 
 export const FILE_MAGIC = 'ARROW1';
@@ -37,12 +38,12 @@ class CheckedBuffer extends ByteBuffer {
 }
 
 export function readMessage(source: ByteSource, at: number): IpcMessage {
-  const intAt = (position: number): number => source.peek(position, position + 4).readInt32LE();
+  const intAt = (position: number): number => peekRange(source, position, position + 4).readInt32LE();
   // Before version 0.15, messages had no marker.
   const start = at + (intAt(at) === CONTINUATION ? 8 : 4);
   const bodyAt = start + intAt(start - 4);
   if (bodyAt === start) return { bodyAt, end: bodyAt };
-  const metadata = source.peek(start, bodyAt);
+  const metadata = peekRange(source, start, bodyAt);
   return parsing(() => {
     const message = FlatMessage.getRootAsMessage(new CheckedBuffer(metadata));
     const end = bodyAt + lengthWithin(source.size, bodyAt, bodyAt + Number(message.bodyLength()));
@@ -82,7 +83,7 @@ function decodeSchema(schema: FlatSchema): Schema {
 export function readFooter(source: ByteSource): { schema: Schema; positions: number[] } {
   const lengthAt = source.size - FILE_MAGIC.length - 4;
   expect(hasText(source, lengthAt + 4, FILE_MAGIC), 'it is cut short, or was never finished');
-  const bytes = source.peek(lengthAt - source.peek(lengthAt, lengthAt + 4).readInt32LE(), lengthAt);
+  const bytes = peekRange(source, lengthAt - peekRange(source, lengthAt, lengthAt + 4).readInt32LE(), lengthAt);
   return parsing(() => {
     const footer = FlatFooter.getRootAsFooter(new CheckedBuffer(bytes));
     const positions: number[] = [];

@@ -2,10 +2,10 @@
 import { isUtf8 } from 'node:buffer';
 import { getBit, sliceBitmap } from '../../columns/bitmap.js';
 import { type Column, isValid, makeColumn, nullColumn } from '../../columns/column.js';
-import { childFields, type DataType, type IntegerKind, layoutOf, widthOf } from '../../core/types.js';
 import { allocate, allocateInt32, asInt32, copyBytes } from '../../columns/memory/scratch.js';
-import { expect, requireBatchSize } from '../bytes/damage.js';
 import { arrowWidth, declaredOf } from '../../core/declared-types.js';
+import { childFields, type DataType, type IntegerKind, layoutOf, widthOf } from '../../core/types.js';
+import { expect, requireBatchSize } from '../bytes/damage.js';
 import { takeRows } from './take.js';
 import { readViews, VIEW_BYTES } from './views.js';
 import { halvesToFloats, resizeIntegers } from './widths.js';
@@ -103,7 +103,7 @@ function readOffsets(array: ArrowArray, type: DataType, start: number, end: numb
   const { form, size } = declaredOf(type);
   const rows = end - start;
   if (size !== undefined) {
-    requireWithin(0, end * size, layoutOf(type) === 'list' ? array.children[0].length : Number.POSITIVE_INFINITY);
+    requireWithin(0, end * size, layoutOf(type) === 'list' ? array.children[0].length : Infinity);
     requireBatchSize(rows * size);
     const offsets = allocateInt32(rows + 1);
     for (let i = 0; i <= rows; i++) offsets[i] = i * size;

@@ -1,7 +1,11 @@
 // Between our types and apache-arrow's. Theirs may come from another copy of the library, so nothing uses instanceof.
+
 import { DateUnit, IntervalUnit, Precision, Type } from 'apache-arrow/enum';
 import { Field as ArrowField, Schema as ArrowSchema } from 'apache-arrow/schema';
 import * as arrow from 'apache-arrow/type';
+import { arrowWidth, declare, declaredOf } from '../../core/declared-types.js';
+import { RowcallError } from '../../core/errors.js';
+import { isUnsigned } from '../../core/type-traits.js';
 import {
   BINARY,
   BOOLEAN,
@@ -10,16 +14,13 @@ import {
   type Field,
   FLOAT64,
   type IntegerKind,
-  isUnsigned,
   NULL,
   type Schema,
   STRING,
   type TimeUnit,
   widthOf,
 } from '../../core/types.js';
-import { RowcallError } from '../../core/errors.js';
 import type { ArrowLibrary } from './callers-library.js';
-import { arrowWidth, declare, declaredOf } from '../../core/declared-types.js';
 
 /** In the order of Arrow's `TimeUnit`. */
 const UNITS: readonly TimeUnit[] = ['s', 'ms', 'us', 'ns'];

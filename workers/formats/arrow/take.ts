@@ -1,7 +1,7 @@
 import { emptyBitmap, getBit, setBit } from '../../columns/bitmap.js';
 import { type Column, makeColumn } from '../../columns/column.js';
-import { layoutOf, widthOf } from '../../core/types.js';
 import { allocate, allocateInt32, allocateZeros, copyBytes } from '../../columns/memory/scratch.js';
+import { layoutOf, widthOf } from '../../core/types.js';
 import { requireBatchSize } from '../bytes/damage.js';
 
 /**

@@ -19,7 +19,7 @@ export function readViews(
   const rows = views.length / VIEW_BYTES;
   const offsets = allocateInt32(rows + 1);
   // The stretch of each buffer that these rows use, which is all that is read of it.
-  const [firsts, lasts] = [buffers.map(() => Number.POSITIVE_INFINITY), buffers.map(() => 0)];
+  const [firsts, lasts] = [buffers.map(() => Infinity), buffers.map(() => 0)];
   let total = 0;
   for (let row = 0; row < rows; row++) {
     offsets[row] = total;

@@ -1,18 +1,20 @@
-import { STRING } from '../../core/types.js';
 import type { Extent } from '../../columns/memory/extent.js';
 import type { Recipe } from '../../columns/protocol.js';
 import type { Task } from '../../columns/task.js';
-import { type Place, placeOf, type TextFile } from '../bytes/file-bytes.js';
 import { columnOfScalars, scalarReader } from '../../columns/values/scalars.js';
+import type { TextPosition } from '../../core/errors.js';
+import { STRING } from '../../core/types.js';
+import type { ByteSource } from '../bytes/byte-source.js';
+import { positionOf } from '../text/lines.js';
 import { quoteColumn } from './fields.js';
 import { type CsvStyle, encodeRecords } from './write.js';
 
+export { inspectRange } from './inspect.js';
 export { findLayout } from './layout.js';
 export { readBatch } from './read.js';
-export { surveyRange } from './inspect.js';
 
-export function locate({ file, offset }: { file: TextFile; offset: number }): Place {
-  return placeOf(file, offset);
+export function locate({ file, offset }: { file: ByteSource; offset: number }): TextPosition {
+  return positionOf(file, offset);
 }
 
 export async function encode(

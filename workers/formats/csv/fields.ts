@@ -1,48 +1,16 @@
 // Makes columns of the fields that a scan found, and records of columns.
 import { fullBitmap } from '../../columns/bitmap.js';
 import { allocateColumn, bytesOf, type Column } from '../../columns/column.js';
-import { type DataType, STRING } from '../../core/types.js';
 import { loadKernels } from '../../columns/memory/load-kernels.js';
 import { allocateInt32, inScratch, withScratch } from '../../columns/memory/scratch.js';
 import type { Cells } from '../../columns/values/cells.js';
+import { type DataType, STRING } from '../../core/types.js';
 import { type Grammar, quoteByte, type Records } from './scan.js';
 
 type Fields = [index: Int32Array, stride: number, count: number];
-type Values = [offsets: Int32Array, values: Uint8Array, validity: Uint8Array | null, count: number];
 type Out = [offsets: Int32Array, out: Uint8Array];
 
-const kernels = loadKernels<{
-  measureFields(...args: [...Fields, fields: number]): number;
-  isAnyQuoted(...args: [text: Uint8Array, ...Fields, quote: number]): number;
-  copyRaw(...args: [text: Uint8Array, ...Fields, fields: number, ...Out]): void;
-  copyText(
-    ...args: [
-      text: Uint8Array,
-      ...Fields,
-      quote: number,
-      escapes: boolean,
-      trims: boolean,
-      ...Out,
-      validity: Uint8Array,
-    ]
-  ): number;
-  markNulls(
-    ...args: [offsets: Int32Array, values: Uint8Array, count: number, word: Uint8Array, length: number, out: Uint8Array]
-  ): number;
-  needsQuotes(...args: [...Values, delimiter: number]): number;
-  quoteValues(...args: [...Values, delimiter: number, escapesFormulas: boolean, ...Out]): void;
-  joinFields(
-    ...args: [
-      columns: Int32Array,
-      width: number,
-      count: number,
-      delimiters: Uint8Array,
-      end: number,
-      length: number,
-      ...Out,
-    ]
-  ): void;
-}>('csv-fields');
+const kernels = loadKernels('csv-fields');
 
 type Found = Pick<Records, 'bytes' | 'index' | 'stride' | 'rows'>;
 

@@ -1,8 +1,8 @@
 // The first pass over a file: finds and checks the records of a byte range, and gathers evidence about their types.
 import { withScratch } from '../../columns/memory/scratch.js';
+import type { ByteSource } from '../bytes/byte-source.js';
 import { validUtf8Length } from '../text/encodings.js';
 import { type Evidence, examineColumn, isText, NO_EVIDENCE } from '../text/evidence.js';
-import type { TextFile } from '../bytes/file-bytes.js';
 import { cellsOf } from './fields.js';
 import { type Fault, type Grammar, nextLine, type Records, readWindow, scanRecords } from './scan.js';
 
@@ -18,7 +18,7 @@ const GUESS_RECORDS = 8;
 
 export interface Table {
   /** Its size leaves out the blank lines at its end. */
-  readonly file: TextFile;
+  readonly file: ByteSource;
   readonly grammar: Grammar;
   readonly nullValues: readonly string[];
 }
@@ -35,8 +35,8 @@ export interface RangeRequest {
   readonly examines: boolean;
 }
 
-export interface RangeSurvey {
-  /** Where the first record starts. After a guess, the survey holds only if the range before it ends here. */
+export interface RangeFindings {
+  /** Where the first record starts. After a guess, the inspection holds only if the range before it ends here. */
   readonly first: number;
   /** Where the record after the last starts. */
   next: number;
@@ -49,21 +49,22 @@ export interface RangeSurvey {
 }
 
 /** Undefined if no start could be guessed. */
-export function surveyRange(request: RangeRequest): RangeSurvey | undefined {
+export function inspectRange(request: RangeRequest): RangeFindings | undefined {
   const { table, end, examines } = request;
   const first = request.isExact ? request.start : withScratch(() => guessFirstRecord(request));
   if (first === undefined) return undefined;
   const evidence = examines ? new Array<Evidence>(table.grammar.width).fill(NO_EVIDENCE) : [];
-  const survey: RangeSurvey = { first, next: first, batches: [], blankLines: 0, widest: 0, evidence };
+  const findings: RangeFindings = { first, next: first, batches: [], blankLines: 0, widest: 0, evidence };
   const usual = Math.max(WINDOW_BYTES, evidence.length * WINDOW_BYTES_PER_FIELD);
   // After a wrong guess, the rest of the file can look like one quoted field.
   const longest = request.isExact ? request.maxRecordBytes : Math.min(request.maxRecordBytes, usual);
 
-  while (survey.next < end && survey.fault === undefined) {
-    let bytes = Math.min(usual, end - survey.next + OVERHANG_BYTES);
-    while (!withScratch(() => advance(survey, request, bytes, bytes >= longest))) bytes = Math.min(longest, 4 * bytes);
+  while (findings.next < end && findings.fault === undefined) {
+    let bytes = Math.min(usual, end - findings.next + OVERHANG_BYTES);
+    while (!withScratch(() => advance(findings, request, bytes, bytes >= longest)))
+      bytes = Math.min(longest, 4 * bytes);
   }
-  return request.isExact || survey.fault === undefined ? survey : undefined;
+  return request.isExact || findings.fault === undefined ? findings : undefined;
 }
 
 /** The first line from which a few records in a row are well formed. Only the range before can tell if that is right. */
@@ -79,10 +80,10 @@ function guessFirstRecord({ table: { file, grammar }, start, end }: RangeRequest
 }
 
 /** Takes in the records of one window. False if the window was too small for any, unless it `isLargest`. */
-function advance(survey: RangeSurvey, request: RangeRequest, windowBytes: number, isLargest: boolean): boolean {
+function advance(findings: RangeFindings, request: RangeRequest, windowBytes: number, isLargest: boolean): boolean {
   const { table, batchRows } = request;
-  const start = survey.next;
-  const last = survey.batches.at(-1);
+  const start = findings.next;
+  const last = findings.batches.at(-1);
   const open = last && last.rows < batchRows ? last : undefined;
   const bytes = readWindow(table.file, start, windowBytes);
   const limits = { maxRows: batchRows - (open?.rows ?? 0), stopAt: request.end - start, splits: request.examines };
@@ -99,14 +100,14 @@ function advance(survey: RangeSurvey, request: RangeRequest, windowBytes: number
     fault = { kind: isLast ? 'unclosed quote' : 'long record', offset: records.openQuote ?? 0 };
   }
 
-  survey.next = Math.min(start + records.next, table.file.size);
-  survey.blankLines += records.blankLines;
-  survey.widest = Math.max(survey.widest, records.widest);
-  survey.fault = fault && { ...fault, offset: start + fault.offset };
+  findings.next = Math.min(start + records.next, table.file.size);
+  findings.blankLines += records.blankLines;
+  findings.widest = Math.max(findings.widest, records.widest);
+  findings.fault = fault && { ...fault, offset: start + fault.offset };
   if (records.rows === 0) return true;
-  if (open) Object.assign(open, { end: survey.next, rows: open.rows + records.rows });
-  else survey.batches.push({ start, end: survey.next, rows: records.rows });
-  examine(records, table, survey.evidence);
+  if (open) Object.assign(open, { end: findings.next, rows: open.rows + records.rows });
+  else findings.batches.push({ start, end: findings.next, rows: records.rows });
+  examine(records, table, findings.evidence);
   return true;
 }
 

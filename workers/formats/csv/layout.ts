@@ -1,7 +1,9 @@
 // Works out how a file is laid out from its first and last bytes. What it reads does not depend on the memory budget.
 import { withScratch } from '../../columns/memory/scratch.js';
+import { excerpt } from '../../core/errors.js';
+import { type ByteSource, readBytes } from '../bytes/byte-source.js';
 import { validUtf8Length } from '../text/encodings.js';
-import { CARRIAGE_RETURN, excerpt, placeOf, readBytes, type TextFile } from '../bytes/file-bytes.js';
+import { CARRIAGE_RETURN, positionOf } from '../text/lines.js';
 import { roleOf, titleRows } from './guess-header.js';
 import { guessMarks, type MarkOptions } from './guess-marks.js';
 import { type Row, recordsOf, type Sample } from './sample.js';
@@ -20,7 +22,7 @@ export interface LayoutOptions extends MarkOptions {
 }
 
 export interface LayoutRequest {
-  readonly file: TextFile & { readonly start: number };
+  readonly file: ByteSource & { readonly start: number };
   readonly options: LayoutOptions;
   /** The delimiter that the file's name suggests. */
   readonly expected: string;
@@ -108,12 +110,12 @@ function skipPreamble(
 }
 
 /** The rows from the table's first on. */
-function findTable({ rows, marks }: Sample, file: TextFile, options: LayoutOptions, notes: string[]): readonly Row[] {
+function findTable({ rows, marks }: Sample, file: ByteSource, options: LayoutOptions, notes: string[]): readonly Row[] {
   const firstRecord = rows.findIndex((row) => row.width > 0);
   if (firstRecord < 0) return [];
   const skipped = options.skipLines === undefined ? titleRows(rows, options) : firstRecord;
   if (skipped > firstRecord) {
-    const lines = placeOf(file, rows[skipped].start).line - 1;
+    const lines = positionOf(file, rows[skipped].start).line - 1;
     const title = excerpt(rows[firstRecord].written.join(marks.delimiter));
     notes.push(
       `skipped ${lines === 1 ? '1 line' : `${lines} lines`} above the table, starting with ${title}. ` +
@@ -128,7 +130,7 @@ function countLines(text: string): number {
 }
 
 /** Leaves out the blank lines at the end, and the Ctrl-Z that DOS programs put there. */
-function findEnd(file: TextFile, start: number): { end: number; blankLines: number } {
+function findEnd(file: ByteSource, start: number): { end: number; blankLines: number } {
   const from = Math.max(start - 1, file.size - TAIL_BYTES, 0);
   const tail = readBytes(file, from, TAIL_BYTES).toString('latin1');
   // biome-ignore lint/suspicious/noControlCharactersInRegex: Ctrl-Z
@@ -137,7 +139,7 @@ function findEnd(file: TextFile, start: number): { end: number; blankLines: numb
 }
 
 /** Spreadsheets save such records for rows that were once in use. */
-function endsWithEmptyRecord(file: TextFile, start: number, end: number, empty: string): boolean {
+function endsWithEmptyRecord(file: ByteSource, start: number, end: number, empty: string): boolean {
   const from = Math.max(start, end - empty.length - '\n\r\n'.length);
   const lines = readBytes(file, from, end - from)
     .toString('latin1')
@@ -145,14 +147,14 @@ function endsWithEmptyRecord(file: TextFile, start: number, end: number, empty: 
   return lines.length > 1 && lines.slice(1).findLast(Boolean) === empty;
 }
 
-function lineEndOf(head: Buffer, first: Row | undefined, file: TextFile): string {
+function lineEndOf(head: Buffer, first: Row | undefined, file: ByteSource): string {
   if (first === undefined) return '\n';
   const next = Math.min(first.next, file.size);
   if (head[next - 1] === CARRIAGE_RETURN) return '\r';
   return head[next - 2] === CARRIAGE_RETURN ? '\r\n' : '\n';
 }
 
-/** The survey checks the records. This checks what comes before them. */
+/** The inspection checks the records. This checks what comes before them. */
 function faultAbove(above: Buffer, sample: Sample, first: Row | undefined, isCut: boolean): Fault | undefined {
   if (first === undefined) return sample.fault ?? (isCut ? { kind: 'long record', offset: 0 } : undefined);
   const valid = validUtf8Length(above);

@@ -1,16 +1,18 @@
-// The second pass over a file: makes a batch of records that the survey has found and checked.
+// The second pass over a file: makes a batch of records that the inspection has found and checked.
 import { type Batch, lazyBatch } from '../../columns/batch.js';
 import type { RowSet } from '../../columns/bitmap.js';
 import type { Column } from '../../columns/column.js';
 import { onlyRows } from '../../columns/gather.js';
-import { layoutOf, typeName } from '../../core/types.js';
-import { RowcallError } from '../../core/errors.js';
 import { cellText } from '../../columns/values/cells.js';
-import { excerpt, fileChanged, placeOf } from '../bytes/file-bytes.js';
 import { parseColumn, type Reading } from '../../columns/values/parse-column.js';
+import { excerpt, RowcallError } from '../../core/errors.js';
+import { typeName } from '../../core/type-traits.js';
+import { layoutOf } from '../../core/types.js';
+import { fileChanged } from '../bytes/byte-source.js';
+import { positionOf } from '../text/lines.js';
 import { cellsOf, rawColumn, textColumn } from './fields.js';
-import { type Records, readWindow, scanRecords } from './scan.js';
 import type { Table } from './inspect.js';
+import { type Records, readWindow, scanRecords } from './scan.js';
 
 /** A field's values, or some fields as they are written. */
 export type FileColumn = ValueColumn | { readonly raw: readonly number[] };
@@ -51,7 +53,7 @@ function valueColumn(records: Records, column: ValueColumn, { table, start }: Ba
   if (layoutOf(type) === 'bytes') return { ...textColumn(...source), type };
   const text = needed === null ? cellsOf(...source) : onlyRows(textColumn(...source), needed);
   return parseColumn(text, column, (row) => {
-    const place = placeOf(table.file, start + records.index[row * records.stride + field]);
+    const place = positionOf(table.file, start + records.index[row * records.stride + field]);
     const value = excerpt(cellText(text, row));
     const message =
       `${table.file.name}, line ${place.line}: ${value} in column "${name}" is not a valid ${typeName(type)}. ` +

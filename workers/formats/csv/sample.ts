@@ -1,6 +1,6 @@
 import { withScratch } from '../../columns/memory/scratch.js';
-import { CARRIAGE_RETURN, LINE_FEED } from '../bytes/file-bytes.js';
 import { scalarReader } from '../../columns/values/scalars.js';
+import { CARRIAGE_RETURN, LINE_FEED } from '../text/lines.js';
 import { textColumn } from './fields.js';
 import { type Fault, type Grammar, scanRecords } from './scan.js';
 

@@ -1,25 +1,10 @@
 import { bitmapBytes } from '../../columns/bitmap.js';
 import { loadKernels } from '../../columns/memory/load-kernels.js';
 import { allocate, allocateInt32, asBuffer, withScratch } from '../../columns/memory/scratch.js';
-import { CARRIAGE_RETURN, LINE_FEED, readInto, type TextFile } from '../bytes/file-bytes.js';
+import { type ByteSource, readInto } from '../bytes/byte-source.js';
+import { CARRIAGE_RETURN, LINE_FEED } from '../text/lines.js';
 
-const kernels = loadKernels<{
-  scanRecords(
-    bytes: Uint8Array,
-    length: number,
-    delimiter: number,
-    quote: number,
-    rules: number,
-    stopAt: number,
-    maxRows: number,
-    width: number,
-    splits: boolean,
-    delimiters: Uint8Array,
-    ends: Uint8Array,
-    index: Int32Array,
-    report: Int32Array,
-  ): void;
-}>('csv-scan');
+const kernels = loadKernels('csv-scan');
 
 // As in kernels/csv-scan.ts and kernels/lib/csv-marks.ts.
 const RULE_BITS = { trim: 1, escapes: 2, ragged: 4, keepsBlanks: 8 } as const;
@@ -107,7 +92,7 @@ export function scanRecords(bytes: Uint8Array, grammar: Grammar, limits: ScanLim
  * Up to `most` bytes from `start` on, ready to scan: the file's last record gets a line end, and a CR that may be half
  * of a CRLF is left for the next window.
  */
-export function readWindow(file: TextFile, start: number, most: number): Buffer {
+export function readWindow(file: ByteSource, start: number, most: number): Buffer {
   const length = Math.min(most, file.size - start);
   const room = asBuffer(allocate(length + 1));
   readInto(file, start, room.subarray(0, length));

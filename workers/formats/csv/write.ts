@@ -1,8 +1,8 @@
 import { type Batch, columnsOf } from '../../columns/batch.js';
 import { type Column, NO_BYTES } from '../../columns/column.js';
-import { isInteger, isNumeric } from '../../core/types.js';
+import { printColumn } from '../../columns/values/print-column.js';
+import { isInteger, isNumeric } from '../../core/type-traits.js';
 import { jsonOf } from '../json/encode.js';
-import { formatColumn } from '../../columns/values/print-column.js';
 import { joinFields, quoteColumn } from './fields.js';
 
 export interface CsvStyle {
@@ -22,7 +22,7 @@ export function encodeRecords(batch: Batch, style: CsvStyle): Uint8Array {
 function asFields(column: Column, { delimiter, decimalComma, escapeFormulas }: CsvStyle): Column {
   const { type } = column;
   if (type.kind === 'csv') return column;
-  const text = column.children.length > 0 ? jsonOf(column) : formatColumn(column, { decimalComma });
+  const text = column.children.length > 0 ? jsonOf(column) : printColumn(column, { decimalComma });
   if (isInteger(type) && delimiter !== '-') return text;
   return quoteColumn(text, delimiter, escapeFormulas && !isNumeric(type));
 }

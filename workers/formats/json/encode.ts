@@ -1,22 +1,17 @@
 // Columns as JSON text. Each function gives a string column with the same nulls.
 import { allocateColumn, bytesOf, type Column } from '../../columns/column.js';
-import { namesOf } from '../../core/names.js';
-import { isFloat, isNumeric, STRING } from '../../core/types.js';
 import { loadKernels } from '../../columns/memory/load-kernels.js';
 import { allocateInt32, asBuffer, inScratch } from '../../columns/memory/scratch.js';
-import { formatColumn } from '../../columns/values/print-column.js';
+import { printColumn } from '../../columns/values/print-column.js';
 import { columnOfScalars } from '../../columns/values/scalars.js';
+import { namesOf } from '../../core/names.js';
+import { isFloat, isNumeric } from '../../core/type-traits.js';
+import { STRING } from '../../core/types.js';
 
 type Output = [offsets: Int32Array, out: Uint8Array];
 type Table = [keys: Int32Array, sources: Int32Array, width: number, count: number];
 
-const kernels = loadKernels<{
-  quotedBytes(source: Int32Array, count: number): number;
-  quote(source: Int32Array, count: number, onlyWords: boolean, ...output: Output): void;
-  memberBytes(...table: Table): number;
-  joinObjects(...args: [...Table, tail: number, tailLength: number, ...Output]): void;
-  joinLists(bounds: Int32Array, keys: Int32Array | null, items: Int32Array, count: number, ...output: Output): void;
-}>('json-write');
+const kernels = loadKernels('json-write');
 
 type Rows = Pick<Column, 'length' | 'validity'>;
 
@@ -39,11 +34,11 @@ export function jsonOf(column: Column): Column {
   if (type.kind === 'list') return listsOf(column, jsonOf(children[0]));
   if (type.kind === 'map') {
     const [keys, values] = children[0].children;
-    return listsOf(column, jsonOf(values), quoted(formatColumn(keys)));
+    return listsOf(column, jsonOf(values), quoted(printColumn(keys)));
   }
   // A raw column, which is JSON already.
   if (type.kind === 'csv') return column;
-  const text = formatColumn(column);
+  const text = printColumn(column);
   // JSON has no number for NaN and the infinities, so they become strings, as in Spark.
   if (isFloat(type) && ['N', 'I'].some((letter) => asBuffer(text.values).includes(letter))) return quoted(text, true);
   return isNumeric(type) || type.kind === 'boolean' ? text : quoted(text);

@@ -1,16 +1,5 @@
 import { INT64_MAX, INT64_MIN } from '../../core/types.js';
-import {
-  END,
-  FLOAT_TOKEN,
-  INTEGER_TOKEN,
-  KIND,
-  LIST_TOKEN,
-  NEXT,
-  OBJECT_TOKEN,
-  START,
-  TOKEN_INTS,
-  TWIN,
-} from '../../kernels/lib/json-tape.js';
+import * as TAPE from '../../kernels/lib/json-tape.js';
 import { mergeRows, newShape, type Shape } from './shape.js';
 import type { Tape } from './tape.js';
 
@@ -27,7 +16,7 @@ export function shapeOf(tape: Tape, base: number, needsTypes: boolean): Shape {
 
   function fieldFor(object: Shape, key: number): Shape {
     const name = tape.nameOf(key);
-    const field = object.fields?.get(name) ?? newShape(base + tokens[key + START]);
+    const field = object.fields?.get(name) ?? newShape(base + tokens[key + TAPE.START]);
     object.fields = (object.fields ?? new Map()).set(name, field);
     return field;
   }
@@ -38,24 +27,28 @@ export function shapeOf(tape: Tape, base: number, needsTypes: boolean): Shape {
       known = new Map();
       fieldsByTwin.set(object, known);
     }
-    for (let key = token + TOKEN_INTS; key < tokens[token + NEXT]; key = tokens[key + TOKEN_INTS + NEXT]) {
-      let field = known.get(tokens[key + TWIN]);
+    for (
+      let key = token + TAPE.TOKEN_INTS;
+      key < tokens[token + TAPE.NEXT];
+      key = tokens[key + TAPE.TOKEN_INTS + TAPE.NEXT]
+    ) {
+      let field = known.get(tokens[key + TAPE.TWIN]);
       if (field === undefined) {
         field = fieldFor(object, key);
-        known.set(tokens[key + TWIN], field);
+        known.set(tokens[key + TAPE.TWIN], field);
       }
-      if (needsTypes) addValue(field, key + TOKEN_INTS);
+      if (needsTypes) addValue(field, key + TAPE.TOKEN_INTS);
     }
   }
 
   function addValue(shape: Shape, token: number): void {
-    const kind = tokens[token + KIND];
+    const kind = tokens[token + TAPE.KIND];
     shape.kinds |= kind;
-    if (kind === INTEGER_TOKEN || kind === FLOAT_TOKEN) addNumber(shape, tape, token);
-    else if (kind === OBJECT_TOKEN) addMembers(shape, token);
-    else if (kind === LIST_TOKEN) {
+    if (kind === TAPE.INTEGER_TOKEN || kind === TAPE.FLOAT_TOKEN) addNumber(shape, tape, token);
+    else if (kind === TAPE.OBJECT_TOKEN) addMembers(shape, token);
+    else if (kind === TAPE.LIST_TOKEN) {
       shape.item ??= newShape();
-      for (let item = token + TOKEN_INTS; item < tokens[token + NEXT]; item = tokens[item + NEXT])
+      for (let item = token + TAPE.TOKEN_INTS; item < tokens[token + TAPE.NEXT]; item = tokens[item + TAPE.NEXT])
         addValue(shape.item, item);
     }
   }
@@ -67,12 +60,12 @@ export function shapeOf(tape: Tape, base: number, needsTypes: boolean): Shape {
 }
 
 function addNumber(shape: Shape, { text, tokens }: Tape, token: number): void {
-  const start = tokens[token + START];
-  const end = tokens[token + END];
+  const start = tokens[token + TAPE.START];
+  const end = tokens[token + TAPE.END];
   const first = text[start] === MINUS ? start + 1 : start;
   let point = end;
   let isPlain = true;
-  for (let at = tokens[token + KIND] === FLOAT_TOKEN ? first : end; at < end; at++) {
+  for (let at = tokens[token + TAPE.KIND] === TAPE.FLOAT_TOKEN ? first : end; at < end; at++) {
     if (text[at] === POINT) point = at;
     else if (text[at] < ZERO || text[at] > NINE) isPlain = false;
   }
@@ -89,10 +82,7 @@ function addLongNumber(shape: Shape, number: string, isPlain: boolean): void {
   if (!isPlain) {
     const [, whole, fraction = '', exponent] = /(\d+)(?:\.(\d+))?e(.*)/i.exec(number) ?? [];
     // No decimal holds NaN or an infinity, but a float does.
-    shape.whole = Math.max(
-      shape.whole,
-      whole === undefined ? Number.POSITIVE_INFINITY : whole.length + Number(exponent),
-    );
+    shape.whole = Math.max(shape.whole, whole === undefined ? Infinity : whole.length + Number(exponent));
     if (whole === undefined) return;
     shape.scale = Math.max(shape.scale, fraction.length - Number(exponent));
   } else if (!number.includes('.')) shape.exceedsInt64 ||= !isInt64(number);

@@ -1,34 +1,34 @@
 import { type Batch, columnsOf, lazyBatch } from '../../columns/batch.js';
 import { getBit } from '../../columns/bitmap.js';
-import { namesOf } from '../../core/names.js';
-import type { Schema } from '../../core/types.js';
-import { MISSING } from '../../kernels/lib/json-tape.js';
 import type { Extent } from '../../columns/memory/extent.js';
 import type { Recipe } from '../../columns/protocol.js';
-import { isRowError } from '../../core/row-error.js';
 import type { Task } from '../../columns/task.js';
+import { namesOf } from '../../core/names.js';
+import { isRowError } from '../../core/row-error.js';
+import type { Schema } from '../../core/types.js';
+import { MISSING } from '../../kernels/lib/json-tape.js';
+import { type ByteSource, fileChanged } from '../bytes/byte-source.js';
 import { validUtf8Length } from '../text/encodings.js';
-import { fileChanged, type TextFile } from '../bytes/file-bytes.js';
 import { decodeColumn, membersOf } from './decode.js';
 import { objectsOf } from './encode.js';
+import { shapeOf } from './inspect.js';
 import { type Outline, outlineOf } from './outline.js';
 import type { Shape } from './shape.js';
-import { shapeOf } from './inspect.js';
 import { type Chunk, Tape } from './tape.js';
 
-export function outline({ file, start, length }: { file: TextFile; start: number; length: number }): Outline {
+export function outline({ file, start, length }: { file: ByteSource; start: number; length: number }): Outline {
   return outlineOf(file, start, length);
 }
 
-export type Survey =
+export type Findings =
   /** `end` is where the last of the rows that were wanted ends. */
   { readonly rows: number; readonly end: number; readonly shape: Shape } | { readonly notUtf8At: number };
 
 /** Checks a chunk, and finds its keys and their types. `base` is the size of the files before this one. */
-export function survey(
+export function inspect(
   args: { chunk: Chunk; mostRows: number; base: number; needsTypes: boolean },
   task: Task,
-): Survey {
+): Findings {
   const { start } = args.chunk;
   const tape = Tape.of(args.chunk, args.mostRows);
   const valid = validUtf8Length(tape.text.subarray(0, tape.stop));

@@ -1,10 +1,8 @@
 import { loadKernels } from '../../columns/memory/load-kernels.js';
 import { allocateZeros, asInt32, withScratch } from '../../columns/memory/scratch.js';
-import { readBytes, type TextFile } from '../bytes/file-bytes.js';
+import { type ByteSource, readBytes } from '../bytes/byte-source.js';
 
-const kernels = loadKernels<{
-  outline(bytes: Uint8Array, length: number, startsEscaped: boolean, outlines: Int32Array): number;
-}>('json-read');
+const kernels = loadKernels('json-read');
 
 const BACKSLASH = 0x5c;
 const BLANKS = [0x20, 0x09, 0x0a, 0x0d];
@@ -26,7 +24,7 @@ export interface Outline {
   readonly firstByte?: number;
 }
 
-export function outlineOf(file: TextFile, start: number, length: number): Outline {
+export function outlineOf(file: ByteSource, start: number, length: number): Outline {
   const bytes = readBytes(file, start, length);
   const found = asInt32(allocateZeros(24));
   const hasOddQuotes = kernels.outline(bytes, bytes.length, isEscaped(file, start), found) !== 0;
@@ -40,7 +38,7 @@ export function outlineOf(file: TextFile, start: number, length: number): Outlin
 }
 
 /** Valid JSON has backslashes only in strings, so an odd run of them always escapes the byte that follows. */
-function isEscaped(file: TextFile, at: number): boolean {
+function isEscaped(file: ByteSource, at: number): boolean {
   for (let end = at; end > 0; end -= LOOK_BACK_BYTES) {
     const start = Math.max(0, end - LOOK_BACK_BYTES);
     const other = withScratch(() => readBytes(file, start, end - start).findLastIndex((byte) => byte !== BACKSLASH));

@@ -10,14 +10,7 @@ import {
   type Schema,
   STRING,
 } from '../../core/types.js';
-import {
-  BOOLEAN_TOKEN,
-  FLOAT_TOKEN,
-  INTEGER_TOKEN,
-  LIST_TOKEN,
-  NULL_TOKEN,
-  OBJECT_TOKEN,
-} from '../../kernels/lib/json-tape.js';
+import * as TAPE from '../../kernels/lib/json-tape.js';
 
 export interface Shape {
   /** Where its key first appears, counting through all the files. */
@@ -85,19 +78,19 @@ function fieldOf(name: string, shape: Shape = newShape()): Field {
 
 /** Values that no one type holds exactly are text: strings as themselves, and the rest as JSON. */
 function typeOf(shape: Shape): DataType {
-  switch (shape.kinds & ~NULL_TOKEN) {
+  switch (shape.kinds & ~TAPE.NULL_TOKEN) {
     case 0:
       return NULL;
-    case BOOLEAN_TOKEN:
+    case TAPE.BOOLEAN_TOKEN:
       return BOOLEAN;
-    case INTEGER_TOKEN:
+    case TAPE.INTEGER_TOKEN:
       return shape.exceedsInt64 ? decimalOrText(shape) : INT64;
-    case FLOAT_TOKEN:
-    case FLOAT_TOKEN | INTEGER_TOKEN:
+    case TAPE.FLOAT_TOKEN:
+    case TAPE.FLOAT_TOKEN | TAPE.INTEGER_TOKEN:
       return shape.exceedsFloat64 ? decimalOrText(shape) : FLOAT64;
-    case LIST_TOKEN:
+    case TAPE.LIST_TOKEN:
       return { kind: 'list', item: fieldOf('item', shape.item) };
-    case OBJECT_TOKEN:
+    case TAPE.OBJECT_TOKEN:
       if (shape.entry) return mapOf(fieldOf('value', shape.entry));
       return shape.fields?.size ? { kind: 'struct', fields: fieldsOf(shape) } : STRING;
     default:

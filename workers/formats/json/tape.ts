@@ -1,17 +1,13 @@
-import { type ErrorCode, RowcallError } from '../../core/errors.js';
-import * as layout from '../../kernels/lib/json-tape.js';
 import { loadKernels } from '../../columns/memory/load-kernels.js';
 import { allocateInt32, allocateZeros, asInt32, withScratch } from '../../columns/memory/scratch.js';
-import { excerpt, placeOf, readBytes, type TextFile } from '../bytes/file-bytes.js';
+import { type ErrorCode, excerpt, RowcallError } from '../../core/errors.js';
+import * as layout from '../../kernels/lib/json-tape.js';
+import { type ByteSource, readBytes } from '../bytes/byte-source.js';
+import { positionOf } from '../text/lines.js';
 
 const { END, KIND, NEXT, START, TOKEN_INTS } = layout;
 
-const kernels = loadKernels<{
-  mostTokens(bytes: Uint8Array, length: number): number;
-  tokenize(
-    ...args: [bytes: Uint8Array, length: number, isFirst: boolean, isLast: boolean, mostRows: number, ...Int32Array[]]
-  ): number;
-}>('json-tokens');
+const kernels = loadKernels('json-tokens');
 
 const MB = 1024 * 1024;
 export const MAX_STRETCH_BYTES = MB;
@@ -23,7 +19,7 @@ const LOOK_BACK_BYTES = 256;
 
 /** Whole rows of a file. It starts at the start of the text or right after a row, and ends likewise. */
 export interface Chunk {
-  readonly file: TextFile;
+  readonly file: ByteSource;
   readonly start: number;
   readonly end: number;
   readonly isFirst: boolean;
@@ -148,7 +144,7 @@ export class Tape {
 
   private error(at: number, code: ErrorCode, problem: string, column?: string): RowcallError {
     const { file, start } = this.chunk;
-    const place = placeOf(file, start + at);
+    const place = positionOf(file, start + at);
     const message = `${file.name}, line ${place.line}, character ${place.position}: ${problem}`;
     return new RowcallError(code, message, { file: file.name, ...place, ...(column === undefined ? {} : { column }) });
   }

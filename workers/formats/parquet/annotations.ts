@@ -1,11 +1,18 @@
 // The leaves that the library would misread, and the annotations that it would drop.
 import { declare, declaredOf } from '../../core/declared-types.js';
 import type { DataType } from '../../core/types.js';
+import { LOGICAL } from './fields.js';
 import { type Annotation, mapLeaves, PHYSICAL, type SchemaNode } from './metadata.js';
 
 const CONVERTED = { string: 0, enum: 4, json: 19, bson: 20, interval: 21 } as const;
-/** The fields of the `LogicalType` union for ENUM, JSON, BSON, UUID, GEOMETRY and GEOGRAPHY. */
-const CARRIED_FIELDS = ['field_4', 'field_12', 'field_13', 'field_14', 'field_17', 'field_18'] as const;
+const CARRIED_FIELDS = [
+  LOGICAL.enum,
+  LOGICAL.json,
+  LOGICAL.bson,
+  LOGICAL.uuid,
+  LOGICAL.geometry,
+  LOGICAL.geography,
+] as const;
 
 /** An INT96 and an INTERVAL are both this long. */
 export const RAW_BYTES = 12;
@@ -27,8 +34,8 @@ function carriedAnnotation({ converted, logical }: SchemaNode): Annotation | und
 const EXTENSION_NAME = 'ARROW:extension:name';
 /** The annotations that Arrow has an extension type for, and the kind of value that each is for. */
 const EXTENSIONS = [
-  { name: 'arrow.json', kind: 'string', size: undefined, field: 'field_12', converted: CONVERTED.json },
-  { name: 'arrow.uuid', kind: 'binary', size: 16, field: 'field_14', converted: undefined },
+  { name: 'arrow.json', kind: 'string', size: undefined, field: LOGICAL.json, converted: CONVERTED.json },
+  { name: 'arrow.uuid', kind: 'binary', size: 16, field: LOGICAL.uuid, converted: undefined },
 ] as const;
 
 /** `type` with the leaf's annotation, in the terms of both formats. */
@@ -58,7 +65,10 @@ export function asReadable(column: SchemaNode): SchemaNode {
     if (carriedAnnotation(leaf) === undefined) return leaf;
     const { converted, logical } = leaf;
     const isText =
-      converted === CONVERTED.enum || converted === CONVERTED.json || logical?.field_4 || logical?.field_12;
+      converted === CONVERTED.enum ||
+      converted === CONVERTED.json ||
+      logical?.[LOGICAL.enum] ||
+      logical?.[LOGICAL.json];
     return isText ? { ...bare, converted: CONVERTED.string } : bare;
   });
 }

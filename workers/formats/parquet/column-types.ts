@@ -1,20 +1,13 @@
 // The type of a Parquet column, and the form in which Parquet stores each of our types.
-import { memorySource } from '../bytes/byte-source.js';
-import { expect } from '../bytes/damage.js';
+
 import { declare, declaredOf, mapFields } from '../../core/declared-types.js';
+import { sameType } from '../../core/type-traits.js';
+import { BINARY, childFields, type DataType, type Field, INT64, layoutOf, type Schema } from '../../core/types.js';
 import { indexIpc } from '../arrow/ipc-index.js';
 import { IpcEncoder } from '../arrow/ipc-write.js';
 import { INTERVALS } from '../arrow/schema.js';
-import {
-  BINARY,
-  childFields,
-  type DataType,
-  type Field,
-  INT64,
-  layoutOf,
-  type Schema,
-  sameType,
-} from '../../core/types.js';
+import { memorySource } from '../bytes/byte-source.js';
+import { expect } from '../bytes/damage.js';
 import { annotate, isInterval, RAW_BYTES } from './annotations.js';
 import { plainField } from './decode.js';
 import { ARROW_SCHEMA_KEY, type Footer, leavesOf, PHYSICAL, type SchemaNode } from './metadata.js';

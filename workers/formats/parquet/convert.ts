@@ -1,17 +1,17 @@
 // Between the values of a type and the form in which Parquet stores them.
-import { resizeIntegers } from '../arrow/widths.js';
+
 import { type Column, isValid, makeColumn } from '../../columns/column.js';
-import { childFields, type DataType, typeName, widthOf } from '../../core/types.js';
-import { RowcallError } from '../../core/errors.js';
-import { castColumn } from '../../functions/compute/cast.js';
 import { loadKernels } from '../../columns/memory/load-kernels.js';
 import { allocate, allocateInt32, allocateZeros, asBuffer } from '../../columns/memory/scratch.js';
+import { RowcallError } from '../../core/errors.js';
+import { typeName } from '../../core/type-traits.js';
+import { childFields, type DataType, widthOf } from '../../core/types.js';
+import { castColumn } from '../../functions/compute/cast.js';
+import { resizeIntegers } from '../arrow/widths.js';
 import { RAW_BYTES } from './annotations.js';
 import { isNested } from './column-types.js';
 
-const kernels = loadKernels<{
-  int96ToUnits(values: Uint8Array, validity: Uint8Array | null, count: number, nanos: number, out: Uint8Array): number;
-}>('parquet');
+const kernels = loadKernels('parquet');
 
 const NANOS_PER_UNIT = { s: 1e9, ms: 1e6, us: 1e3, ns: 1 } as const;
 const NANOS_PER_MILLISECOND = 1_000_000n;

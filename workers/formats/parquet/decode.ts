@@ -1,16 +1,15 @@
 // Decodes some rows of one column. The pages that hold them are wrapped as a file of their own for the library.
 
 import { serialize } from 'node:v8';
-import { type BinaryFile, memorySource } from '../bytes/byte-source.js';
-import { Damage, expect, parsing } from '../bytes/damage.js';
+import type { Column } from '../../columns/column.js';
+import { allocate, withScratch } from '../../columns/memory/scratch.js';
+import type { Field } from '../../core/types.js';
 import { indexIpc } from '../arrow/ipc-index.js';
 import { IpcReader } from '../arrow/ipc-read.js';
 import { readMessage } from '../arrow/messages.js';
 import { readArray } from '../arrow/read-array.js';
-import type { Column } from '../../columns/column.js';
-import type { Field } from '../../core/types.js';
-import { allocate, withScratch } from '../../columns/memory/scratch.js';
-import { readInto } from '../bytes/file-bytes.js';
+import { type ByteSource, memorySource, readInto } from '../bytes/byte-source.js';
+import { Damage, expect, parsing } from '../bytes/damage.js';
 import { asReadable } from './annotations.js';
 import { type Library, withLibrary } from './library.js';
 import { type Chunk, MAGIC, REPEATED, type SchemaNode } from './metadata.js';
@@ -59,7 +58,7 @@ function askField(node: SchemaNode): Field {
 }
 
 /** Gives a function for each `step` rows, which makes a column of the type that `plainField` gives. */
-export function decodePages(file: BinaryFile, node: SchemaNode, range: PageRange, step: number): Array<() => Column> {
+export function decodePages(file: ByteSource, node: SchemaNode, range: PageRange, step: number): Array<() => Column> {
   const { skip, rows } = range;
   const streams = withScratch(() => {
     const wrapped = wrapPages(file, node, range);
@@ -82,7 +81,7 @@ function columnOf(stream: Uint8Array, rows: number): Column {
   return readArray(array, shapes[0].type);
 }
 
-function wrapPages(file: BinaryFile, node: SchemaNode, { runs, pageRows }: PageRange): Uint8Array {
+function wrapPages(file: ByteSource, node: SchemaNode, { runs, pageRows }: PageRange): Uint8Array {
   let end = OPENING.length;
   const chunks = runs.map(({ dictionaryLength, length, values, codec }): Chunk => {
     const at = end;

@@ -1,14 +1,16 @@
 // Encodes one column of one row group. The library writes it as a file of its own, from which the chunks are taken.
-import { memorySource } from '../bytes/byte-source.js';
+
+import { countSetBits } from '../../columns/bitmap.js';
+import { type Column, columnBytes, nullColumn } from '../../columns/column.js';
+import { asInt32, withScratch } from '../../columns/memory/scratch.js';
+import { concatBytes, sliceColumn } from '../../columns/slice.js';
+import { messageOf, RowcallError, shortageError } from '../../core/errors.js';
+import { typeName } from '../../core/type-traits.js';
+import type { DataType, Field } from '../../core/types.js';
 import { DictionaryBuilder, isMatched } from '../arrow/dictionary.js';
 import { IpcEncoder, partsOf } from '../arrow/ipc-write.js';
 import { END_OF_STREAM } from '../arrow/messages.js';
-import { countSetBits } from '../../columns/bitmap.js';
-import { type Column, columnBytes, nullColumn } from '../../columns/column.js';
-import { concatBytes, sliceColumn } from '../../columns/slice.js';
-import { type DataType, type Field, typeName } from '../../core/types.js';
-import { messageOf, RowcallError, shortageError } from '../../core/errors.js';
-import { asInt32, withScratch } from '../../columns/memory/scratch.js';
+import { memorySource } from '../bytes/byte-source.js';
 import { annotationOf } from './annotations.js';
 import { mapLeafTypes, storedField } from './column-types.js';
 import { toStored } from './convert.js';

@@ -1,6 +1,7 @@
 // Walks the page headers of a column chunk, which says where it can be cut without decompressing anything.
-import type { ByteSource } from '../bytes/byte-source.js';
+import { type ByteSource, peekRange } from '../bytes/byte-source.js';
 import { Damage, expect, parsing } from '../bytes/damage.js';
+import { DATA_PAGE, DATA_PAGE_V2, OFFSET_INDEX, PAGE, PAGE_LOCATION } from './fields.js';
 import { type Chunk, type Leaf, PHYSICAL } from './metadata.js';
 import { asCount, asList, asStruct, decodeStruct, type Struct } from './thrift.js';
 
@@ -28,7 +29,7 @@ export interface ChunkPages {
   readonly bytes: number;
 }
 
-export function surveyChunk(source: ByteSource, chunk: Chunk, leaf: Leaf, rows: number): ChunkPages {
+export function locatePages(source: ByteSource, chunk: Chunk, leaf: Leaf, rows: number): ChunkPages {
   const end = chunk.at + chunk.length;
   const cuts: Cut[] = [];
   const firstRows = leaf.isRepeated ? readOffsetIndex(source, chunk) : undefined;
@@ -60,34 +61,38 @@ export function surveyChunk(source: ByteSource, chunk: Chunk, leaf: Leaf, rows: 
 /** The first row of each page, by the page's position. */
 function readOffsetIndex(source: ByteSource, { offsetIndex }: Chunk): Map<number, number> | undefined {
   if (offsetIndex === undefined) return undefined;
-  const bytes = source.peek(...offsetIndex);
-  const pages = asList(parsing(() => decodeStruct(bytes)).struct.field_1).map(asStruct);
-  return new Map(pages.map((page) => [asCount(page.field_1), asCount(page.field_3)]));
+  const bytes = peekRange(source, ...offsetIndex);
+  const pages = asList(parsing(() => decodeStruct(bytes)).struct[OFFSET_INDEX.pageLocations]).map(asStruct);
+  return new Map(
+    pages.map((page) => [asCount(page[PAGE_LOCATION.offset]), asCount(page[PAGE_LOCATION.firstRowIndex])]),
+  );
 }
 
 /** `rows` is NaN where the header does not tell: a first-version page of a list states its values alone. */
 function readPage(source: ByteSource, at: number, end: number, isRepeated: boolean) {
   const { struct: header, length: headerLength } = readHeader(source, at, end);
-  const type = asCount(header.field_1);
-  const length = headerLength + asCount(header.field_3);
+  const type = asCount(header[PAGE.type]);
+  const length = headerLength + asCount(header[PAGE.compressedSize]);
   expect(at + length <= end, 'a page runs past its column');
   const isV2 = type === PAGE_TYPES.dataV2;
   const parts: Record<number, unknown> = {
-    [PAGE_TYPES.data]: header.field_5,
-    [PAGE_TYPES.dictionary]: header.field_7,
-    [PAGE_TYPES.dataV2]: header.field_8,
+    [PAGE_TYPES.data]: header[PAGE.data],
+    [PAGE_TYPES.dictionary]: header[PAGE.dictionary],
+    [PAGE_TYPES.dataV2]: header[PAGE.dataV2],
   };
-  const part = type in parts ? asStruct(parts[type]) : { field_1: 0 };
-  const values = asCount(part.field_1);
-  const rows = !isRepeated ? values : isV2 ? asCount(part.field_3) : Number.NaN;
-  const usesDictionary = DICTIONARY_ENCODINGS.includes((isV2 ? part.field_4 : part.field_2) as number);
-  return { type, length, plainLength: asCount(header.field_2), values, rows, usesDictionary };
+  const part = type in parts ? asStruct(parts[type]) : { [DATA_PAGE.numValues]: 0 };
+  const values = asCount(part[DATA_PAGE.numValues]);
+  const rows = !isRepeated ? values : isV2 ? asCount(part[DATA_PAGE_V2.numRows]) : Number.NaN;
+  const usesDictionary = DICTIONARY_ENCODINGS.includes(
+    (isV2 ? part[DATA_PAGE_V2.encoding] : part[DATA_PAGE.encoding]) as number,
+  );
+  return { type, length, plainLength: asCount(header[PAGE.uncompressedSize]), values, rows, usesDictionary };
 }
 
 /** A header does not state its own length, and its statistics may hold whole values. */
 function readHeader(source: ByteSource, at: number, end: number): { struct: Struct; length: number } {
   for (let guess = FIRST_GUESS_BYTES; ; guess *= 16) {
-    const bytes = source.peek(at, Math.min(end, at + guess));
+    const bytes = peekRange(source, at, Math.min(end, at + guess));
     try {
       return decodeStruct(bytes);
     } catch (cause) {

@@ -1,23 +1,25 @@
 // Routines that read and write Parquet files.
-import { type BinaryFile, fileSource } from '../bytes/byte-source.js';
-import { blaming } from '../bytes/damage.js';
+
 import { type Batch, batchOf, lazyBatch } from '../../columns/batch.js';
 import type { Column } from '../../columns/column.js';
 import { onlyRows } from '../../columns/gather.js';
-import { concatBytes } from '../../columns/slice.js';
-import { type DataType, type Schema, sameType } from '../../core/types.js';
 import type { Extent } from '../../columns/memory/extent.js';
 import { withScratchAsync } from '../../columns/memory/scratch.js';
-import { loadBatch, type StoredBatch, storeBatch } from '../../columns/stored.js';
 import type { Recipe } from '../../columns/protocol.js';
-import { isRowError } from '../../core/row-error.js';
+import { concatBytes } from '../../columns/slice.js';
+import { loadBatch, type StoredBatch, storeBatch } from '../../columns/stored.js';
 import type { Task } from '../../columns/task.js';
+import { isRowError } from '../../core/row-error.js';
+import { sameType } from '../../core/type-traits.js';
+import type { DataType, Schema } from '../../core/types.js';
+import { type ByteSource, readRange } from '../bytes/byte-source.js';
+import { blaming } from '../bytes/damage.js';
 import { describeColumns, hintFor, type ParquetColumn } from './column-types.js';
 import { restore } from './convert.js';
 import { decodePages, type PageRange, plainField } from './decode.js';
 import { encodeColumn, schemaOf } from './encode.js';
 import { ARROW_SCHEMA_KEY, type Chunk, type Codec, type Footer, leavesOf, type RowGroup } from './metadata.js';
-import { type ChunkPages, surveyChunk } from './pages.js';
+import { type ChunkPages, locatePages } from './pages.js';
 import { readFooter } from './read-footer.js';
 
 export interface ParquetFile {
@@ -32,7 +34,7 @@ export type ColumnRead = { readonly column: ParquetColumn } & (
 
 /** A column of a row group that goes from one file to another as it is. */
 export interface Copy {
-  readonly file: BinaryFile;
+  readonly file: ByteSource;
   readonly chunks: readonly Chunk[];
 }
 
@@ -47,19 +49,23 @@ export interface OutputSchema extends Omit<Footer, 'groups'> {
   readonly plain: readonly DataType[];
 }
 
-export function open({ file, declared }: { file: BinaryFile; declared: Schema }): ParquetFile {
+export function open({ file, declared }: { file: ByteSource; declared: Schema }): ParquetFile {
   return blaming({ format: 'Parquet', file: file.name }, () => {
-    const footer = readFooter(fileSource(file));
+    const footer = readFooter(file);
     return { columns: describeColumns(footer, declared), groups: footer.groups };
   });
 }
 
 /** For each column of a row group, the pages of each of its leaves. */
-export function survey(args: { file: BinaryFile; columns: readonly ParquetColumn[]; group: RowGroup }): ChunkPages[][] {
+export function inspect(args: {
+  file: ByteSource;
+  columns: readonly ParquetColumn[];
+  group: RowGroup;
+}): ChunkPages[][] {
   const { file, columns, group } = args;
   return columns.map(({ node }, i) =>
     blaming({ format: 'Parquet', file: file.name, column: node.name }, () =>
-      leavesOf(node).map((leaf, j) => surveyChunk(fileSource(file), group.columns[i][j], leaf, group.rows)),
+      leavesOf(node).map((leaf, j) => locatePages(file, group.columns[i][j], leaf, group.rows)),
     ),
   );
 }
@@ -69,7 +75,7 @@ export function read({
   rows,
   columns,
 }: {
-  file: BinaryFile;
+  file: ByteSource;
   rows: number;
   columns: readonly ColumnRead[];
 }): Batch {
@@ -86,7 +92,7 @@ export function read({
 
 /** Keeps some rows of one column, in batches of `step`. One with a bad row stays as decoded, for `read` to convert. */
 export async function decodeOnce(
-  { file, column, range, step }: { file: BinaryFile; column: ParquetColumn; range: PageRange; step: number },
+  { file, column, range, step }: { file: ByteSource; column: ParquetColumn; range: PageRange; step: number },
   task: Task,
 ): Promise<StoredBatch[]> {
   const { name, type } = column.field;
@@ -107,7 +113,7 @@ export async function decodeOnce(
   return stored;
 }
 
-function decode(file: BinaryFile, { node, field }: ParquetColumn, range: PageRange, step: number): Array<() => Column> {
+function decode(file: ByteSource, { node, field }: ParquetColumn, range: PageRange, step: number): Array<() => Column> {
   const suspect = { format: 'Parquet', file: file.name, column: field.name } as const;
   return blaming(suspect, () => decodePages(file, node, range, step)).map((make) => () => blaming(suspect, make));
 }
@@ -152,7 +158,7 @@ export async function encode(
     columns[i] = copy.chunks.map(place);
     for (const { at, length } of copy.chunks) {
       for (let start = at; start < at + length; start += pieceBytes) {
-        const piece = (): Uint8Array => fileSource(copy.file).read(start, Math.min(at + length, start + pieceBytes));
+        const piece = (): Uint8Array => readRange(copy.file, start, Math.min(at + length, start + pieceBytes));
         copied.push(await withScratchAsync(() => task.writer.write([piece()])));
       }
     }

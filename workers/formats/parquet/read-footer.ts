@@ -1,7 +1,8 @@
-import { type ByteSource, hasText, lengthWithin } from '../bytes/byte-source.js';
-import { expect, parsing } from '../bytes/damage.js';
-import { MAX_GROUP_ROWS } from '../arrow/ipc-index.js';
 import { RowcallError } from '../../core/errors.js';
+import { MAX_GROUP_ROWS } from '../arrow/ipc-index.js';
+import { type ByteSource, hasText, lengthWithin, peekRange } from '../bytes/byte-source.js';
+import { expect, parsing } from '../bytes/damage.js';
+import * as Field from './fields.js';
 import { type Chunk, type Footer, leavesOf, MAGIC, type RowGroup, type SchemaNode } from './metadata.js';
 import { asCount, asList, asStruct, asText, decodeStruct, detached, type Struct } from './thrift.js';
 
@@ -12,27 +13,37 @@ const MAX_DEPTH = 128;
 
 export function readFooter(source: ByteSource): Footer {
   const footer = decodeFooter(source);
-  if (footer.field_8 !== undefined) throw encrypted();
-  const elements = asList(footer.field_2).map(asStruct).values();
+  if (footer[Field.FILE.encryption] !== undefined) throw encrypted();
+  const elements = asList(footer[Field.FILE.schema]).map(asStruct).values();
   const columns = readNode(elements, 0).children;
   expect(elements.next().done === true, 'its schema is not a tree');
 
   const leafCounts = columns.map((column) => leavesOf(column).length);
   // Minima and maxima mean something only in the order that their type defines.
-  const isTypeOrdered = asList(footer.field_7 ?? []).map((order) => asStruct(order).field_1 !== undefined);
-  const groups = asList(footer.field_4)
+  const isTypeOrdered = asList(footer[Field.FILE.columnOrders] ?? []).map(
+    (order) => asStruct(order)[Field.COLUMN_ORDER.typeOrder] !== undefined,
+  );
+  const groups = asList(footer[Field.FILE.rowGroups])
     .map(asStruct)
-    .filter((group) => asCount(group.field_3) > 0)
+    .filter((group) => asCount(group[Field.ROW_GROUP.numRows]) > 0)
     .map((group) => readGroup(group, leafCounts, isTypeOrdered, source.size));
-  const [rows, stated] = [groups.reduce((sum, group) => sum + group.rows, 0), asCount(footer.field_3)];
+  const [rows, stated] = [groups.reduce((sum, group) => sum + group.rows, 0), asCount(footer[Field.FILE.numRows])];
   // Some early writers left the total at 0.
   expect(stated === rows || stated === 0, 'its row groups do not add up to its row count');
 
-  const pairs = asList(footer.field_5 ?? []).map(asStruct);
+  const pairs = asList(footer[Field.FILE.keyValues] ?? []).map(asStruct);
   const properties = Object.fromEntries(
-    pairs.map(({ field_1: key, field_2: value }) => [asText(key), value ? asText(value) : '']),
+    pairs.map(({ [Field.KEY_VALUE.key]: key, [Field.KEY_VALUE.value]: value }) => [
+      asText(key),
+      value ? asText(value) : '',
+    ]),
   );
-  return { columns, groups, properties, createdBy: footer.field_6 ? asText(footer.field_6) : undefined };
+  return {
+    columns,
+    groups,
+    properties,
+    createdBy: footer[Field.FILE.createdBy] ? asText(footer[Field.FILE.createdBy]) : undefined,
+  };
 }
 
 function decodeFooter(source: ByteSource): Struct {
@@ -40,7 +51,7 @@ function decodeFooter(source: ByteSource): Struct {
   if (hasText(source, 0, ENCRYPTED_MAGIC)) throw encrypted();
   expect(hasText(source, 0, MAGIC), source.size === 0 ? 'it is empty' : `it does not start with ${MAGIC}`);
   expect(lengthAt > 0 && hasText(source, lengthAt + 4, MAGIC), 'it is cut short, or was never finished');
-  const bytes = source.peek(lengthAt - source.peek(lengthAt, lengthAt + 4).readUInt32LE(), lengthAt);
+  const bytes = peekRange(source, lengthAt - peekRange(source, lengthAt, lengthAt + 4).readUInt32LE(), lengthAt);
   return parsing(() => decodeStruct(bytes).struct);
 }
 
@@ -57,23 +68,29 @@ function readNode(elements: Iterator<Struct>, depth: number): SchemaNode {
   const optional = (value: unknown): number | undefined =>
     value === undefined || value === -1 ? undefined : asCount(value);
   const children: SchemaNode[] = [];
-  for (let left = optional(element.field_5) ?? 0; left > 0; left--) children.push(readNode(elements, depth + 1));
+  for (let left = optional(element[Field.ELEMENT.numChildren]) ?? 0; left > 0; left--)
+    children.push(readNode(elements, depth + 1));
   return {
-    name: asText(element.field_4),
-    repetition: optional(element.field_3),
-    physical: children.length > 0 || depth === 0 ? undefined : asCount(element.field_1),
-    length: optional(element.field_2),
-    scale: optional(element.field_7),
-    precision: optional(element.field_8),
-    converted: optional(element.field_6),
-    logical: element.field_10 === undefined ? undefined : detached(asStruct(element.field_10)),
+    name: asText(element[Field.ELEMENT.name]),
+    repetition: optional(element[Field.ELEMENT.repetition]),
+    physical: children.length > 0 || depth === 0 ? undefined : asCount(element[Field.ELEMENT.type]),
+    length: optional(element[Field.ELEMENT.typeLength]),
+    scale: optional(element[Field.ELEMENT.scale]),
+    precision: optional(element[Field.ELEMENT.precision]),
+    converted: optional(element[Field.ELEMENT.convertedType]),
+    logical:
+      element[Field.ELEMENT.logicalType] === undefined
+        ? undefined
+        : detached(asStruct(element[Field.ELEMENT.logicalType])),
     children,
   };
 }
 
 function readGroup(group: Struct, leafCounts: readonly number[], isTypeOrdered: boolean[], size: number): RowGroup {
-  const rows = asCount(group.field_3);
-  const chunks = asList(group.field_1).map((chunk, i) => readChunk(asStruct(chunk), isTypeOrdered[i], size));
+  const rows = asCount(group[Field.ROW_GROUP.numRows]);
+  const chunks = asList(group[Field.ROW_GROUP.columns]).map((chunk, i) =>
+    readChunk(asStruct(chunk), isTypeOrdered[i], size),
+  );
   const isSound = chunks.length === leafCounts.reduce((sum, count) => sum + count, 0) && rows <= MAX_GROUP_ROWS;
   expect(
     isSound && chunks.every(({ values }) => values >= rows),
@@ -83,37 +100,45 @@ function readGroup(group: Struct, leafCounts: readonly number[], isTypeOrdered: 
 }
 
 function readChunk(outer: Struct, isTypeOrdered: boolean, size: number): Chunk {
-  const { field_1: elsewhere, field_3: metadata, field_4: indexAt, field_5: indexLength } = outer;
+  const { [Field.CHUNK.filePath]: elsewhere, [Field.CHUNK.metadata]: metadata } = outer;
+  const { [Field.CHUNK.offsetIndexOffset]: indexAt, [Field.CHUNK.offsetIndexLength]: indexLength } = outer;
   expect(elsewhere === undefined || asText(elsewhere) === '', 'it only describes other files');
   const chunk = asStruct(metadata);
-  const dataAt = asCount(chunk.field_9);
-  const dictionaryAt = asCount(chunk.field_11 ?? 0);
+  const dataAt = asCount(chunk[Field.COLUMN_DATA.dataPageOffset]);
+  const dictionaryAt = asCount(chunk[Field.COLUMN_DATA.dictionaryPageOffset] ?? 0);
   const at = dictionaryAt > 0 && dictionaryAt < dataAt ? dictionaryAt : dataAt;
-  const textLength = asStruct(chunk.field_16 ?? {}).field_1;
+  const textLength = asStruct(chunk[Field.COLUMN_DATA.sizeStatistics] ?? {})[Field.SIZE_STATISTICS.unencodedBytes];
   return {
     at,
-    length: lengthWithin(size, at, at + asCount(chunk.field_7)),
+    length: lengthWithin(size, at, at + asCount(chunk[Field.COLUMN_DATA.compressedSize])),
     dictionaryLength: dataAt - at,
-    plainLength: asCount(chunk.field_6),
-    codec: asCount(chunk.field_4),
-    values: asCount(chunk.field_5),
-    encodings: asList(chunk.field_2).map(asCount),
+    plainLength: asCount(chunk[Field.COLUMN_DATA.uncompressedSize]),
+    codec: asCount(chunk[Field.COLUMN_DATA.codec]),
+    values: asCount(chunk[Field.COLUMN_DATA.numValues]),
+    encodings: asList(chunk[Field.COLUMN_DATA.encodings]).map(asCount),
     offsetIndex: indexAt && indexLength ? [asCount(indexAt), asCount(indexAt) + asCount(indexLength)] : undefined,
     textLength: textLength === undefined ? undefined : asCount(textLength),
-    statistics: chunk.field_12 === undefined ? undefined : readStatistics(asStruct(chunk.field_12), isTypeOrdered),
+    statistics:
+      chunk[Field.COLUMN_DATA.statistics] === undefined
+        ? undefined
+        : readStatistics(asStruct(chunk[Field.COLUMN_DATA.statistics]), isTypeOrdered),
   };
 }
 
 /** The count of nulls, and the maximum and minimum with whether each is exact. */
 function readStatistics(statistics: Struct, isTypeOrdered: boolean): Struct {
-  const { field_3, field_5, field_6, field_7, field_8 } = statistics;
-  const nulls = typeof field_3 === 'bigint' ? { field_3 } : {};
-  if (!isTypeOrdered || !(field_5 instanceof Uint8Array && field_6 instanceof Uint8Array)) return nulls;
+  const {
+    [Field.STATISTICS.nullCount]: count,
+    [Field.STATISTICS.maxValue]: max,
+    [Field.STATISTICS.minValue]: min,
+  } = statistics;
+  const nulls = typeof count === 'bigint' ? { [Field.STATISTICS.nullCount]: count } : {};
+  if (!isTypeOrdered || !(max instanceof Uint8Array && min instanceof Uint8Array)) return nulls;
   return {
     ...nulls,
-    field_5: detached(field_5),
-    field_6: detached(field_6),
-    field_7: field_7 === true,
-    field_8: field_8 === true,
+    [Field.STATISTICS.maxValue]: detached(max),
+    [Field.STATISTICS.minValue]: detached(min),
+    [Field.STATISTICS.isMaxExact]: statistics[Field.STATISTICS.isMaxExact] === true,
+    [Field.STATISTICS.isMinExact]: statistics[Field.STATISTICS.isMinExact] === true,
   };
 }

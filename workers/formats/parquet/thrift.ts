@@ -1,9 +1,11 @@
 // Parquet's metadata is Thrift. The libraries give and take it as objects whose keys are field numbers, which keeps
-// what we do not interpret exactly as it was. parquet.thrift, in apache/parquet-format, lists the numbers.
+// what we do not interpret exactly as it was. fields.ts names the numbers.
+
 import { deserializeTCompactProtocol } from 'hyparquet/src/thrift.js';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { serializeTCompactProtocol, ThriftStruct } from 'hyparquet-writer/src/thrift.js';
 import { expect } from '../bytes/damage.js';
+import { INT_TYPE } from './fields.js';
 
 export interface Struct {
   readonly [field: `field_${number}`]: unknown;
@@ -24,7 +26,7 @@ export function encodeStruct(struct: Struct): Uint8Array {
 }
 
 /** The one struct with a byte field, whose type the writer cannot tell from its value. */
-export function integerType({ field_1: bits, field_2: isSigned }: Struct): ThriftStruct {
+export function integerType({ [INT_TYPE.bitWidth]: bits, [INT_TYPE.isSigned]: isSigned }: Struct): ThriftStruct {
   return new ThriftStruct([
     [1, WIRE_TYPES.byte, bits as number],
     [2, isSigned ? WIRE_TYPES.true : WIRE_TYPES.false, Boolean(isSigned)],

@@ -1,8 +1,9 @@
+import * as Field from './fields.js';
 import { type Chunk, type Footer, type Leaf, leavesOf, MAGIC, type RowGroup, type SchemaNode } from './metadata.js';
 import { encodeStruct, integerType, type Struct } from './thrift.js';
 
 const FORMAT_VERSION = 2;
-const TYPE_ORDER = { field_1: {} };
+const TYPE_ORDER = { [Field.COLUMN_ORDER.typeOrder]: {} };
 /** A Thrift list's header: the count if it is short, or else this and then the count, with the items' type. */
 const LONG_LIST_OF_STRUCTS = 0xfc;
 /** The header of a list field whose number is one above the last. */
@@ -27,11 +28,11 @@ export class FooterWriter {
     this.rows += rows;
     this.groups.push(
       encodeStruct({
-        field_1: chunks.map((chunk, i) => chunkStruct(chunk, this.leaves[i])),
-        field_2: total('plainLength'),
-        field_3: BigInt(rows),
-        field_5: BigInt(chunks[0].at),
-        field_6: total('length'),
+        [Field.ROW_GROUP.columns]: chunks.map((chunk, i) => chunkStruct(chunk, this.leaves[i])),
+        [Field.ROW_GROUP.totalByteSize]: total('plainLength'),
+        [Field.ROW_GROUP.numRows]: BigInt(rows),
+        [Field.ROW_GROUP.fileOffset]: BigInt(chunks[0].at),
+        [Field.ROW_GROUP.totalCompressedSize]: total('length'),
       }),
     );
     return this;
@@ -41,8 +42,15 @@ export class FooterWriter {
   finish(): Uint8Array {
     const { columns, properties, createdBy } = this.head;
     const schema = elementsOf({ name: 'schema', children: columns });
-    const before = encodeStruct({ field_1: FORMAT_VERSION, field_2: schema, field_3: BigInt(this.rows) });
-    const pairs = Object.entries(properties).map(([key, value]) => ({ field_1: key, field_2: value }));
+    const before = encodeStruct({
+      [Field.FILE.version]: FORMAT_VERSION,
+      [Field.FILE.schema]: schema,
+      [Field.FILE.numRows]: BigInt(this.rows),
+    });
+    const pairs = Object.entries(properties).map(([key, value]) => ({
+      [Field.KEY_VALUE.key]: key,
+      [Field.KEY_VALUE.value]: value,
+    }));
     // Thrift writes each field's number as a step from the one before, so 1, 2 and 3 here become 5, 6 and 7.
     const after = encodeStruct({
       field_1: pairs.length > 0 ? pairs : undefined,
@@ -69,15 +77,17 @@ function varint(value: number): number[] {
 function elementsOf(node: SchemaNode): Struct[] {
   const { logical, children } = node;
   const element = {
-    field_1: node.physical,
-    field_2: node.length,
-    field_3: node.repetition,
-    field_4: node.name,
-    field_5: node.physical === undefined ? children.length : undefined,
-    field_6: node.converted,
-    field_7: node.scale,
-    field_8: node.precision,
-    field_10: logical?.field_10 ? { field_10: integerType(logical.field_10 as Struct) } : logical,
+    [Field.ELEMENT.type]: node.physical,
+    [Field.ELEMENT.typeLength]: node.length,
+    [Field.ELEMENT.repetition]: node.repetition,
+    [Field.ELEMENT.name]: node.name,
+    [Field.ELEMENT.numChildren]: node.physical === undefined ? children.length : undefined,
+    [Field.ELEMENT.convertedType]: node.converted,
+    [Field.ELEMENT.scale]: node.scale,
+    [Field.ELEMENT.precision]: node.precision,
+    [Field.ELEMENT.logicalType]: logical?.[Field.LOGICAL.integer]
+      ? { [Field.LOGICAL.integer]: integerType(logical[Field.LOGICAL.integer] as Struct) }
+      : logical,
   };
   return [element, ...children.flatMap(elementsOf)];
 }
@@ -85,17 +95,18 @@ function elementsOf(node: SchemaNode): Struct[] {
 function chunkStruct(chunk: Chunk, { node, path }: Leaf): Struct {
   const { at, dictionaryLength, textLength } = chunk;
   const metadata = {
-    field_1: node.physical,
-    field_2: chunk.encodings.length > 0 ? chunk.encodings : [0],
-    field_3: path,
-    field_4: chunk.codec,
-    field_5: BigInt(chunk.values),
-    field_6: BigInt(chunk.plainLength),
-    field_7: BigInt(chunk.length),
-    field_9: BigInt(at + dictionaryLength),
-    field_11: dictionaryLength > 0 ? BigInt(at) : undefined,
-    field_12: chunk.statistics,
-    field_16: textLength === undefined ? undefined : { field_1: BigInt(textLength) },
+    [Field.COLUMN_DATA.type]: node.physical,
+    [Field.COLUMN_DATA.encodings]: chunk.encodings.length > 0 ? chunk.encodings : [0],
+    [Field.COLUMN_DATA.path]: path,
+    [Field.COLUMN_DATA.codec]: chunk.codec,
+    [Field.COLUMN_DATA.numValues]: BigInt(chunk.values),
+    [Field.COLUMN_DATA.uncompressedSize]: BigInt(chunk.plainLength),
+    [Field.COLUMN_DATA.compressedSize]: BigInt(chunk.length),
+    [Field.COLUMN_DATA.dataPageOffset]: BigInt(at + dictionaryLength),
+    [Field.COLUMN_DATA.dictionaryPageOffset]: dictionaryLength > 0 ? BigInt(at) : undefined,
+    [Field.COLUMN_DATA.statistics]: chunk.statistics,
+    [Field.COLUMN_DATA.sizeStatistics]:
+      textLength === undefined ? undefined : { [Field.SIZE_STATISTICS.unencodedBytes]: BigInt(textLength) },
   };
-  return { field_2: 0n, field_3: metadata };
+  return { [Field.CHUNK.fileOffset]: 0n, [Field.CHUNK.metadata]: metadata };
 }

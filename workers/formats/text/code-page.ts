@@ -1,10 +1,12 @@
 // Judges a file that is not UTF-8 and does not say what it is. Windows-1252 is the only code page that is ever guessed.
+
 import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
-import { RowcallError } from '../../core/errors.js';
 import type { Task } from '../../columns/task.js';
+import { excerpt, RowcallError } from '../../core/errors.js';
+import { type ByteSource, readBytes, readInto } from '../bytes/byte-source.js';
 import { validUtf8Length, WESTERN, wholeCharacters } from './encodings.js';
-import { excerpt, piecesOf, placeOf, readBytes, readInto, type TextFile } from '../bytes/file-bytes.js';
+import { piecesOf, positionOf } from './lines.js';
 import { CODE_PAGES, notInEncoding, REPLACEMENT } from './transcode.js';
 
 const EVIDENCE_BYTES = 64 * 1024;
@@ -37,7 +39,7 @@ function readsAsWestern({ bytes }: Word): boolean {
 }
 
 /** If the file reads well as Windows-1252, a word that shows so. Otherwise it throws: any guess could garble it. */
-export function westernExample(file: TextFile, task: Task): string {
+export function westernExample(file: ByteSource, task: Task): string {
   const words = new Map<string, Word>();
   let start = 0;
   for (const piece of piecesOf(file, 0, file.size)) {
@@ -58,14 +60,14 @@ export function westernExample(file: TextFile, task: Task): string {
 }
 
 /** A word in a two-byte code page can be UTF-8 by chance, but most of the words after it are then not. */
-function mixedEncodings(file: TextFile, word: Word): RowcallError {
+function mixedEncodings(file: ByteSource, word: Word): RowcallError {
   const text = readBytes(file, word.offset, EVIDENCE_BYTES).toString();
   const isMostlyInvalid = 2 * text.split(REPLACEMENT).length > text.split(/[\u0080-\uffff]/).length + 2;
   return isMostlyInvalid ? unknownEncoding(file, word) : notInEncoding(file, firstInvalidByte(file), 'UTF-8');
 }
 
-function unknownEncoding(file: TextFile, { bytes, offset }: Word): RowcallError {
-  const { line } = placeOf(file, offset);
+function unknownEncoding(file: ByteSource, { bytes, offset }: Word): RowcallError {
+  const { line } = positionOf(file, offset);
   const readings = CODE_PAGES.map((page) => [iconv.decode(bytes.subarray(0, 24), page), page])
     .filter(([text]) => !text.includes(REPLACEMENT))
     .map(([text, page]) => `${excerpt(text)} in ${page}`);
@@ -74,7 +76,7 @@ function unknownEncoding(file: TextFile, { bytes, offset }: Word): RowcallError 
   return new RowcallError('AMBIGUOUS_FILE', message, { file: file.name, line });
 }
 
-function firstInvalidByte(file: TextFile): number {
+function firstInvalidByte(file: ByteSource): number {
   const room = readBytes(file, 0, EVIDENCE_BYTES);
   for (let offset = 0; ; ) {
     const bytes = readInto(file, offset, room.subarray(0, file.size - offset));

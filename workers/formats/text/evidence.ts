@@ -1,19 +1,15 @@
 // Finds out which types the values of a string column could have.
-import { STRING } from '../../core/types.js';
+
 import { loadKernels } from '../../columns/memory/load-kernels.js';
 import { allocateInt32, withScratch } from '../../columns/memory/scratch.js';
-import { columnOfScalars } from '../../columns/values/scalars.js';
-import { type CellArguments, type Cells, cellArguments, cellText } from '../../columns/values/cells.js';
+import { type Cells, cellArguments, cellText } from '../../columns/values/cells.js';
 import { powersOfTen } from '../../columns/values/powers.js';
+import { columnOfScalars } from '../../columns/values/scalars.js';
+import { STRING } from '../../core/types.js';
 import { MISFIT, MOMENT, NUMBER } from './traits.js';
 
-const numbers = loadKernels<{
-  examineNumbers(...args: [...CellArguments, mark: number, powers: BigUint64Array, report: Int32Array]): number;
-}>('parse-numbers');
-const dates = loadKernels<{
-  examineMoments(...args: [...CellArguments, dayFirst: boolean, report: Int32Array]): number;
-  examineBooleans(...args: [...CellArguments, report: Int32Array]): number;
-}>('parse-dates');
+const numbers = loadKernels('parse-numbers');
+const dates = loadKernels('parse-dates');
 
 export interface NumberEvidence {
   readonly traits: number;

@@ -1,16 +1,18 @@
 // Copies a file in another encoding as UTF-8.
+
 import { appendFileSync } from 'node:fs';
 import iconv from 'iconv-lite';
-import { RowcallError } from '../../core/errors.js';
 import { spillError } from '../../columns/memory/extent.js';
 import type { Task } from '../../columns/task.js';
-import { piecesOf, placeOf, type TextFile } from '../bytes/file-bytes.js';
+import { RowcallError } from '../../core/errors.js';
+import type { ByteSource } from '../bytes/byte-source.js';
+import { piecesOf, positionOf } from './lines.js';
 
 export const REPLACEMENT = '\ufffd';
 export const CODE_PAGES = ['windows-1252', 'windows-1250', 'windows-1251', 'shift_jis', 'gbk'];
 
 /** Writes to the empty file at `target`, and gives its size. Bytes that mean nothing in `encoding` are an error. */
-export function transcode(file: TextFile, encoding: string, target: string, task: Task): number {
+export function transcode(file: ByteSource, encoding: string, target: string, task: Task): number {
   if (!iconv.encodingExists(encoding) || /^(hex|base64)$/i.test(encoding)) {
     const message = `There is no encoding "${encoding}". Some common ones: utf-8, utf-16le, ${CODE_PAGES.join(', ')}.`;
     throw new RowcallError('INVALID_ARGUMENT', message);
@@ -29,7 +31,7 @@ export function transcode(file: TextFile, encoding: string, target: string, task
       throw spillError(thrown, target);
     }
     size += bytes.length;
-    if (damagedAt >= 0 || isCutShort) throw notInEncoding({ name: file.name, path: target, size }, size, encoding);
+    if (damagedAt >= 0 || isCutShort) throw notInEncoding({ name: file.name, home: target, size }, size, encoding);
   };
 
   let heldBack = '';
@@ -43,8 +45,8 @@ export function transcode(file: TextFile, encoding: string, target: string, task
   return size;
 }
 
-export function notInEncoding(file: TextFile, offset: number, encoding: string): RowcallError {
-  const place = placeOf(file, offset);
+export function notInEncoding(file: ByteSource, offset: number, encoding: string): RowcallError {
+  const place = positionOf(file, offset);
   const message =
     `${file.name}, line ${place.line}: character ${place.position} is not valid ${encoding}. ` +
     'Correct it, or name the right encoding with the encoding option (--encoding).';

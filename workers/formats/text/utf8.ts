@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { Task } from '../../columns/task.js';
+import { type ByteSource, readBytes } from '../bytes/byte-source.js';
 import { markedEncoding, UTF8, unmarkedUtf16, WESTERN, wholeCharacters } from './encodings.js';
-import { readBytes, type TextFile } from '../bytes/file-bytes.js';
 
 const HEAD_BYTES = 64 * 1024;
 
@@ -13,7 +13,7 @@ export interface Detected {
 }
 
 /** Goes by the start of the file alone. */
-export function detectEncoding({ file }: { file: TextFile }): Detected {
+export function detectEncoding({ file }: { file: ByteSource }): Detected {
   const head = readBytes(file, 0, HEAD_BYTES);
   const isPlain = (): boolean => isUtf8(head.length < file.size ? wholeCharacters(head) : head);
   return markedEncoding(head) ?? { encoding: unmarkedUtf16(head) ?? (isPlain() ? UTF8 : undefined), markBytes: 0 };
@@ -26,7 +26,7 @@ export interface Transcoded {
 }
 
 export async function copyAsUtf8(
-  { file, encoding, target }: { file: TextFile; encoding?: string; target: string },
+  { file, encoding, target }: { file: ByteSource; encoding?: string; target: string },
   task: Task,
 ): Promise<Transcoded> {
   const { transcode } = await import('./transcode.js');
@@ -35,6 +35,6 @@ export async function copyAsUtf8(
 }
 
 /** Throws the error for a byte that is not UTF-8. */
-export async function refuseByte({ file, offset }: { file: TextFile; offset: number }): Promise<never> {
+export async function refuseByte({ file, offset }: { file: ByteSource; offset: number }): Promise<never> {
   throw (await import('./transcode.js')).notInEncoding(file, offset, 'UTF-8');
 }

@@ -1,32 +1,42 @@
-import { intersectValidity } from '../../columns/bitmap.js';
+import { intersectValidity, type RowSet } from '../../columns/bitmap.js';
 import { allocateColumn, type Column } from '../../columns/column.js';
-import { type DataType, FLOAT64, INT64, isFloat, type TypeOfKind, typeName } from '../../core/types.js';
-import { RowcallError } from '../../core/errors.js';
+import { spread } from '../../columns/gather.js';
 import { textReader } from '../../columns/values/print.js';
-import { divideRounded, powerOfTen, rescale } from '../../core/decimal.js';
+import { mapRows, type Refusal } from '../../columns/values/row-by-row.js';
 import { fitterFor, scalarReader } from '../../columns/values/scalars.js';
+import { divideRounded, powerOfTen, rescale } from '../../core/decimal.js';
+import { RowcallError } from '../../core/errors.js';
+import { isFloat, typeName } from '../../core/type-traits.js';
+import { type DataType, FLOAT64, INT64, type TypeOfKind } from '../../core/types.js';
 import {
   convertNumbers,
   numberKernels,
   OPERATORS,
   type Operator,
-  type Refusal,
+  rowMask,
   throwIfRefused,
   toFloat,
   toInt64,
 } from './numbers.js';
-import { mapRows } from '../../columns/values/row-by-row.js';
 import { combineSmallDecimals } from './small-decimals.js';
 
-const SYMBOLS = { plus: '+', minus: '-', times: '*', div: '/', mod: '%' };
+export const SYMBOLS = { plus: '+', minus: '-', times: '*', div: '/', mod: '%' };
+
+interface Wanted {
+  readonly type: DataType;
+  readonly text: string;
+  readonly length: number;
+  readonly active: RowSet;
+}
 
 /** Both sides have the result's type, unless it is a decimal. Overflow and division by zero are errors, as in Spark. */
-export function arithmetic(operator: Operator, left: Column, right: Column, type: DataType, text: string): Column {
-  const { length } = left;
-  const validity = intersectValidity(left.validity, right.validity);
+export function arithmetic(operator: Operator, left: Column, right: Column, call: Wanted): Column {
+  const { type, text, length, active } = call;
+  const validity = intersectValidity(intersectValidity(left.validity, right.validity), active);
+  const [leftMask, rightMask] = [rowMask(left, length), rowMask(right, length)];
   const refuse: Refusal = (row) => {
-    const sum = `${textReader(left)(row)} ${SYMBOLS[operator]} ${textReader(right)(row)}`;
-    return (operator === 'div' || operator === 'mod') && Number(scalarReader(right)(row)) === 0
+    const sum = `${textReader(left)(row & leftMask)} ${SYMBOLS[operator]} ${textReader(right)(row & rightMask)}`;
+    return (operator === 'div' || operator === 'mod') && Number(scalarReader(right)(row & rightMask)) === 0
       ? new RowcallError(
           'DIVIDE_BY_ZERO',
           `${text} divides by zero at ${sum}. Guard it with when(), or filter those rows out.`,
@@ -34,8 +44,11 @@ export function arithmetic(operator: Operator, left: Column, right: Column, type
       : new RowcallError('OVERFLOW', `${text} overflows ${typeName(type)} at ${sum}. Cast an operand to a wider type.`);
   };
   if (type.kind === 'decimal') {
-    const fast = combineSmallDecimals(operator, { ...left, validity }, { ...right, validity }, type);
-    return fast ?? mapRows(type, length, validity, decimalRow(operator, left, right, type), refuse);
+    const [a, b] = [left, right].map((side) => ({ ...spread(side, length), validity }));
+    return (
+      combineSmallDecimals(operator, a, b, type) ??
+      mapRows(type, length, validity, decimalRow(operator, a, b, type), refuse)
+    );
   }
 
   const [wideType, widen, combine] = isFloat(type)
@@ -43,7 +56,10 @@ export function arithmetic(operator: Operator, left: Column, right: Column, type
     : [INT64, toInt64, numberKernels.combineIntegers];
   const wide = allocateColumn(wideType, length, validity);
   const code = OPERATORS.indexOf(operator);
-  throwIfRefused(combine(code, widen(left).values, widen(right).values, validity, length, wide.values), refuse);
+  throwIfRefused(
+    combine(code, widen(left).values, leftMask, widen(right).values, rightMask, validity, length, wide.values),
+    refuse,
+  );
   return convertNumbers(wide, type, refuse);
 }
 

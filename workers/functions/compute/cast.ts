@@ -1,26 +1,17 @@
 import { isUtf8 } from 'node:buffer';
 import { type Column, isValid, nullColumn } from '../../columns/column.js';
-import {
-  childFields,
-  type DataType,
-  DECIMALS_OF_UNIT,
-  isFloat,
-  isNumeric,
-  layoutOf,
-  STRING,
-  sameType,
-  typeName,
-} from '../../core/types.js';
-import { RowcallError } from '../../core/errors.js';
 import { textReader } from '../../columns/values/print.js';
-import { formatColumn } from '../../columns/values/print-column.js';
-import { formatDecimal, parseDecimal, powerOfTen, rescale } from '../../core/decimal.js';
+import { printColumn } from '../../columns/values/print-column.js';
+import { mapRows, type Refusal } from '../../columns/values/row-by-row.js';
 import { columnOfScalars, fitterFor, scalarReader } from '../../columns/values/scalars.js';
-import { convertUnits, floorDivide, SECONDS_PER_DAY } from '../../core/time.js';
+import { parseDecimal, powerOfTen, printDecimal, rescale } from '../../core/decimal.js';
+import { RowcallError } from '../../core/errors.js';
 import type { Scalar } from '../../core/expression.js';
+import { convertUnits, floorDivide, SECONDS_PER_DAY } from '../../core/time.js';
+import { isFloat, isNumeric, sameType, typeName } from '../../core/type-traits.js';
+import { childFields, type DataType, DECIMALS_OF_UNIT, layoutOf, STRING } from '../../core/types.js';
 import { choose } from './logic.js';
-import { convertNumbers, isMachineNumber, type Refusal } from './numbers.js';
-import { mapRows } from '../../columns/values/row-by-row.js';
+import { convertNumbers, isMachineNumber } from './numbers.js';
 import { castSmallDecimals } from './small-decimals.js';
 import { castText } from './text-cast.js';
 
@@ -80,7 +71,7 @@ export function castColumn(column: Column, type: DataType, text: string): Column
     return { ...column, type };
   }
   if (from.kind === 'string') return castText(column, type, refuse);
-  if (type.kind === 'string') return formatColumn(withTextItems(column, text), { spark: true });
+  if (type.kind === 'string') return printColumn(withTextItems(column, text), { spark: true });
   return castSmallDecimals(column, type) ?? mapRows(type, length, validity, rowCaster(column, type), refuse);
 }
 
@@ -111,7 +102,7 @@ function rowCaster(column: Column, to: DataType): (row: number) => Scalar | unde
   const scale = scaleOf(from);
   const digits = (row: number): bigint =>
     BigInt(read(row) as bigint) * (from.kind === 'date' ? BigInt(SECONDS_PER_DAY) : 1n);
-  if (isFloat(to)) return (row) => Number(formatDecimal(digits(row), scale));
+  if (isFloat(to)) return (row) => Number(printDecimal(digits(row), scale));
 
   const fit = fitterFor(to);
   if (isFloat(from)) {

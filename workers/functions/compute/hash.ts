@@ -1,34 +1,14 @@
 import { getBit, intersectValidity } from '../../columns/bitmap.js';
-import { type Column, isValid, makeColumn } from '../../columns/column.js';
+import { type Column, isValid } from '../../columns/column.js';
 import { gatherColumn } from '../../columns/gather.js';
-import { type DataType, INT32, isFloat, layoutOf, widthOf } from '../../core/types.js';
 import { loadKernels } from '../../columns/memory/load-kernels.js';
 import { allocate, allocateInt32, withScratch } from '../../columns/memory/scratch.js';
+import { isFloat } from '../../core/type-traits.js';
+import { type DataType, layoutOf, widthOf } from '../../core/types.js';
 import { castColumn } from './cast.js';
 import { toInt64 } from './numbers.js';
 
-type Bytes = Uint8Array;
-
-const kernels = loadKernels<{
-  hashFixed(
-    values: Bytes | Int32Array,
-    stride: number,
-    length: number,
-    validity: Bytes | null,
-    count: number,
-    hashes: Int32Array,
-  ): void;
-  hashBytes(offsets: Int32Array, values: Bytes, validity: Bytes | null, count: number, hashes: Int32Array): void;
-  hashFloats(values: Bytes, width: number, validity: Bytes | null, count: number, hashes: Int32Array): void;
-  hashWideDecimals(
-    values: Bytes,
-    width: number,
-    validity: Bytes | null,
-    count: number,
-    hashes: Int32Array,
-    spare: Bytes,
-  ): void;
-}>('hash');
+const kernels = loadKernels('hash');
 
 const SEED = 42;
 /** Spark hashes a decimal of up to this many digits as an int64. */
@@ -39,10 +19,6 @@ export function hashRows(columns: readonly Column[], length: number): Int32Array
   const hashes = allocateInt32(length).fill(SEED);
   for (const column of columns) withScratch(() => mixIn(column, hashes));
   return hashes;
-}
-
-export function hashColumn(columns: readonly Column[], length: number): Column {
-  return makeColumn(INT32, length, { values: hashRows(columns, length) });
 }
 
 /** The type that Spark reads in place of one that it lacks. */

@@ -1,22 +1,12 @@
 import { emptyBitmap, getBit, intersectValidity } from '../../columns/bitmap.js';
 import { bytesOf, type Column } from '../../columns/column.js';
-import { RowcallError } from '../../core/errors.js';
 import { loadKernels } from '../../columns/memory/load-kernels.js';
 import { asInt32, inScratch, withScratch } from '../../columns/memory/scratch.js';
 import { scalarReader } from '../../columns/values/scalars.js';
+import { RowcallError } from '../../core/errors.js';
 import { booleanColumn } from './logic.js';
 
-const kernels = loadKernels<{
-  matchRows(
-    offsets: Int32Array,
-    values: Uint8Array,
-    first: number,
-    end: number,
-    tokens: Int32Array,
-    count: number,
-    out: Uint8Array,
-  ): void;
-}>('like');
+const kernels = loadKernels('like');
 
 const WILDCARDS = new Map([
   ['%', -1],
@@ -24,7 +14,7 @@ const WILDCARDS = new Map([
 ]);
 
 /** SQL's LIKE: `%` is any text and `_` any one character. `pattern` is one for all rows, or a column of them. */
-export function like(text: Column, pattern: string | Column, escapeCharacter: string): Column {
+export function matchLike(text: Column, pattern: string | Column, escapeCharacter: string): Column {
   const { length } = text;
   const matches = emptyBitmap(length);
   if (typeof pattern === 'string') {

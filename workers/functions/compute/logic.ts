@@ -1,9 +1,9 @@
 import { bitmapBytes, getBit, type RowSet } from '../../columns/bitmap.js';
 import { type Column, makeColumn } from '../../columns/column.js';
 import { gatherColumn } from '../../columns/gather.js';
+import { allocate, allocateInt32 } from '../../columns/memory/scratch.js';
 import { concatColumns } from '../../columns/slice.js';
 import { BOOLEAN } from '../../core/types.js';
-import { allocate, allocateInt32 } from '../../columns/memory/scratch.js';
 
 /** The rows of `rows` that are in `other`, or with `keep` false those that are not. */
 export function intersect(rows: RowSet, other: RowSet, length: number, keep = true): Uint8Array {
@@ -21,10 +21,6 @@ export function rowsWhere(column: Column, value: boolean): Uint8Array {
 
 export function booleanColumn(length: number, values: Uint8Array, validity: RowSet = null): Column {
   return makeColumn(BOOLEAN, length, { values, validity });
-}
-
-export function not(column: Column): Column {
-  return booleanColumn(column.length, rowsWhere(column, false), column.validity);
 }
 
 /** Three-valued logic: `decisive` (false for AND, true for OR) on either side settles it, even against a null. */

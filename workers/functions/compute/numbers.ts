@@ -1,47 +1,21 @@
 import { allocateColumn, type Column } from '../../columns/column.js';
-import { type DataType, FLOAT64, INT64, isFloat, isInteger, widthOf } from '../../core/types.js';
 import { loadKernels } from '../../columns/memory/load-kernels.js';
+import type { Refusal } from '../../columns/values/row-by-row.js';
 import { rangeOf } from '../../columns/values/scalars.js';
+import { isFloat, isInteger } from '../../core/type-traits.js';
+import { type DataType, FLOAT64, INT64, widthOf } from '../../core/types.js';
 
-type Bytes = Uint8Array;
-type Combine = (op: number, left: Bytes, right: Bytes, validity: Bytes | null, count: number, out: Bytes) => number;
-
-export const numberKernels = loadKernels<{
-  widenIntegers(values: Bytes, from: number, count: number, out: Bytes): void;
-  narrowIntegers(
-    values: Bytes,
-    validity: Bytes | null,
-    count: number,
-    least: bigint,
-    most: bigint,
-    width: number,
-    out: Bytes,
-  ): number;
-  integersToFloats(values: Bytes, count: number, width: number, out: Bytes): void;
-  convertFloats(values: Bytes, count: number, width: number, out: Bytes): void;
-  floatsToIntegers(values: Bytes, validity: Bytes | null, count: number, out: Bytes): number;
-  combineIntegers: Combine;
-  combineFloats: Combine;
-  compareIntegers(left: Bytes, right: Bytes, count: number, accepted: number, out: Bytes): void;
-  compareValues(
-    leftOffsets: Int32Array | null,
-    left: Bytes,
-    rightOffsets: Int32Array | null,
-    right: Bytes,
-    width: number,
-    count: number,
-    accepted: number,
-    out: Bytes,
-  ): void;
-}>('arithmetic');
+export const numberKernels = loadKernels('arithmetic');
 
 export const OPERATORS = ['plus', 'minus', 'times', 'div', 'mod'] as const;
 export type Operator = (typeof OPERATORS)[number];
 
 const NARROW_INTEGERS = ['int8', 'int16', 'int32', 'uint8', 'uint16', 'uint32'];
 
-/** Builds the error for a row that a kernel refused. */
-export type Refusal = (row: number) => Error;
+/** What a kernel masks a row's number with, so that a single value stands for each of `length` rows. */
+export function rowMask(operand: Column, length: number): number {
+  return operand.length === length ? -1 : 0;
+}
 
 export function throwIfRefused(row: number, refuse: Refusal): void {
   if (row >= 0) throw refuse(row);

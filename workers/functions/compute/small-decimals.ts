@@ -1,30 +1,18 @@
 // The fast way with decimals: as int64 digits. Each step gives nothing if a value of the batch does not fit or is at
 // fault, and the caller then goes row by row with bigints, which also finds the error.
 import { allocateColumn, type Column } from '../../columns/column.js';
-import { type DataType, INT64, INT64_MAX, isInteger, type TypeOfKind, widthOf } from '../../core/types.js';
 import { loadKernels } from '../../columns/memory/load-kernels.js';
 import { withScratch } from '../../columns/memory/scratch.js';
-import { powerOfTen } from '../../core/decimal.js';
 import { columnOfScalars } from '../../columns/values/scalars.js';
+import { powerOfTen } from '../../core/decimal.js';
+import { isInteger } from '../../core/type-traits.js';
+import { type DataType, INT64, INT64_MAX, type TypeOfKind, widthOf } from '../../core/types.js';
 import { fitsInt64, numberKernels, OPERATORS, type Operator, toInt64 } from './numbers.js';
 
 type Bytes = Uint8Array;
 type Decimal = TypeOfKind<'decimal'>;
 
-const kernels = loadKernels<{
-  narrowDecimals(values: Bytes, validity: Bytes | null, count: number, out: Bytes): number;
-  scaleUp(values: Bytes, validity: Bytes | null, count: number, factor: bigint, most: bigint, out: Bytes): number;
-  divideRounded(
-    values: Bytes,
-    divisors: Bytes,
-    step: number,
-    validity: Bytes | null,
-    count: number,
-    out: Bytes,
-  ): number;
-  widenDecimals(values: Bytes, count: number, out: Bytes): void;
-  divideAsFloats(values: Bytes, count: number, divisor: number, out: Bytes): void;
-}>('decimal');
+const kernels = loadKernels('decimal');
 
 const DECIMAL_BYTES = 16;
 const INT64_DIGITS = 18;
@@ -69,7 +57,11 @@ export function combineSmallDecimals(
     return (
       x &&
       y &&
-      computed(a, scale, (out) => numberKernels.combineIntegers(code, x.values, y.values, validity, length, out) < 0)
+      computed(
+        a,
+        scale,
+        (out) => numberKernels.combineIntegers(code, x.values, -1, y.values, -1, validity, length, out) < 0,
+      )
     );
   });
 }

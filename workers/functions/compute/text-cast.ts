@@ -1,10 +1,10 @@
 import { type Column, isValid } from '../../columns/column.js';
-import { type DataType, isFloat, isNumeric } from '../../core/types.js';
-import { parseColumn } from '../../columns/values/parse-column.js';
 import { castParser } from '../../columns/values/cast-parser.js';
+import { parseColumn } from '../../columns/values/parse-column.js';
+import { mapRows, type Refusal } from '../../columns/values/row-by-row.js';
 import { scalarReader } from '../../columns/values/scalars.js';
-import type { Refusal } from './numbers.js';
-import { mapRows } from '../../columns/values/row-by-row.js';
+import { isFloat, isNumeric } from '../../core/type-traits.js';
+import type { DataType } from '../../core/types.js';
 
 const [MINUS, POINT, ZERO, NINE] = Buffer.from('-.09');
 /** A 0 stands for any digit. */

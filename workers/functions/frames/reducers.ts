@@ -1,10 +1,10 @@
 import { allocateColumn, type Column, makeColumn } from '../../columns/column.js';
 import { gatherColumn } from '../../columns/gather.js';
+import { allocateFloat64, allocateInt32, allocateZeros, asFloat64 } from '../../columns/memory/scratch.js';
 import { concatColumns, sliceColumn } from '../../columns/slice.js';
+import { encodeKeys } from '../../columns/sort-keys.js';
 import { FLOAT64, type TypeOfKind, widthOf } from '../../core/types.js';
 import { toInt64 } from '../compute/numbers.js';
-import { allocateFloat64, allocateInt32, allocateZeros, asFloat64 } from '../../columns/memory/scratch.js';
-import { encodeKeys } from '../../columns/sort-keys.js';
 import { frameKernels } from './kernels.js';
 import type { LocalFrames, Reducer } from './sorted-table.js';
 

@@ -3,8 +3,8 @@
 // That keeps memory bounded and every core busy, however large a group or a frame is.
 import type { Column } from '../../columns/column.js';
 import { copyColumn } from '../../columns/copy.js';
-import { concatColumns } from '../../columns/slice.js';
 import { allocateInt32, withScratch } from '../../columns/memory/scratch.js';
+import { concatColumns } from '../../columns/slice.js';
 import { firstWhere } from '../../core/binary-search.js';
 import { windowKernels } from './kernels.js';
 

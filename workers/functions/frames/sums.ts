@@ -1,12 +1,13 @@
 // From a frame's sum and its count of values to the result of sum() or avg().
 import { emptyBitmap, setBit } from '../../columns/bitmap.js';
 import { allocateColumn, type Column } from '../../columns/column.js';
-import { type DataType, FLOAT64, typeName, widthOf } from '../../core/types.js';
-import { RowcallError } from '../../core/errors.js';
-import { mapRows } from '../../columns/values/row-by-row.js';
 import { asFloat64 } from '../../columns/memory/scratch.js';
-import { divideRounded, powerOfTen } from '../../core/decimal.js';
+import { mapRows } from '../../columns/values/row-by-row.js';
 import { fitterFor, rangeOf, scalarReader } from '../../columns/values/scalars.js';
+import { divideRounded, powerOfTen } from '../../core/decimal.js';
+import { RowcallError } from '../../core/errors.js';
+import { typeName } from '../../core/type-traits.js';
+import { type DataType, FLOAT64, widthOf } from '../../core/types.js';
 import type { WindowCall } from '../../core/window-call.js';
 import { frameKernels } from './kernels.js';
 

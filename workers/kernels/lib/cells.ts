@@ -1,6 +1,6 @@
 // What the kernels that read values out of text have in common. They take the cells of text/cells.ts, as the addresses
 // of its offsets, values and validity, a stride, and a count.
-import { dropSpaces, skipSpaces } from './ascii';
+import { dropSpaces, skipSpaces } from './characters';
 import { isValid } from './memory';
 
 /** Set in the traits of a column once a value does not fit the reading. As in text/traits.ts. */

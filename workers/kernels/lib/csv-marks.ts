@@ -5,7 +5,8 @@
 //   - Inside quotes, two quotes stand for one.
 //
 // Bit i of a mask stands for byte i of a block. Positions count from the start of the text.
-import { BACKSLASH, byteAt, CARRIAGE_RETURN, LINE_FEED, SPACE } from './ascii';
+import { BACKSLASH, CARRIAGE_RETURN, LINE_FEED, SPACE } from './ascii';
+import { byteAt } from './characters';
 
 export const BLOCK: i32 = 64;
 export const NOWHERE: i32 = i32.MAX_VALUE;

@@ -1,19 +1,6 @@
 // Reads a date as people write it, with or without a time: 2024-01-31, 31/1/2024, 31 Jan 2024, January 31, 2024.
-import {
-  beginsWord,
-  byteAt,
-  COLON,
-  COMMA,
-  isDigit,
-  isWord,
-  MINUS,
-  PLUS,
-  POINT,
-  SLASH,
-  SPACE,
-  UPPER_T,
-  ZERO,
-} from './ascii';
+import { COLON, COMMA, MINUS, PLUS, POINT, SLASH, SPACE, UPPER_T, ZERO } from './ascii';
+import { beginsWord, byteAt, isDigit, isWord } from './characters';
 import { tenTo } from './powers';
 
 // The traits of a date, as in text/traits.ts, which says what they mean.

@@ -1,19 +1,6 @@
 // Reads a number as people write it: -1.5e3, 1,234.50, 1 234,5, (12), 12-, $5, 7%, NaN.
-import {
-  APOSTROPHE,
-  byteAt,
-  COMMA,
-  dropSpaces,
-  isDigit,
-  isWord,
-  LOWER_E,
-  MINUS,
-  PLUS,
-  POINT,
-  SPACE,
-  skipSpaces,
-  ZERO,
-} from './ascii';
+import { APOSTROPHE, COMMA, LOWER_E, MINUS, PLUS, POINT, SPACE, ZERO } from './ascii';
+import { byteAt, dropSpaces, isDigit, isWord, skipSpaces } from './characters';
 
 // The traits of a number, as in text/traits.ts, which says what they mean.
 export const FINITE: i32 = 1 << 0;

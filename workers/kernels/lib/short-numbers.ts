@@ -1,8 +1,9 @@
 // Nearly all numbers are short: an optional minus, then at most 15 digits with at most one mark. These loops read each
 // from one vector, and stop at the first cell that is anything else. They call nothing, so that V8 keeps their values
 // in registers. Each returns the row at which it stopped.
-import { byteAt, MINUS, ZERO } from './ascii';
+import { MINUS, ZERO } from './ascii';
 import { gapFor } from './cells';
+import { byteAt } from './characters';
 import { isValid, set } from './memory';
 import { exactTen, SAFE_DIGITS } from './nearest';
 

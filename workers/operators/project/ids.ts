@@ -1,9 +1,9 @@
 import { createCipheriv } from 'node:crypto';
 import { allocateColumn, type Column } from '../../columns/column.js';
-import { INT32 } from '../../core/types.js';
 import { asInt32 } from '../../columns/memory/scratch.js';
 import type { BatchPlace, IdScheme } from '../../core/expression.js';
 import { idSequence } from '../../core/id-sequence.js';
+import { INT32 } from '../../core/types.js';
 import { sequenceColumn, uuidText } from './sequence.js';
 
 const UUID_BYTES = 16;

@@ -2,11 +2,11 @@ import { type Batch, lazyBatch, pickBatch } from '../../columns/batch.js';
 import type { RowSet } from '../../columns/bitmap.js';
 import type { Column } from '../../columns/column.js';
 import type { Task } from '../../columns/task.js';
+import type { BatchPlace } from '../../core/expression.js';
+import type { Program } from '../../core/projection.js';
 import { loadUdfs } from '../user-code/udf.js';
 import { evaluate } from './evaluate.js';
-import type { BatchPlace } from '../../core/expression.js';
 import { PartialColumn } from './partial-column.js';
-import type { Program } from '../../core/projection.js';
 
 /** Loads the user code that a program names, and gives its columns for a batch. Each is computed when first needed. */
 export async function projectBatch(input: Batch, program: Program, place: BatchPlace, task: Task): Promise<Batch> {

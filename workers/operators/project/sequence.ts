@@ -1,11 +1,8 @@
 import { allocateColumn, type Column } from '../../columns/column.js';
-import { INT64, STRING } from '../../core/types.js';
 import { loadKernels } from '../../columns/memory/load-kernels.js';
+import { INT64, STRING } from '../../core/types.js';
 
-const kernels = loadKernels<{
-  fillSequence(out: Uint8Array, count: number, start: bigint, step: bigint): void;
-  spellUuids(random: Uint8Array, count: number, offsets: Int32Array, out: Uint8Array): void;
-}>('sequence');
+const kernels = loadKernels('sequence');
 
 /** An int64 column of `start`, `start + step`, and so on. The last value must fit. */
 export function sequenceColumn(start: bigint, step: bigint, length: number): Column {
@@ -18,6 +15,6 @@ export function sequenceColumn(start: bigint, step: bigint, length: number): Col
 export function uuidText(random: Uint8Array): Column {
   const rows = random.length / 16;
   const column = allocateColumn(STRING, rows, null, rows * 36);
-  kernels.spellUuids(random, rows, column.offsets, column.values);
+  kernels.printUuids(random, rows, column.offsets, column.values);
   return column;
 }

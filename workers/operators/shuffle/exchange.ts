@@ -1,10 +1,12 @@
 import { type Batch, batchOf, columnsOf, lazyBatch } from '../../columns/batch.js';
 import { bytesOfRows, type Column, makeColumn } from '../../columns/column.js';
 import { gatherBatch, gatherColumn } from '../../columns/gather.js';
-import { concatColumns, sliceColumn } from '../../columns/slice.js';
-import { FLOAT64, INT32 } from '../../core/types.js';
 import type { Extent } from '../../columns/memory/extent.js';
 import { allocateFloat64, allocateInt32, allocateZeros, asFloat64 } from '../../columns/memory/scratch.js';
+import type { Recipe } from '../../columns/protocol.js';
+import { concatColumns, sliceColumn } from '../../columns/slice.js';
+import { markChanges, sortedOrder } from '../../columns/sort.js';
+import { keysOf } from '../../columns/sort-keys.js';
 import {
   loadBatch,
   loadIntegers,
@@ -14,11 +16,9 @@ import {
   storeBatch,
   storeIntegers,
 } from '../../columns/stored.js';
-import type { Recipe } from '../../columns/protocol.js';
-import { keysOf } from '../../columns/sort-keys.js';
-import type { SortKey } from '../../core/sort-key.js';
-import { markChanges, sortedOrder } from '../../columns/sort.js';
 import type { Task } from '../../columns/task.js';
+import type { SortKey } from '../../core/sort-key.js';
+import { FLOAT64, INT32 } from '../../core/types.js';
 import { bucketsOf, groupRows, type Route } from './route.js';
 
 const SPARSE_SAMPLE = 1024;
@@ -144,7 +144,7 @@ export function chooseBounds(
   const bounds = columnsOf(gatherBatch(samples, Int32Array.from(chosen)));
   if (!args.splitTies) {
     bounds[args.keys.length] = makeColumn(FLOAT64, chosen.length, {
-      values: allocateFloat64(chosen.length).fill(Number.POSITIVE_INFINITY),
+      values: allocateFloat64(chosen.length).fill(Infinity),
     });
   }
   return storeBatch(batchOf(chosen.length, bounds), task.writer);

@@ -1,33 +1,13 @@
 import type { Batch } from '../../columns/batch.js';
-import { hashRows } from '../../functions/compute/hash.js';
 import { loadKernels } from '../../columns/memory/load-kernels.js';
 import { allocate, allocateInt32, allocateZeros, asFloat64, asInt32 } from '../../columns/memory/scratch.js';
+import { keysOf } from '../../columns/sort-keys.js';
 import { loadBatch, type StoredBatch } from '../../columns/stored.js';
 import { lastAtMost } from '../../core/binary-search.js';
-import { keysOf } from '../../columns/sort-keys.js';
 import type { KeyLayout } from '../../core/sort-key.js';
+import { hashRows } from '../../functions/compute/hash.js';
 
-type Bytes = Uint8Array;
-type Offsets = Int32Array | null;
-
-const kernels = loadKernels<{
-  bucketsByRange(
-    keys: Bytes,
-    offsets: Offsets,
-    width: number,
-    count: number,
-    firstRow: number,
-    bounds: Bytes,
-    boundOffsets: Offsets,
-    boundRows: Bytes,
-    boundCount: number,
-    words: Bytes,
-    guide: Bytes,
-    out: Int32Array,
-  ): void;
-  bucketsByHash(hashes: Int32Array, count: number, buckets: number): void;
-  groupByBucket(rowBuckets: Int32Array, count: number, buckets: number, starts: Int32Array, order: Int32Array): number;
-}>('shuffle');
+const kernels = loadKernels('shuffle');
 
 const GUIDE_BYTES = 64 * 1024;
 

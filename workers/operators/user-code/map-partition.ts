@@ -1,11 +1,11 @@
 import type { RecordBatch } from 'apache-arrow';
-import { type ArrowExporter, arrowExporter, callersArrow } from '../../formats/arrow/interop.js';
-import type { Schema } from '../../core/types.js';
-import type { UserFunction } from '../../core/expression.js';
 import { withScratchAsync } from '../../columns/memory/scratch.js';
-import type { StoredBatch } from '../../columns/stored.js';
 import type { Recipe } from '../../columns/protocol.js';
+import type { StoredBatch } from '../../columns/stored.js';
 import type { Task } from '../../columns/task.js';
+import type { UserFunction } from '../../core/expression.js';
+import type { Schema } from '../../core/types.js';
+import { type ArrowExporter, arrowExporter, callersArrow } from '../../formats/arrow/interop.js';
 import { isArrow, Output } from './partition-output.js';
 import { loadFunction, threw } from './user-function.js';
 

@@ -1,17 +1,18 @@
 import type { RecordBatch } from 'apache-arrow';
-import { importArrow } from '../../formats/arrow/interop.js';
 import { type Batch, batchOf, columnsOf } from '../../columns/batch.js';
 import { type Column, columnBytes } from '../../columns/column.js';
-import { commonType } from '../../core/common-type.js';
 import { copyColumn } from '../../columns/copy.js';
-import { namesOf } from '../../core/names.js';
-import { concatColumns, sliceColumn } from '../../columns/slice.js';
-import { childFields, type DataType, isFloat, type Schema, sameType, typeName, widthOf } from '../../core/types.js';
-import { RowcallError } from '../../core/errors.js';
-import { castColumn } from '../../functions/compute/cast.js';
 import { withScratch, withScratchAsync } from '../../columns/memory/scratch.js';
+import { concatColumns, sliceColumn } from '../../columns/slice.js';
 import { type StoredBatch, storeBatch } from '../../columns/stored.js';
 import type { Task } from '../../columns/task.js';
+import { commonType } from '../../core/common-type.js';
+import { RowcallError } from '../../core/errors.js';
+import { namesOf } from '../../core/names.js';
+import { isFloat, sameType, typeName } from '../../core/type-traits.js';
+import { childFields, type DataType, type Schema, widthOf } from '../../core/types.js';
+import { importArrow } from '../../formats/arrow/interop.js';
+import { castColumn } from '../../functions/compute/cast.js';
 import type { PartitionCall } from './map-partition.js';
 import { describeFunction, userCodeError } from './user-function.js';
 

@@ -1,14 +1,20 @@
 import { types } from 'node:util';
-import { getBit } from '../../columns/bitmap.js';
+import { getBit, type RowSet } from '../../columns/bitmap.js';
 import type { Column } from '../../columns/column.js';
-import { childFields, type DataType } from '../../core/types.js';
-import type { Evaluation } from '../project/evaluate.js';
-import type { Expression, Scalar, UserFunction } from '../../core/expression.js';
 import type { Task } from '../../columns/task.js';
 import { columnOfValues, scalarMaker, UnfitValue } from '../../columns/values/from-js.js';
 import { columnOfScalars } from '../../columns/values/scalars.js';
 import { type ValueReader, valueReader } from '../../columns/values/to-js.js';
+import type { Expression, Scalar, UserFunction } from '../../core/expression.js';
+import { childFields, type DataType } from '../../core/types.js';
 import { type Callable, describeFunction, loadFunction, threw, userCodeError } from './user-function.js';
+
+/** Calls user code for the rows in `active`. */
+export type UdfCaller = (
+  call: Expression & { readonly kind: 'udf' },
+  args: readonly Column[],
+  active: RowSet,
+) => Column;
 
 /** Loads the modules that `nodes` name, and gives the function that calls them for a batch of `rows` rows. */
 export async function loadUdfs(
@@ -16,7 +22,7 @@ export async function loadUdfs(
   rows: number,
   partition: number,
   task: Task,
-): Promise<Evaluation['callUdf']> {
+): Promise<UdfCaller> {
   const loaded = new Map<UserFunction, Callable>();
   for (const node of nodes) if (node.kind === 'udf') loaded.set(node.udf, await loadFunction(node.udf));
 

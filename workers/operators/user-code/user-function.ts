@@ -1,10 +1,9 @@
 import { createRequire } from 'node:module';
 import { extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { inspect, types } from 'node:util';
-import { suggestion } from '../../core/names.js';
-import { isError, RowcallError } from '../../core/errors.js';
+import { describeThrown, isError, RowcallError } from '../../core/errors.js';
 import type { UserFunction } from '../../core/expression.js';
+import { suggestion } from '../../core/names.js';
 import { explainShortage } from '../../core/shortage.js';
 
 export type Callable = (...args: unknown[]) => unknown;
@@ -39,11 +38,6 @@ export function userCodeError(
 ): RowcallError {
   const message = `The function ${describeFunction(target)} ${problem}`;
   return new RowcallError('USER_CODE_FAILED', message, { file: fileOf(target), partition, cause });
-}
-
-/** User code may throw anything, even what `String()` refuses. */
-export function describeThrown(thrown: unknown): string {
-  return types.isNativeError(thrown) ? `${thrown.name}: ${thrown.message}` : inspect(thrown, { depth: 1 });
 }
 
 export function threw(target: UserFunction, thrown: unknown, partition: number): RowcallError {

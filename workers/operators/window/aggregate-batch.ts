@@ -4,7 +4,7 @@ import { gatherColumn } from '../../columns/gather.js';
 import { allocateFloat64, allocateInt32 } from '../../columns/memory/scratch.js';
 import { ascending } from '../../core/sort-key.js';
 import type { WindowCall } from '../../core/window-call.js';
-import { aggregateFrames } from '../../functions/frames/functions.js';
+import { aggregateFrames } from './calls.js';
 import { runAtHand } from './runs.js';
 import { sortRun, valueColumns } from './sort-run.js';
 import type { WindowSpec } from './spec.js';

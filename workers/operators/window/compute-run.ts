@@ -1,15 +1,17 @@
 import { batchOf } from '../../columns/batch.js';
-import type { Column } from '../../columns/column.js';
+import { allocateColumn, type Column } from '../../columns/column.js';
 import { gatherColumn, invertPermutation } from '../../columns/gather.js';
 import { allocateFloat64, withScratchAsync } from '../../columns/memory/scratch.js';
 import { type StoredBatch, type StoredColumn, storeBatch } from '../../columns/stored.js';
 import type { Task } from '../../columns/task.js';
 import type { Frame, WindowCall } from '../../core/window-call.js';
-import { aggregateFrames, frameOf, type Standing, WINDOW_FUNCTIONS } from '../../functions/frames/functions.js';
+import type { Standing, WindowFunction } from '../../functions/definition/window-entry.js';
 import { windowKernels } from '../../functions/frames/kernels.js';
+import type { Run, Spans } from '../../functions/frames/sorted-table.js';
+import { definitionOf } from '../../functions/registry.js';
+import { aggregateFrames, frameOf } from './calls.js';
 import { findRangeBounds } from './range-frames.js';
 import { type LocalRun, OPENS_GROUP, OPENS_PEERS } from './sort-run.js';
-import type { Run, Spans } from '../../functions/frames/sorted-table.js';
 import type { RunPlace, WindowSpec } from './spec.js';
 
 /** Computes every call for one sorted run, and keeps the results in the order that the run's rows had before the sort. */
@@ -36,8 +38,12 @@ export async function computeRun(
 }
 
 function computeCall(call: WindowCall, spec: WindowSpec, standing: Standing, runs: readonly Run[]): Column {
-  const entry = WINDOW_FUNCTIONS[call.name];
-  if ('rank' in entry) return entry.rank(standing, call);
+  const entry = definitionOf<WindowFunction>(call.name);
+  if (entry.kind === 'ranking') {
+    const column = allocateColumn(call.type, standing.length);
+    entry.compute(standing, column.values, call);
+    return column;
+  }
   const own = runs.find((run) => run.start === standing.first) as Run;
   const frame = frameOf(call) as Frame;
 

@@ -1,10 +1,11 @@
 import { allocateColumn, type Column } from '../../columns/column.js';
-import { type DataType, isFloat, widthOf } from '../../core/types.js';
-import { toInt64 } from '../../functions/compute/numbers.js';
 import { allocateFloat64, withScratch } from '../../columns/memory/scratch.js';
-import { firstWhere } from '../../core/binary-search.js';
-import { encodeKeys, type Keys, keyAt } from '../../columns/sort-keys.js';
 import { placeProbes } from '../../columns/sort.js';
+import { encodeKeys, type Keys, keyAt } from '../../columns/sort-keys.js';
+import { firstWhere } from '../../core/binary-search.js';
+import { isFloat } from '../../core/type-traits.js';
+import { type DataType, widthOf } from '../../core/types.js';
+import { toInt64 } from '../../functions/compute/numbers.js';
 import { windowKernels } from '../../functions/frames/kernels.js';
 import type { Run } from '../../functions/frames/sorted-table.js';
 import type { WindowSpec } from './spec.js';

@@ -1,11 +1,11 @@
 // The two places that a sorted run can be read from.
 import type { Column } from '../../columns/column.js';
 import { sliceColumn } from '../../columns/slice.js';
-import { FLOAT64 } from '../../core/types.js';
 import { loadBatch } from '../../columns/stored.js';
 import { columnOfScalars } from '../../columns/values/scalars.js';
-import { valueColumns } from './sort-run.js';
+import { FLOAT64 } from '../../core/types.js';
 import { type Run, summaryName } from '../../functions/frames/sorted-table.js';
+import { valueColumns } from './sort-run.js';
 import type { SharedRun, WindowSpec } from './spec.js';
 
 /** A run that this task has just sorted, and that no frame leaves. */

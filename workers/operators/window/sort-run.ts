@@ -2,10 +2,10 @@ import type { Batch } from '../../columns/batch.js';
 import type { Column } from '../../columns/column.js';
 import { gatherColumn } from '../../columns/gather.js';
 import { allocateZeros } from '../../columns/memory/scratch.js';
-import { type Keys, keyIdentity, keysOf } from '../../columns/sort-keys.js';
 import { markChanges, sortedOrder } from '../../columns/sort.js';
+import { type Keys, keyIdentity, keysOf } from '../../columns/sort-keys.js';
 import { measuresKey } from '../../core/window-call.js';
-import { frameOf, usesPeers } from '../../functions/frames/functions.js';
+import { frameOf, usesPeers } from './calls.js';
 import type { Edges, SortedRun, WindowSpec } from './spec.js';
 
 /** Bits of a sorted row's flags. A row that opens a group also opens a set of peers. Row 0 has neither. */

@@ -3,7 +3,7 @@ import type { Extent } from '../../columns/memory/extent.js';
 import type { StoredBatch } from '../../columns/stored.js';
 import type { KeyLayout } from '../../core/sort-key.js';
 import type { WindowCall } from '../../core/window-call.js';
-import type { WindowInput } from '../../functions/frames/functions.js';
+import type { WindowInput } from '../../functions/definition/window-entry.js';
 
 export interface WindowSpec {
   readonly inputs: readonly WindowInput[];

@@ -1,21 +1,21 @@
 import { type Batch, batchOf, columnsOf } from '../../columns/batch.js';
 import { copyColumn } from '../../columns/copy.js';
-import { concatBatches, concatColumns } from '../../columns/slice.js';
-import { FLOAT64 } from '../../core/types.js';
 import { readExtent } from '../../columns/memory/extent.js';
 import { asFloat64, inScratch, withScratch, withScratchAsync } from '../../columns/memory/scratch.js';
-import { loadIntegers, type StoredBatch, storeBatch, storeIntegers } from '../../columns/stored.js';
 import type { Recipe } from '../../columns/protocol.js';
+import { concatBatches, concatColumns } from '../../columns/slice.js';
+import { loadIntegers, type StoredBatch, storeBatch, storeIntegers } from '../../columns/stored.js';
 import type { Task } from '../../columns/task.js';
 import { columnOfScalars } from '../../columns/values/scalars.js';
-import { aggregateBatch } from './aggregate-batch.js';
+import { FLOAT64 } from '../../core/types.js';
 import type { WindowCall } from '../../core/window-call.js';
-import { computeRun } from './compute-run.js';
-import { reductionsOf } from '../../functions/frames/functions.js';
 import { runningTotal } from '../../functions/frames/reducers.js';
+import { summaryName } from '../../functions/frames/sorted-table.js';
+import { aggregateBatch } from './aggregate-batch.js';
+import { reductionsOf } from './calls.js';
+import { computeRun } from './compute-run.js';
 import { runAtHand, runsInSlabs } from './runs.js';
 import { edgesOf, sortRun, valueColumns } from './sort-run.js';
-import { summaryName } from '../../functions/frames/sorted-table.js';
 import type { RunPlace, SharedRun, SortedRun, WindowSpec } from './spec.js';
 
 /** The whole window in one step, for a run whose place is known beforehand and that needs nothing from the others. */

@@ -1,15 +1,12 @@
 import type { JobContext } from '../../../../scheduler/runtime/job-context.js';
-import { importArrow } from '../../../../workers/formats/arrow/interop.js';
-import { type Batch, columnsOf } from '../../../../workers/columns/batch.js';
-import { isValid } from '../../../../workers/columns/column.js';
-import type { Schema } from '../../../../workers/core/types.js';
 import { RowcallError } from '../../../../workers/core/errors.js';
 import type { Scalar } from '../../../../workers/core/expression.js';
-import { scalarReader } from '../../../../workers/columns/values/scalars.js';
+import type { Schema } from '../../../../workers/core/types.js';
+import { type Batch, columnsOf, isValid, loadArrow, scalarReader } from '../../../../workers/values.js';
+import { QueryProgress } from './progress.js';
 import type { ExecuteResponse, Message } from './protocol.js';
 import { Relation } from './relation.js';
 import type { Session } from './session.js';
-import { QueryProgress } from './progress.js';
 
 /** Rows on the executors, which stay there until every holder has let go. */
 export class KeptRows {
@@ -48,7 +45,7 @@ export class Queries {
     let received = 0;
     for await (const { arrowBatch } of this.run(name, toDriver, { root: relation.message })) {
       if (arrowBatch === null) continue;
-      const { batches } = importArrow(arrowBatch.data);
+      const { batches } = (await loadArrow()).importArrow(arrowBatch.data);
       const start = Object.hasOwn(arrowBatch, 'startOffset') ? Number(arrowBatch.startOffset) : received;
       received += batches.reduce((sum, batch) => sum + batch.length, 0);
       if (received !== start + Number(arrowBatch.rowCount))
@@ -73,7 +70,7 @@ export class Queries {
   async schemaOf(relation: Relation): Promise<Schema> {
     let schema: Schema = [];
     for await (const { arrowBatch } of this.run('find schema', 'a schema', { root: relation.limit(0).message }))
-      if (arrowBatch !== null) ({ schema } = importArrow(arrowBatch.data));
+      if (arrowBatch !== null) ({ schema } = (await loadArrow()).importArrow(arrowBatch.data));
     return schema;
   }
 

@@ -1,6 +1,7 @@
 import type { JoinKind } from '../../../../scheduler/operators/plan.js';
+import type { Term } from '../../../../workers/functions/definition/spark.js';
 import { enumValues, type Message } from './protocol.js';
-import { ALL_COLUMNS, balanced, type Ordering, sortOrder, type Term } from './terms.js';
+import { ALL_COLUMNS, balanced, type Ordering, sortOrder } from './terms.js';
 
 const JOIN_TYPES: Readonly<Record<JoinKind, string>> = {
   inner: 'JOIN_TYPE_INNER',

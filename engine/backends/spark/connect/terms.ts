@@ -1,7 +1,7 @@
-// Builders of Spark's expressions, which are called terms here to tell them from the expressions of our own plans.
-import { enumValues, type Message } from './protocol.js';
+// Builders of Spark's expressions.
 
-export type Term = Message;
+import type { Term } from '../../../../workers/functions/definition/spark.js';
+import { enumValues, type Message } from './protocol.js';
 
 export interface Ordering {
   readonly term: Term;

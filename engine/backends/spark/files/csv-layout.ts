@@ -1,12 +1,13 @@
 // Finds how CSV files are laid out by the local engine's own rules, from a sample, and checks that Spark can read them.
-import { writeFile } from 'node:fs/promises';
+
 import { type CsvFile, layOut } from '../../../../scheduler/formats/csv/files.js';
-import type { FormatName } from '../../../../scheduler/formats/interface/options.js';
-import { BINARY } from '../../../../workers/core/types.js';
+import type { FormatName } from '../../../../scheduler/storage/extensions.js';
 import { RowcallError } from '../../../../workers/core/errors.js';
-import { scalarReader } from '../../../../workers/columns/values/scalars.js';
-import { fn, int, long, string, type Term } from '../connect/terms.js';
-import { refusal } from '../connect/refusal.js';
+import { refusal } from '../../../../workers/core/spark-refusal.js';
+import { BINARY } from '../../../../workers/core/types.js';
+import type { Term } from '../../../../workers/functions/definition/spark.js';
+import { scalarReader } from '../../../../workers/values.js';
+import { fn, int, long, string } from '../connect/terms.js';
 import { asType } from '../translate/types.js';
 import { BLOCK, type ClusterRead, LINE, notUtf8, ROW, readLines, URL } from './format.js';
 import type { ClusterFile } from './list.js';
@@ -31,7 +32,7 @@ export async function groupsOf(request: ClusterRead, format: FormatName): Promis
   const { files, queries } = request;
   const [place, isBlank] = [fn('struct', BLOCK, ROW), fn('==', LINE, string(''))];
   const unlessBlank = (term: Term): Term => fn('when', fn('not', isBlank), term);
-  const survey = readLines(files).aggregate(
+  const findings = readLines(files).aggregate(
     [URL],
     [
       fn('min_by', LINE, unlessBlank(place)),
@@ -41,11 +42,12 @@ export async function groupsOf(request: ClusterRead, format: FormatName): Promis
       fn('<', fn('min', fn('when', isBlank, place)), fn('max', unlessBlank(place))),
     ],
   );
-  const surveyed = new Map((await queries.rows('survey', survey)).map(([url, ...facts]) => [url, facts]));
+  const inspected = new Map((await queries.rows('survey', findings)).map(([url, ...facts]) => [url, facts]));
 
   const groups = new Map<unknown, CsvGroup>();
   for (const file of files) {
-    const [firstLine = null, isUtf8, hasOpenQuote, hasOnlySpaces, quotes, hasBlankLines] = surveyed.get(file.url) ?? [];
+    const [firstLine = null, isUtf8, hasOpenQuote, hasOnlySpaces, quotes, hasBlankLines] =
+      inspected.get(file.url) ?? [];
     if (firstLine === null) continue;
     if (!isUtf8) throw notUtf8(file.name);
     const [leader] = groups.values();
@@ -70,8 +72,7 @@ async function newGroup(file: ClusterFile, request: ClusterRead, format: FormatN
   const { options, declared, queries } = request;
   const { job } = queries;
   const head = await headOf(file, request);
-  const text = { name: file.name, path: job.temporaryFile(), size: head.length };
-  await writeFile(text.path, head);
+  const text = { name: file.name, home: head, size: head.length };
   const asUtf8 = { ...text, start: 0, byteOrderMark: false, assumed: false };
   const [sample] = await layOut([asUtf8], { files: [text], format, options, declared, needsTypes: false }, job);
 

@@ -1,12 +1,19 @@
 // A column's type must hold for all its values, and the rules for it are the local engine's. So Spark sorts the values
-// into kinds by their spelling, and sends back the least and the greatest of each kind, which stand for the rest.
-import { FLOAT64, INT64, isNumeric, STRING, TIMESTAMP } from '../../../../workers/core/types.js';
-import { type Evidence, examineColumn, NO_EVIDENCE } from '../../../../workers/formats/text/evidence.js';
-import type { Reading } from '../../../../workers/columns/values/parse-column.js';
-import { columnOfScalars } from '../../../../workers/columns/values/scalars.js';
-import type { Relation } from '../connect/relation.js';
-import { fn, fnOf, int, long, named, ref, string, type Term } from '../connect/terms.js';
+// into kinds by their dialect, and sends back the least and the greatest of each kind, which stand for the rest.
+
+import {
+  type Evidence,
+  examineColumn,
+  NO_EVIDENCE,
+  type Reading,
+} from '../../../../scheduler/formats/text/evidence.js';
+import { isNumeric } from '../../../../workers/core/type-traits.js';
+import { FLOAT64, INT64, STRING, TIMESTAMP } from '../../../../workers/core/types.js';
+import type { Term } from '../../../../workers/functions/definition/spark.js';
+import { columnOfScalars } from '../../../../workers/values.js';
 import type { Queries } from '../connect/queries.js';
+import type { Relation } from '../connect/relation.js';
+import { fn, fnOf, int, long, named, ref, string } from '../connect/terms.js';
 import { castTerm } from '../translate/casts.js';
 import { asType } from '../translate/types.js';
 
@@ -18,7 +25,7 @@ const PLAIN = `\\A(?:${NUMBER}|${MOMENT}|(?i:true|false))\\z`;
 /** A float64 holds any number with no more digits than this. */
 const SAFE_DIGITS = 15;
 
-export interface ColumnSurvey {
+export interface ColumnFindings {
   readonly evidence: Evidence;
   /** Values that a cast can read, and others, such as `$1,200`, `31 Jan 2024` or any text. */
   readonly plain: readonly string[];
@@ -26,13 +33,17 @@ export interface ColumnSurvey {
 }
 
 /** A value that the local engine would read as `reading` says, but that Spark cannot. */
-export function beyondSpark({ plain, unusual }: ColumnSurvey, { type, decimalComma }: Reading): string | undefined {
+export function beyondSpark({ plain, unusual }: ColumnFindings, { type, decimalComma }: Reading): string | undefined {
   if (type.kind === 'string') return undefined;
   const thousandsMark = decimalComma ? '.' : ',';
   return unusual[0] ?? plain.find((text) => isNumeric(type) && text.includes(thousandsMark));
 }
 
-export async function surveyColumns(rows: Relation, texts: readonly Term[], queries: Queries): Promise<ColumnSurvey[]> {
+export async function inspectColumns(
+  rows: Relation,
+  texts: readonly Term[],
+  queries: Queries,
+): Promise<ColumnFindings[]> {
   if (texts.length === 0) return [];
   const [column, value] = [ref('pos'), ref('value')];
   const values = rows

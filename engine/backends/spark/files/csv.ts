@@ -1,22 +1,22 @@
 import { columnsOf, typeColumns } from '../../../../scheduler/formats/csv/columns.js';
-import { spellingOf } from '../../../../scheduler/formats/csv/dialect.js';
-import type { FormatName } from '../../../../scheduler/formats/interface/options.js';
+import { dialectOf } from '../../../../scheduler/formats/csv/dialect.js';
+import { NO_EVIDENCE } from '../../../../scheduler/formats/text/evidence.js';
 import type { ScanColumn } from '../../../../scheduler/runtime/source.js';
+import type { FormatName } from '../../../../scheduler/storage/extensions.js';
+import { excerpt, RowcallError } from '../../../../workers/core/errors.js';
 import { findName } from '../../../../workers/core/names.js';
+import { refusal } from '../../../../workers/core/spark-refusal.js';
 import { STRING } from '../../../../workers/core/types.js';
-import { RowcallError } from '../../../../workers/core/errors.js';
-import { NO_EVIDENCE } from '../../../../workers/formats/text/evidence.js';
-import { excerpt } from '../../../../workers/formats/bytes/file-bytes.js';
+import type { Term } from '../../../../workers/functions/definition/spark.js';
 import { Relation } from '../connect/relation.js';
-import { fn, ref, string, type Term } from '../connect/terms.js';
-import { refusal } from '../connect/refusal.js';
+import { fn, ref, string } from '../connect/terms.js';
 import { positionOf } from '../translate/cluster-source.js';
 import { typeAsJson } from '../translate/types.js';
 import { type CsvGroup, groupsOf, readerOptions } from './csv-layout.js';
-import { beyondSpark, type ColumnSurvey, parsedTerm, surveyColumns } from './csv-types.js';
+import { beyondSpark, type ColumnFindings, inspectColumns, parsedTerm } from './csv-types.js';
 import { type ClusterRead, type OpenedOnCluster, ORIGIN_NAMES, readFiles, TEXT_ORIGIN, withOrigin } from './format.js';
 
-const UNSEEN: ColumnSurvey = { evidence: NO_EVIDENCE, plain: [], unusual: [] };
+const UNSEEN: ColumnFindings = { evidence: NO_EVIDENCE, plain: [], unusual: [] };
 
 function field(index: number): Term {
   return ref(`f${index}`);
@@ -35,16 +35,16 @@ export async function openCsv(request: ClusterRead, format: FormatName): Promise
 
   const declared = new Map(request.declared.map(({ name, type }) => [findName(names, name), type]));
   const examined = [...names.keys()].filter((i) => needsTypes && declared.get(i)?.kind !== 'string');
-  const found = await surveyColumns(rows, examined.map(field), queries);
-  const surveys = names.map((_, i) => found[examined.indexOf(i)] ?? UNSEEN);
-  const evidence = surveys.map((survey) => survey.evidence);
+  const found = await inspectColumns(rows, examined.map(field), queries);
+  const inspections = names.map((_, i) => found[examined.indexOf(i)] ?? UNSEEN);
+  const evidence = inspections.map((findings) => findings.evidence);
   const { schema, choices, decimalComma } = typeColumns(names, evidence, request, samples[0]);
 
   function termFor(wanted: ScanColumn): Term {
     const i = positionOf(wanted);
     if (wanted.form !== 'value') return field(i);
     const { note, isAmbiguous, type } = choices[i];
-    const value = declared.has(i) ? undefined : beyondSpark(surveys[i], choices[i]);
+    const value = declared.has(i) ? undefined : beyondSpark(inspections[i], choices[i]);
     if (value !== undefined) {
       const remedy = 'Make it a string in schema, or convert the file to Parquet locally';
       throw refusal(`Parsing values like ${excerpt(value)} in column "${names[i]}" of ${file}`, remedy);
@@ -57,7 +57,7 @@ export async function openCsv(request: ClusterRead, format: FormatName): Promise
 
   return {
     schema,
-    spelling: { ...spellingOf(samples, names, { isTsv: format === 'tsv', decimalComma }), raw: false },
+    dialect: { ...dialectOf(samples, names, { isTsv: format === 'tsv', decimalComma }), raw: false },
     numbersRows: false,
     read: (wanted) => withOrigin(rows, wanted.map(termFor)),
   };

@@ -1,10 +1,11 @@
 import type { ReadOptions } from '../../../../scheduler/formats/interface/options.js';
-import type { ScanColumn, Spelling } from '../../../../scheduler/runtime/source.js';
+import type { Dialect, ScanColumn } from '../../../../scheduler/runtime/source.js';
+import { refusal } from '../../../../workers/core/spark-refusal.js';
 import type { Schema } from '../../../../workers/core/types.js';
-import { type FileRead, Relation } from '../connect/relation.js';
-import { fn, named, ref, type Term } from '../connect/terms.js';
+import type { Term } from '../../../../workers/functions/definition/spark.js';
 import type { Queries } from '../connect/queries.js';
-import { refusal } from '../connect/refusal.js';
+import { type FileRead, Relation } from '../connect/relation.js';
+import { fn, named, ref } from '../connect/terms.js';
 import { type ClusterFile, FILE_URL, literally } from './list.js';
 
 export interface ClusterRead {
@@ -19,7 +20,7 @@ export interface ClusterRead {
 
 export interface OpenedOnCluster {
   readonly schema: Schema;
-  readonly spelling?: Spelling;
+  readonly dialect?: Dialect;
   /** `ROW` is the row's position in its file. Otherwise it only rises within a `BLOCK`. */
   readonly numbersRows: boolean;
   /** The wanted columns as `c0`, `c1`, ..., then `URL`, `BLOCK` and `ROW`. */

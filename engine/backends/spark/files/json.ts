@@ -1,15 +1,15 @@
 // JSON Lines. Spark finds the types, but each value is read as its text first, so that a CSV can have it as written.
-import { JSON_SPELLING, withDeclared } from '../../../../scheduler/formats/json/format.js';
+import { JSON_DIALECT, withDeclared } from '../../../../scheduler/formats/json/format.js';
+import { NO_EVIDENCE, NUMBER } from '../../../../scheduler/formats/text/evidence.js';
+import { refusal } from '../../../../workers/core/spark-refusal.js';
 import { childFields, type Field, MAX_DECIMAL_DIGITS, type Schema, STRING } from '../../../../workers/core/types.js';
-import { NO_EVIDENCE } from '../../../../workers/formats/text/evidence.js';
-import { NUMBER } from '../../../../workers/formats/text/traits.js';
+import type { Term } from '../../../../workers/functions/definition/spark.js';
 import type { Relation } from '../connect/relation.js';
-import { ALL_COLUMNS, fn, named, ref, string, type Term } from '../connect/terms.js';
-import { refusal } from '../connect/refusal.js';
+import { ALL_COLUMNS, fn, named, ref, string } from '../connect/terms.js';
 import { castTerm } from '../translate/casts.js';
 import { positionOf } from '../translate/cluster-source.js';
 import { typeAsJson } from '../translate/types.js';
-import { surveyColumns } from './csv-types.js';
+import { inspectColumns } from './csv-types.js';
 import {
   BLOCK,
   type ClusterRead,
@@ -37,7 +37,7 @@ export async function openJsonLines(request: ClusterRead): Promise<OpenedOnClust
   const fields = readAsText(schema, request);
   return {
     schema,
-    spelling: { ...JSON_SPELLING, fields: schema.length },
+    dialect: { ...JSON_DIALECT, fields: schema.length },
     numbersRows: false,
     read: (wanted) =>
       withOrigin(
@@ -65,9 +65,9 @@ async function withTypes(keys: Schema, request: ClusterRead): Promise<Schema> {
   const fields = keys.map((key) => inferred.find(({ name }) => name === key.name) ?? key);
   const floats = fields.filter(({ type }) => type.kind === 'float64');
   const texts = floats.map((_, i) => ref(`f${i}`));
-  const surveys = await surveyColumns(readAsText(floats, request), texts, queries);
+  const inspections = await inspectColumns(readAsText(floats, request), texts, queries);
   return fields.map((field) => {
-    const { traits, whole, decimals } = (surveys[floats.indexOf(field)]?.evidence ?? NO_EVIDENCE).point;
+    const { traits, whole, decimals } = (inspections[floats.indexOf(field)]?.evidence ?? NO_EVIDENCE).point;
     if (!(traits & NUMBER.beyondFloat)) return field;
     const isDecimal = whole + decimals <= MAX_DECIMAL_DIGITS && !(traits & NUMBER.exponent);
     return { ...field, type: isDecimal ? { kind: 'decimal', precision: whole + decimals, scale: decimals } : STRING };

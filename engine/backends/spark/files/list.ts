@@ -1,9 +1,9 @@
 import { tablesAmong } from '../../../../scheduler/storage/list.js';
 import { naturalOrder } from '../../../../scheduler/storage/natural-order.js';
 import { RowcallError } from '../../../../workers/core/errors.js';
+import type { Queries } from '../connect/queries.js';
 import { Relation } from '../connect/relation.js';
 import { fn, int, ref } from '../connect/terms.js';
-import type { Queries } from '../connect/queries.js';
 
 export interface ClusterFile {
   /** Its full path, as the cluster's file system spells it. */

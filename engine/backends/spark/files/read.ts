@@ -1,32 +1,21 @@
-import { checkCsvReadOptions } from '../../../../scheduler/formats/csv/options.js';
-import { prefixSums } from '../../../../scheduler/runtime/dataset.js';
-import { checkReadOptions } from '../../../../scheduler/formats/check-options.js';
-import { formatNamed } from '../../../../scheduler/formats/registry.js';
-import { type FolderColumn, folderColumns } from '../../../../scheduler/storage/hive.js';
-import type { FormatName } from '../../../../scheduler/formats/interface/options.js';
+import { checkReadOptions, READ_OPTIONS } from '../../../../scheduler/formats/interface/options.js';
+import { prefixSums } from '../../../../scheduler/runtime/row-counts.js';
 import { defaultPartitions } from '../../../../scheduler/runtime/sharding.js';
-import { batchOf } from '../../../../workers/columns/batch.js';
-import { INT32, INT64, STRING } from '../../../../workers/core/types.js';
+import { type FormatName, formatNamed } from '../../../../scheduler/storage/extensions.js';
+import { type FolderColumn, folderColumns } from '../../../../scheduler/storage/hive.js';
 import { RowcallError } from '../../../../workers/core/errors.js';
-import { columnOfScalars } from '../../../../workers/columns/values/scalars.js';
-import type { NodeOf } from '../../../plan/nodes.js';
+import { requireOnSpark } from '../../../../workers/core/options.js';
+import { refusal } from '../../../../workers/core/spark-refusal.js';
 import { parseFields } from '../../../../workers/core/type-names.js';
+import { INT32, INT64, STRING } from '../../../../workers/core/types.js';
+import { batchOf, columnOfScalars } from '../../../../workers/values.js';
+import type { NodeOf } from '../../../plan/nodes.js';
+import type { Queries } from '../connect/queries.js';
 import { Relation } from '../connect/relation.js';
 import { fn, int, named, ref } from '../connect/terms.js';
-import type { Queries } from '../connect/queries.js';
-import { refusal } from '../connect/refusal.js';
 import { type ClusterScan, ClusterSource, positionOf } from '../translate/cluster-source.js';
-import {
-  column,
-  cutEvenly,
-  evenPart,
-  evenSizes,
-  ORDER,
-  POSITION,
-  shape,
-  sortFirst,
-  type Table,
-} from '../translate/table.js';
+import { column, ORDER, POSITION, shape } from '../translate/row-shape.js';
+import { cutEvenly, evenPart, evenSizes, sortFirst, type Table } from '../translate/table.js';
 import { asType, carrierOf } from '../translate/types.js';
 import { send } from '../translate/upload.js';
 import { openCsv } from './csv.js';
@@ -50,18 +39,10 @@ const OPENERS: Readonly<Record<FormatName, (request: ClusterRead, format: Format
 /** Refuses what Spark's readers lack. */
 export function admitRead({ paths, options }: NodeOf<'read'>): void {
   checkReadOptions(options);
-  checkCsvReadOptions(options);
   if (paths.includes('-')) throw refusal('Reading standard input', 'Name a file on the cluster');
   if (paths.some((path) => (options.format ?? formatNamed(path)) === 'arrow'))
     throw refusal('Reading Arrow files', CONVERT);
-  const lacking = {
-    encoding: !/^utf.?8$/i.test(options.encoding ?? 'utf-8'),
-    skipLines: options.skipLines,
-    dateOrder: options.dateOrder,
-    ragged: options.ragged,
-    blankLines: options.blankLines === 'keep',
-  };
-  for (const [name, isSet] of Object.entries(lacking)) if (isSet) throw refusal(`The option ${name}`, CONVERT);
+  requireOnSpark(READ_OPTIONS, options);
 }
 
 export async function openClusterFiles(
@@ -82,7 +63,7 @@ export async function openClusterFiles(
     [...opened.schema, ...added.map(({ name, type, nullable }) => ({ name, type, nullable }))],
     (scan) => inFileOrder({ files, opened, added, partitions }, scan),
     JSON.stringify(files.map(({ url, version }) => [url, version])),
-    opened.spelling,
+    opened.dialect,
   );
 }
 

@@ -1,22 +1,24 @@
-import { checkCsvWriteOptions } from '../../../../scheduler/formats/csv/options.js';
 import { hasHeader, usualDelimiter } from '../../../../scheduler/formats/csv/writer.js';
-import { checkWriteOptions } from '../../../../scheduler/formats/check-options.js';
-import { isGzipName } from '../../../../scheduler/formats/registry.js';
-import type { WriteOptions, WriteResult } from '../../../../scheduler/formats/interface/options.js';
+import type { WriteResult } from '../../../../scheduler/formats/interface/format.js';
+import { outputFormat, WRITE_OPTIONS, type WriteOptions } from '../../../../scheduler/formats/interface/options.js';
 import type { Plan } from '../../../../scheduler/operators/plan.js';
-import { namesOf } from '../../../../workers/core/names.js';
-import { type Field, isNumeric, STRING, typeName } from '../../../../workers/core/types.js';
+import { isGzipName } from '../../../../scheduler/storage/extensions.js';
 import { RowcallError } from '../../../../workers/core/errors.js';
-import { outputFormat } from '../../local/write.js';
-import { narrow } from '../../../planner/optimise/demand.js';
-import { asWritten, spellingOf } from '../../../planner/lineage.js';
+import { namesOf } from '../../../../workers/core/names.js';
+import { requireOnSpark } from '../../../../workers/core/options.js';
+import { refusal } from '../../../../workers/core/spark-refusal.js';
+import { isNumeric, typeName } from '../../../../workers/core/type-traits.js';
+import { type Field, STRING } from '../../../../workers/core/types.js';
+import type { Term } from '../../../../workers/functions/definition/spark.js';
+import { describeOutput } from '../../../planner/lineage.js';
+import { optimise } from '../../../planner/optimise/optimise.js';
 import { enumValues } from '../connect/protocol.js';
-import { Relation } from '../connect/relation.js';
-import { fn, string, type Term } from '../connect/terms.js';
 import type { Queries } from '../connect/queries.js';
-import { refusal } from '../connect/refusal.js';
+import { Relation } from '../connect/relation.js';
+import { fn, string } from '../connect/terms.js';
 import { castTerm } from '../translate/casts.js';
-import { column, countPartitions, IN_ORDER, kept, PARTITION, rowsIn, type Table } from '../translate/table.js';
+import { column, IN_ORDER, PARTITION } from '../translate/row-shape.js';
+import { countPartitions, kept, rowsIn, type Table } from '../translate/table.js';
 import { containsType, travelsAsCount } from '../translate/types.js';
 import { type FolderState, markerFor, partsIn, stateOf } from './folder.js';
 import { STANDARD_OUTPUT } from './standard-output.js';
@@ -32,17 +34,10 @@ interface Output {
 
 /** Refuses what Spark's writers lack. */
 export function admitWrite(path: string, options: WriteOptions): void {
-  checkWriteOptions(options);
   const format = outputFormat(path, options);
-  checkWriteOptions(options, format);
-  checkCsvWriteOptions(options);
   if (path === STANDARD_OUTPUT) return;
   if (format === 'json' || format === 'arrow') throw refusal(`Writing ${format}`, 'Write parquet, csv or jsonl');
-  if (options.folder === false) throw refusal('Writing one file (folder: false)', 'Use coalesce(1) for a single part');
-  if ((options.lineEnd ?? '\n') !== '\n') throw refusal('A lineEnd other than "\\n"');
-  if (options.compression === 'brotli') throw refusal("compression: 'brotli'", "Use 'zstd'");
-  for (const name of ['byteOrderMark', 'escapeFormulas'] as const)
-    if (options[name]) throw refusal(`The option ${name}`);
+  requireOnSpark(WRITE_OPTIONS, options);
 }
 
 /** Writes a folder with a part for each partition that has rows. */
@@ -50,17 +45,17 @@ export async function writeFolder(
   plan: Plan,
   path: string,
   options: WriteOptions,
-  tableOf: (narrowed: Plan) => Promise<Table>,
+  tableOf: (optimised: Plan) => Promise<Table>,
   queries: Queries,
 ): Promise<WriteResult> {
   const folder = path.replace(/(?<=[^/:])\/+$/, '');
   const output = outputFor(folder, options, plan);
-  const narrowed = await narrow(plan, queries.job, output.source === 'csv' ? asWritten(plan) : undefined);
-  const values = narrowed.schema.map((field, i) => output.value(column(i), field));
+  const optimised = await optimise(plan, queries.job, output.source === 'csv' ? { asWritten: {} } : {});
+  const values = optimised.schema.map((field, i) => output.value(column(i), field));
   modeFor(await stateOf(folder, queries), folder, options);
 
   // Every row is computed before the folder is touched: a failure then loses nothing, and the folder may be the input.
-  const table = await kept(await tableOf(narrowed), queries);
+  const table = await kept(await tableOf(optimised), queries);
   const rows = rowsIn({ sizes: await countPartitions(table, queries) });
   await queries.job.verify();
   // Again, because that may have taken hours.
@@ -98,8 +93,7 @@ function outputFor(path: string, options: WriteOptions, plan: Plan): Output {
     const value: Output['value'] = (term, field) => (field.type.kind === 'timestamp' ? text : native)(term, field);
     return { source: 'json', options: { ...JSON_OPTIONS, compression }, value };
   }
-  const spelling = spellingOf(plan);
-  const request = { format, options, schema: plan.schema, spelling };
+  const request = { format, options, ...describeOutput(plan) };
   const dialect = {
     // Spark reads a backslash here as an escape.
     sep: (options.delimiter ?? usualDelimiter(request)).replace('\\', '\\\\'),
@@ -108,7 +102,7 @@ function outputFor(path: string, options: WriteOptions, plan: Plan): Output {
     header: String(hasHeader(request)),
   };
   const value: Output['value'] = (term, field) =>
-    spelling?.decimalComma && isNumeric(field.type)
+    request.dialect?.decimalComma && isNumeric(field.type)
       ? fn('replace', text(term, field), string('.'), string(','))
       : text(term, field);
   // Spark leaves out an empty line, and with it the row.

@@ -1,16 +1,20 @@
 import type { PlanOf } from '../../../../scheduler/operators/plan.js';
-import { isFloat } from '../../../../workers/core/types.js';
+import { isFloat } from '../../../../workers/core/type-traits.js';
 import type { WindowCall } from '../../../../workers/core/window-call.js';
-import { fn, int, long, named, over, ref, type Term } from '../connect/terms.js';
-import { column, columns, IN_ORDER, namesFor, ORDER, shape, slice, type Table } from './table.js';
+import type { Term } from '../../../../workers/functions/definition/spark.js';
+import type { Aggregate } from '../../../../workers/functions/definition/window-entry.js';
+import { definitionOf } from '../../../../workers/functions/registry.js';
+import { fn, fnOf, int, long, named, over, ref } from '../connect/terms.js';
+import { SPARK_TERMS } from './expressions.js';
+import { column, columns, IN_ORDER, namesFor, ORDER, shape } from './row-shape.js';
+import { slice, type Table } from './table.js';
 import { asType } from './types.js';
 
-/** One of the functions that combine rows. `place` orders them, for `first` and `last`. */
-export function aggregateTerm({ name, args, ignoreNulls }: WindowCall, place: Term): Term {
-  const value = args.length > 0 ? column(args[0]) : int(1);
-  if (name !== 'first' && name !== 'last') return fn(name, value);
-  const candidate = ignoreNulls ? fn('when', fn('isnotnull', value), place) : place;
-  return fn(name === 'first' ? 'min_by' : 'max_by', value, candidate);
+/** `place` orders the rows, for a function such as `first`. */
+export function aggregateTerm(call: WindowCall, place: Term): Term {
+  const { spark } = definitionOf<Aggregate>(call.name);
+  const args = call.args.map(column);
+  return typeof spark === 'string' ? fnOf(spark, args) : spark({ ...SPARK_TERMS, args, place }, call);
 }
 
 /** Spark's ranks are int32, and it derives a decimal's digits itself. */

@@ -1,23 +1,21 @@
+import { printDecimal } from '../../../../workers/core/decimal.js';
+import type { Scalar } from '../../../../workers/core/expression.js';
+import { refusal } from '../../../../workers/core/spark-refusal.js';
+import { isFloat, isUnsigned, sameType, typeName } from '../../../../workers/core/type-traits.js';
 import {
   childFields,
   type DataType,
   FLOAT64,
   INT64,
-  isFloat,
-  isUnsigned,
   STRING,
-  sameType,
   TIMESTAMP,
   type TimeUnit,
   type TypeOfKind,
-  typeName,
   UNITS_PER_SECOND,
 } from '../../../../workers/core/types.js';
-import type { Scalar } from '../../../../workers/core/expression.js';
-import { formatDecimal } from '../../../../workers/core/decimal.js';
-import { rangeOf } from '../../../../workers/columns/values/scalars.js';
-import { boolean, bytes, double, fn, int, long, NULL_TERM, string, type Term } from '../connect/terms.js';
-import { refusal } from '../connect/refusal.js';
+import type { Term } from '../../../../workers/functions/definition/spark.js';
+import { rangeOf } from '../../../../workers/values.js';
+import { boolean, bytes, double, fn, int, long, NULL_TERM, string } from '../connect/terms.js';
 import { asType, carrierOf, containsType, travelsAsCount } from './types.js';
 
 type Temporal = DataType & { readonly unit: TimeUnit };
@@ -31,7 +29,7 @@ export function literalTerm(value: Scalar, type: DataType): Term {
   if (type.kind === 'date') return { literal: { date: value } };
   if ('unit' in type) return fromCount(long(value), type);
   const carrier = carrierOf(type);
-  return asType(carrier.kind === 'decimal' ? string(formatDecimal(BigInt(value), carrier.scale)) : long(value), type);
+  return asType(carrier.kind === 'decimal' ? string(printDecimal(BigInt(value), carrier.scale)) : long(value), type);
 }
 
 /** A time as its number of `unit`s, rounded down. */
@@ -74,7 +72,7 @@ export function castTerm(term: Term, from: DataType, to: DataType, text: string)
   // Spark would make the largest int64 of 2^63, and a null decimal of NaN and the infinities.
   if (isFloat(from) && to.kind === 'int64') return unless(fn('>=', term, double(2 ** 63)), asType(term, to), to, text);
   if (isFloat(from) && to.kind === 'decimal')
-    return unless(fn('>=', fn('abs', term), double(Number.POSITIVE_INFINITY)), asType(term, to), to, text);
+    return unless(fn('>=', fn('abs', term), double(Infinity)), asType(term, to), to, text);
   return asType(term, to);
 }
 

@@ -1,7 +1,7 @@
-import type { ScanColumn, Source, Spelling } from '../../../../scheduler/runtime/source.js';
+import type { Dialect, ScanColumn, Source } from '../../../../scheduler/runtime/source.js';
+import { refusal } from '../../../../workers/core/spark-refusal.js';
 import type { Schema } from '../../../../workers/core/types.js';
 import type { Queries } from '../connect/queries.js';
-import { refusal } from '../connect/refusal.js';
 import type { Table } from './table.js';
 
 export interface ClusterScan {
@@ -19,7 +19,7 @@ export class ClusterSource implements Source {
     readonly schema: Schema,
     readonly table: (request: ClusterScan) => Promise<Table>,
     readonly fingerprint = '',
-    readonly spelling?: Spelling,
+    readonly dialect?: Dialect,
   ) {}
 
   async scan(): Promise<never> {

@@ -1,49 +1,21 @@
-import { INT64, typeName } from '../../../../workers/core/types.js';
-import {
-  argsOf,
-  type Expression,
-  type IdScheme,
-  type ScalarFunction,
-} from '../../../../workers/core/expression.js';
+import { argsOf, type Expression, type IdScheme } from '../../../../workers/core/expression.js';
 import { expandedSize, fold } from '../../../../workers/core/graph.js';
-import { balanced, fn, fnOf, type Term } from '../connect/terms.js';
-import { refusal } from '../connect/refusal.js';
+import { refusal } from '../../../../workers/core/spark-refusal.js';
+import { typeName } from '../../../../workers/core/type-traits.js';
+import { type DataType, INT64 } from '../../../../workers/core/types.js';
+import type { ScalarFunction } from '../../../../workers/functions/definition/entry.js';
+import type { SparkTerms, Term } from '../../../../workers/functions/definition/spark.js';
+import { definitionOf } from '../../../../workers/functions/registry.js';
+import * as terms from '../connect/terms.js';
 import { castTerm, countOf, literalTerm } from './casts.js';
-import { column } from './table.js';
+import { column } from './row-shape.js';
 import { asType, containsType, travelsAsCount } from './types.js';
 
 /** Spark's protocol cannot share a part between its uses. */
 const MAX_TERMS = 500_000;
 
-const calling =
-  (name: string) =>
-  (args: Term[]): Term =>
-    fnOf(name, args);
-
-const FUNCTIONS: Readonly<Record<ScalarFunction, (args: Term[]) => Term>> = {
-  plus: calling('+'),
-  minus: calling('-'),
-  times: calling('*'),
-  div: calling('/'),
-  mod: calling('%'),
-  negate: calling('negative'),
-  eq: calling('=='),
-  neq: (args) => fn('not', fnOf('==', args)),
-  lt: calling('<'),
-  lte: calling('<='),
-  gt: calling('>'),
-  gte: calling('>='),
-  and: (args) => balanced(args, (left, right) => fn('and', left, right)),
-  or: (args) => balanced(args, (left, right) => fn('or', left, right)),
-  not: calling('not'),
-  isNull: calling('isnull'),
-  isNotNull: calling('isnotnull'),
-  isIn: calling('in'),
-  like: calling('like'),
-  coalesce: calling('coalesce'),
-  when: calling('when'),
-  hash: calling('hash'),
-};
+/** What the entries of functions build their terms with. */
+export const SPARK_TERMS: SparkTerms = { ...terms, literal: literalTerm, asType, hashable };
 
 /** An expression over a table's columns. Its operands have their final types, so Spark has nothing to coerce. */
 export function termOf(expression: Expression, idTerm: (id: IdScheme) => Term): Term {
@@ -69,7 +41,9 @@ function termOfNode(expression: Expression, args: Term[], idTerm: (id: IdScheme)
       throw refusal('udf(), which is JS code,');
     case 'call': {
       const { name, type } = expression;
-      const term = FUNCTIONS[name](name === 'hash' ? args.map((arg, i) => hashable(arg, expression.args[i])) : args);
+      const { spark } = definitionOf<ScalarFunction>(name);
+      const types = expression.args.map((arg) => arg.type);
+      const term = typeof spark === 'string' ? terms.fnOf(spark, args) : spark(args, SPARK_TERMS, types);
       // Spark derives a decimal's digits itself, and the plan's type has the last word.
       return type.kind === 'decimal' ? asType(term, type) : term;
     }
@@ -77,7 +51,7 @@ function termOfNode(expression: Expression, args: Term[], idTerm: (id: IdScheme)
 }
 
 /** A value in the form that the local `hash()` reads: a time in the unit that Spark's own type for it has. */
-export function hashable(term: Term, { type }: Pick<Expression, 'type'>): Term {
+export function hashable(term: Term, type: DataType): Term {
   if ('unit' in type) return asType(countOf(term, type, type.kind === 'time' ? 'ns' : 'us'), INT64);
   if (containsType(type, (part) => part.kind === 'map' || travelsAsCount(part)))
     throw refusal(`Hashing a ${typeName(type)}`);

@@ -1,12 +1,14 @@
-import { prefixSums } from '../../../../scheduler/runtime/dataset.js';
-import { INT64 } from '../../../../workers/core/types.js';
+import { prefixSums } from '../../../../scheduler/runtime/row-counts.js';
 import type { IdScheme } from '../../../../workers/core/expression.js';
 import { idSequence } from '../../../../workers/core/id-sequence.js';
 import { idsIn, type Projection } from '../../../../workers/core/projection.js';
-import { bytes, fn, int, long, longs, string, type Term } from '../connect/terms.js';
+import { INT64 } from '../../../../workers/core/types.js';
+import type { Term } from '../../../../workers/functions/definition/spark.js';
 import type { Queries } from '../connect/queries.js';
+import { bytes, fn, int, long, longs, string } from '../connect/terms.js';
 import { termOf } from './expressions.js';
-import { columns, kept, MAX_DEPTH, ORDER, PARTITION, shape, type Table, withoutGaps, withSizes } from './table.js';
+import { columns, ORDER, PARTITION, shape } from './row-shape.js';
+import { kept, MAX_DEPTH, type Table, withoutGaps, withSizes } from './table.js';
 import { asType } from './types.js';
 
 const MONOTONIC_STRIDE = 2 ** 33;

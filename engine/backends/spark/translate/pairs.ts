@@ -1,24 +1,14 @@
 // Steps that take several tables.
-import { prefixSums } from '../../../../scheduler/runtime/dataset.js';
-import { lengthMismatch } from '../../../../scheduler/operators/zip.js';
+
 import type { PlanOf, ZipLengths } from '../../../../scheduler/operators/plan.js';
-import { Relation } from '../connect/relation.js';
-import { allOf, fn, int, ref, type Term } from '../connect/terms.js';
+import { lengthMismatch } from '../../../../scheduler/operators/zip.js';
+import { prefixSums } from '../../../../scheduler/runtime/row-counts.js';
+import type { Term } from '../../../../workers/functions/definition/spark.js';
 import type { Queries } from '../connect/queries.js';
-import {
-  column,
-  columns,
-  IN_ORDER,
-  namesFor,
-  numberRows,
-  ORDER,
-  PARTITION,
-  rowsIn,
-  shape,
-  type Table,
-  withoutGaps,
-  withSizes,
-} from './table.js';
+import { Relation } from '../connect/relation.js';
+import { allOf, fn, int, ref } from '../connect/terms.js';
+import { column, columns, IN_ORDER, namesFor, ORDER, PARTITION, shape } from './row-shape.js';
+import { numberRows, rowsIn, type Table, withoutGaps, withSizes } from './table.js';
 
 /** What the names of the right side of a join start with. */
 const RIGHT = 'r';

@@ -1,26 +1,15 @@
 import type { PlanOf } from '../../../../scheduler/operators/plan.js';
 import { evenBounds } from '../../../../scheduler/runtime/sharding.js';
-import { INT32 } from '../../../../workers/core/types.js';
 import type { SortKey } from '../../../../workers/core/sort-key.js';
-import type { Relation } from '../connect/relation.js';
-import { fn, fnOf, int, long, longs, named, ref, type Term } from '../connect/terms.js';
+import { INT32 } from '../../../../workers/core/types.js';
+import type { Term } from '../../../../workers/functions/definition/spark.js';
 import type { Queries } from '../connect/queries.js';
+import type { Relation } from '../connect/relation.js';
+import { fn, fnOf, int, long, longs, named, ref } from '../connect/terms.js';
 import { hashable } from './expressions.js';
 import { EARLIER_KEYS, PLACE, withPeers, withPlaces } from './global-windows.js';
-import {
-  column,
-  columns,
-  countPartitions,
-  evenPart,
-  IN_ORDER,
-  numberRows,
-  ORDER,
-  PARTITION,
-  rowsIn,
-  shape,
-  type Table,
-  withoutGaps,
-} from './table.js';
+import { column, columns, IN_ORDER, ORDER, PARTITION, shape } from './row-shape.js';
+import { countPartitions, evenPart, numberRows, rowsIn, type Table, withoutGaps } from './table.js';
 import { asType } from './types.js';
 
 export function coalesce(input: Table, partitions: number): Table {
@@ -38,7 +27,7 @@ export async function repartition(input: Table, plan: PlanOf<'repartition'>, que
     case 'roundRobin':
       return moveRows(withoutGaps(input).relation, input.width, fn('%', ORDER, long(partitions)), partitions);
     case 'hash': {
-      const keys = partitioning.columns.map((key) => hashable(column(key), schema[key]));
+      const keys = partitioning.columns.map((key) => hashable(column(key), schema[key].type));
       return moveRows(input.relation, input.width, fn('pmod', fnOf('hash', keys), int(partitions)), partitions);
     }
     case 'range':

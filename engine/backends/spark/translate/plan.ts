@@ -1,14 +1,14 @@
-import type { GlobalWindowStrategy } from '../../../../scheduler/runtime/driver.js';
 import { inputsOf, type Plan, type PlanOf } from '../../../../scheduler/operators/plan.js';
+import type { GlobalWindowStrategy } from '../../../../scheduler/runtime/driver.js';
 import { defaultPartitions } from '../../../../scheduler/runtime/sharding.js';
-import { type DataType, INT64, INT64_MAX, INT64_MIN } from '../../../../workers/core/types.js';
-import { idsIn } from '../../../../workers/core/projection.js';
 import { countUses } from '../../../../workers/core/graph.js';
+import { idsIn } from '../../../../workers/core/projection.js';
+import { refusal } from '../../../../workers/core/spark-refusal.js';
+import { type DataType, INT64, INT64_MAX, INT64_MIN } from '../../../../workers/core/types.js';
 import { unpick } from '../../../planner/projections.js';
+import type { Queries } from '../connect/queries.js';
 import { Relation } from '../connect/relation.js';
 import { fn, int, long, NULL_TERM, ref } from '../connect/terms.js';
-import type { Queries } from '../connect/queries.js';
-import { refusal } from '../connect/refusal.js';
 import { aggregate, distinct } from './aggregates.js';
 import { literalTerm } from './casts.js';
 import { ClusterSource } from './cluster-source.js';
@@ -17,18 +17,13 @@ import { globalWindow } from './global-windows.js';
 import { project } from './ids.js';
 import { join, union, zip } from './pairs.js';
 import { coalesce, repartition } from './partitions.js';
+import { column, columns, IN_ORDER, orderingOf, PARTITION, shape } from './row-shape.js';
 import {
-  column,
-  columns,
   cutEvenly,
-  IN_ORDER,
   kept,
   MAX_DEPTH,
   numberRows,
-  orderingOf,
-  PARTITION,
   rowsIn,
-  shape,
   sizesBetween,
   slice,
   sortFirst,
@@ -40,8 +35,6 @@ import { asType, carrierOf } from './types.js';
 import { upload } from './upload.js';
 import { windowByGroup } from './windows.js';
 
-const ALL_ROWS = Number.POSITIVE_INFINITY;
-
 const MAX_RANGE_TASKS = 10_000;
 
 export interface Translation {
@@ -51,7 +44,7 @@ export interface Translation {
   readonly needsPartitions: boolean;
 }
 
-/** Turns a narrowed plan into a relation, running whatever queries must come first: counts, uploads, shared steps. */
+/** Turns a optimised plan into a relation, running whatever queries must come first: counts, uploads, shared steps. */
 export function translate(root: Plan, { queries, ...options }: Translation): Promise<Table> {
   const steps = [...countUses([root], inputsOf).keys()];
   for (const step of steps) requireSupported(step);
@@ -59,7 +52,7 @@ export function translate(root: Plan, { queries, ...options }: Translation): Pro
   const shared = new Map<Plan, Table>();
 
   /** The first `limit` rows of a plan, and no others. */
-  async function run(plan: Plan, limit = ALL_ROWS): Promise<Table> {
+  async function run(plan: Plan, limit = Infinity): Promise<Table> {
     // Awaiting first also keeps a plan of thousands of steps off the call stack.
     await queries.job.pause();
     const table = await runOperator(plan, limit);
@@ -67,7 +60,7 @@ export function translate(root: Plan, { queries, ...options }: Translation): Pro
     return cut.relation.depth > MAX_DEPTH ? kept(cut, queries) : cut;
   }
 
-  async function runAll(plans: readonly Plan[], limit = ALL_ROWS): Promise<Table[]> {
+  async function runAll(plans: readonly Plan[], limit = Infinity): Promise<Table[]> {
     const tables: Table[] = [];
     for (const plan of plans) tables.push(await run(plan, limit));
     return tables;
@@ -94,12 +87,12 @@ export function translate(root: Plan, { queries, ...options }: Translation): Pro
       }
       case 'slice': {
         const rows = Math.min(limit, plan.limit);
-        return slice(await run(plan.input, plan.offset + rows), plan.offset, ALL_ROWS);
+        return slice(await run(plan.input, plan.offset + rows), plan.offset, Infinity);
       }
       case 'sort': {
         const input = await run(plan.input);
         if (plan.withinPartitions || !partitioned.has(plan)) return sort(input, plan, limit);
-        return inDefaultPartitions(sort(input, plan, ALL_ROWS));
+        return inDefaultPartitions(sort(input, plan, Infinity));
       }
       case 'window': {
         const input = await run(plan.input);
@@ -119,7 +112,7 @@ export function translate(root: Plan, { queries, ...options }: Translation): Pro
       case 'union':
         return union(await runAll(unionInputs(plan), limit));
       case 'zip':
-        return zip(await runAll(inputsOf(plan), plan.lengths === 'equal' ? ALL_ROWS : limit), plan.lengths, queries);
+        return zip(await runAll(inputsOf(plan), plan.lengths === 'equal' ? Infinity : limit), plan.lengths, queries);
       case 'join':
         return join(await run(plan.left), await run(plan.right), plan);
       case 'shared':

@@ -1,12 +1,10 @@
-// Spark keeps neither an order nor partitions through a shuffle, and its optimiser may rearrange both. So they travel
-// as data: beside its columns `c0`, `c1`, ..., every row has its place in the order and the number of its partition.
-// Each step computes those from values alone, so Spark may evaluate it twice, or retry it, and get the same rows.
 import { evenBounds } from '../../../../scheduler/runtime/sharding.js';
 import { type DataType, INT32 } from '../../../../workers/core/types.js';
-import type { SortKey } from '../../../../workers/core/sort-key.js';
-import type { Relation } from '../connect/relation.js';
-import { fn, int, long, named, type Ordering, ref, type Term } from '../connect/terms.js';
+import type { Term } from '../../../../workers/functions/definition/spark.js';
 import type { Queries } from '../connect/queries.js';
+import type { Relation } from '../connect/relation.js';
+import { fn, int, long, type Ordering } from '../connect/terms.js';
+import { columns, IN_ORDER, ORDER, PARTITION, POSITION, shape } from './row-shape.js';
 import { asType } from './types.js';
 
 /** A plan's rows on Spark. */
@@ -25,45 +23,14 @@ export interface Table {
 
 export type SizedTable = Table & { readonly sizes: readonly number[] };
 
-/** An int64 that rises with the row order, and that no two rows share. */
-export const ORDER = ref('o');
-/** An int32 that never falls as `ORDER` rises. */
-export const PARTITION = ref('p');
-export const IN_ORDER: Ordering = { term: ORDER };
-
-/** Numbers rows as they lie, from 0: executors count their partitions, and then fill from their offsets. */
-export const POSITION = fn('distributed_sequence_id');
-
 /** Up to this many first rows, Spark picks them from each partition's own first rows, without sorting the rest. */
 const MAX_TOP_ROWS = 100_000;
 /** Spark analyses a plan by recursion, so a deeper one is cut by keeping its rows. */
 export const MAX_DEPTH = 100;
 const WIDE_INTEGER: DataType = { kind: 'decimal', precision: 28, scale: 0 };
 
-export function column(index: number): Term {
-  return ref(`c${index}`);
-}
-
-export function columns(width: number, prefix = ''): Term[] {
-  return Array.from({ length: width }, (_, index) => ref(`${prefix}c${index}`));
-}
-
-export function namesFor(width: number, prefix = ''): string[] {
-  return [...Array.from({ length: width }, (_, index) => `c${index}`), 'o', 'p'].map((name) => prefix + name);
-}
-
-export function orderingOf({ column: index, descending, nullsFirst }: SortKey): Ordering {
-  return { term: column(index), descending, nullsFirst };
-}
-
-/** Gives a relation a table's shape. */
-export function shape(relation: Relation, values: readonly Term[], order = ORDER, partition = PARTITION): Relation {
-  const names = namesFor(values.length);
-  return relation.select([...values, order, partition].map((term, i) => named(names[i], term)));
-}
-
 /** Sorts by keys that tell every row apart. Rows past `limit` may be left out. */
-export function sortFirst(relation: Relation, keys: readonly Ordering[], limit = Number.POSITIVE_INFINITY): Relation {
+export function sortFirst(relation: Relation, keys: readonly Ordering[], limit = Infinity): Relation {
   const sorted = relation.sort(keys);
   return limit <= MAX_TOP_ROWS ? sorted.limit(limit) : sorted;
 }
@@ -132,7 +99,7 @@ export function cutEvenly(table: Table, rows: number, partitions: number): Sized
 /** Rows `offset` up to `offset + limit`. */
 export function slice(table: Table, offset: number, limit: number): Table {
   const end = offset + limit;
-  if (offset === 0 && end >= (table.sizes ? rowsIn({ sizes: table.sizes }) : Number.POSITIVE_INFINITY)) return table;
+  if (offset === 0 && end >= (table.sizes ? rowsIn({ sizes: table.sizes }) : Infinity)) return table;
   const values = columns(table.width);
   const numbered =
     table.gapFree || end > MAX_TOP_ROWS

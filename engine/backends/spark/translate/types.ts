@@ -1,6 +1,8 @@
 // A type that Spark lacks travels as a carrier that sorts, groups and joins the same way: an unsigned integer as the
 // next wider signed one, and a time that is not a timestamp in microseconds as its int64 count.
-import type { Column } from '../../../../workers/columns/column.js';
+
+import { refusal } from '../../../../workers/core/spark-refusal.js';
+import { typeName } from '../../../../workers/core/type-traits.js';
 import {
   childFields,
   type DataType,
@@ -9,12 +11,11 @@ import {
   INT64,
   MAX_DECIMAL_DIGITS,
   TIMESTAMP,
-  typeName,
   widthOf,
 } from '../../../../workers/core/types.js';
+import type { Term } from '../../../../workers/functions/definition/spark.js';
+import type { Column } from '../../../../workers/values.js';
 import { enumValues, type Message } from '../connect/protocol.js';
-import type { Term } from '../connect/terms.js';
-import { refusal } from '../connect/refusal.js';
 
 const { EVAL_MODE_TRY } = enumValues('EvalMode');
 

@@ -1,17 +1,16 @@
 import type { RecordBatch } from 'apache-arrow';
 import type { Plan, PlanOf } from '../../../../scheduler/operators/plan.js';
-import { arrowExporter } from '../../../../workers/formats/arrow/interop.js';
-import { type Batch, batchOf, columnsOf } from '../../../../workers/columns/batch.js';
-import { columnBytes } from '../../../../workers/columns/column.js';
-import { type DataType, INT32, INT64, type Schema } from '../../../../workers/core/types.js';
-import type { IdScheme } from '../../../../workers/core/expression.js';
+import { idAs } from '../../../../workers/core/expression.js';
+import { INT32, type Schema } from '../../../../workers/core/types.js';
+import { type Batch, batchOf, columnBytes, columnsOf, loadArrow } from '../../../../workers/values.js';
+import { outputsOf, project } from '../../../planner/projections.js';
 import { createLocalBackend } from '../../local/backend.js';
-import { type Output, outputsOf, project } from '../../../planner/projections.js';
+import type { Queries } from '../connect/queries.js';
 import { Relation } from '../connect/relation.js';
 import { named } from '../connect/terms.js';
-import type { Queries } from '../connect/queries.js';
 import { literalTerm } from './casts.js';
-import { namesFor, type Table } from './table.js';
+import { namesFor } from './row-shape.js';
+import type { Table } from './table.js';
 import { carrierOf, retype } from './types.js';
 
 /** What one request carries, well below Spark's limits on a request and on a task. */
@@ -26,11 +25,8 @@ export async function upload(scan: PlanOf<'scan'>, limit: number, queries: Queri
   const { job } = queries;
   const local = createLocalBackend(job.driver);
   const head: Plan = { op: 'slice', input: scan, offset: 0, limit, schema: scan.schema };
-  const idColumn = (id: IdScheme, type: DataType): Output => ({
-    name: '',
-    expression: { kind: 'id', id, type, nullable: false, args: [] },
-  });
-  const hidden = [idColumn({ scheme: 'index', start: 0n }, INT64), idColumn({ scheme: 'partition' }, INT32)];
+  const ids = [idAs({ scheme: 'index', start: 0n }), idAs({ scheme: 'partition' }, INT32)];
+  const hidden = ids.map((expression) => ({ name: '', expression }));
   const placed = project(head, [...outputsOf(scan.schema), ...hidden]);
   const width = scan.schema.length;
   const schema = namesFor(width).map((name, i) => ({ name, type: carrierOf(placed.schema[i].type), nullable: true }));
@@ -47,7 +43,7 @@ export async function send(
   batches: AsyncIterable<Batch> | Iterable<Batch>,
   queries: Queries,
 ): Promise<Relation[]> {
-  const exporter = arrowExporter(schema);
+  const exporter = (await loadArrow()).arrowExporter(schema);
   const chunks: Relation[] = [];
   const pending: RecordBatch[] = [];
   let pendingBytes = 0;

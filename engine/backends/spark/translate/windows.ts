@@ -1,24 +1,28 @@
 // Windows by Spark's own operator, which sorts each group in one task and leaves ties in no particular order.
 import type { PlanOf } from '../../../../scheduler/operators/plan.js';
-import { type DataType, INT64, isFloat, MAX_DECIMAL_DIGITS, widthOf } from '../../../../workers/core/types.js';
+import { isFloat } from '../../../../workers/core/type-traits.js';
+import { type DataType, INT64, MAX_DECIMAL_DIGITS, widthOf } from '../../../../workers/core/types.js';
 import { type Frame, measuresKey, type WindowCall } from '../../../../workers/core/window-call.js';
+import type { SparkWindow, Term } from '../../../../workers/functions/definition/spark.js';
+import type { WindowFunction } from '../../../../workers/functions/definition/window-entry.js';
+import { definitionOf } from '../../../../workers/functions/registry.js';
 import {
   type Bound,
   boolean,
   double,
-  fieldOf,
   fn,
   int,
   named,
   type Ordering,
   over,
   ref,
-  type Term,
   type WindowSpec,
 } from '../connect/terms.js';
 import { aggregateTerm, inTypeOf } from './aggregates.js';
 import { asDouble, countOf, literalTerm } from './casts.js';
-import { column, columns, IN_ORDER, orderingOf, shape, type Table } from './table.js';
+import { SPARK_TERMS } from './expressions.js';
+import { column, columns, IN_ORDER, orderingOf, shape } from './row-shape.js';
+import type { Table } from './table.js';
 import { asType } from './types.js';
 
 /** Spark adds distances in rows as int32. No group that one task can sort is longer than this. */
@@ -50,45 +54,19 @@ function rowDistance(rows: number): Term {
 }
 
 function windowTerm(call: WindowCall, plan: PlanOf<'window'>): Term {
-  const [value, ...otherwise] = call.args.map(column);
-  switch (call.name) {
-    case 'rowNumber':
-      return PLACE;
-    case 'ntile':
-      return over(fn('ntile', rowDistance(call.n)), rowByRow(plan));
-    case 'rank':
-      return over(fn('rank'), peerByPeer(plan));
-    case 'denseRank':
-      return over(fn('dense_rank'), peerByPeer(plan));
-    case 'percentRank':
-      return over(fn('percent_rank'), peerByPeer(plan));
-    case 'cumeDist':
-      return over(fn('cume_dist'), peerByPeer(plan));
-    case 'lag':
-    case 'lead': {
-      const fallback = otherwise[0] ?? literalTerm(null, call.type);
-      return over(fn(call.name, value, rowDistance(call.n), fallback, boolean(call.ignoreNulls)), rowByRow(plan));
-    }
-    case 'nthValue':
-      return nthValue(call, plan);
-    default:
-      return over(aggregateTerm(call, PLACE), framed(call.frame, plan));
-  }
-}
-
-/** A frame of peers cannot be given a tie-breaker, so its nth row is found by `PLACE`. */
-function nthValue({ args, n, ignoreNulls, frame }: WindowCall, plan: PlanOf<'window'>): Term {
-  const value = column(args[0]);
-  const nth = fn('nth_value', value, rowDistance(n), boolean(ignoreNulls));
-  const spec = framed(frame, plan);
-  if (frame.unit === 'rows') return over(nth, spec);
-  if (frame.start === Number.NEGATIVE_INFINITY) {
-    const isReached = fn('>=', over(fn('count', ignoreNulls ? value : PLACE), spec), rowDistance(n));
-    return fn('when', isReached, over(nth, framed({ unit: 'rows', start: frame.start, end: Infinity }, plan)));
-  }
-  const entry = fn('struct', PLACE, named('value', value));
-  const entries = over(fn('collect_list', ignoreNulls ? fn('when', fn('isnotnull', value), entry) : entry), spec);
-  return fieldOf(fn('get', fn('sort_array', entries), rowDistance(n - 1)), 'value');
+  const entry = definitionOf<WindowFunction>(call.name);
+  const window: SparkWindow = {
+    ...SPARK_TERMS,
+    args: call.args.map(column),
+    place: PLACE,
+    distance: rowDistance,
+    overRows: (term) => over(term, rowByRow(plan)),
+    overPeers: (term) => over(term, peerByPeer(plan)),
+    overFrame: (term, frame) => over(term, framed(frame, plan)),
+  };
+  return entry.kind === 'aggregate'
+    ? window.overFrame(aggregateTerm(call, PLACE), call.frame)
+    : entry.spark(window, call);
 }
 
 function framed({ unit, start, end }: Frame, plan: PlanOf<'window'>): WindowSpec {

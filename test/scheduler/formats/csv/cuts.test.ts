@@ -3,8 +3,8 @@
 import fc from 'fast-check';
 import { RowcallError } from 'rowcall';
 import { expect, test } from 'vitest';
-import { numbered, QUIET, useCsv } from '../../support/csv';
-import { useEngine } from '../../support/engines';
+import { numbered, QUIET, useCsv } from '../../../support/csv.js';
+import { useEngine } from '../../../support/engines.js';
 
 const engine = useEngine();
 const tiny = useEngine({ memoryLimit: '64KB' });

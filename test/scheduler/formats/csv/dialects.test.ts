@@ -1,7 +1,7 @@
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { numbered, useCsv } from '../../support/csv';
-import { errorOf, useEngine } from '../../support/engines';
+import { numbered, useCsv } from '../../../support/csv.js';
+import { errorOf, useEngine } from '../../../support/engines.js';
 
 const engine = useEngine();
 const { read, frame, written } = useCsv(engine);

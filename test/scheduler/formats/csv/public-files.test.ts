@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { expect, test } from 'vitest';
-import { numbered, QUIET, useCsv } from '../../support/csv';
-import { useEngine } from '../../support/engines';
+import { numbered, QUIET, useCsv } from '../../../support/csv.js';
+import { useEngine } from '../../../support/engines.js';
 
 const SPECTRUM = 'node_modules/csv-spectrum';
 const VEGA = 'node_modules/vega-datasets/data';

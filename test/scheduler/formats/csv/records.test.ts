@@ -1,7 +1,7 @@
 import { appendFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { numbered, QUIET, useCsv } from '../../support/csv';
-import { errorOf, useEngine } from '../../support/engines';
+import { numbered, QUIET, useCsv } from '../../../support/csv.js';
+import { errorOf, useEngine } from '../../../support/engines.js';
 
 const engine = useEngine();
 const tiny = useEngine({ memoryLimit: '64KB' });

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { col, max, rowNumber, Window } from 'rowcall';
 import { describe, expect, test } from 'vitest';
-import { numbered, QUIET, useCsv } from '../../support/csv';
-import { errorOf, useEngine, valuesOf } from '../../support/engines';
+import { numbered, QUIET, useCsv } from '../../../support/csv.js';
+import { errorOf, useEngine, valuesOf } from '../../../support/engines.js';
 
 const engine = useEngine();
 const tiny = useEngine({ memoryLimit: '64KB' });

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { col, lit } from 'rowcall';
 import { describe, expect, test } from 'vitest';
-import { numbered, useCsv } from '../../support/csv';
-import { errorOf, useEngine } from '../../support/engines';
+import { numbered, useCsv } from '../../../support/csv.js';
+import { errorOf, useEngine } from '../../../support/engines.js';
 
 const engine = useEngine();
 const { read, save, frame, written } = useCsv(engine);

@@ -130,3 +130,25 @@ test('small partitions share a row group', async () => {
   await engine.range(0, 1000, { partitions: 200 }).write(path('small.parquet'));
   expect(footerOf(path('small.parquet')).row_groups.map((group) => group.num_rows)).toEqual([1000n]);
 });
+
+describe('a column is copied only while it is what the file holds', () => {
+  const source = async (name) => {
+    const columns = "i AS a, 100 - i AS b, TIMESTAMP_MS '2024-01-01 00:00:00.5' AS at";
+    await duck(`COPY (SELECT ${columns} FROM range(3) AS t(i)) TO '${path(`${name}.parquet`)}'`);
+    return path(`${name}.parquet`);
+  };
+
+  test.each([
+    ['swapped in a union', (read) => read().select('a', 'b').union(read().select('b', 'a'))],
+    ['swapped in a union of one scan', (read, one = read()) => one.select('a', 'b').union(one.select('b', 'a'))],
+    ['computed on one side', (read, one = read()) => one.select('a').union(one.select(col('a').plus(1)))],
+    ['sorted in place', (read) => read().sortWithinPartitions('b')],
+    ['zipped with itself', (read, one = read()) => one.select('a').zip(one.orderBy('b').select('b'))],
+    ['read as a coarser type', (read) => read({ schema: { at: 'timestamp(s)' } })],
+  ])('not when it is %s', async (name, build) => {
+    const file = await source(name);
+    const frame = build((options) => engine.read(file, options));
+    await frame.write(path(`${name} out.parquet`));
+    expect(await engine.read(path(`${name} out.parquet`)).collect()).toEqual(await frame.collect());
+  });
+});

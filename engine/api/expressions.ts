@@ -1,0 +1,53 @@
+// The ways to make a column that are not a plain call of a function.
+
+import { text } from '../../workers/core/checks.js';
+import { checkOptions, type OptionsOf } from '../../workers/core/options.js';
+import { UDF_OPTIONS } from '../plan/calls.js';
+import type { ExpressionNode, Literal } from '../plan/expression-nodes.js';
+import { Column, type ColumnLike, type ColumnList, nodeOf, nodesOf, type Operand, operandNode } from './column.js';
+
+export function col(name: string): Column {
+  return new Column(nodeOf(text('A column name', name)));
+}
+
+/** Whole numbers that fit are int32, other numbers float64, a bigint int64 and a `Date` a timestamp. */
+export function lit(value: Literal): Column {
+  return new Column(operandNode(value));
+}
+
+/** A Spark SQL expression, such as `points * 2 AS doubled`. */
+export function expr(sql: string): Column {
+  return new Column({ kind: 'sql', text: text('An SQL expression', sql) });
+}
+
+/** A choice between values. Rows that meet no condition are null, unless `otherwise` says what they get. */
+export class When extends Column {
+  /** @internal */
+  constructor(private readonly cases: readonly ExpressionNode[]) {
+    super({ kind: 'call', name: 'when', args: cases });
+  }
+
+  when(condition: ColumnLike, value: Operand): When {
+    return new When([...this.cases, nodeOf(condition), operandNode(value)]);
+  }
+
+  otherwise(value: Operand): Column {
+    return new Column({ kind: 'call', name: 'when', args: [...this.cases, operandNode(value)] });
+  }
+}
+
+/** A value is computed only for the rows that choose it, so a condition can guard a division or a cast. */
+export function when(condition: ColumnLike, value: Operand): When {
+  return new When([]).when(condition, value);
+}
+
+export interface UdfOptions extends OptionsOf<typeof UDF_OPTIONS> {
+  readonly module: string | URL;
+  readonly returns: string;
+}
+
+/** A JS function that the workers call for each row, with values as `collect()` gives them. */
+export function udf(options: UdfOptions): (...columns: ColumnList) => Column {
+  const target = checkOptions('udf()', UDF_OPTIONS, options);
+  return (...columns) => new Column({ kind: 'udf', ...target, args: nodesOf(columns) });
+}

@@ -1,0 +1,16 @@
+import type { Plan } from '../../../scheduler/operators/plan.js';
+import type { JobContext } from '../../../scheduler/runtime/job-context.js';
+import { carryText } from './carry-text.js';
+import { fuseProjections } from './fuse-projections.js';
+import { pruneColumns } from './prune-columns.js';
+import type { Goal, Rule } from './rule.js';
+import { shareSteps } from './share-steps.js';
+
+/** In order. Sharing comes last, so that no other rule need look through a `shared` step. */
+const RULES: readonly Rule[] = [carryText, pruneColumns, fuseProjections, shareSteps];
+
+export async function optimise(plan: Plan, job: JobContext, goal: Goal = {}): Promise<Plan> {
+  let optimised = plan;
+  for (const rule of RULES) optimised = await rule(optimised, goal, job);
+  return optimised;
+}
