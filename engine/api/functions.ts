@@ -5,6 +5,7 @@ type OfColumn = (column: ColumnLike) => Column;
 type IgnoreNulls = boolean | { readonly ignoreNulls?: boolean };
 
 export const coalesce: (...values: Operand[]) => Column = builderOf('coalesce');
+export const lower: OfColumn = builderOf('lower');
 export const hash: (...columns: ColumnList) => Column = builderOf('hash');
 export const monotonicallyIncreasingId: () => Column = builderOf('monotonicallyIncreasingId');
 export const sparkPartitionId: () => Column = builderOf('sparkPartitionId');
