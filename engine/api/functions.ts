@@ -28,3 +28,4 @@ export const sum: OfColumn = builderOf('sum');
 export const avg: OfColumn = builderOf('avg');
 export const min: OfColumn = builderOf('min');
 export const max: OfColumn = builderOf('max');
+export const stddev: OfColumn = builderOf('stddev');

@@ -1,4 +1,6 @@
-import { type Column, makeColumn } from '../../columns/column.js';
+import { emptyBitmap } from '../../columns/bitmap.js';
+import { allocateColumn, type Column, makeColumn } from '../../columns/column.js';
+import { loadKernels } from '../../columns/memory/load-kernels.js';
 import { allocateFloat64, asFloat64 } from '../../columns/memory/scratch.js';
 import { asDecimal } from '../../core/common-type.js';
 import { RowcallError } from '../../core/errors.js';
@@ -11,7 +13,7 @@ import { requireKnownOrder, requireNumber, requireOrdered } from '../definition/
 import { asGiven, type Resolution, type TypedOperand, widen } from '../definition/typing.js';
 import type { Aggregate, Framed, WindowInput } from '../definition/window-entry.js';
 import { countValid, extreme, runningFloats, slidingFloats, sumIntegers, WIDE_SUM } from '../frames/reducers.js';
-import type { Reduction } from '../frames/sorted-table.js';
+import type { Reducer, Reduction } from '../frames/sorted-table.js';
 import { finishAverage, finishSum, sumsAsFloats } from '../frames/sums.js';
 
 const AGGREGATE = { kind: 'aggregate', api: 'function', parameters: [COLUMN], ofNoRows: null } as const;
@@ -93,6 +95,38 @@ function extremeOf(which: 'min' | 'max', doc: string): Aggregate {
 
 export const min = extremeOf('min', 'The least value, or null if there is none.');
 export const max = extremeOf('max', 'The greatest value, or null if there is none.');
+
+const moments = loadKernels('moments');
+
+const deviations: Reducer = {
+  name: 'moments',
+  summarize({ values, validity, length }) {
+    const summary = allocateColumn({ kind: 'opaque', name: 'moments', bytes: moments.momentBytes() }, 1);
+    moments.summarize(values, validity, length, summary.values);
+    return summary;
+  },
+  reduce({ rows, summaries, starts, ends }) {
+    const out = allocateColumn(FLOAT64, starts.length, emptyBitmap(starts.length));
+    const between = [summaries?.values ?? null, summaries?.length ?? 0] as const;
+    moments.deviations(rows.values, rows.validity, ...between, starts, ends, starts.length, out.values, out.validity);
+    return out;
+  },
+};
+
+export const stddev: Aggregate = {
+  ...AGGREGATE,
+  doc: 'The standard deviation of a sample, or null for fewer than two values.',
+  sql: ['stddev', 'stddev_samp', 'std'],
+  resolve([value], text) {
+    requireNumber(value, text);
+    return { type: FLOAT64, args: [widen(value, FLOAT64)] };
+  },
+  reductions: ({ args: [column] }) => [{ column, reducer: deviations }],
+  finish: ([results]) => results,
+  // A group's exact moments in one batch would often be larger than its rows there.
+  merge: () => undefined,
+  spark: 'stddev',
+};
 
 /** Integers give `ofIntegers`, floats a float64, and decimals one with more digits and decimals. */
 function resolveSum(
