@@ -1,12 +1,5 @@
 // The driver decides when and where work runs. It handles descriptors and counts, never rows.
-//
-//   job        one action on one plan
-//   stage      tasks that need nothing from each other; the next stage starts when all have ended
-//   task       one visit to a worker: a list of calls
-//   partition  a stretch of a table's rows that users can see; it depends on the data and the plan alone
-//   batch      a stretch of a partition, small enough for a worker's scratch space; the unit of work
-//   recipe     how to make a batch, with all its row-wise steps fused
-//   slab       memory that outlives a task, lent by the driver; a spill file once the budget is used up
+// docs/architecture.md has the glossary.
 //
 // When things go wrong:
 //   - A task that returns an error fails its job, and only that job. It is not tried again.

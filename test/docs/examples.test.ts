@@ -1,12 +1,13 @@
 import { execFile } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
-import { docBlocks, newProject, runBlock } from '../support/doc-examples.js';
+import { docBlocks, newProject, runBlock, sourcePathsInDocs } from '../support/doc-examples.js';
 import { useFolder } from '../support/engines.js';
 
 const RUN = ['js', 'sh'];
 /** Output, signatures, data, commands that set up the project itself, and examples that need a Spark server. */
-const NOT_RUN = ['text', 'ts', 'json', 'sql', 'mermaid', 'console', 'js spark', 'sh spark'];
+const NOT_RUN = ['text', 'text output', 'ts', 'json', 'sql', 'mermaid', 'console', 'js spark', 'sh spark'];
 
 const path = useFolder();
 
@@ -17,6 +18,22 @@ describe.concurrent(`on Node ${process.version}`, () => {
 
   test('no example escapes by the name of its language', () => {
     expect(docBlocks.filter(({ kind }) => !RUN.includes(kind) && !NOT_RUN.includes(kind))).toEqual([]);
+  });
+
+  test('every output follows an example that is run', () => {
+    const shown = docBlocks.filter(({ kind }) => kind === 'text output');
+    expect(docBlocks.filter(({ kind, output }) => output !== undefined && RUN.includes(kind))).toHaveLength(
+      shown.length,
+    );
+  });
+
+  test('an example that prints something else fails', async () => {
+    const block = { place: 'planted', kind: 'js', code: 'console.log(1)', output: '2\n' };
+    expect(await runBlock(block, path)).toBe('It printed:\n1\n');
+  });
+
+  test('every source file that a page names is there', () => {
+    expect(sourcePathsInDocs.filter((name) => !existsSync(new URL(`../../${name}`, import.meta.url)))).toEqual([]);
   });
 
   test('npm start numbers the sample in three ways, and with arguments is the command', async () => {

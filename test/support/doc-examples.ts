@@ -1,5 +1,6 @@
 // Every js block in the README and docs is a whole module, and every sh block a whole script. Each runs as a new user
-// would run it: in a fresh copy of docs/examples, with the package installed.
+// would run it: in a fresh copy of docs/examples, with the package installed. A `text output` block is what the
+// example before it prints.
 import { execFile } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
@@ -15,10 +16,16 @@ const RUNNERS = {
 
 function blocksOf(page) {
   const text = readFileSync(join(ROOT, page), 'utf8');
-  return [...text.matchAll(/^( *)```(.*)\n([\s\S]*?)^\1```$/gm)].map(({ 1: indent, 2: kind, 3: code, index }) => ({
-    place: `${page}:${text.slice(0, index).split('\n').length}`,
-    kind: kind.trim(),
-    code: code.replaceAll(new RegExp(`^${indent}`, 'gm'), ''),
+  const blocks = [...text.matchAll(/^( *)```(.*)\n([\s\S]*?)^\1```$/gm)].map(
+    ({ 1: indent, 2: kind, 3: code, index }) => ({
+      place: `${page}:${text.slice(0, index).split('\n').length}`,
+      kind: kind.trim(),
+      code: code.replaceAll(new RegExp(`^${indent}`, 'gm'), ''),
+    }),
+  );
+  return blocks.map((block, i) => ({
+    ...block,
+    output: blocks[i + 1]?.kind === 'text output' ? blocks[i + 1].code : undefined,
   }));
 }
 
@@ -36,10 +43,17 @@ export function newProject(cwd) {
 
 const pages = [...readdirSync(ROOT), ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
 
-export const docBlocks = pages.filter((name) => name.endsWith('.md')).flatMap(blocksOf);
+const markdown = pages.filter((name) => name.endsWith('.md'));
+
+export const docBlocks = markdown.flatMap(blocksOf);
+
+export const sourcePathsInDocs = markdown.flatMap(
+  (page) =>
+    readFileSync(join(ROOT, page), 'utf8').match(/(?<=`)(engine|scheduler|workers|build|test)\/[a-z/.-]+(?=`)/g) ?? [],
+);
 
 /** Runs a `js` or `sh` block in a folder that `path` names. Resolves to what went wrong, if anything did. */
-export function runBlock({ place, kind, code }, path) {
+export function runBlock({ place, kind, code, output }, path) {
   const {
     file,
     command: [program, ...args],
@@ -49,7 +63,8 @@ export function runBlock({ place, kind, code }, path) {
   const running = promisify(execFile)(program, [...args, file], project);
   running.child.stdin.end();
   return running.then(
-    () => undefined,
+    ({ stdout }) =>
+      output === undefined || stdout.replaceAll('\r\n', '\n') === output ? undefined : `It printed:\n${stdout}`,
     ({ message }) => message,
   );
 }
