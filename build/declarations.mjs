@@ -10,7 +10,7 @@ export async function copyDeclarations(entry, output) {
   const modules = new Set([entry]);
   for (const module of modules) {
     const plain = readFileSync(join(ROOT, 'dist', `${module}.d.ts`), 'utf8');
-    const text = FUNCTION_DECLARATIONS.includes(module) ? withComments(plain, functions) : plain;
+    const text = FUNCTION_DECLARATIONS.test(module) ? withComments(plain, functions) : plain;
     for (const [, , path] of text.matchAll(RELATIVE_IMPORT)) modules.add(posix.join(posix.dirname(module), path));
     const target = join(output, `${module}.d.cts`);
     mkdirSync(dirname(target), { recursive: true });

@@ -17,7 +17,7 @@ export const DRIVER_ENTRIES = {
 export const WORKER_ENTRIES = { worker: 'workers/worker' };
 
 /** Where the API declares a line for each function, which gets that function's comment. */
-export const FUNCTION_DECLARATIONS = ['engine/api/functions', 'engine/api/column'];
+export const FUNCTION_DECLARATIONS = /^engine\/api\/([a-z]+-)?(functions|column)$/;
 
 /** The entry of every function, once `tsc` has run. */
 export async function loadFunctions() {

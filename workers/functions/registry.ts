@@ -1,13 +1,21 @@
 import type { IdFunction, ScalarFunction, Shorthand } from './definition/entry.js';
 import type { WindowFunction } from './definition/window-entry.js';
 import * as arithmetic from './scalar/arithmetic.js';
+import * as collations from './scalar/collations.js';
 import * as comparisons from './scalar/comparisons.js';
 import * as conditions from './scalar/conditions.js';
+import * as dates from './scalar/dates.js';
+import * as digests from './scalar/digests.js';
 import * as ids from './scalar/ids.js';
+import * as nested from './scalar/nested.js';
+import * as numbers from './scalar/numbers.js';
+import * as patterns from './scalar/patterns.js';
 import * as text from './scalar/text.js';
 import * as aggregates from './window/aggregates.js';
+import * as collections from './window/collections.js';
 import * as rankings from './window/rankings.js';
 import * as rowValues from './window/row-values.js';
+import * as statistics from './window/statistics.js';
 
 export type Definition = ScalarFunction | IdFunction | Shorthand | WindowFunction;
 
@@ -17,10 +25,18 @@ export const FUNCTIONS = {
   ...comparisons,
   ...conditions,
   ...text,
+  ...patterns,
+  ...dates,
+  ...numbers,
+  ...nested,
+  ...collations,
+  ...digests,
   ...ids,
   ...rankings,
   ...rowValues,
   ...aggregates,
+  ...statistics,
+  ...collections,
 } satisfies Record<string, Definition>;
 
 export type FunctionName = keyof typeof FUNCTIONS;
