@@ -8,10 +8,10 @@ import { checkedColumns, digestSql } from './digest.mjs';
 import { queryOnce, quoted } from './duckdb.mjs';
 import { windowSql } from './workloads.mjs';
 
-const withPositions = (source) => `(SELECT row_number() OVER () - 1 AS position, * FROM ${source})`;
+export const withPositions = (source) => `(SELECT row_number() OVER () - 1 AS position, * FROM ${source})`;
 
 /** A query's answer about an input, kept beside the data for the next run. */
-async function remembered(input, sql) {
+export async function remembered(input, sql) {
   const key = createHash('sha256')
     .update(`${statSync(input).mtimeMs} ${sql}`)
     .digest('hex');

@@ -4,7 +4,9 @@ import { Command, InvalidArgumentError } from 'commander';
 import { raceChart } from './chart.mjs';
 import { markdownTable } from './figures.mjs';
 import { installPeers } from './install.mjs';
+import { JOBS } from './jobs/jobs.mjs';
 import { flights, keys } from './suites/inputs.mjs';
+import { jobs } from './suites/jobs.mjs';
 import { hugeCsv, longRange, spill } from './suites/large.mjs';
 import { arquero, spark } from './suites/peers.mjs';
 import { race } from './suites/race.mjs';
@@ -14,6 +16,7 @@ import { WORKLOADS } from './workloads.mjs';
 
 const USUAL = {
   race,
+  jobs,
   funnel,
   workers,
   latency,
@@ -32,7 +35,9 @@ const RACERS = ['rowcall', 'duckdb', 'polars'];
 
 const NAMES_HELP = `
 Without a name, every suite runs but the large ones. Workloads alone run the race on those; beside a suite, they narrow it.
+Jobs run their own suite on those.
   Workloads     ${Object.keys(WORKLOADS).join(', ')}
+  Jobs          ${Object.keys(JOBS).join(', ')}
   Suites        ${Object.keys(USUAL).join(', ')}
   Large suites  ${Object.keys(LARGE).join(', ')}; or "large" for the three
 
@@ -49,7 +54,7 @@ function racers(text) {
 }
 
 const command = new Command('npm run bench --')
-  .argument('[names...]', 'workloads and suites')
+  .argument('[names...]', 'workloads, jobs and suites')
   .option('--rows <count>', 'rows in the generated table; other sizes follow from it', wholeNumber, 5e6)
   .option('--runs <count>', 'timed runs of each trial, after a warm-up', wholeNumber, 3)
   .option('--only <names>', 'who takes part in the race', racers, RACERS)
@@ -60,10 +65,12 @@ const command = new Command('npm run bench --')
 const { rows, runs, only: contestants, markdown, chart } = command.opts();
 
 const names = command.args.flatMap((name) => (name === 'large' ? Object.keys(LARGE) : name));
-const stray = names.find((name) => !Object.hasOwn(SUITES, name) && !Object.hasOwn(WORKLOADS, name));
+const stray = names.find((name) => ![SUITES, WORKLOADS, JOBS].some((table) => Object.hasOwn(table, name)));
 if (stray !== undefined) command.error(`Nothing is called "${stray}".\n${NAMES_HELP}`);
 const named = (table) => (names.some((name) => name in table) ? names.flatMap((name) => table[name] ?? []) : undefined);
-const suites = named(SUITES) ?? (names.length > 0 ? [race] : Object.values(USUAL));
+const asked = [...(named(SUITES) ?? (named(WORKLOADS) ? [race] : [])), ...(named(JOBS) ? [jobs] : [])];
+const suites = new Set(asked.length > 0 ? asked : Object.values(USUAL));
+const jobNames = named(JOBS) ? names.filter((name) => name in JOBS) : Object.keys(JOBS);
 const workloads = named(WORKLOADS) ?? Object.values(WORKLOADS);
 
 function publish(text) {
@@ -78,7 +85,7 @@ publish(
 );
 for (const suite of suites) {
   try {
-    for await (const table of suite({ workloads, contestants, rows, runs })) {
+    for await (const table of suite({ workloads, jobNames, contestants, rows, runs })) {
       publish(markdownTable(table));
       if (chart && table.heats) writeFileSync(chart, raceChart(table));
     }

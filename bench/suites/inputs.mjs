@@ -1,11 +1,9 @@
 // Inputs that are not uniformly random.
-import { fileURLToPath } from 'node:url';
-import { dataFile } from '../data.mjs';
+import { dataFile, FLIGHTS } from '../data.mjs';
 import { count } from '../figures.mjs';
 import { WORKLOADS } from '../workloads.mjs';
 import { comparison, heat } from './race.mjs';
 
-const FLIGHTS = fileURLToPath(new URL('../../node_modules/vega-datasets/data/flights-3m.parquet', import.meta.url));
 const FLIGHT_WORKLOADS = [
   { title: 'global rowNumber by delay', kind: 'window', orderBy: 'delay' },
   { title: 'global rowNumber by destination', kind: 'window', orderBy: 'destination' },
