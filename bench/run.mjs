@@ -5,6 +5,7 @@ import { raceChart } from './chart.mjs';
 import { markdownTable } from './figures.mjs';
 import { installPeers } from './install.mjs';
 import { JOBS } from './jobs/jobs.mjs';
+import { functions, SINGLE_FUNCTIONS } from './suites/functions.mjs';
 import { flights, keys } from './suites/inputs.mjs';
 import { jobs } from './suites/jobs.mjs';
 import { hugeCsv, longRange, spill } from './suites/large.mjs';
@@ -16,6 +17,7 @@ import { WORKLOADS } from './workloads.mjs';
 
 const USUAL = {
   race,
+  functions,
   jobs,
   funnel,
   workers,
@@ -30,7 +32,7 @@ const USUAL = {
   spark,
 };
 const LARGE = { spill, 'long-range': longRange, 'huge-csv': hugeCsv };
-const SUITES = { ...USUAL, ...LARGE };
+const SUITES = { ...USUAL, ...SINGLE_FUNCTIONS, ...LARGE };
 const RACERS = ['rowcall', 'duckdb', 'polars'];
 
 const NAMES_HELP = `
@@ -39,6 +41,7 @@ Jobs run their own suite on those.
   Workloads     ${Object.keys(WORKLOADS).join(', ')}
   Jobs          ${Object.keys(JOBS).join(', ')}
   Suites        ${Object.keys(USUAL).join(', ')}
+  Functions     ${Object.keys(SINGLE_FUNCTIONS).join(', ')}: the parts of that suite
   Large suites  ${Object.keys(LARGE).join(', ')}; or "large" for the three
 
 Generated data is kept in bench/data, or in the folder that ROWCALL_BENCH_DATA names.`;
