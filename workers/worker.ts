@@ -25,6 +25,7 @@ const AREAS = {
   shuffle: () => import('./operators/shuffle/exchange.js'),
   window: () => import('./operators/window/window.js'),
   join: () => import('./operators/join.js'),
+  explode: () => import('./operators/explode.js'),
   mapPartitions: () => import('./operators/user-code/map-partition.js'),
   files: () => import('./formats/files.js'),
   text: () => import('./formats/text/utf8.js'),

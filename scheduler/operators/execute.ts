@@ -5,6 +5,7 @@ import { BYTES_PER_RECIPE } from '../runtime/memory/heap-guard.js';
 import { requireRoomFor, union } from '../runtime/sharding.js';
 import { aggregate, firstOfGroups } from './aggregate.js';
 import { coalesce } from './coalesce.js';
+import { explode } from './explode.js';
 import { filter } from './filter.js';
 import { join } from './join.js';
 import { mapPartitions } from './map-partitions.js';
@@ -67,6 +68,8 @@ export function execute(root: Plan, job: JobContext): Promise<Dataset> {
       }
       case 'coalesce':
         return coalesce(await run(plan.input, limit), plan.partitions);
+      case 'explode':
+        return explode(await run(plan.input), plan.outer, job);
       case 'mapPartitions':
         return mapPartitions(await run(plan.input), plan, job);
       case 'shared':

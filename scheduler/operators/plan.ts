@@ -47,6 +47,11 @@ export interface Operators {
   aggregate: { input: Plan; keys: readonly number[]; calls: readonly WindowCall[] };
   /** The first row for each value of the keys. */
   distinct: { input: Plan; keys: readonly number[] };
+  /**
+   * A row for each item of the last column, a list or a map, which gives way to the item's position and the item.
+   * With `outer`, a row without items gives one with nulls there. It keeps order and partitions.
+   */
+  explode: { input: Plan; outer: boolean };
   mapPartitions: { input: Plan; udf: UserFunction; args: unknown };
   /** A sub-plan with several users, all of which get the same rows. The node's identity is what they share. */
   shared: { input: Plan };

@@ -20,6 +20,7 @@ export const sortCalls = callsTo('sort');
 export const shuffleCalls = callsTo('shuffle');
 export const windowCalls = callsTo('window');
 export const joinCalls = callsTo('join');
+export const explodeCalls = callsTo('explode');
 export const partitionCalls = callsTo('mapPartitions');
 export const fileCalls = callsTo('files');
 export const textCalls = callsTo('text');

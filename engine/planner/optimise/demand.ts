@@ -152,6 +152,16 @@ function demandOfStep(plan: Plan, wanted: readonly ScanColumn[], request: Reques
       const positions = wanted.map((column) => kept.indexOf(columnsIn(column)[0]));
       return () => pick({ ...plan, input: build(), keys, calls, schema: kept.map((at) => plan.schema[at]) }, positions);
     }
+    case 'explode': {
+      const last = plan.input.schema.length - 1;
+      const carried = wanted.filter((column) => columnsIn(column)[0] < last);
+      const build = request(plan.input, [...carried, { form: 'value', column: last }]);
+      const given = [...carried.map((column) => fieldFor(plan.schema, column)), ...plan.schema.slice(last)];
+      const positions = wanted.map((column) =>
+        carried.includes(column) ? carried.indexOf(column) : carried.length + columnsIn(column)[0] - last,
+      );
+      return () => pick({ ...plan, input: build(), schema: given }, positions);
+    }
     case 'mapPartitions': {
       const build = request(plan.input, allValues(plan.input.schema));
       // User code sees the names, which a demand does not otherwise keep.

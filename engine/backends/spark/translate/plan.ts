@@ -12,6 +12,7 @@ import { fn, int, long, NULL_TERM, ref } from '../connect/terms.js';
 import { aggregate, distinct } from './aggregates.js';
 import { literalTerm } from './casts.js';
 import { ClusterSource } from './cluster-source.js';
+import { explode } from './explode.js';
 import { termOf } from './expressions.js';
 import { globalWindow } from './global-windows.js';
 import { project } from './ids.js';
@@ -105,6 +106,8 @@ export function translate(root: Plan, { queries, ...options }: Translation): Pro
       }
       case 'distinct':
         return distinct(await run(plan.input), plan.keys);
+      case 'explode':
+        return explode(await run(plan.input), plan);
       case 'repartition':
         return repartition(await run(plan.input), plan, queries);
       case 'coalesce':
