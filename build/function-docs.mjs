@@ -19,6 +19,7 @@ const SECTIONS = [
   ['Of one row', ['scalar', 'id']],
   ['Aggregates', ['aggregate']],
   ['Over a window', ['ranking', 'frame']],
+  ['A row for each item', ['generator']],
   ['Short forms in SQL', ['shorthand']],
 ];
 

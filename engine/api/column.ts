@@ -30,6 +30,8 @@ export interface Column {
   isNull(): Column;
   isNotNull(): Column;
   isIn(...values: Array<Operand | readonly Operand[]>): Column;
+  getField(name: string): Column;
+  getItem(key: Operand): Column;
 }
 
 /** An expression over a DataFrame's columns. It is immutable, and belongs to no DataFrame until one uses it. */

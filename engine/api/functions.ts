@@ -3,6 +3,7 @@ import { builderOf, type Column, type ColumnLike, type ColumnList, type Operand 
 
 type OfColumn = (column: ColumnLike) => Column;
 type IgnoreNulls = boolean | { readonly ignoreNulls?: boolean };
+type Shift = (column: ColumnLike, offset?: number, otherwise?: Operand, ignoreNulls?: IgnoreNulls) => Column;
 
 export const coalesce: (...values: Operand[]) => Column = builderOf('coalesce');
 export const lower: OfColumn = builderOf('lower');
@@ -17,8 +18,8 @@ export const denseRank: () => Column = builderOf('denseRank');
 export const percentRank: () => Column = builderOf('percentRank');
 export const cumeDist: () => Column = builderOf('cumeDist');
 export const ntile: (buckets: number) => Column = builderOf('ntile');
-export const lag: (column: ColumnLike, offset?: number, otherwise?: Operand) => Column = builderOf('lag');
-export const lead: (column: ColumnLike, offset?: number, otherwise?: Operand) => Column = builderOf('lead');
+export const lag: Shift = builderOf('lag');
+export const lead: Shift = builderOf('lead');
 export const nthValue: (column: ColumnLike, n: number, ignoreNulls?: IgnoreNulls) => Column = builderOf('nthValue');
 
 export const first: (column: ColumnLike, ignoreNulls?: IgnoreNulls) => Column = builderOf('first');
@@ -28,4 +29,3 @@ export const sum: OfColumn = builderOf('sum');
 export const avg: OfColumn = builderOf('avg');
 export const min: OfColumn = builderOf('min');
 export const max: OfColumn = builderOf('max');
-export const stddev: OfColumn = builderOf('stddev');

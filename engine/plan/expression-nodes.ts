@@ -23,6 +23,8 @@ export interface CallNode extends Constants {
   readonly name: FunctionName;
   readonly args: readonly ExpressionNode[];
   readonly over?: WindowNode;
+  /** SQL's DISTINCT in an aggregate. */
+  readonly distinct?: true;
 }
 
 /** An expression as the user wrote it: plain data, with names and without types. A `type` is a type's name. */

@@ -2,7 +2,7 @@
 
 import { countUses, fold } from '../../workers/core/graph.js';
 import { definitionOf, isWindowFunction } from '../../workers/functions/registry.js';
-import type { ExpressionNode } from './expression-nodes.js';
+import type { CallNode, ExpressionNode } from './expression-nodes.js';
 
 /** A node's direct children: its arguments, and then the keys of its window. */
 export function childrenOf(node: ExpressionNode): readonly ExpressionNode[] {
@@ -47,6 +47,12 @@ export function readsOtherRows(node: ExpressionNode): boolean {
 /** Whether it calls an aggregate over its group, and not over a window. */
 export function isAggregate(node: ExpressionNode): boolean {
   return node.kind === 'call' && node.over === undefined && definitionOf(node.name).kind === 'aggregate';
+}
+
+/** The call, if a node is a generator such as `explode`, with or without an alias. */
+export function generatorIn(node: ExpressionNode): CallNode | undefined {
+  if (node.kind === 'alias') return generatorIn(node.input);
+  return node.kind === 'call' && definitionOf(node.name).kind === 'generator' ? node : undefined;
 }
 
 export function callsUuid(node: ExpressionNode): boolean {

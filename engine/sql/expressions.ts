@@ -6,6 +6,7 @@ import { sqlError, unsupported } from './errors.js';
 import { lowerCall } from './functions.js';
 import { checkSize } from './limits.js';
 import { lowerNumber, lowerType, lowerTypedString, lowerValue, type Parameters } from './literals.js';
+import { lowerAccess, lowerStruct } from './nested.js';
 import { call, literal, named, nullSafeEqual } from './nodes.js';
 import { expect, firstToken, only, open, refuse } from './read-syntax.js';
 import type { Expr, Name, Select } from './syntax.js';
@@ -69,6 +70,10 @@ function lowerVariant(syntax: Expr, scope: Scope): ExpressionNode {
       return scope.column([body]);
     case 'CompoundIdentifier':
       return scope.column(body);
+    case 'CompoundFieldAccess':
+      return lowerAccess(body.root, body.access_chain, scope);
+    case 'Struct':
+      return lowerStruct(body, scope);
     case 'Value':
       return lowerValue(body.at, scope.parameters);
     case 'TypedString':

@@ -5,27 +5,32 @@ import type { PlanNode } from '../plan/nodes.js';
 import { locating, sqlError, unsupported } from './errors.js';
 import { lowerInteger, lowerRowWise } from './expressions.js';
 import { argumentsOf } from './functions.js';
+import { lowerLateralViews } from './generators.js';
 import { joinOn, lowerJoin, separate } from './joins.js';
 import { sameName, scopeOf } from './names.js';
 import { conjuncts } from './nodes.js';
 import { lowerQuery } from './query.js';
 import { firstToken, only, open, refuse, simpleName } from './read-syntax.js';
 import { type Catalog, ColumnNames, columnsOf, type Relation, visible } from './relation.js';
-import type { Argument, Expr, FromItem, Name, Table, TableAlias } from './syntax.js';
+import type { Argument, Expr, FromItem, LateralView, Name, Table, TableAlias } from './syntax.js';
 
 /** The rows that FROM and WHERE give. */
 export async function lowerFrom(
   items: readonly FromItem[],
+  views: readonly LateralView[],
   where: Expr | undefined,
   catalog: Catalog,
 ): Promise<Relation> {
   const late = items.slice(1).find(({ joins }) => joins.length > 0);
   if (late)
     throw unsupported('A JOIN after a comma', firstToken(late), 'Write CROSS JOIN for the comma, or add brackets.');
-  const first: Relation =
+  if (views.length > 0 && items.length > 1)
+    throw unsupported('LATERAL VIEW after a comma', firstToken(views), 'Write JOIN for the comma.');
+  const table: Relation =
     items.length > 0
       ? await lowerItem(items[0], catalog)
       : { plan: { op: 'range', start: 0n, end: 1n, step: 1n, partitions: 1 }, bindings: [] };
+  const first = await lowerLateralViews(table, views, catalog);
   const names = new ColumnNames(columnsOf(first.bindings));
   const others: Relation[] = [];
   for (const item of items.slice(1)) others.push(separate(await lowerItem(item, catalog), names));

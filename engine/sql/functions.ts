@@ -12,9 +12,6 @@ import type { Argument, Call, Expr } from './syntax.js';
 import type { Token } from './tokens.js';
 import { lowerWindow } from './windows.js';
 
-/** The plan has no DISTINCT aggregates. This mark lasts until grouping, which rewrites them. */
-export type FunctionNode = CallNode & { readonly distinct?: true };
-
 type Arity = readonly [least: number, most: number];
 
 /** In Spark, each of these types is also a function that casts to it. */
@@ -48,6 +45,15 @@ export function lowerCall(syntax: Call, scope: Scope): ExpressionNode {
   return named(entry.notation?.(args.map(notationOf), {}) ?? `${called}(${args.map(notationOf).join(', ')})`, node);
 }
 
+/** The function's name, if an expression is a call of a generator. */
+export function generatorCalled(syntax: Expr): Token | undefined {
+  const { tag, body } = open(syntax);
+  if (tag !== 'Function') return undefined;
+  const { value, at } = simpleName(body.name);
+  const name = BY_SQL_NAME.get(value.toLowerCase());
+  return name && definitionOf(name).kind === 'generator' ? at : undefined;
+}
+
 /** In SQL the constants stand among the arguments. */
 function sqlArityOf({ sqlArity, parameters }: Entry): Arity {
   const [least, most] = arityOf(parameters);
@@ -76,21 +82,31 @@ function lowerOverRows(name: FunctionName, called: string, syntax: Call, scope: 
   const ignoreNulls = given.ignoreNulls || null_treatment === 'IgnoreNulls';
   checkModifiers({ ...given, ignoreNulls }, syntax, distinct, at);
 
-  const node: FunctionNode = { ...given, ignoreNulls, over: over && lowerWindow(over, entry, scope) };
+  const node: CallNode = { ...given, ignoreNulls, over: over && lowerWindow(over, entry, scope) };
   const condition = filter && lowerRowWise(filter, inner, 'FILTER');
-  const args = condition ? [call('when', condition, node.args[0] ?? literal(1)), ...node.args.slice(1)] : node.args;
+  const args = condition ? onlyWhere(condition, node) : node.args;
 
   const head = notationOf({ ...node, over: undefined });
   const shown =
     entry.kind === 'aggregate'
-      ? head.replace(/^\w+\(/, `${null_treatment ? entry.sql[0] : called}(${distinct ? 'DISTINCT ' : ''}`)
+      ? head.replace(
+          /^\w+\(/,
+          `${null_treatment || entry.listsValues ? entry.sql[0] : called}(${distinct ? 'DISTINCT ' : ''}`,
+        )
       : head;
   const text =
     shown + (condition ? ` FILTER (WHERE ${notationOf(condition)})` : '') + notationOf(node).slice(head.length);
   return named(text, { ...node, args, ...(distinct && { distinct }) });
 }
 
-function checkModifiers({ name, args, ignoreNulls }: FunctionNode, syntax: Call, distinct: boolean, at: Token): void {
+/** FILTER leaves a row out by making its values null. */
+function onlyWhere(condition: ExpressionNode, { name, args }: CallNode): ExpressionNode[] {
+  const { parameters } = definitionOf(name);
+  if (args.length === 0) return [call('when', condition, literal(1))];
+  return args.map((arg, i) => (parameters[i]?.kind === 'column' ? call('when', condition, arg) : arg));
+}
+
+function checkModifiers({ name, args, ignoreNulls }: CallNode, syntax: Call, distinct: boolean, at: Token): void {
   const { over, filter } = syntax;
   const callee = `${at.text}()`;
   const { kind, parameters } = definitionOf(name);
@@ -103,6 +119,7 @@ function checkModifiers({ name, args, ignoreNulls }: FunctionNode, syntax: Call,
   // FILTER and DISTINCT leave a row out by making its value null.
   const skipsNulls = kind === 'aggregate' && (ignoreNulls || !seesNulls);
   if ((filter || distinct) && !skipsNulls) throw unsupported(`${filter ? 'FILTER' : 'DISTINCT'} on ${callee}`, at);
+  if (distinct && parameters[1]?.kind === 'column') throw unsupported(`DISTINCT on ${callee}`, at);
 }
 
 function lowerArguments(
@@ -112,7 +129,7 @@ function lowerArguments(
   distinct: boolean,
   scope: Scope,
   at: Token,
-): FunctionNode {
+): CallNode {
   const entry = definitionOf(name);
   const { parameters } = entry;
   if (name === 'count' && distinct)

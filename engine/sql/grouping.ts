@@ -1,18 +1,17 @@
 import type { TextPosition } from '../../workers/core/errors.js';
-import type { ExpressionNode } from '../plan/expression-nodes.js';
+import type { CallNode, ExpressionNode } from '../plan/expression-nodes.js';
 import { isAggregate, replaceParts } from '../plan/expression-walks.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { notationOf } from '../plan/notation.js';
 import { sqlError } from './errors.js';
-import type { FunctionNode } from './functions.js';
-import { allOf, call, column, identityOf, literal, named, unnamed } from './nodes.js';
-import { type ColumnNames, extend } from './relation.js';
+import { column, identityOf, named, unnamed } from './nodes.js';
+import type { ColumnNames } from './relation.js';
 
 /** The step between a SELECT's input rows and its groups. It collects the aggregates that the later clauses use. */
 export class Grouping {
   /** Both by identity, and each under the alias that names its column among the groups. */
   private readonly keys = new Map<string, ExpressionNode & { kind: 'alias' }>();
-  private readonly aggregates = new Map<string, { name: string; node: FunctionNode }>();
+  private readonly aggregates = new Map<string, { name: string; node: CallNode }>();
 
   constructor(
     private readonly inputColumns: readonly string[],
@@ -52,22 +51,11 @@ export class Grouping {
 
   /** Call this once every clause has been rewritten. */
   plan(input: PlanNode): PlanNode {
-    const keys = [...this.keys.values()];
-    const ranks: ExpressionNode[] = [];
-    const values = [...this.aggregates.values()].map(({ name, node: { distinct, ...node } }) => {
-      if (!distinct) return named(name, node);
-      // A value counts only in the first row of its group that holds it.
-      const rank = this.names.fresh('occurrence');
-      const over = { partitionBy: [...keys, ...node.args], orderBy: [] };
-      ranks.push(named(rank, { kind: 'call', name: 'rowNumber', args: [], over }));
-      const [value, ...others] = node.args;
-      const counts = allOf([call('eq', column(rank), literal(1)), ...others.map((arg) => call('isNotNull', arg))]);
-      return named(name, { ...node, args: [named(notationOf(value), call('when', counts, value))] });
-    });
-    return { op: 'aggregate', input: ranks.length > 0 ? extend(input, this.inputColumns, ranks) : input, keys, values };
+    const values = [...this.aggregates.values()].map(({ name, node }) => named(name, node));
+    return { op: 'aggregate', input, keys: [...this.keys.values()], values };
   }
 
-  private collect(node: FunctionNode, text: string): string {
+  private collect(node: CallNode, text: string): string {
     const identity = identityOf(node);
     const aggregate = this.aggregates.get(identity) ?? { name: this.names.fresh(text), node };
     this.aggregates.set(identity, aggregate);

@@ -2,9 +2,9 @@
 
 import { requireName } from '../../workers/core/names.js';
 import type { ExpressionNode } from '../plan/expression-nodes.js';
-import { locating, sqlError, unsupported } from './errors.js';
+import { locating, sqlError } from './errors.js';
 import type { Scope } from './expressions.js';
-import { column, named } from './nodes.js';
+import { call, column, literal, named } from './nodes.js';
 import { type Binding, type Catalog, columnsOf, visible } from './relation.js';
 import type { Name } from './syntax.js';
 
@@ -31,9 +31,6 @@ export function requireBinding(bindings: readonly Binding[], path: readonly Name
   const found = findBinding(bindings, path);
   if (found !== undefined) return found;
   const name = path.map(({ value }) => value).join('.');
-  const isTable = bindings.some(({ table }) => sameName(table, path[0].value));
-  if (path.length > 2 || (path.length === 2 && !isTable && findBinding(bindings, [path[0]])))
-    throw unsupported(`Access to the nested field ${name}`, path[0].at);
   const names = path.length === 1 ? visible(bindings).map((binding) => binding.name) : bindings.map(qualified);
   return bindings[locating(path[0].at, () => requireName(names, name, where))];
 }
@@ -45,14 +42,20 @@ export function reference(binding: Binding, path: readonly Name[]): ExpressionNo
 
 /** A scope that tries each list of bindings in turn. */
 export function scopeOf({ parameters }: Catalog, ...lists: ReadonlyArray<readonly Binding[]>): Scope {
-  const find = (path: readonly Name[]): Binding => {
-    for (const bindings of lists) {
-      const found = findBinding(bindings, path);
-      if (found !== undefined) return found;
+  const find = (path: readonly Name[]): ExpressionNode | undefined => {
+    // A column whose own name holds the dots wins over a field of another.
+    const whole = { ...path[0], value: path.map(({ value }) => value).join('.') };
+    for (const name of path.length > 1 ? [path, [whole]] : [path]) {
+      for (const bindings of lists) {
+        const found = findBinding(bindings, name);
+        if (found !== undefined) return reference(found, name);
+      }
     }
-    return requireBinding([...new Map(lists.flat().map((each) => [qualified(each), each])).values()], path);
+    const struct = path.length > 1 ? find(path.slice(0, -1)) : undefined;
+    return struct && call('getField', struct, literal(path[path.length - 1].value));
   };
-  return { parameters, column: (path) => reference(find(path), path) };
+  const everyBinding = (): Binding[] => [...new Map(lists.flat().map((each) => [qualified(each), each])).values()];
+  return { parameters, column: (path) => find(path) ?? reference(requireBinding(everyBinding(), path), path) };
 }
 
 export function qualified({ table, name }: Binding): string {

@@ -1,10 +1,10 @@
 import type { ExpressionNode } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
-import { describe } from '../plan/notation.js';
 import { sqlError } from './errors.js';
 import { lowerExpression } from './expressions.js';
 import { checkCount, MAX_CHAIN, MAX_COLUMNS } from './limits.js';
 import { requireBinding, sameName, scopeOf } from './names.js';
+import { outputName } from './nested.js';
 import { column, columnsIn, named, unnamed } from './nodes.js';
 import { expect, firstToken, only, open, refuse, simpleName } from './read-syntax.js';
 import { type Binding, type Catalog, type ColumnNames, extend, visible } from './relation.js';
@@ -26,7 +26,7 @@ export function lowerOutputs(
   const scope = { ...scopeOf(catalog, input, aliases), windows: select.named_window };
   const add = (syntax: Expr, alias?: Name): void => {
     const expression = lowerExpression(syntax, scope);
-    const name = alias?.value ?? describe(expression);
+    const name = alias?.value ?? outputName(syntax, expression);
     const plain = unnamed(expression);
     const output = { name, expression, column: plain.kind === 'column' ? plain.name : names.fresh(name) };
     outputs.push(output);

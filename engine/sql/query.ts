@@ -1,11 +1,12 @@
 // Spark SQL becomes the same nodes that the DataFrame API builds: text, tokens, the library's syntax tree, the plan.
+
 import { namesOf, requireDistinct } from '../../workers/core/names.js';
 import type { Schema } from '../../workers/core/types.js';
 import type { ExpressionNode } from '../plan/expression-nodes.js';
-import { allExpressions } from '../plan/expression-walks.js';
 import type { NodeOf, PlanNode } from '../plan/nodes.js';
+import { writePath } from '../plan/paths.js';
 import { arrange, lowerArrangement } from './arrangement.js';
-import { sqlError, unsupported } from './errors.js';
+import { sqlError } from './errors.js';
 import { lowerExpression, lowerInteger, type Scope } from './expressions.js';
 import { withAlias } from './from.js';
 import { scopeOf } from './names.js';
@@ -36,23 +37,13 @@ export async function loadExpressionParser(): Promise<(text: string) => Expressi
   await loadParser();
   const scope: Scope = {
     parameters: new Map(),
-    column(path) {
-      if (path.length === 1) return column(path[0].value);
-      const name = path.map(({ value }) => value).join('.');
-      throw unsupported(
-        `The qualified name ${name}`,
-        path[0].at,
-        'If the dot is part of the name, put it in backticks.',
-      );
-    },
+    column: (path) => column(path.length === 1 ? path[0].value : writePath(path.map(({ value }) => value))),
   };
   return (text) => {
     const item = parseExpression(text);
     const { tag, body } = open(item);
     if (tag === 'Wildcard' && only(body, [])) return column('*');
     const node = lowerExpression(tag === 'ExprWithAlias' ? body.expr : expect(item, 'UnnamedExpr'), scope);
-    if (allExpressions([node]).some((part) => 'distinct' in part))
-      throw unsupported('A DISTINCT aggregate in expr()', firstToken(item), 'Use sql(), or dropDuplicates() first.');
     return tag === 'ExprWithAlias' ? named(body.alias.value, node) : node;
   };
 }

@@ -9,8 +9,8 @@ import type { Token } from './tokens.js';
 const CONSTRUCTS: Readonly<Record<string, string>> = {
   Subquery: 'A subquery in an expression',
   Exists: 'EXISTS',
-  CompoundFieldAccess: 'Access to a part of a nested value',
-  JsonAccess: 'Access to a part of a nested value',
+  JsonAccess: 'A path after a colon',
+  ExprWithAliases: 'A list of aliases here',
   Tuple: 'A row value in brackets',
   Named: 'A named argument',
   ExprNamed: 'A named argument',
@@ -27,7 +27,6 @@ const CONSTRUCTS: Readonly<Record<string, string>> = {
   QualifiedWildcard: 'A * in this place',
   duplicate_treatment: 'DISTINCT or ALL in this call',
   any: 'LIKE ANY',
-  lateral_views: 'LATERAL VIEW',
   locks: 'FOR UPDATE',
   pipe_operators: 'The operator |>',
   sample: 'TABLESAMPLE',

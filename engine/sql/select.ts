@@ -10,6 +10,7 @@ import { arrange, lowerArrangement, mapKeys } from './arrangement.js';
 import { sqlError, unsupported } from './errors.js';
 import { lowerExpression, requireRowWise, type Scope } from './expressions.js';
 import { lowerFrom } from './from.js';
+import { hoistGenerators } from './generators.js';
 import { Grouping } from './grouping.js';
 import { applyHints } from './hints.js';
 import { checkCount, checkSize, MAX_CHAIN } from './limits.js';
@@ -31,11 +32,12 @@ interface Names {
   readonly select: Select;
 }
 
-export async function lowerSelect(select: Select, clauses: SortClauses, catalog: Catalog): Promise<Relation> {
-  const { at } = only(select, [...CLAUSES, 'flavor', 'window_before_qualify']).select_token;
-  checkCount(select.from.length, MAX_CHAIN, 'tables', at);
-  checkCount(select.named_window.length, MAX_CHAIN, 'named windows', at);
-  const source = await lowerFrom(select.from, select.selection, catalog);
+export async function lowerSelect(written: Select, clauses: SortClauses, catalog: Catalog): Promise<Relation> {
+  const { at } = only(written, [...CLAUSES, 'lateral_views', 'flavor', 'window_before_qualify']).select_token;
+  checkCount(written.from.length + written.lateral_views.length, MAX_CHAIN, 'tables', at);
+  checkCount(written.named_window.length, MAX_CHAIN, 'named windows', at);
+  const rows = await lowerFrom(written.from, written.lateral_views, written.selection, catalog);
+  const [select, source] = await hoistGenerators(written, rows, catalog);
   const input = source.bindings;
   const columnNames = new ColumnNames(columnsOf(input));
   const outputs = lowerOutputs(select, input, columnNames, catalog);

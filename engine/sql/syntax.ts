@@ -33,11 +33,19 @@ export interface Select {
   readonly distinct?: Tagged<{ Distinct: never; All: never }>;
   readonly projection: readonly SelectItem[];
   readonly from: readonly FromItem[];
+  readonly lateral_views: readonly LateralView[];
   readonly selection?: Expr;
   readonly group_by: Tagged<{ Expressions: [Expr[], object[]]; All: object[] }>;
   readonly having?: Expr;
   readonly named_window: ReadonlyArray<readonly [Name, Window]>;
   readonly qualify?: Expr;
+}
+
+export interface LateralView {
+  readonly lateral_view: Expr;
+  readonly lateral_view_name: Path;
+  readonly lateral_col_alias: readonly Name[];
+  readonly outer: boolean;
 }
 
 export interface Star {
@@ -47,6 +55,7 @@ export interface Star {
 export type SelectItem = Tagged<{
   UnnamedExpr: Expr;
   ExprWithAlias: { expr: Expr; alias: Name };
+  ExprWithAliases: { expr: Expr; aliases: readonly Name[] };
   Wildcard: Star;
   QualifiedWildcard: [Tagged<{ ObjectName: Path }>, Star];
 }>;
@@ -80,6 +89,9 @@ export interface SortItem {
 export type Expr = Tagged<{
   Identifier: Name;
   CompoundIdentifier: readonly Name[];
+  CompoundFieldAccess: { root: Expr; access_chain: readonly Access[] };
+  Struct: { values: readonly Expr[] };
+  Named: { expr: Expr; name: Name };
   Value: { at: Token };
   TypedString: { data_type: Type; value: { at: Token } };
   Interval: { value: Expr; leading_field?: string };
@@ -103,6 +115,8 @@ export type Expr = Tagged<{
   Cast: { kind: string; expr: Expr; data_type: Type };
   Function: Call;
 }>;
+
+export type Access = Tagged<{ Dot: Expr; Subscript: Tagged<{ Index: { index: Expr } }> }>;
 
 export type Type = Tagged<Record<string, unknown>>;
 

@@ -112,6 +112,10 @@ export function widthOf(type: DataType): number {
   }
 }
 
+export function listOf(type: DataType): DataType {
+  return { kind: 'list', item: { name: 'item', type, nullable: true } };
+}
+
 export function childFields(type: DataType): Schema {
   if (type.kind === 'struct') return type.fields;
   return type.kind === 'list' || type.kind === 'map' ? [type.item] : [];

@@ -17,10 +17,12 @@ export interface WindowCall {
   readonly name: string;
   /** Input columns: the value if there is one, then the default of `lag` and `lead` if there is one. */
   readonly args: readonly number[];
-  /** The buckets of `ntile`, the distance of `lag` and `lead`, or the 1-based row of `nthValue`. Otherwise 0. */
+  /** The buckets of `ntile`, the distance of `lag` and `lead`, the 1-based row of `nthValue`, or a percentile's fraction. */
   readonly n: number;
   readonly ignoreNulls: boolean;
   readonly frame: Frame;
+  /** Set if only each group's first row needs the result, and it is too large to give to the others as well. */
+  readonly firstRowOnly?: true;
   readonly type: DataType;
   /** The call as the user would write it, for errors. */
   readonly text: string;

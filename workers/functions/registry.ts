@@ -1,4 +1,4 @@
-import type { IdFunction, ScalarFunction, Shorthand } from './definition/entry.js';
+import type { Generator, IdFunction, ScalarFunction, Shorthand } from './definition/entry.js';
 import type { WindowFunction } from './definition/window-entry.js';
 import * as arithmetic from './scalar/arithmetic.js';
 import * as collations from './scalar/collations.js';
@@ -13,11 +13,12 @@ import * as patterns from './scalar/patterns.js';
 import * as text from './scalar/text.js';
 import * as aggregates from './window/aggregates.js';
 import * as collections from './window/collections.js';
+import * as extremes from './window/extremes.js';
 import * as rankings from './window/rankings.js';
 import * as rowValues from './window/row-values.js';
 import * as statistics from './window/statistics.js';
 
-export type Definition = ScalarFunction | IdFunction | Shorthand | WindowFunction;
+export type Definition = ScalarFunction | IdFunction | Generator | Shorthand | WindowFunction;
 
 /** Every export of these files is a function. */
 export const FUNCTIONS = {
@@ -35,6 +36,7 @@ export const FUNCTIONS = {
   ...rankings,
   ...rowValues,
   ...aggregates,
+  ...extremes,
   ...statistics,
   ...collections,
 } satisfies Record<string, Definition>;

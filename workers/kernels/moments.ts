@@ -1,4 +1,4 @@
-// Standard deviations from exact sums, so that no result depends on the order of rows or on where batches are cut, and
+// Variances and standard deviations from exact sums, so that no result depends on the order of rows or on where batches are cut, and
 // a value that leaves a frame leaves no trace.
 //
 // The moments of some values are int64s: how many there are, how many of those are not finite, their sum in units of
@@ -120,8 +120,8 @@ function spreadAt(limb: i32): u64 {
   return limb >= 2 * low ? get<u64>(spread, limb) : 0;
 }
 
-/** Of a sample of two or more values. The root is taken before the exponent is put back, so that it cannot overflow. */
-function deviation(): f64 {
+/** A deviation's root is taken before the exponent is put back, so that it cannot overflow where the variance would. */
+function spreadOfMoments(isSample: bool, isVariance: bool): f64 {
   if (get<i64>(moments, NOT_FINITE) > 0) return NaN;
   if (low >= high) return 0;
   findSpread();
@@ -130,7 +130,9 @@ function deviation(): f64 {
   const leading =
     (((spreadAt(top) << 32) | spreadAt(top - 1)) as f64) + NativeMath.scalbn(spreadAt(top - 2) as f64, -32);
   const count = get<i64>(moments, COUNT) as f64;
-  return NativeMath.scalbn(sqrt(leading / (count * (count - 1))), 16 * (top - 1) + LOWEST_EXPONENT);
+  const variance = leading / (count * (isSample ? count - 1 : count));
+  const exponent = 16 * (top - 1) + LOWEST_EXPONENT;
+  return isVariance ? NativeMath.scalbn(variance, 2 * exponent) : NativeMath.scalbn(sqrt(variance), exponent);
 }
 
 /** Writes the moments of `values`. */
@@ -141,8 +143,8 @@ export function summarize(values: usize, validity: usize, count: i32, out: usize
   memory.copy(out, moments, WORDS * 8);
 }
 
-/** Each frame also holds the summarised values. One of fewer than two leaves its bit in `outValidity` clear. */
-export function deviations(
+/** Each frame also holds the summarised values. One with too few leaves its bit in `outValidity` clear. */
+export function spreads(
   values: usize,
   validity: usize,
   summaries: usize,
@@ -150,9 +152,12 @@ export function deviations(
   starts: usize,
   ends: usize,
   count: i32,
+  isSample: bool,
+  isVariance: bool,
   out: usize,
   outValidity: usize,
 ): void {
+  const fewest: i64 = isSample ? 2 : 1;
   for (let i = 0, first = 0, next = 0; i < count; i++) {
     const from = getInt(starts, i);
     const end = getInt(ends, i);
@@ -164,8 +169,8 @@ export function deviations(
       }
       for (; first < from; first++) addRow(values, validity, first, -1);
       for (; next < end; next++) addRow(values, validity, next, 1);
-      set<f64>(out, i, get<i64>(moments, COUNT) > 1 ? deviation() : 0);
+      set<f64>(out, i, get<i64>(moments, COUNT) >= fewest ? spreadOfMoments(isSample, isVariance) : 0);
     }
-    putBit(outValidity, i, get<i64>(moments, COUNT) > 1);
+    putBit(outValidity, i, get<i64>(moments, COUNT) >= fewest);
   }
 }

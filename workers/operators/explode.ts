@@ -1,11 +1,11 @@
 // Gives a row for each item of a batch's last column, which is a list or a map.
 import { type Batch, columnsOf, lazyBatch } from '../columns/batch.js';
+import { emptyBitmap, setBit } from '../columns/bitmap.js';
 import { bytesOfRows, type Column, isValid, makeColumn } from '../columns/column.js';
 import { gatherColumn } from '../columns/gather.js';
 import { allocateInt32 } from '../columns/memory/scratch.js';
 import { loadBatch, type StoredBatch } from '../columns/stored.js';
 import { INT32 } from '../core/types.js';
-import { emptyBitmap, setBit } from '../columns/bitmap.js';
 
 /** A stretch of the result. It comes from input rows `start` up to `end`, less the first `skipped` items of the first. */
 export interface ExplodedPiece {
@@ -27,7 +27,12 @@ function itemCount(lists: Column, row: number): number {
 }
 
 /** Each item repeats its row's other values, so one batch, or even one row, may give many full batches. */
-export function cut({ stored, outer, batchRows, batchBytes }: Input & { batchRows: number; batchBytes: number }): ExplodedPiece[] {
+export function cut({
+  stored,
+  outer,
+  batchRows,
+  batchBytes,
+}: Input & { batchRows: number; batchBytes: number }): ExplodedPiece[] {
   const repeated = columnsOf(loadBatch(stored));
   const lists = repeated.pop() as Column;
   const pieces: ExplodedPiece[] = [];

@@ -9,8 +9,9 @@ import { childrenOf, isAggregate, readsOtherRows } from '../../plan/expression-w
 import { describe } from '../../plan/notation.js';
 import { asColumns, expressionIdentity, type Output, project } from '../projections.js';
 import { columnsIn, nameOf, Resolver } from './expressions.js';
+import { type GroupCall, prepareAggregates, resultOf } from './prepare-aggregates.js';
 import type { NextSeed } from './seeds.js';
-import { type TypedCall, typeWindowCall } from './window-calls.js';
+import { isDistinct, typeWindowCall } from './window-calls.js';
 
 /** The keys, then the values. Inside a value, an aggregate or a repeat of a key stands for a column of the groups. */
 export function resolveAggregate(
@@ -22,7 +23,7 @@ export function resolveAggregate(
   const resolver = new Resolver(columnsIn(input.schema), nextSeed);
   const keys = keyNodes.map((node) => requireOrdered(resolver.operand(node), 'groupBy()'));
   const keyIdentities = keys.map(expressionIdentity);
-  const calls: TypedCall[] = [];
+  const wanted: GroupCall[] = [];
   const known = new Map<ExpressionNode, boolean>();
   const holdsFunction = (root: ExpressionNode): boolean =>
     fold(root, childrenOf, (node, below: boolean[]) => readsOtherRows(node) || below.includes(true), known);
@@ -30,7 +31,7 @@ export function resolveAggregate(
   const outer = resolver.with((node) => {
     if (node.kind === 'call' && isAggregate(node)) {
       const call = typeWindowCall(node, WHOLE_GROUP, resolver);
-      return columnAt(keys.length + calls.push(call) - 1, call);
+      return resultOf(call, keys.length + wanted.push({ call, distinct: isDistinct(node) }) - 1);
     }
     if (holdsFunction(node)) return undefined;
     const key = keyIdentities.indexOf(expressionIdentity(resolver.operand(node).expression));
@@ -44,7 +45,8 @@ export function resolveAggregate(
     ...valueNodes.map((node) => ({ name: describe(node), expression: outer.operand(node).expression })),
   ];
 
-  const { plan, positions } = asColumns(input, [...keys, ...calls.flatMap((call) => call.args)]);
+  const { plan: prepared, calls } = prepareAggregates(input, keys, wanted);
+  const { plan, positions } = asColumns(prepared, [...keys, ...calls.flatMap((call) => call.args)]);
   const groups: Plan = {
     op: 'aggregate',
     input: plan,

@@ -1,10 +1,10 @@
 import { RowcallError } from '../../../workers/core/errors.js';
 import { columnAt, type Expression, idAs, literalAs } from '../../../workers/core/expression.js';
 import { fold } from '../../../workers/core/graph.js';
-import { requireName } from '../../../workers/core/names.js';
+import { findName, requireName } from '../../../workers/core/names.js';
 import { parseType } from '../../../workers/core/type-names.js';
 import { isFloat, isInteger } from '../../../workers/core/type-traits.js';
-import { NULL, type Schema } from '../../../workers/core/types.js';
+import { childFields, NULL, type Schema } from '../../../workers/core/types.js';
 import type { ScalarFunction } from '../../../workers/functions/definition/entry.js';
 import { asGiven, cast, type TypedOperand } from '../../../workers/functions/definition/typing.js';
 import { definitionOf, type FunctionName } from '../../../workers/functions/registry.js';
@@ -12,6 +12,7 @@ import { scalarMaker, UnfitValue, widenType } from '../../../workers/values.js';
 import type { CallNode, ExpressionNode, ExpressionOfKind } from '../../plan/expression-nodes.js';
 import { allExpressions, callsUuid, childrenOf, readsOtherRows } from '../../plan/expression-walks.js';
 import { describe, summarise } from '../../plan/notation.js';
+import { nameOfPath, parsePath, pathNode } from '../../plan/paths.js';
 import type { NextSeed } from './seeds.js';
 
 /** The input column that a name refers to. */
@@ -30,7 +31,8 @@ export function columnOperand(schema: Schema, index: number): TypedOperand {
 
 /** The name of an expression's column. A column keeps its own case, however the user wrote it. */
 export function nameOf(node: ExpressionNode, schema: Schema): string {
-  return node.kind === 'column' ? schema[requireName(schema, node.name)].name : describe(node);
+  if (node.kind !== 'column') return describe(node);
+  return schema[findName(schema, node.name) ?? -1]?.name ?? nameOfPath(node.name);
 }
 
 /** Resolves expressions over one input. A part that is used many times is resolved once, and stays shared. */
@@ -57,6 +59,7 @@ export class Resolver {
     const leave = (node: ExpressionNode, operands: TypedOperand[]): TypedOperand => ({
       expression: substitutes.get(node) ?? this.resolveNode(node, operands),
       text: summarise(node),
+      name: node.kind === 'column' || node.kind === 'alias' ? node.name : undefined,
     });
     return fold(root, enter, leave, {
       get: (node) => this.known.get(node),
@@ -72,7 +75,7 @@ export class Resolver {
   private resolveNode(node: ExpressionNode, operands: readonly TypedOperand[]): Expression {
     switch (node.kind) {
       case 'column':
-        return this.column(node.name);
+        return this.resolveName(node.name);
       case 'literal':
         return resolveLiteral(node);
       case 'alias':
@@ -90,6 +93,25 @@ export class Resolver {
     }
   }
 
+  /** A column that has the very name wins over a part of another, such as `user.id`. */
+  private resolveName(name: string): Expression {
+    try {
+      return this.column(name);
+    } catch (thrown) {
+      const path = thrown instanceof RowcallError && thrown.code === 'UNKNOWN_COLUMN' ? parsePath(name) : undefined;
+      if (path === undefined || !this.isNested(path.column)) throw thrown;
+      return new Resolver(this.column, this.nextSeed).operand(pathNode(path)).expression;
+    }
+  }
+
+  private isNested(name: string): boolean {
+    try {
+      return childFields(this.column(name).type).length > 0;
+    } catch {
+      return false;
+    }
+  }
+
   private resolveCall(node: CallNode, operands: readonly TypedOperand[]): Expression {
     const entry = definitionOf(node.name);
     const text = summarise(node);
@@ -100,6 +122,11 @@ export class Resolver {
       const id = scheme === 'uuid' ? { scheme, seed: this.nextSeed() } : { scheme };
       return idAs(id, type);
     }
+    if (entry.kind === 'generator')
+      throw new RowcallError(
+        'INVALID_PLAN',
+        `${text} must be a whole column of a select() or a withColumn(), with no aggregate beside it.`,
+      );
     throw new RowcallError(
       'INVALID_WINDOW',
       node.over === undefined

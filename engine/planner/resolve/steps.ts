@@ -12,7 +12,7 @@ import { hasAggregate } from '../../plan/expression-walks.js';
 import type { PlanNode } from '../../plan/nodes.js';
 import { asColumns, type Output, outputsOf, pick, project, projectionOf } from '../projections.js';
 import { resolveAggregate } from './aggregate.js';
-import { columnOperand, nameOf } from './expressions.js';
+import { resolveOutputs } from './generators.js';
 import type { NextSeed } from './seeds.js';
 import { isConstant, resolveWithWindows } from './windows.js';
 
@@ -65,13 +65,8 @@ export function resolveStep(
     case 'select': {
       const columns = node.columns.flatMap((column) => expandStar(column, input));
       if (hasAggregate(columns)) return named(resolveAggregate(input, [], columns, nextSeed));
-      const { plan, operands } = resolveWithWindows(input, columns, nextSeed);
-      return named(
-        project(
-          plan,
-          operands.map(({ expression }, i) => ({ name: nameOf(columns[i], schema), expression })),
-        ),
-      );
+      const { plan, outputs } = resolveOutputs(input, columns, nextSeed);
+      return named(project(plan, outputs));
     }
     case 'withColumnRenamed': {
       const position = requireName(schema, node.from);
@@ -110,9 +105,12 @@ export function resolveStep(
       }));
     }
     case 'dropDuplicates': {
-      const keys = node.names?.map((name) => requireName(schema, name)) ?? [...schema.keys()];
-      for (const key of keys) requireOrdered(columnOperand(schema, key), 'dropDuplicates()');
-      return { op: 'distinct', input, keys, schema };
+      const names = node.names ?? namesOf(schema);
+      return withKeys(
+        names.map((name) => ({ kind: 'column', name })),
+        (key) => requireOrdered(key, 'dropDuplicates()'),
+        (plan, keys) => ({ op: 'distinct', input: plan, keys, schema: plan.schema }),
+      );
     }
     case 'aggregate':
       return named(resolveAggregate(input, node.keys, node.values, nextSeed));

@@ -3,6 +3,7 @@ import type { Expression } from '../../../workers/core/expression.js';
 import { isFloat, isInteger, typeName } from '../../../workers/core/type-traits.js';
 import { type DataType, DECIMALS_OF_UNIT, INT64, MAX_DECIMAL_DIGITS } from '../../../workers/core/types.js';
 import { type Frame, measuresKey, WHOLE_GROUP, type WindowCall } from '../../../workers/core/window-call.js';
+import { requireOrdered } from '../../../workers/functions/definition/requirements.js';
 import type { TypedOperand } from '../../../workers/functions/definition/typing.js';
 import type { WindowFunction } from '../../../workers/functions/definition/window-entry.js';
 import { definitionOf } from '../../../workers/functions/registry.js';
@@ -16,17 +17,25 @@ export interface TypedCall extends Omit<WindowCall, 'args'> {
   readonly nullable: boolean;
 }
 
+/** Whether an aggregate sees each distinct value once. */
+export function isDistinct({ name, distinct }: CallNode): boolean {
+  return distinct ?? 'distinct' in definitionOf(name);
+}
+
 export function typeWindowCall(node: CallNode, frame: Frame, resolver: Resolver): TypedCall {
   const { name, n = 0, ignoreNulls = false } = node;
   const entry = definitionOf<WindowFunction>(name);
   const text = summarise({ ...node, over: undefined });
   const operands = node.args.map((arg) => resolver.operand(arg));
+  if (isDistinct(node)) for (const operand of operands) requireOrdered(operand, text);
   for (const parameter of entry.parameters) {
     if (parameter.kind === 'n' && n < (parameter.least ?? n))
       throw new RowcallError('INVALID_WINDOW', `${text} needs a count of ${parameter.least} or more.`);
   }
   const typed =
-    entry.kind === 'ranking' ? { type: entry.type, args: [], nullable: false } : entry.resolve(operands, text);
+    entry.kind === 'ranking'
+      ? { type: entry.type, args: [], nullable: false }
+      : entry.resolve(operands, text, { n, ignoreNulls });
   return { name, n, ignoreNulls, frame, text, nullable: true, ...typed };
 }
 

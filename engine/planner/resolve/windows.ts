@@ -1,17 +1,19 @@
 import type { Plan } from '../../../scheduler/operators/plan.js';
+import { RowcallError } from '../../../workers/core/errors.js';
 import { allNodes, columnAt, columnMapper, type Expression } from '../../../workers/core/expression.js';
 import type { SortKey } from '../../../workers/core/sort-key.js';
-import { measuresKey } from '../../../workers/core/window-call.js';
+import { measuresKey, WHOLE_GROUP } from '../../../workers/core/window-call.js';
 import { requireKnownOrder, requireOrdered } from '../../../workers/functions/definition/requirements.js';
 import type { TypedOperand } from '../../../workers/functions/definition/typing.js';
+import { definitionOf } from '../../../workers/functions/registry.js';
 import type { CallNode, ExpressionNode, WindowNode } from '../../plan/expression-nodes.js';
 import { identify } from '../../plan/identity.js';
 import { asColumns, outputsOf, project, unpick } from '../projections.js';
 import { columnsIn, Resolver } from './expressions.js';
 import type { NextSeed } from './seeds.js';
-import { resolveFrame, type TypedCall, typeWindowCall } from './window-calls.js';
+import { isDistinct, resolveFrame, type TypedCall, typeWindowCall } from './window-calls.js';
 
-interface WindowRequest {
+export interface WindowRequest {
   readonly partitionBy: readonly Expression[];
   readonly orderBy: ReadonlyArray<Omit<SortKey, 'column'> & { readonly expression: Expression }>;
   readonly call: TypedCall;
@@ -46,16 +48,34 @@ function resolveRequest(node: CallNode, over: WindowNode, resolver: Resolver): W
   const groupKeys = over.partitionBy.map((key) => requireOrdered(resolver.operand(key), 'partitionBy()'));
   const orderKeys = over.orderBy.map((key) => resolver.operand(key.expression));
   const frame = resolveFrame(over, orderKeys);
+  const partitionBy = groupKeys.filter((key) => !isConstant(key));
+  const call = typeWindowCall(node, frame, resolver);
+  if (isDistinct(node))
+    throw new RowcallError(
+      'UNSUPPORTED',
+      `${call.text} cannot have a window, as in Spark. Take the size() of collectSet() over it.`,
+    );
+  if ('needsSortedValues' in definitionOf(node.name)) {
+    if (frame.start === -Infinity && frame.end === Infinity)
+      return { partitionBy, orderBy: byValue(call), call: { ...call, frame: WHOLE_GROUP } };
+    throw new RowcallError('INVALID_WINDOW', `${call.text} reads whole groups. Give its window no order and no frame.`);
+  }
   return {
-    partitionBy: groupKeys.filter((key) => !isConstant(key)),
+    partitionBy,
     orderBy: over.orderBy
       .map((key, i) => ({ ...key, expression: requireKnownOrder(requireOrdered(orderKeys[i], 'orderBy()')) }))
       .filter((key) => measuresKey(frame) || !isConstant(key.expression)),
-    call: typeWindowCall(node, frame, resolver),
+    call,
   };
 }
 
-function appendWindows(input: Plan, requests: readonly WindowRequest[]): Plan {
+/** The order that an aggregate with `needsSortedValues` reads its group in. */
+export function byValue({ args: [expression] }: TypedCall): WindowRequest['orderBy'] {
+  return [{ expression, descending: false, nullsFirst: false }];
+}
+
+/** The input's columns, then one for each request. */
+export function appendWindows(input: Plan, requests: readonly WindowRequest[]): Plan {
   const { base, positions: visible } = unpick(input);
   const needed = requests.flatMap(({ partitionBy, orderBy, call }) => [
     ...partitionBy,

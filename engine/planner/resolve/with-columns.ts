@@ -5,11 +5,11 @@ import { columnAt, type Expression } from '../../../workers/core/expression.js';
 import { NameIndex, namesOf } from '../../../workers/core/names.js';
 import type { Field } from '../../../workers/core/types.js';
 import type { ExpressionNode } from '../../plan/expression-nodes.js';
-import { allExpressions, readsOtherRows } from '../../plan/expression-walks.js';
+import { allExpressions, generatorIn, readsOtherRows } from '../../plan/expression-walks.js';
 import { projectionOf } from '../projections.js';
 import { type ColumnLookUp, Resolver } from './expressions.js';
+import { resolveOutputs } from './generators.js';
 import type { Seeds } from './seeds.js';
-import { resolveWithWindows } from './windows.js';
 
 /**
  * Resolves consecutive `withColumn` steps. Those that only compute share one projection, a layer each, so that a step
@@ -35,9 +35,9 @@ export class WithColumns {
     const nextSeed = seeds.over(() => this.plan());
     const index = this.names.find(name) ?? this.schema.length;
     let expression: Expression;
-    if (allExpressions([column]).some(readsOtherRows)) {
-      const { plan, operands } = resolveWithWindows(this.plan(), [column], nextSeed);
-      [{ expression }] = operands;
+    if (allExpressions([column]).some(readsOtherRows) || generatorIn(column)) {
+      const { plan, outputs } = resolveOutputs(this.plan(), [{ kind: 'alias', name, input: column }], nextSeed);
+      [{ expression }] = outputs;
       this.startOver(plan);
     } else {
       expression = new Resolver(this.lookUp, nextSeed).operand(column).expression;

@@ -81,6 +81,14 @@ export interface IdFunction extends Entry {
   readonly type: DataType;
 }
 
+/** Gives a row for each item of a list or a map. It can stand only as a whole column of a `select` or a `withColumn`. */
+export interface Generator extends Entry {
+  readonly kind: 'generator';
+  readonly givesPosition: boolean;
+  /** Whether a row without items still gives one row. */
+  readonly outer: boolean;
+}
+
 /** A short way to write another expression in SQL. */
 export interface Shorthand extends Entry {
   readonly kind: 'shorthand';

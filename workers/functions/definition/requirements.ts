@@ -3,7 +3,7 @@
 import { RowcallError } from '../../core/errors.js';
 import type { Expression } from '../../core/expression.js';
 import { isNumeric, isOrdered, sameType, typeName } from '../../core/type-traits.js';
-import type { DataType } from '../../core/types.js';
+import { type DataType, layoutOf } from '../../core/types.js';
 import { is, isTextLiteral, mismatch, type Resolution, type TypedOperand, widen } from './typing.js';
 
 export function requireType(operand: TypedOperand, type: DataType, context: string): Expression {
@@ -29,6 +29,11 @@ export function requireNumber(operand: TypedOperand, context: string): void {
     ? `To mean a column, write col('${operand.text}').`
     : 'Cast it first.';
   throw mismatch(`${context} needs numbers, but ${is(operand)}. ${remedy}`, operand);
+}
+
+export function requireItems(operand: TypedOperand, context: string): Expression {
+  if (layoutOf(operand.expression.type) === 'list') return operand.expression;
+  throw mismatch(`${context} needs a list or a map, but ${is(operand)}.`, operand);
 }
 
 /** Ambiguous text can be carried, grouped and joined on. Putting it in order would give a wrong answer in silence. */

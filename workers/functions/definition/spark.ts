@@ -23,12 +23,20 @@ export interface SparkTerms {
   hashable(term: Term, type: DataType): Term;
   named(name: string, term: Term): Term;
   fieldOf(struct: Term, name: string): Term;
+  /** A struct's field, a list's item or a map's value. */
+  partOf(whole: Term, key: Term): Term;
 }
 
 /** A call's arguments, over rows that `place` puts in order. */
-export interface SparkRows extends SparkTerms {
+interface SparkRows extends SparkTerms {
   readonly args: readonly Term[];
   readonly place: Term;
+}
+
+/** The rows of a group, or of a window's frame. */
+export interface SparkGroup extends SparkRows {
+  /** Calls one of Spark's aggregates over them. */
+  aggregate(name: string, ...args: Term[]): Term;
 }
 
 /** A window as Spark's own operator runs it. `place` is the row's number in its group. */

@@ -19,6 +19,8 @@ export interface Resolution {
 export interface TypedOperand {
   readonly expression: Expression;
   readonly text: string;
+  /** Set if the user wrote it as a column or gave it an alias. */
+  readonly name?: string;
 }
 
 export function mismatch(message: string, { expression, text }: TypedOperand): RowcallError {

@@ -4,8 +4,8 @@ import type { Scalar } from '../../core/expression.js';
 import type { DataType, Schema } from '../../core/types.js';
 import type { Frame, WindowCall } from '../../core/window-call.js';
 import type { Reduction, Run, Spans } from '../frames/sorted-table.js';
-import type { Entry } from './entry.js';
-import type { SparkRows, SparkStanding, SparkWindow, Term } from './spark.js';
+import { COLUMN, type Constants, type Entry } from './entry.js';
+import type { SparkGroup, SparkStanding, SparkWindow, Term } from './spark.js';
 import type { Resolution, TypedOperand } from './typing.js';
 
 /** A column of the window's input. */
@@ -53,8 +53,15 @@ export interface Ranking extends Entry {
 
 /** Computed from the values in a row's frame: first the reductions, then `finish` on their results. */
 interface FrameReader extends Entry {
-  /** Checks the arguments, converts them as Spark would, and finds the result's type. It is nullable by default. */
-  resolve(operands: readonly TypedOperand[], text: string): Resolution;
+  /**
+   * Checks the arguments, converts them as Spark would, and finds the result's type. It is nullable by default. It may
+   * also settle parts of the call, such as which other function computes it.
+   */
+  resolve(
+    operands: readonly TypedOperand[],
+    text: string,
+    constants: Required<Constants>,
+  ): Resolution & Partial<Pick<WindowCall, 'name' | 'n' | 'frame'>>;
   reductions(call: WindowCall, inputs: readonly WindowInput[]): Reduction[];
   finish(results: readonly Column[], call: WindowCall, framed: Framed): Column;
 }
@@ -72,12 +79,21 @@ export interface Aggregate extends FrameReader {
   readonly kind: 'aggregate';
   /** Its value for a table without rows. */
   readonly ofNoRows: Scalar;
+  /** Set if it sees each distinct value once, as if SQL had said DISTINCT. */
+  readonly distinct?: true;
+  /** Set if its frames must be whole groups in order of value, with nulls last. */
+  readonly needsSortedValues?: true;
+  /** Set if it lists a frame's values. Then its result grows with the frame, and is an empty list for no rows. */
+  readonly listsValues?: true;
   /**
    * The call that gives a group's result from those of its batches, or undefined if the result would then depend on
    * where batches are cut. `partial` has each batch compute a call, and gives the column of those results.
    */
   merge(call: WindowCall, partial: (call: WindowCall) => number, inputs: Schema): WindowCall | undefined;
-  readonly spark: string | ((rows: SparkRows, call: WindowCall) => Term);
+  readonly spark: string | ((rows: SparkGroup, call: WindowCall) => Term);
 }
+
+/** What most aggregates have in common. */
+export const AGGREGATE = { kind: 'aggregate', api: 'function', parameters: [COLUMN], ofNoRows: null } as const;
 
 export type WindowFunction = Ranking | FrameFunction | Aggregate;

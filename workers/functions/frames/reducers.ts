@@ -2,8 +2,9 @@ import { allocateColumn, type Column, makeColumn } from '../../columns/column.js
 import { gatherColumn } from '../../columns/gather.js';
 import { allocateFloat64, allocateInt32, allocateZeros, asFloat64 } from '../../columns/memory/scratch.js';
 import { concatColumns, sliceColumn } from '../../columns/slice.js';
-import { encodeKeys } from '../../columns/sort-keys.js';
-import { FLOAT64, type TypeOfKind, widthOf } from '../../core/types.js';
+import { encodeKeys, type Keys } from '../../columns/sort-keys.js';
+import { FLOAT64, INT32, type TypeOfKind, widthOf } from '../../core/types.js';
+import { fieldValues } from '../compute/nested.js';
 import { toInt64 } from '../compute/numbers.js';
 import { frameKernels } from './kernels.js';
 import type { LocalFrames, Reducer } from './sorted-table.js';
@@ -15,12 +16,12 @@ const MAX_EXACT_TERMS = 71;
 /** A sum of integers or decimals before it is checked against its type. Its scale is that of the addends. */
 export const WIDE_SUM: TypeOfKind<'decimal'> = { kind: 'decimal', precision: 76, scale: 0 };
 
-function wholeFrame(rows: Column): LocalFrames {
+export function wholeFrame(rows: Column): LocalFrames {
   return { rows, gap: 0, starts: Int32Array.of(0), ends: Int32Array.of(rows.length) };
 }
 
 /** For a reducer whose summaries are rows like any other: puts them where they belong. */
-function withSummariesInPlace(frames: LocalFrames): LocalFrames {
+export function withSummariesInPlace(frames: LocalFrames): LocalFrames {
   const { rows, gap, summaries, starts } = frames;
   if (summaries === undefined) return frames;
   const ends = allocateInt32(starts.length);
@@ -103,42 +104,54 @@ export const slidingFloats: Reducer = {
   },
 };
 
+/** For each frame, the first of its valid rows that has the least key. */
+function leastRows({ rows, starts, ends }: LocalFrames, keys: Keys, validity: Uint8Array | null): Column {
+  const [queue, picks] = [allocateInt32(rows.length), allocateInt32(starts.length)];
+  frameKernels.leastRows(keys.bytes, keys.offsets, keys.width, validity, starts, ends, starts.length, queue, picks);
+  return gatherColumn(rows, picks, true);
+}
+
+const ASCENDING = { descending: false, nullsFirst: true, nullable: false };
+
 export function extreme(which: 'min' | 'max'): Reducer {
-  return selfSummarizing(which, (frames) => {
-    const { rows, starts, ends } = withSummariesInPlace(frames);
-    const keys = encodeKeys(rows.length, [
-      { column: rows, descending: which === 'max', nullsFirst: true, nullable: false },
-    ]);
-    const picks = allocateInt32(starts.length);
-    frameKernels.leastRows(
-      keys.bytes,
-      keys.offsets,
-      keys.width,
-      rows.validity,
-      starts,
-      ends,
-      starts.length,
-      allocateInt32(rows.length),
-      picks,
-    );
-    return gatherColumn(rows, picks, true);
+  return selfSummarizing(which, (apart) => {
+    const frames = withSummariesInPlace(apart);
+    const column = frames.rows;
+    const keys = encodeKeys(column.length, [{ ...ASCENDING, column, descending: which === 'max' }]);
+    return leastRows(frames, keys, column.validity);
   });
 }
 
-/** The nth value that is not null, counting from 1, or for an `n` of -1 the last. */
+/** The struct whose first field is the least or the greatest. As in Spark, the last of several wins. */
+export function extremeByKey(which: 'min' | 'max'): Reducer {
+  return selfSummarizing(`${which} by key`, (apart) => {
+    const frames = withSummariesInPlace(apart);
+    const column = fieldValues(frames.rows, 0);
+    const { length } = column;
+    const fromEnd = allocateInt32(length);
+    for (let row = 0; row < length; row++) fromEnd[row] = length - row;
+    const keys = encodeKeys(length, [
+      { ...ASCENDING, column, descending: which === 'max' },
+      { ...ASCENDING, column: makeColumn(INT32, length, { values: fromEnd }) },
+    ]);
+    return leastRows(frames, keys, column.validity);
+  });
+}
+
+/** The nth value that is not null, counting from 1, or for a negative `n` back from the end. */
 export function nthValid(n: number): Reducer {
   return {
     name: `valid ${n}`,
     summarize(column) {
       const { rows } = validRows(column);
-      return gatherColumn(column, n > 0 ? rows.subarray(0, n) : rows.subarray(-1));
+      return gatherColumn(column, n > 0 ? rows.subarray(0, n) : rows.subarray(n));
     },
     reduce(frames) {
       const { rows: column, starts, ends } = withSummariesInPlace(frames);
       const { before, rows } = validRows(column);
       const picks = allocateInt32(starts.length);
       for (let i = 0; i < picks.length; i++) {
-        const index = n > 0 ? before[starts[i]] + n - 1 : before[ends[i]] - 1;
+        const index = n > 0 ? before[starts[i]] + n - 1 : before[ends[i]] + n;
         picks[i] = index >= before[starts[i]] && index < before[ends[i]] ? rows[index] : -1;
       }
       return gatherColumn(column, picks, true);

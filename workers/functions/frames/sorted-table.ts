@@ -3,7 +3,7 @@
 // That keeps memory bounded and every core busy, however large a group or a frame is.
 import type { Column } from '../../columns/column.js';
 import { copyColumn } from '../../columns/copy.js';
-import { allocateInt32, withScratch } from '../../columns/memory/scratch.js';
+import { allocateFloat64, allocateInt32, withScratch } from '../../columns/memory/scratch.js';
 import { concatColumns } from '../../columns/slice.js';
 import { firstWhere } from '../../core/binary-search.js';
 import { windowKernels } from './kernels.js';
@@ -51,6 +51,14 @@ export interface Reduction {
 
 export function summaryName({ column, reducer }: Reduction): string {
   return `${reducer.name} of ${column}`;
+}
+
+/** Whole groups as frames, for rows from position `first` on, with an empty frame for each row that is not its group's first. */
+export function onlyFirstRows(groups: Spans, first: number): Spans {
+  const { ends } = groups;
+  const starts = allocateFloat64(ends.length);
+  for (let i = 0; i < starts.length; i++) starts[i] = groups.starts[i] === first + i ? first + i : ends[i];
+  return { starts, ends };
 }
 
 /** Frames usually lie in one to three pairs of runs. Results past that are moved out, so that scratch space stays bounded. */

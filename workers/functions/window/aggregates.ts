@@ -1,22 +1,19 @@
-import { emptyBitmap } from '../../columns/bitmap.js';
-import { allocateColumn, type Column, makeColumn } from '../../columns/column.js';
-import { loadKernels } from '../../columns/memory/load-kernels.js';
+import { type Column, makeColumn } from '../../columns/column.js';
 import { allocateFloat64, asFloat64 } from '../../columns/memory/scratch.js';
 import { asDecimal } from '../../core/common-type.js';
 import { RowcallError } from '../../core/errors.js';
+import { literalAs } from '../../core/expression.js';
 import { isInteger, typeName } from '../../core/type-traits.js';
-import { type DataType, FLOAT64, INT64, MAX_DECIMAL_DIGITS, type Schema } from '../../core/types.js';
+import { BOOLEAN, type DataType, FLOAT64, INT64, MAX_DECIMAL_DIGITS, type Schema } from '../../core/types.js';
 import type { WindowCall } from '../../core/window-call.js';
 import { convertNumbers } from '../compute/numbers.js';
 import { COLUMN } from '../definition/entry.js';
-import { requireKnownOrder, requireNumber, requireOrdered } from '../definition/requirements.js';
+import { requireNumber, requireType } from '../definition/requirements.js';
 import { asGiven, type Resolution, type TypedOperand, widen } from '../definition/typing.js';
-import type { Aggregate, Framed, WindowInput } from '../definition/window-entry.js';
-import { countValid, extreme, runningFloats, slidingFloats, sumIntegers, WIDE_SUM } from '../frames/reducers.js';
-import type { Reducer, Reduction } from '../frames/sorted-table.js';
+import { AGGREGATE, type Aggregate, type Framed, type WindowInput } from '../definition/window-entry.js';
+import { countValid, runningFloats, slidingFloats, sumIntegers, WIDE_SUM } from '../frames/reducers.js';
+import type { Reduction } from '../frames/sorted-table.js';
 import { finishAverage, finishSum, sumsAsFloats } from '../frames/sums.js';
-
-const AGGREGATE = { kind: 'aggregate', api: 'function', parameters: [COLUMN], ofNoRows: null } as const;
 
 /** What Spark adds to the precision of a decimal's sum, and to the precision and scale of its average. */
 const SUM_DIGITS = 10;
@@ -41,7 +38,31 @@ export const count: Aggregate = {
   },
   ofNoRows: 0n,
   merge: (call, partial) => ({ ...call, name: 'sum', args: [partial(call)] }),
-  spark: ({ fn, int, args: [value = int(1)] }) => fn('count', value),
+  spark: ({ aggregate, int, args: [value = int(1)] }) => aggregate('count', value),
+};
+
+export const countDistinct: Aggregate = {
+  ...count,
+  doc: 'Counts the distinct values that are not null, or of several columns the combinations without a null. SQL writes `count(DISTINCT ...)`. It cannot have a window.',
+  sql: [],
+  parameters: [{ name: 'columns', kind: 'column', repeats: { least: 1 } }],
+  sqlArity: undefined,
+  notation: (args) => `count(DISTINCT ${args.join(', ')})`,
+  distinct: true,
+  resolve: (operands) => ({ name: 'count', type: INT64, args: asGiven(operands), nullable: false }),
+};
+
+export const countIf: Aggregate = {
+  ...count,
+  doc: 'Counts the rows in which the condition is true.',
+  sql: ['count_if'],
+  parameters: [{ ...COLUMN, name: 'condition' }],
+  notation: undefined,
+  resolve([condition], text) {
+    const args = [requireType(condition, BOOLEAN, text), literalAs(true, BOOLEAN)];
+    const whereTrue = { kind: 'call', name: 'when', text, type: BOOLEAN, args, nullable: true } as const;
+    return { name: 'count', type: INT64, args: [whereTrue], nullable: false };
+  },
 };
 
 export const sum: Aggregate = {
@@ -75,57 +96,6 @@ export const avg: Aggregate = {
     return { ...call, args: [partial(wideSum(call, inputs)), partial({ ...call, name: 'count', type: INT64 })] };
   },
   spark: 'avg',
-};
-
-function extremeOf(which: 'min' | 'max', doc: string): Aggregate {
-  return {
-    ...AGGREGATE,
-    doc,
-    sql: [which],
-    resolve: ([value], text) => ({
-      type: requireKnownOrder(requireOrdered(value, text)).type,
-      args: [value.expression],
-    }),
-    reductions: ({ args: [column] }) => [{ column, reducer: extreme(which) }],
-    finish: ([best]) => best,
-    merge: (call, partial) => ({ ...call, args: [partial(call)] }),
-    spark: which,
-  };
-}
-
-export const min = extremeOf('min', 'The least value, or null if there is none.');
-export const max = extremeOf('max', 'The greatest value, or null if there is none.');
-
-const moments = loadKernels('moments');
-
-const deviations: Reducer = {
-  name: 'moments',
-  summarize({ values, validity, length }) {
-    const summary = allocateColumn({ kind: 'opaque', name: 'moments', bytes: moments.momentBytes() }, 1);
-    moments.summarize(values, validity, length, summary.values);
-    return summary;
-  },
-  reduce({ rows, summaries, starts, ends }) {
-    const out = allocateColumn(FLOAT64, starts.length, emptyBitmap(starts.length));
-    const between = [summaries?.values ?? null, summaries?.length ?? 0] as const;
-    moments.deviations(rows.values, rows.validity, ...between, starts, ends, starts.length, out.values, out.validity);
-    return out;
-  },
-};
-
-export const stddev: Aggregate = {
-  ...AGGREGATE,
-  doc: 'The standard deviation of a sample, or null for fewer than two values.',
-  sql: ['stddev', 'stddev_samp', 'std'],
-  resolve([value], text) {
-    requireNumber(value, text);
-    return { type: FLOAT64, args: [widen(value, FLOAT64)] };
-  },
-  reductions: ({ args: [column] }) => [{ column, reducer: deviations }],
-  finish: ([results]) => results,
-  // A group's exact moments in one batch would often be larger than its rows there.
-  merge: () => undefined,
-  spark: 'stddev',
 };
 
 /** Integers give `ofIntegers`, floats a float64, and decimals one with more digits and decimals. */

@@ -7,7 +7,7 @@ import type { Task } from '../../columns/task.js';
 import type { Frame, WindowCall } from '../../core/window-call.js';
 import type { Standing, WindowFunction } from '../../functions/definition/window-entry.js';
 import { windowKernels } from '../../functions/frames/kernels.js';
-import type { Run, Spans } from '../../functions/frames/sorted-table.js';
+import { onlyFirstRows, type Run, type Spans } from '../../functions/frames/sorted-table.js';
 import { definitionOf } from '../../functions/registry.js';
 import { aggregateFrames, frameOf } from './calls.js';
 import { findRangeBounds } from './range-frames.js';
@@ -60,7 +60,7 @@ function computeCall(call: WindowCall, spec: WindowSpec, standing: Standing, run
   return aggregateFrames(call, {
     inputs: spec.inputs,
     runs,
-    frames,
+    frames: call.firstRowOnly ? onlyFirstRows(frames, standing.first) : frames,
     own: (column) => own.rows(column, own.start, own.end),
   });
 }

@@ -43,7 +43,11 @@ export function named(name: string, expr: Term): Term {
 }
 
 export function fieldOf(child: Term, name: string): Term {
-  return { unresolvedExtractValue: { child, extraction: string(name) } };
+  return partOf(child, string(name));
+}
+
+export function partOf(child: Term, extraction: Term): Term {
+  return { unresolvedExtractValue: { child, extraction } };
 }
 
 export function boolean(value: boolean): Term {

@@ -10,11 +10,14 @@ import { column, columns, IN_ORDER, namesFor, ORDER, shape } from './row-shape.j
 import { slice, type Table } from './table.js';
 import { asType } from './types.js';
 
-/** `place` orders the rows, for a function such as `first`. */
-export function aggregateTerm(call: WindowCall, place: Term): Term {
+/** `place` orders the rows, for a function such as `first`. A window passes what puts Spark's aggregate `overFrame`. */
+export function aggregateTerm(call: WindowCall, place: Term, overFrame = (term: Term): Term => term): Term {
   const { spark } = definitionOf<Aggregate>(call.name);
   const args = call.args.map(column);
-  return typeof spark === 'string' ? fnOf(spark, args) : spark({ ...SPARK_TERMS, args, place }, call);
+  const aggregate = (name: string, ...terms: Term[]): Term => overFrame(fnOf(name, terms));
+  return typeof spark === 'string'
+    ? aggregate(spark, ...args)
+    : spark({ ...SPARK_TERMS, args, place, aggregate }, call);
 }
 
 /** Spark's ranks are int32, and it derives a decimal's digits itself. */

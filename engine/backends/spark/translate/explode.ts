@@ -8,5 +8,9 @@ export function explode({ relation, width, partitions }: Table, { input, outer }
   const last = width - 1;
   const lists = input.schema[last].type.kind === 'map' ? fn('map_entries', column(last)) : column(last);
   const items = relation.append([fn(outer ? 'posexplode_outer' : 'posexplode', lists)]);
-  return numberRows(items.sort([IN_ORDER, { term: ref('pos') }]), [...columns(last), ref('pos'), ref('col')], partitions);
+  return numberRows(
+    items.sort([IN_ORDER, { term: ref('pos') }]),
+    [...columns(last), ref('pos'), ref('col')],
+    partitions,
+  );
 }

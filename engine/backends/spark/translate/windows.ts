@@ -65,7 +65,7 @@ function windowTerm(call: WindowCall, plan: PlanOf<'window'>): Term {
     overFrame: (term, frame) => over(term, framed(frame, plan)),
   };
   return entry.kind === 'aggregate'
-    ? window.overFrame(aggregateTerm(call, PLACE), call.frame)
+    ? aggregateTerm(call, PLACE, (term) => window.overFrame(term, call.frame))
     : entry.spark(window, call);
 }
 
