@@ -22,6 +22,7 @@ const AREAS = {
   rows: () => import('./operators/rows.js'),
   project: () => import('./operators/project/project.js'),
   sort: () => import('./operators/sort.js'),
+  top: () => import('./operators/top.js'),
   shuffle: () => import('./operators/shuffle/exchange.js'),
   window: () => import('./operators/window/window.js'),
   join: () => import('./operators/join.js'),

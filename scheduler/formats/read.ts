@@ -1,5 +1,6 @@
 import { RowcallError } from '../../workers/core/errors.js';
 import { fileCalls } from '../runtime/calls.js';
+import { type Bounds, type Condition, comparable, rulesOut } from '../runtime/conditions.js';
 import { count, type Dataset, mapColumns } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
 import { rowCount } from '../runtime/row-counts.js';
@@ -11,7 +12,7 @@ import { type FolderColumn, folderColumns } from '../storage/hive.js';
 import { type Input, prepareInput, watchForChanges } from '../storage/inputs.js';
 import { type ListedFile, listFiles } from '../storage/list.js';
 import { detectFormat } from './detect.js';
-import type { OpenedFiles, ReadRequest } from './interface/format.js';
+import type { MaySkip, OpenedFiles, ReadRequest } from './interface/format.js';
 import { checkReadOptions } from './interface/options.js';
 import { isJson, loadFormat } from './registry.js';
 
@@ -87,11 +88,13 @@ async function openInputs(
     dialect: opened.dialect,
     files,
     fingerprint: JSON.stringify(inputs.map((input) => input.version)),
-    async scan(columns, scanJob, limit) {
-      const rows = await union(
-        await scanWithFolders(opened, added, columns, scanJob, partitions ? Infinity : limit),
-        scanJob,
-      );
+    isInfallible: (column) => column >= opened.schema.length || !!opened.isInfallible?.(column),
+    async scan(columns, scanJob, limit, conditions) {
+      // The `partitions` option cuts by row position, and so needs every row in its place.
+      const maySkip = conditions && !partitions ? skipper(conditions, opened.schema.length, added) : undefined;
+      const scanOwn = (own: readonly ScanColumn[]): Promise<Dataset[]> =>
+        opened.scan(own, scanJob, partitions ? Infinity : limit, maySkip);
+      const rows = await union(await scanWithFolders(scanOwn, opened.schema.length, added, columns), scanJob);
       return partitions ? reshard(await count(rows, scanJob), partitions) : rows;
     },
   };
@@ -107,18 +110,30 @@ function sharedFormat(inputs: readonly Input[]): FormatName {
   throw new RowcallError('AMBIGUOUS_FILE', message, { file: odd.name });
 }
 
+/** Judges the files' own `width` columns by what their format knows, and the others by their folders' names. */
+function skipper(conditions: readonly Condition[], width: number, added: readonly FolderColumn[]): MaySkip {
+  return (file, boundsOf) =>
+    rulesOut(conditions, (column) => (column < width ? boundsOf(column) : boundsOfValue(added[column - width], file)));
+}
+
+function boundsOfValue({ type, values }: FolderColumn, file: number): Bounds {
+  const isNull = values[file] === null;
+  // A float32 is rounded only as it goes into a column.
+  const value = type.kind === 'float32' ? undefined : comparable(values[file]);
+  return { mayHaveNulls: isNull, mayHaveValues: !isNull, range: value === undefined ? undefined : [value, value] };
+}
+
 /** Folder columns follow the files' own in the schema, and are only ever asked for as values. */
 async function scanWithFolders(
-  opened: OpenedFiles,
+  scanOwn: (columns: readonly ScanColumn[]) => Promise<Dataset[]>,
+  width: number,
   added: readonly FolderColumn[],
   wanted: readonly ScanColumn[],
-  job: JobContext,
-  limit: number,
 ): Promise<Dataset[]> {
   const addedFor = (each: ScanColumn): FolderColumn | undefined =>
-    each.form === 'value' ? added[each.column - opened.schema.length] : undefined;
+    each.form === 'value' ? added[each.column - width] : undefined;
   const own = wanted.filter((each) => addedFor(each) === undefined);
-  const datasets = await opened.scan(own, job, limit);
+  const datasets = await scanOwn(own);
   if (own.length === wanted.length) return datasets;
   return datasets.map((dataset, file) => {
     const columns = wanted.map((each) => {

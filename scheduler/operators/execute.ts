@@ -15,6 +15,7 @@ import { range } from './range.js';
 import { repartition } from './repartition.js';
 import { slice } from './slice.js';
 import { orderBy, sortWithinPartitions } from './sort.js';
+import { keepTop } from './top.js';
 import { window } from './window.js';
 import { zip } from './zip.js';
 
@@ -52,7 +53,7 @@ export function execute(root: Plan, job: JobContext): Promise<Dataset> {
       case 'range':
         return range(plan, job, limit);
       case 'scan':
-        return plan.source.scan(plan.columns, job, limit);
+        return plan.source.scan(plan.columns, job, limit, plan.conditions);
       case 'project':
         return project(await run(plan.input, limit), plan, job, limit);
       case 'filter':
@@ -82,7 +83,7 @@ export function execute(root: Plan, job: JobContext): Promise<Dataset> {
           : orderBy(input, plan.schema, plan.keys, job, limit);
       }
       case 'window':
-        return window(await run(plan.input), plan.input.schema, plan, job);
+        return window(await keepTop(await run(plan.input), plan, job), plan.input.schema, plan, job);
       case 'repartition':
         return repartition(await run(plan.input), plan, job);
       case 'distinct':

@@ -1,8 +1,10 @@
 import type { UserFunction } from '../../workers/core/expression.js';
 import type { Projection } from '../../workers/core/projection.js';
 import type { SortKey } from '../../workers/core/sort-key.js';
+import type { Top } from '../../workers/core/top.js';
 import type { Schema } from '../../workers/core/types.js';
 import type { WindowCall } from '../../workers/core/window-call.js';
+import type { Condition } from '../runtime/conditions.js';
 import type { ScanColumn, Source } from '../runtime/source.js';
 
 /** The recipes of row-wise steps nest, and each keeps its columns in scratch space. A longer chain is stored on the way. */
@@ -20,7 +22,8 @@ export type Partitioning =
 export interface Operators {
   /** Without `partitions`, as many as `defaultPartitions` gives. */
   range: { start: bigint; step: bigint; rows: number; partitions?: number };
-  scan: { source: Source; columns: readonly ScanColumn[] };
+  /** It may leave out rows that fail `conditions`, which name the source's columns. */
+  scan: { source: Source; columns: readonly ScanColumn[]; conditions?: readonly Condition[] };
   /** Keeps order and partitions, as do `filter`, `slice`, `window`, `distinct` and `mapPartitions`. */
   project: { input: Plan } & Projection;
   /** Keeps the rows where a boolean column is true. */
@@ -31,8 +34,17 @@ export interface Operators {
   union: { inputs: readonly Plan[] };
   /** Stable. A sort of the whole table has the default partitions for its row count. */
   sort: { input: Plan; keys: readonly SortKey[]; withinPartitions: boolean };
-  /** Appends one column per call. Ties, and a window without `orderBy`, go by row order. */
-  window: { input: Plan; partitionBy: readonly number[]; orderBy: readonly SortKey[]; calls: readonly WindowCall[] };
+  /**
+   * Appends one column per call. Ties, and a window without `orderBy`, go by row order. It may leave out rows that are
+   * not in `top`, and give those that it keeps any rank outside it.
+   */
+  window: {
+    input: Plan;
+    partitionBy: readonly number[];
+    orderBy: readonly SortKey[];
+    calls: readonly WindowCall[];
+    top?: Top;
+  };
   /** Rows keep their order within each new partition. */
   repartition: { input: Plan; partitions: number; partitioning: Partitioning };
   coalesce: { input: Plan; partitions: number };

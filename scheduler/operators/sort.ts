@@ -78,7 +78,7 @@ async function sortBest(
     weight,
     recipe: sortCalls.best({ input: recipe, keys, limit }),
   }));
-  const sorted = await sortRows({ ...input, batches: best ?? input.batches }, keys, job);
+  const sorted = await sortRows(best ? await store({ ...input, batches: best }, job, 'top rows') : input, keys, job);
   return { sorted, rows: rowCount(counted ?? sorted) };
 }
 

@@ -17,6 +17,7 @@ function callsTo<Area extends keyof Areas>(area: Area): CallBuilders<Awaited<Ret
 export const rowCalls = callsTo('rows');
 export const projectCalls = callsTo('project');
 export const sortCalls = callsTo('sort');
+export const topCalls = callsTo('top');
 export const shuffleCalls = callsTo('shuffle');
 export const windowCalls = callsTo('window');
 export const joinCalls = callsTo('join');

@@ -59,12 +59,17 @@ export function tableSource(table: LocalTable, partitionCount?: number): Source 
     }
     return { partitions, batches, volatile: false };
   };
-  return { schema: table.schema, fingerprint: '', scan };
+  return { schema: table.schema, fingerprint: '', isInfallible: () => true, scan };
 }
 
 /** A table that is in slabs already. The caller must hold them for the job. */
 export function storedSource(schema: Schema, dataset: StoredDataset): Source {
-  return { schema, fingerprint: '', scan: async (wanted) => pickColumns(dataset, positionsOf(wanted)) };
+  return {
+    schema,
+    fingerprint: '',
+    isInfallible: () => true,
+    scan: async (wanted) => pickColumns(dataset, positionsOf(wanted)),
+  };
 }
 
 export const OUTPUT_STAGE = { name: 'output', toDriver: 'descriptors' };

@@ -1,5 +1,6 @@
 import type { Schema } from '../../workers/core/types.js';
 import type { ByteSource } from '../../workers/formats/bytes/byte-source.js';
+import type { Condition } from './conditions.js';
 import type { Dataset } from './dataset.js';
 import type { JobContext } from './job-context.js';
 
@@ -45,11 +46,19 @@ export interface Source {
   readonly dialect?: Dialect;
   /** The very list that its format was given, if it is files. */
   readonly files?: readonly ByteSource[];
+  /** Whether a column is known to have no bad row, as long as its file is not damaged. */
+  isInfallible?(column: number): boolean;
   /**
    * The table's rows. If `limit` is finite, only that many are needed from the start, and the source may stop anywhere
-   * after them, provided that the partition count and those rows' partitions stay the same.
+   * after them, provided that the partition count and those rows' partitions stay the same. On the same terms it may
+   * leave out rows that fail `conditions`.
    */
-  scan(columns: readonly ScanColumn[], job: JobContext, limit: number): Promise<Dataset>;
+  scan(
+    columns: readonly ScanColumn[],
+    job: JobContext,
+    limit: number,
+    conditions?: readonly Condition[],
+  ): Promise<Dataset>;
 }
 
 /** The source's columns that these take their values from. */

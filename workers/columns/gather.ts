@@ -2,6 +2,7 @@ import { layoutOf, widthOf } from '../core/types.js';
 import { type Batch, lazyBatch } from './batch.js';
 import { emptyBitmap, getBit, intersectValidity, type RowSet, setBit } from './bitmap.js';
 import { bytesOf, type Column, makeColumn, nullColumn } from './column.js';
+import { gatherFew } from './gather-few.js';
 import { loadKernels } from './memory/load-kernels.js';
 import { allocate, allocateInt32, allocateZeros, asInt32, inScratch, withScratch } from './memory/scratch.js';
 
@@ -18,6 +19,8 @@ export function gatherColumn(column: Column, rows: Int32Array, withMissing = fal
     return out;
   };
   const validity = column.validity !== null || withMissing ? gatherBits(column.validity) : null;
+  const few = withMissing ? undefined : gatherFew(column, rows, validity);
+  if (few) return few;
   const layout = layoutOf(type);
 
   switch (layout) {

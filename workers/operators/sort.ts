@@ -7,6 +7,7 @@ import { sliceRows } from '../columns/slice.js';
 import { sortedOrder } from '../columns/sort.js';
 import { keysOf } from '../columns/sort-keys.js';
 import type { Task } from '../columns/task.js';
+import { topRows } from '../columns/top-rows.js';
 import type { SortKey } from '../core/sort-key.js';
 
 /** One batch in key order. No row can come first until every row's keys are known. */
@@ -31,5 +32,8 @@ export async function best(
   task: Task,
 ): Promise<Batch> {
   const batch = await task.open(input);
-  return gatherBatch(batch, sortedOrder(keysOf(batch, keys)).subarray(0, limit));
+  return gatherBatch(
+    batch,
+    topRows(keysOf(batch, keys), { ranking: 'rowNumber', most: Math.max(1, limit) }).subarray(0, limit),
+  );
 }

@@ -19,12 +19,12 @@ export type Rule = (plan: Plan, goal: Goal, job: JobContext) => Promise<Plan>;
 
 /**
  * Rebuilds a plan from its sources up. `change` gets each step once, over inputs that it has changed already, and can
- * ask how many steps use that one, or one of those inputs.
+ * ask how many steps use that one, or one of those inputs. `original` is the step as `root` has it.
  */
 export async function rewrite(
   root: Plan,
   job: JobContext,
-  change: (step: Plan, users: number, usersOfInputs: readonly number[]) => Plan,
+  change: (step: Plan, users: number, usersOfInputs: readonly number[], original: Plan) => Plan,
 ): Promise<Plan> {
   const users = countUses([root], inputsOf);
   const usersOf = (step: Plan): number => users.get(step) as number;
@@ -35,7 +35,7 @@ export async function rewrite(
       step,
       inputs.map((input) => changed.get(input) as Plan),
     );
-    changed.set(step, change(rebuilt, usersOf(step), inputs.map(usersOf)));
+    changed.set(step, change(rebuilt, usersOf(step), inputs.map(usersOf), step));
     await job.pause();
   }
   return changed.get(root) as Plan;

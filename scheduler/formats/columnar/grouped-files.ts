@@ -2,10 +2,11 @@
 import { commonType } from '../../../workers/core/common-type.js';
 import { RowcallError } from '../../../workers/core/errors.js';
 import { namesOf, requireDistinct } from '../../../workers/core/names.js';
-import { typeName } from '../../../workers/core/type-traits.js';
+import { sameType, typeName } from '../../../workers/core/type-traits.js';
 import type { Field, Schema } from '../../../workers/core/types.js';
 import type { ByteSource } from '../../../workers/formats/bytes/byte-source.js';
 import { rowCalls } from '../../runtime/calls.js';
+import type { Bounds, BoundsOf } from '../../runtime/conditions.js';
 import { type CountedBatch, weightOf } from '../../runtime/dataset.js';
 import type { JobContext } from '../../runtime/job-context.js';
 import type { Budget } from '../../runtime/memory/budget.js';
@@ -19,6 +20,9 @@ export interface GroupedFile {
   readonly schema: Schema;
   /** Row groups or record batches. None is empty. */
   readonly groups: ReadonlyArray<{ readonly rows: number }>;
+  /** These two go by the file's own columns. */
+  isInfallible?(column: number): boolean;
+  boundsOf?(group: number, column: number): Bounds | undefined;
 }
 
 /** The first `rows` rows of one group of one file, and at least one of that file's columns. */
@@ -78,14 +82,24 @@ export function openGrouped(request: ReadRequest, files: readonly GroupedFile[],
   const allRows = files.flatMap((file) => file.groups).reduce((sum, group) => sum + group.rows, 0);
   const partitionRows = request.partitions ? Math.ceil(allRows / request.partitions) : Infinity;
 
-  const scan: OpenedFiles['scan'] = async (wanted, job, limit) => {
+  const isUncast = (file: number, column: number): boolean =>
+    sameType(fieldsOf(file, [column])[0].type, schema[column].type);
+  const isInfallible = (column: number): boolean =>
+    files.every((each, file) => isUncast(file, column) && each.isInfallible?.(positions[file][column]));
+  const boundsIn =
+    ({ file, group }: GroupScan): BoundsOf =>
+    (column) =>
+      isUncast(file, column) ? files[file].boundsOf?.(group, positions[file][column]) : undefined;
+
+  const scan: OpenedFiles['scan'] = async (wanted, job, limit, maySkip) => {
     const columns = positionsOf(wanted);
     const scans = scansWithin(files, limit, (file) => ({
       columns: columns.map((column) => positions[file][column]),
       tableColumns: columns,
       partitionRows,
-    }));
+    })).filter((each) => !maySkip?.(each.file, boundsIn(each)));
     const pieces = columns.length > 0 ? await plan(scans, job) : scans.map(({ rows }) => columnless(rows, job.budget));
+    // Groups that are skipped still take their place in a partition.
     const partitions = files.map(partitionsOf);
     const batches = files.map((): CountedBatch[] => []);
     for (const [i, { file, group }] of scans.entries()) {
@@ -97,7 +111,7 @@ export function openGrouped(request: ReadRequest, files: readonly GroupedFile[],
       return castColumns(dataset, fieldsOf(file, columns), types);
     });
   };
-  return { schema, scan };
+  return { schema, isInfallible, scan };
 }
 
 /** One column's field in each file, as one field. Types that differ meet as they would in a union. */

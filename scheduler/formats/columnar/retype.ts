@@ -44,6 +44,8 @@ export function retypeSource(source: Source, declared: Schema): Source {
   return {
     ...source,
     schema,
+    isInfallible: (column) =>
+      sameType(source.schema[column].type, schema[column].type) && !!source.isInfallible?.(column),
     async scan(columns, job, limit) {
       const [from, to] = [source.schema, schema].map((fields) => positionsOf(columns).map((i) => fields[i]));
       return castColumns(await source.scan(columns, job, limit), from, to);

@@ -2,9 +2,10 @@ import type { Extent } from '../../../workers/columns/memory/extent.js';
 import type { Call } from '../../../workers/columns/protocol.js';
 import type { Schema } from '../../../workers/core/types.js';
 import type { ByteSource } from '../../../workers/formats/bytes/byte-source.js';
+import type { BoundsOf } from '../../runtime/conditions.js';
 import type { Dataset, PlannedBatch } from '../../runtime/dataset.js';
 import type { JobContext } from '../../runtime/job-context.js';
-import type { Dialect, Lineage, ScanColumn } from '../../runtime/source.js';
+import type { Dialect, Lineage, ScanColumn, Source } from '../../runtime/source.js';
 import type { FormatName } from '../../storage/extensions.js';
 import type { OutputBytes } from '../../storage/sinks.js';
 import type { ReadOptions, WriteOptions } from './options.js';
@@ -27,9 +28,13 @@ export interface ReadRequest {
 export interface OpenedFiles {
   readonly schema: Schema;
   readonly dialect?: Dialect;
+  readonly isInfallible?: Source['isInfallible'];
   /** As `Source.scan`, with one dataset per file. Its partitions depend on the file alone, and its batches are counted. */
-  scan(columns: readonly ScanColumn[], job: JobContext, limit: number): Promise<Dataset[]>;
+  scan(columns: readonly ScanColumn[], job: JobContext, limit: number, maySkip?: MaySkip): Promise<Dataset[]>;
 }
+
+/** Whether some rows of a file may be left out, given what is known of their values. */
+export type MaySkip = (file: number, boundsOf: BoundsOf) => boolean;
 
 export interface WriteRequest {
   readonly format: FormatName;

@@ -10,9 +10,18 @@ import { parquetCalls } from '../../runtime/calls.js';
 import { weightOf } from '../../runtime/dataset.js';
 import type { JobContext } from '../../runtime/job-context.js';
 import type { Budget } from '../../runtime/memory/budget.js';
-import { type GroupScan, MAX_REDECODES, openGrouped, type Piece, stepFor, steps } from '../columnar/grouped-files.js';
+import {
+  type GroupedFile,
+  type GroupScan,
+  MAX_REDECODES,
+  openGrouped,
+  type Piece,
+  stepFor,
+  steps,
+} from '../columnar/grouped-files.js';
 import type { OpenedFiles, ReadRequest } from '../interface/format.js';
 import { pageFinder } from './page-ranges.js';
+import { boundsOfChunk, isUnconverted } from './statistics.js';
 
 /** A column that is decoded ahead is decoded in stretches of at least this many bytes. */
 const MIN_WINDOW_BYTES = 16 * 1024 * 1024;
@@ -45,7 +54,14 @@ export async function openParquet(request: ReadRequest, job: JobContext): Promis
   const { files, declared } = request;
   const calls = files.map((file) => parquetCalls.open({ file, declared }));
   const opened = await job.runStage({ name: 'open', toDriver: 'metadata', calls, weights: calls.map(() => 1) });
-  const grouped = opened.map(({ columns, groups }) => ({ schema: columns.map((column) => column.field), groups }));
+  const grouped = opened.map(
+    ({ columns, groups }): GroupedFile => ({
+      schema: columns.map((column) => column.field),
+      groups,
+      isInfallible: (column) => isUnconverted(columns[column]),
+      boundsOf: (group, column) => boundsOfChunk(columns[column], groups[group].columns[column][0]),
+    }),
+  );
 
   return openGrouped(request, grouped, async (scans, scanJob) => {
     const reads = scans.map(({ file, group, columns }): GroupRead => {

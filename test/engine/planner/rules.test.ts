@@ -1,11 +1,13 @@
 // Each rule of the optimiser on its own: a plan goes in, and a plan comes out.
 import { describe, expect, test } from 'vitest';
-import { col, rowNumber, sum, Window } from '../../../dist/engine/index.js';
+import { col, denseRank, lead, lit, rank, rowNumber, sum, Window } from '../../../dist/engine/index.js';
 import { lineageTracer } from '../../../dist/engine/planner/lineage.js';
 import { carryText } from '../../../dist/engine/planner/optimise/carry-text.js';
 import { fuseProjections } from '../../../dist/engine/planner/optimise/fuse-projections.js';
+import { limitWindows } from '../../../dist/engine/planner/optimise/limit-windows.js';
 import { optimise } from '../../../dist/engine/planner/optimise/optimise.js';
 import { pruneColumns } from '../../../dist/engine/planner/optimise/prune-columns.js';
+import { pushFilters } from '../../../dist/engine/planner/optimise/push-filters.js';
 import { shareSteps } from '../../../dist/engine/planner/optimise/share-steps.js';
 import { JOB, outline, planOf, read, ruled } from '../../support/plans.js';
 
@@ -67,6 +69,57 @@ describe('fuseProjections', () => {
   test('does not copy a projection that has another user', async () => {
     const plan = await planOf(computed.select('x').zip(computed.select('b')));
     expect(await fuseProjections(plan, {}, JOB)).toBe(plan);
+  });
+});
+
+describe('limitWindows', () => {
+  const byA = Window.partitionBy('a').orderBy('b');
+  const numbered = games.withColumn('n', rowNumber().over(byA));
+  const n = col('n');
+
+  test.each([
+    ['rowNumber 3', numbered.filter(n.lte(3))],
+    ['rowNumber 2', numbered.filter(n.lt(3))],
+    ['rowNumber 2', numbered.filter(lit(2.5).gte(n))],
+    ['rowNumber 4', numbered.filter(n.isIn(4, 2))],
+    ['rowNumber 1', numbered.withColumn('x', col('c').plus(1)).filter(col('c').gt(0)).filter(n.eq(1))],
+    ['rank 5', games.filter(rank().over(byA).lte(5))],
+    ['denseRank 2', numbered.withColumn('d', denseRank().over(byA)).filter(col('d').lte(2).and(n.lte(9)))],
+  ])('finds a top of %s', async (top, frame) => {
+    expect(await ruled(limitWindows, frame)).toContain(`window(${top})`);
+  });
+
+  test.each([
+    ['a lower bound', numbered.filter(n.gte(3))],
+    ['another way to pass', numbered.filter(n.lte(3).or(col('c').gt(0)))],
+    ['a function that looks ahead', numbered.withColumn('next', lead('c').over(byA)).filter(n.lte(3))],
+    ['an id in between', numbered.zipWithIndex().filter(n.lte(3))],
+    ['an earlier test that may fail', numbered.filter(col('a').div(col('c')).gt(0).and(n.lte(3)))],
+    ['a second user', numbered.filter(n.lte(3)).union(numbered)],
+  ])('finds none with %s', async (_, frame) => {
+    expect(await ruled(limitWindows, frame)).not.toContain('window(');
+  });
+});
+
+describe('pushFilters', () => {
+  const [a, b, c] = ['a', 'b', 'c'].map((name) => col(name));
+  const other = read('other.csv').select('a', b.alias('x'));
+  const mayFail = a.div(b).gt(0);
+
+  test.each([
+    ['a conjunction', games.filter(a.gt(1).and(lit(5).gt(b).or(c.isNull()))), ['a gt 1, or(b lt 5; c isNull)']],
+    ['a projection', games.select(c.alias('a'), b.plus(1).alias('b')).filter(a.eq(1)), ['c eq 1']],
+    ['a test that may fail', games.filter(a.gt(1).and(mayFail).and(c.gt(1))), ['a gt 1 or null']],
+    ['a filter that may fail', games.filter(mayFail).filter(c.gt(1)), []],
+    ['an inner join', games.join(other, 'a').filter(c.gt(1).and(col('x').lt(2))), ['c gt 1', 'b lt 2']],
+    ['a left join', games.join(other, 'a', 'left').filter(c.gt(1).and(col('x').isNull())), ['c gt 1']],
+    ['a full join', games.join(other, 'a', 'full').filter(c.gt(1)), []],
+    ['a join that may fail', games.join(other.withColumn('x', lit(1).div(a)), 'a').filter(c.gt(1)), []],
+    ['an id', games.zipWithIndex().filter(a.gt(1)), []],
+    ['a limit', games.limit(5).filter(a.gt(1)), []],
+  ])('tells scans what they may leave out, given %s', async (_, frame, expected) => {
+    const told = (await ruled(pushFilters, frame)).matchAll(/ where \[(.*?)\]/g);
+    expect([...told].map((match) => match[1])).toEqual(expected);
   });
 });
 

@@ -1,0 +1,51 @@
+// What a chunk's statistics say of its values. A writer may shorten a minimum or a maximum, but only outward, so they
+// are always taken as bounds and never as values.
+
+import { declaredOf } from '../../../workers/core/declared-types.js';
+import { isFloat, isInteger, isUnsigned, sameType } from '../../../workers/core/type-traits.js';
+import type { DataType } from '../../../workers/core/types.js';
+import type { ParquetColumn } from '../../../workers/formats/parquet/column-types.js';
+import { STATISTICS } from '../../../workers/formats/parquet/fields.js';
+import { type Chunk, PHYSICAL, REPEATED } from '../../../workers/formats/parquet/metadata.js';
+import { type Bounds, type Comparable, compare } from '../../runtime/conditions.js';
+
+/** Whether its values are as the pages hold them. A conversion might fail, and the statistics would not describe it. */
+export function isUnconverted({ plain, field }: ParquetColumn): boolean {
+  return sameType(plain, field.type);
+}
+
+export function boundsOfChunk(column: ParquetColumn, { statistics, values }: Chunk): Bounds | undefined {
+  const { physical, repetition } = column.node;
+  if (statistics === undefined || physical === undefined || repetition === REPEATED || !isUnconverted(column))
+    return undefined;
+  const { type } = column.field;
+  const nulls = Number(statistics[STATISTICS.nullCount]);
+  const counts = { mayHaveNulls: nulls !== 0 || type.kind === 'null', mayHaveValues: nulls !== values };
+  const [least, greatest] = [STATISTICS.minValue, STATISTICS.maxValue].map((field) => {
+    const bytes = statistics[field];
+    return bytes instanceof Uint8Array ? decodeBound(bytes, physical, type) : undefined;
+  });
+  if (least === undefined || greatest === undefined || compare(least, greatest) > 0) return counts;
+  if (!isFloat(type)) return { ...counts, range: [least, greatest] };
+  // Writers leave NaN, our greatest value, out of the maximum. One that let it in may have a wrong minimum too.
+  return Number.isNaN(greatest) ? counts : { ...counts, range: [least, Number.NaN] };
+}
+
+function decodeBound(bytes: Uint8Array, physical: number, type: DataType): Comparable | undefined {
+  if (type.kind === 'string' || type.kind === 'binary') {
+    return physical === PHYSICAL.bytes && annotationKeepsOrder(type) ? bytes : undefined;
+  }
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const isWhole = isInteger(type) || type.kind === 'date' || type.kind === 'timestamp';
+  if (physical === PHYSICAL.int32 && bytes.length === 4 && isWhole)
+    return isUnsigned(type) ? view.getUint32(0, true) : view.getInt32(0, true);
+  if (physical === PHYSICAL.int64 && bytes.length === 8 && isWhole)
+    return isUnsigned(type) ? view.getBigUint64(0, true) : view.getBigInt64(0, true);
+  if (physical === PHYSICAL.float && bytes.length === 4) return view.getFloat32(0, true);
+  return physical === PHYSICAL.double && bytes.length === 8 ? view.getFloat64(0, true) : undefined;
+}
+
+/** Some annotations, such as those of geometries, give their bytes no order. */
+function annotationKeepsOrder(type: DataType): boolean {
+  return declaredOf(type).annotation === undefined;
+}

@@ -1,0 +1,129 @@
+// Finds the rows that may be among the first few in key order, without sorting them. Keys are as in keys.ts.
+//
+// Within groups, a key stands for its first 16 bytes, read as two words. Keys that differ only after them seem to tie,
+// which keeps more rows and never fewer.
+//
+//   leaders   for each group, the `most` least keys so far, greatest first, 16 bytes each. They start as all ones.
+//   entrants  the rows that were no greater than their group's first leader when they came, in row order, 24 bytes
+//             each: the key, the group, and the row's position.
+import { compareKeys, keyLength, keyWord } from './lib/keys';
+import { getInt, setInt } from './lib/memory';
+
+const KEY_BYTES = 16;
+const GROUP_AT = 16;
+const POSITION_AT = 20;
+const ENTRANT_BYTES = 24;
+
+// Numbered as in core/top.ts.
+const ROW_NUMBER = 0;
+const DENSE_RANK = 2;
+
+/** Lists the rows whose keys are less than that of row `bound`, or equal to it up to row `lastTie`. Returns how many. */
+export function rowsUpTo(
+  bytes: usize,
+  offsets: usize,
+  width: i32,
+  count: i32,
+  bound: i32,
+  lastTie: i32,
+  out: usize,
+): i32 {
+  const boundWord = keyWord(bytes, offsets, width, bound, 0);
+  const isOneWord = offsets == 0 && width <= 8;
+  let found = 0;
+  for (let row = 0; row < count; row++) {
+    const word = inline.always(keyWord(bytes, offsets, width, row, 0));
+    if (word > boundWord) continue;
+    if (word == boundWord) {
+      const order = isOneWord ? 0 : compareKeys(bytes, offsets, row, bytes, offsets, bound, width);
+      if (order > 0 || (order == 0 && row > lastTie)) continue;
+    }
+    setInt(out, found++, row);
+  }
+  return found;
+}
+
+function isAbove(high: u64, low: u64, key: usize): bool {
+  return high > load<u64>(key) || (high == load<u64>(key) && low > load<u64>(key, 8));
+}
+
+function isBelow(high: u64, low: u64, key: usize): bool {
+  return high < load<u64>(key) || (high == load<u64>(key) && low < load<u64>(key, 8));
+}
+
+function isLeader(high: u64, low: u64, first: usize, last: usize): bool {
+  let at = first;
+  while (at < last && inline.always(isBelow(high, low, at))) at += KEY_BYTES;
+  return high == load<u64>(at) && low == load<u64>(at, 8);
+}
+
+/** Drops the first leader, and puts the key in its place among the others. */
+function promote(high: u64, low: u64, first: usize, last: usize): void {
+  let at = first;
+  for (; at < last && inline.always(isBelow(high, low, at + KEY_BYTES)); at += KEY_BYTES)
+    v128.store(at, v128.load(at, KEY_BYTES));
+  store<u64>(at, high);
+  store<u64>(at, low, 8);
+}
+
+/** Sets each row against its group's leaders. `entrants` needs room for all of them. Returns how many it then holds. */
+export function enterRows(
+  bytes: usize,
+  offsets: usize,
+  width: i32,
+  groups: usize,
+  count: i32,
+  firstPosition: i32,
+  ranking: i32,
+  most: i32,
+  leaders: usize,
+  entrants: usize,
+  entered: i32,
+): i32 {
+  for (let row = 0; row < count; row++) {
+    const group = getInt(groups, row);
+    const first = leaders + group * most * KEY_BYTES;
+    const high = inline.always(keyWord(bytes, offsets, width, row, 0));
+    if (high > load<u64>(first)) continue;
+    const length = inline.always(keyLength(offsets, width, row));
+    const low = length > 8 ? inline.always(keyWord(bytes, offsets, width, row, 8)) : 0;
+    if (inline.always(isBelow(high, low, first))) {
+      const last = first + (most - 1) * KEY_BYTES;
+      if (ranking != DENSE_RANK || !isLeader(high, low, first, last)) inline.always(promote(high, low, first, last));
+    } else if (inline.always(isAbove(high, low, first)) || (ranking == ROW_NUMBER && length < KEY_BYTES)) {
+      // A short key that seems to tie really does, and then the earlier row has the lower number.
+      continue;
+    }
+    const entrant = entrants + entered++ * ENTRANT_BYTES;
+    store<u64>(entrant, high);
+    store<u64>(entrant, low, 8);
+    store<i32>(entrant, group, GROUP_AT);
+    store<i32>(entrant, firstPosition + row, POSITION_AT);
+  }
+  return entered;
+}
+
+/** Removes the entrants that later rows have beaten, and returns how many are left. */
+export function dropBeaten(most: i32, leaders: usize, entrants: usize, entered: i32): i32 {
+  let kept = 0;
+  for (let i = 0; i < entered; i++) {
+    const from = entrants + i * ENTRANT_BYTES;
+    const first = leaders + load<i32>(from, GROUP_AT) * most * KEY_BYTES;
+    if (inline.always(isAbove(load<u64>(from), load<u64>(from, 8), first))) continue;
+    const to = entrants + kept++ * ENTRANT_BYTES;
+    v128.store(to, v128.load(from));
+    store<u64>(to, load<u64>(from, GROUP_AT), GROUP_AT);
+  }
+  return kept;
+}
+
+/** Lists the entrants from `next` on whose positions are from `start` up to `end`, as rows. Returns how many. */
+export function listEntrants(entrants: usize, next: i32, entered: i32, start: i32, end: i32, out: usize): i32 {
+  let found = 0;
+  for (; next < entered; next++) {
+    const position = load<i32>(entrants + next * ENTRANT_BYTES, POSITION_AT);
+    if (position >= end) break;
+    setInt(out, found++, position - start);
+  }
+  return found;
+}
