@@ -1,7 +1,7 @@
 import { invalid, text, typeNamed } from '../../workers/core/checks.js';
 import { RowcallError } from '../../workers/core/errors.js';
 import { definitionOf, type FunctionName, functionNames } from '../../workers/functions/registry.js';
-import { callNode, checkDepth, literalOf, overNode } from '../plan/calls.js';
+import { betweenNode, callNode, checkDepth, literalOf, overNode } from '../plan/calls.js';
 import type { ExpressionNode, Literal, SortNode } from '../plan/expression-nodes.js';
 import { describe } from '../plan/notation.js';
 import type { WindowSpec } from './window.js';
@@ -52,6 +52,11 @@ export class Column {
   /** A value that does not convert is an error, never a null. `type` is a name such as `'int64'` or `'decimal(10,2)'`. */
   cast(type: string): Column {
     return new Column({ kind: 'cast', input: nodeOf(this), type: typeNamed(type) });
+  }
+
+  /** Whether it lies from `low` to `high`, both included. */
+  between(low: Operand, high: Operand): Column {
+    return new Column(betweenNode([this, low, high].map(operandNode)));
   }
 
   /** Nulls first. */

@@ -3,12 +3,19 @@ import { invalid } from '../../workers/core/checks.js';
 import { RowcallError } from '../../workers/core/errors.js';
 import type { OptionsOf } from '../../workers/core/options.js';
 import type { JobOptions } from '../jobs/job-options.js';
+import { isRecord, mapValues } from '../json/values.js';
 import { type PlanJson, planToJson } from '../json/write.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { seeded } from '../plan/seed.js';
-import { type INDEX_OPTIONS, type MAP_PARTITIONS_OPTIONS, STEPS, type ZIP_OPTIONS } from '../plan/steps.js';
+import {
+  type INDEX_OPTIONS,
+  type MAP_PARTITIONS_OPTIONS,
+  STEPS,
+  type UNION_BY_NAME_OPTIONS,
+  type ZIP_OPTIONS,
+} from '../plan/steps.js';
 import { Actions } from './actions.js';
-import { type Column, type ColumnLike, type ColumnList, nodeOf, nodesOf, sortNodesOf } from './column.js';
+import { Column, type ColumnLike, type ColumnList, nodeOf, nodesOf, sortNodesOf } from './column.js';
 
 export type IndexOptions = OptionsOf<typeof INDEX_OPTIONS>;
 export type MapPartitionsOptions = OptionsOf<typeof MAP_PARTITIONS_OPTIONS> & { readonly module: string | URL };
@@ -16,12 +23,19 @@ export type MapPartitionsOptions = OptionsOf<typeof MAP_PARTITIONS_OPTIONS> & { 
 export interface GroupedData {
   /** One row per group, in order of first appearance: the keys, then these values. */
   agg(...values: ColumnList): DataFrame;
+  /** The keys, then the number of rows as `count`. */
+  count(): DataFrame;
 }
 
 /** A table with a row order. Building one runs nothing, and changes no other. */
 export class DataFrame extends Actions {
   select(...columns: ColumnList): DataFrame {
     return this.derive(STEPS.select(this.node, nodesOf(columns)));
+  }
+
+  /** Selects SQL expressions, such as `points * 2 AS doubled`. */
+  selectExpr(...expressions: Array<string | readonly string[]>): DataFrame {
+    return this.derive(STEPS.selectExpr(this.node, expressions.flat()));
   }
 
   drop(...columns: ColumnList): DataFrame {
@@ -31,6 +45,18 @@ export class DataFrame extends Actions {
   /** Adds a column at the end, or replaces the one of that name where it stands. */
   withColumn(name: string, column: ColumnLike): DataFrame {
     return this.derive(STEPS.withColumn(this.node, name, nodeOf(column)));
+  }
+
+  /** Adds or replaces several columns at once. Each is computed from this table, and none from another of them. */
+  withColumns(columns: Readonly<Record<string, ColumnLike>>): DataFrame {
+    if (!isRecord(columns) || columns instanceof Column)
+      throw invalid('The columns', 'an object with a column for each name', columns);
+    return this.derive(STEPS.withColumns(this.node, Object.entries(mapValues(columns, nodeOf))));
+  }
+
+  /** Renames all the columns, in order. */
+  toDF(...names: Array<string | readonly string[]>): DataFrame {
+    return this.derive(STEPS.toDF(this.node, names.flat()));
   }
 
   withColumnRenamed(from: string, to: string): DataFrame {
@@ -52,6 +78,11 @@ export class DataFrame extends Actions {
     return this.derive(STEPS.filter(this.node, typeof condition === 'string' ? condition : nodeOf(condition)));
   }
 
+  /** The same as `filter`. */
+  where(condition: Column | string): DataFrame {
+    return this.filter(condition);
+  }
+
   limit(rows: number): DataFrame {
     return this.derive(STEPS.slice('limit', this.node, rows));
   }
@@ -65,6 +96,11 @@ export class DataFrame extends Actions {
     return this.derive(STEPS.sort('orderBy', this.node, sortNodesOf(keys)));
   }
 
+  /** The same as `orderBy`. */
+  sort(...keys: ColumnList): DataFrame {
+    return this.orderBy(...keys);
+  }
+
   sortWithinPartitions(...keys: ColumnList): DataFrame {
     return this.derive(STEPS.sort('sortWithinPartitions', this.node, sortNodesOf(keys)));
   }
@@ -74,9 +110,17 @@ export class DataFrame extends Actions {
     return this.derive(STEPS.dropDuplicates(this.node, columnNames('dropDuplicates()', columns)));
   }
 
+  /** Keeps the first of each set of equal rows. */
+  distinct(): DataFrame {
+    return this.dropDuplicates();
+  }
+
   groupBy(...columns: ColumnList): GroupedData {
     const keys = nodesOf(columns);
-    return { agg: (...values) => this.derive(STEPS.agg(this.node, keys, nodesOf(values))) };
+    return {
+      agg: (...values) => this.derive(STEPS.agg(this.node, keys, nodesOf(values))),
+      count: () => this.derive(STEPS.count(this.node, keys)),
+    };
   }
 
   /** Aggregates the whole table to one row. */
@@ -87,6 +131,11 @@ export class DataFrame extends Actions {
   /** This table's rows, then the other's. Columns are matched by position. */
   union(other: DataFrame): DataFrame {
     return this.derive(STEPS.union(this.node, this.nodeOf(other)));
+  }
+
+  /** This table's rows, then the other's. Columns are matched by name, and those that only the other has come last. */
+  unionByName(other: DataFrame, allowMissingColumns?: boolean | OptionsOf<typeof UNION_BY_NAME_OPTIONS>): DataFrame {
+    return this.derive(STEPS.unionByName(this.node, this.nodeOf(other), allowMissingColumns));
   }
 
   /** An equi-join, in this table's order and then the other's. A null key matches nothing. */

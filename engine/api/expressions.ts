@@ -1,9 +1,9 @@
 // The ways to make a column that are not a plain call of a function.
 
-import { text } from '../../workers/core/checks.js';
+import { invalid, text } from '../../workers/core/checks.js';
 import { checkOptions, type OptionsOf } from '../../workers/core/options.js';
 import { UDF_OPTIONS } from '../plan/calls.js';
-import type { ExpressionNode, Literal } from '../plan/expression-nodes.js';
+import type { ExpressionNode, Literal, UdfTarget } from '../plan/expression-nodes.js';
 import { Column, type ColumnLike, type ColumnList, nodeOf, nodesOf, type Operand, operandNode } from './column.js';
 
 export function col(name: string): Column {
@@ -46,8 +46,21 @@ export interface UdfOptions extends OptionsOf<typeof UDF_OPTIONS> {
   readonly returns: string;
 }
 
+export type Udf = (...columns: ColumnList) => Column;
+
+const targets = new WeakMap<Udf, UdfTarget>();
+
 /** A JS function that the workers call for each row, with values as `collect()` gives them. */
-export function udf(options: UdfOptions): (...columns: ColumnList) => Column {
+export function udf(options: UdfOptions): Udf {
   const target = checkOptions('udf()', UDF_OPTIONS, options);
-  return (...columns) => new Column({ kind: 'udf', ...target, args: nodesOf(columns) });
+  const build: Udf = (...columns) => new Column({ kind: 'udf', ...target, args: nodesOf(columns) });
+  targets.set(build, target);
+  return build;
+}
+
+/** @internal */
+export function targetOf(given: Udf): UdfTarget {
+  const target = targets.get(given);
+  if (target === undefined) throw invalid('A function for SQL', 'one that udf() made', given);
+  return target;
 }

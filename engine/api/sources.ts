@@ -2,16 +2,20 @@ import type { ReadOptions } from '../../scheduler/formats/interface/options.js';
 import { recordOf } from '../../workers/core/option-types.js';
 import { checkOptions, type OptionsOf, option } from '../../workers/core/options.js';
 import type { Runner } from '../jobs/runner.js';
+import { mapValues } from '../json/values.js';
 import type { Literal } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { seeded } from '../plan/seed.js';
 import { type RANGE_OPTIONS, type SourceOptions, STEPS } from '../plan/steps.js';
 import { DataFrame, planOf } from './dataframe.js';
+import { targetOf, type Udf } from './expressions.js';
 
 const SQL_OPTIONS = {
   tables: option(recordOf<DataFrame>(), { default: {} }),
   /** Values for `:name` parameters. They are never read as SQL. */
   params: option(recordOf<Literal>(), { default: {} }),
+  /** Functions that `udf()` made, by the names that the query calls them. */
+  functions: option(recordOf<Udf>(), { default: {} }),
 };
 
 /** The half of an engine that makes DataFrames. */
@@ -55,9 +59,9 @@ export class Sources {
 
   /** A Spark SQL query over the DataFrames in `tables`. */
   sql(query: string, options?: OptionsOf<typeof SQL_OPTIONS>): DataFrame {
-    const { tables, params } = checkOptions('sql()', SQL_OPTIONS, options);
+    const { tables, params, functions } = checkOptions('sql()', SQL_OPTIONS, options);
     const plans = Object.entries(tables).map(([name, table]): [string, PlanNode] => [name, planOf(table, this.runner)]);
-    return this.frame(STEPS.sql(query, plans, params));
+    return this.frame(STEPS.sql(query, plans, params, mapValues(functions, targetOf)));
   }
 
   private frame(node: PlanNode): DataFrame {

@@ -4,8 +4,8 @@ import { checkOptions } from '../../workers/core/options.js';
 import { WHOLE_GROUP } from '../../workers/core/window-call.js';
 import { arityOf } from '../../workers/functions/definition/entry.js';
 import { definitionOf, type FunctionName, functionNames } from '../../workers/functions/registry.js';
-import { callNode, checkDepth, literalOf, overNode, UDF_OPTIONS } from '../plan/calls.js';
-import type { ExpressionNode, SortNode, WindowNode } from '../plan/expression-nodes.js';
+import { betweenNode, callNode, checkDepth, literalOf, overNode, UDF_OPTIONS } from '../plan/calls.js';
+import type { ExpressionNode, SortNode, UdfTarget, WindowNode } from '../plan/expression-nodes.js';
 import type { JsonPath } from './json-path.js';
 
 /** Checked when it is read, one level at a time, so that an error names the very place. */
@@ -37,22 +37,27 @@ function readerOf(name: FunctionName): Reader {
   return fn(arityOf(parameters), Object.fromEntries(fields), (args, constants) => callNode(name, args, constants));
 }
 
+const USER_FUNCTION = { module: z.string(), export: z.string().optional(), returns: z.string() };
+
+function targetOf(given: z.infer<z.ZodObject<typeof USER_FUNCTION>>, path: JsonPath): UdfTarget {
+  const options = { module: path.module(given.module), export: given.export, returns: given.returns };
+  return checkOptions('udf()', UDF_OPTIONS, options);
+}
+
+export function readUserFunction(json: unknown, path: JsonPath): UdfTarget {
+  return path.build(() => targetOf(path.parse(z.strictObject(USER_FUNCTION), json), path));
+}
+
 const READERS: Readonly<Record<string, Reader>> = {
   ...Object.fromEntries(
     functionNames()
       .filter((name) => definitionOf(name).api !== 'none')
       .map((name) => [name, readerOf(name)]),
   ),
+  between: fn([3, 3], {}, betweenNode),
   cast: fn([1, 1], { type: z.string() }, ([input], { type }) => ({ kind: 'cast', input, type: typeNamed(type) })),
   alias: fn([1, 1], { name: z.string() }, ([input], { name }) => ({ kind: 'alias', input, name })),
-  udf: fn(
-    [0, Infinity],
-    { module: z.string(), export: z.string().optional(), returns: z.string() },
-    (args, call, path) => {
-      const options = { module: path.module(call.module), export: call.export, returns: call.returns };
-      return { kind: 'udf', ...checkOptions('udf()', UDF_OPTIONS, options), args };
-    },
-  ),
+  udf: fn([0, Infinity], USER_FUNCTION, (args, call, path) => ({ kind: 'udf', ...targetOf(call, path), args })),
 };
 
 const NAMED = z.strictObject({ col: z.string() });

@@ -9,7 +9,7 @@ import { allSteps, type PlanNode } from '../plan/nodes.js';
 import { seeded } from '../plan/seed.js';
 import { SOURCE_OPTIONS, STEPS } from '../plan/steps.js';
 import { JsonPath } from './json-path.js';
-import { part, parts, readColumn, readColumns, readKeys } from './read-columns.js';
+import { part, parts, readColumn, readColumns, readKeys, readUserFunction } from './read-columns.js';
 import { decodeValue, isRecord, mapValues } from './values.js';
 import { PLAN_VERSION } from './write.js';
 
@@ -64,6 +64,15 @@ const tables: Field<Array<[string, PlanNode]>> = (json, key, context) =>
   Object.entries(mapValues(record(json, key, context), (name) => context.named(name, key)));
 const module: Field<string> = (json, key, context) => context.path.module(shaped(z.string())(json, key, context));
 
+/** An object whose values `read` takes one by one. */
+function entries<Value>(read: (json: unknown, path: JsonPath) => Value): Field<Array<[string, Value]>> {
+  return (json, key, context) =>
+    Object.entries(record(json, key, context)).map(([name, each]) => [name, read(each, context.path.at(key, name))]);
+}
+
+const filter = step({ condition }, ({ condition }, input) => STEPS.filter(input(), condition));
+const orderBy = step({ keys }, ({ keys }, input) => STEPS.sort('orderBy', input(), keys));
+
 const READERS: Readonly<Record<string, StepReader>> = {
   createDataFrame: step(
     { rows: any, names: optionally<string[] | undefined>(names, undefined) },
@@ -74,22 +83,32 @@ const READERS: Readonly<Record<string, StepReader>> = {
   read: step({ paths: nameOrNames, options: record }, ({ paths, options }, _, rest) =>
     STEPS.read(paths, { ...options, ...checkOptions('read()', SOURCE_OPTIONS, rest) }),
   ),
-  sql: step({ query: any, tables, params: record }, ({ query, tables, params }) => STEPS.sql(query, tables, params)),
+  sql: step(
+    { query: any, tables, params: record, functions: entries(readUserFunction) },
+    ({ query, tables, params, functions }) => STEPS.sql(query, tables, params, Object.fromEntries(functions)),
+  ),
 
   select: step({ columns }, ({ columns }, input) => STEPS.select(input(), columns)),
+  selectExpr: step({ columns: names }, ({ columns }, input) => STEPS.selectExpr(input(), columns)),
+  withColumns: step({ columns: entries(readColumn) }, ({ columns }, input) => STEPS.withColumns(input(), columns)),
+  toDF: step({ names }, ({ names }, input) => STEPS.toDF(input(), names)),
   drop: step({ columns: names }, ({ columns }, input) => STEPS.drop(input(), columns)),
   withColumn: step({ name: any, column }, ({ name, column }, input) => STEPS.withColumn(input(), name, column)),
   withColumnRenamed: step({ from: any, to: any }, ({ from, to }, input) => STEPS.withColumnRenamed(input(), from, to)),
   zipWithIndex: step({ name: any }, ({ name }, input, rest) => STEPS.zipWithIndex(input(), name, rest)),
   zipWithUniqueId: step({ name: any }, ({ name }, input) => STEPS.zipWithUniqueId(input(), name)),
-  filter: step({ condition }, ({ condition }, input) => STEPS.filter(input(), condition)),
+  filter,
+  where: filter,
   limit: step({ rows: any }, ({ rows }, input) => STEPS.slice('limit', input(), rows)),
   offset: step({ rows: any }, ({ rows }, input) => STEPS.slice('offset', input(), rows)),
-  orderBy: step({ keys }, ({ keys }, input) => STEPS.sort('orderBy', input(), keys)),
+  orderBy,
+  sort: orderBy,
   sortWithinPartitions: step({ keys }, ({ keys }, input) => STEPS.sort('sortWithinPartitions', input(), keys)),
   dropDuplicates: step({ columns: optionally(names, []) }, (json, input) =>
     STEPS.dropDuplicates(input(), json.columns),
   ),
+  distinct: step({}, (_, input) => STEPS.dropDuplicates(input(), [])),
+  count: step({ groupBy: optionally(columns, []) }, ({ groupBy }, input) => STEPS.count(input(), groupBy)),
   agg: step({ groupBy: optionally(columns, []), values: columns }, ({ groupBy, values }, input) =>
     STEPS.agg(input(), groupBy, values),
   ),
@@ -103,6 +122,7 @@ const READERS: Readonly<Record<string, StepReader>> = {
   mapPartitions: step({ module }, (json, input, rest) => STEPS.mapPartitions(input(), { ...rest, ...json })),
 
   union: step({ other }, ({ other }, input) => STEPS.union(input(), other)),
+  unionByName: step({ other }, ({ other }, input, options) => STEPS.unionByName(input(), other, options)),
   zip: step({ other }, ({ other }, input, options) => STEPS.zip(input(), other, options)),
   join: step({ other, on: nameOrNames, how: any }, ({ other, on, how }, input) =>
     STEPS.join(input(), other, [on].flat(), how),

@@ -59,12 +59,18 @@ function stepOf(node: PlanNode, nameOf: (node: PlanNode) => string): object {
       );
     case 'sql': {
       const tables = Object.fromEntries([...node.tables].map(([name, table]) => [name, nameOf(table)]));
-      return { op: 'sql', query: node.text, tables, params: Object.fromEntries(node.params) };
+      const functions = node.functions.size > 0 ? Object.fromEntries(node.functions) : undefined;
+      return { op: 'sql', query: node.text, tables, params: Object.fromEntries(node.params), functions };
     }
     case 'select':
       return { ...step, columns: node.columns.map(columnOf) };
     case 'withColumn':
       return { ...step, column: columnOf(node.column) };
+    case 'withColumns':
+      return {
+        op: node.op,
+        columns: Object.fromEntries(node.names.map((name, i) => [name, columnOf(node.columns[i])])),
+      };
     case 'drop':
     case 'dropDuplicates':
       return { op: node.op, columns: node.names };

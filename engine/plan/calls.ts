@@ -65,6 +65,10 @@ export function callNode(
   return continues && first.args.length < MAX_CONNECTED ? { ...node, args: [...first.args, ...given.slice(1)] } : node;
 }
 
+export function betweenNode([value, low, high]: readonly ExpressionNode[]): ExpressionNode {
+  return callNode('and', [callNode('gte', [value, low]), callNode('lte', [value, high])]);
+}
+
 export function overNode(node: ExpressionNode, over: WindowNode): ExpressionNode {
   if (node.kind === 'call' && readsOtherRows(node) && node.over === undefined) return { ...node, over };
   throw new RowcallError(

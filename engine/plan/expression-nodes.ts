@@ -27,6 +27,13 @@ export interface CallNode extends Constants {
   readonly distinct?: true;
 }
 
+export interface UdfTarget {
+  /** An absolute URL. */
+  readonly module: string;
+  readonly export: string;
+  readonly returns: string;
+}
+
 /** An expression as the user wrote it: plain data, with names and without types. A `type` is a type's name. */
 export type ExpressionNode =
   /** In a `select`, the name `*` stands for every column unless one has that name. */
@@ -36,15 +43,11 @@ export type ExpressionNode =
   | CallNode
   | { readonly kind: 'cast'; readonly input: ExpressionNode; readonly type: string }
   | { readonly kind: 'alias'; readonly input: ExpressionNode; readonly name: string }
-  | {
-      readonly kind: 'udf';
-      /** An absolute URL. */
-      readonly module: string;
-      readonly export: string;
-      readonly returns: string;
-      readonly args: readonly ExpressionNode[];
-    }
-  /** A Spark SQL expression. It is parsed when the plan is resolved. */
-  | { readonly kind: 'sql'; readonly text: string };
+  | (UdfTarget & { readonly kind: 'udf'; readonly args: readonly ExpressionNode[] })
+  /**
+   * A Spark SQL expression. It is parsed when the plan is resolved. One that `isKey` comes from the command line, where
+   * the same text may be the name of a column, which then wins.
+   */
+  | { readonly kind: 'sql'; readonly text: string; readonly isKey?: true };
 
 export type ExpressionOfKind<Kind> = ExpressionNode & { readonly kind: Kind };

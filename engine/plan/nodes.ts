@@ -3,7 +3,7 @@ import type { JoinKind, ZipLengths } from '../../scheduler/operators/plan.js';
 import { countUses } from '../../workers/core/graph.js';
 import type { FieldNode } from '../../workers/core/type-names.js';
 import type { Cache } from './cache.js';
-import type { ExpressionNode, Literal, SortNode } from './expression-nodes.js';
+import type { ExpressionNode, Literal, SortNode, UdfTarget } from './expression-nodes.js';
 
 interface LocalData {
   readonly partitions?: number;
@@ -20,10 +20,18 @@ interface Steps {
   /** Files, folders or globs, as the user wrote them. `-` is standard input. */
   read: LocalData & { paths: readonly string[]; options: ReadOptions };
   cached: { cache: Cache };
-  sql: { text: string; tables: ReadonlyMap<string, PlanNode>; params: ReadonlyMap<string, Literal> };
+  sql: {
+    text: string;
+    tables: ReadonlyMap<string, PlanNode>;
+    params: ReadonlyMap<string, Literal>;
+    functions: ReadonlyMap<string, UdfTarget>;
+  };
 
   select: { input: PlanNode; columns: readonly ExpressionNode[] };
   withColumn: { input: PlanNode; name: string; column: ExpressionNode };
+  /** Each column is computed from the input, and none from another of them. */
+  withColumns: { input: PlanNode; names: readonly string[]; columns: readonly ExpressionNode[] };
+  toDF: { input: PlanNode; names: readonly string[] };
   withColumnRenamed: { input: PlanNode; from: string; to: string };
   drop: { input: PlanNode; names: readonly string[] };
   zipWithIndex: { input: PlanNode; name: string; start: bigint; position: 'first' | 'last' };
@@ -44,6 +52,7 @@ interface Steps {
 
   /** By position, under the left's names. */
   union: { left: PlanNode; right: PlanNode };
+  unionByName: { left: PlanNode; right: PlanNode; allowMissingColumns: boolean };
   zip: { left: PlanNode; right: PlanNode; lengths: ZipLengths };
   /** Gives the keys once, then the left's other columns, then the right's. */
   join: { left: PlanNode; right: PlanNode; on: readonly string[]; how: JoinKind };
@@ -74,6 +83,7 @@ export function mapExpressions(node: PlanNode, map: (expression: ExpressionNode)
   const mapAll = (expressions: readonly ExpressionNode[]): ExpressionNode[] => expressions.map((each) => map(each));
   switch (node.op) {
     case 'select':
+    case 'withColumns':
       return { ...node, columns: mapAll(node.columns) };
     case 'withColumn':
       return { ...node, column: map(node.column) };

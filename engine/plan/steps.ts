@@ -13,11 +13,11 @@ import {
   text,
   wholeNumber,
 } from '../../workers/core/checks.js';
-import { choice, PARTITION_COUNT, WHOLE_INT64 } from '../../workers/core/option-types.js';
+import { choice, PARTITION_COUNT, TRUE_OR_FALSE, WHOLE_INT64 } from '../../workers/core/option-types.js';
 import { checkOptions, type OptionsOf, type OptionType, option } from '../../workers/core/options.js';
 import type { FieldNode } from '../../workers/core/type-names.js';
-import { literalOf, USER_FUNCTION_OPTIONS } from './calls.js';
-import type { ExpressionNode, SortNode } from './expression-nodes.js';
+import { callNode, literalOf, USER_FUNCTION_OPTIONS } from './calls.js';
+import type { ExpressionNode, SortNode, UdfTarget } from './expression-nodes.js';
 import type { PlanNode } from './nodes.js';
 
 const SCHEMA: OptionType<SchemaOption, FieldNode[]> = { check: (_, schema) => schemaFields(schema) };
@@ -44,6 +44,11 @@ export const ZIP_OPTIONS = {
     default: 'equal',
     flag: ['--lengths <rule>', 'when the lengths differ: fail (the default), cut, or fill with nulls'],
   }),
+};
+
+export const UNION_BY_NAME_OPTIONS = {
+  /** Fills a column that one side lacks with nulls, instead of failing. */
+  allowMissingColumns: option(TRUE_OR_FALSE, { default: false }),
 };
 
 export const MAP_PARTITIONS_OPTIONS = {
@@ -81,14 +86,33 @@ export const STEPS = {
     if (names.length === 0) throw invalid('The list of files', 'one or more paths', paths);
     return { op: 'read', paths: names, options, ...checkOptions('read()', SOURCE_OPTIONS, { partitions, schema }) };
   },
-  sql: (query: unknown, tables: ReadonlyArray<[string, PlanNode]>, params: object): PlanNode => ({
+  sql: (
+    query: unknown,
+    tables: ReadonlyArray<[string, PlanNode]>,
+    params: object,
+    functions: Readonly<Record<string, UdfTarget>>,
+  ): PlanNode => ({
     op: 'sql',
     text: text('The query', query),
     tables: new Map(tables),
     params: new Map(Object.entries(params).map(([name, value]) => [name, literalOf(value)])),
+    functions: new Map(Object.entries(functions)),
   }),
 
   select: (input: PlanNode, columns: Columns): PlanNode => ({ op: 'select', input, columns }),
+  selectExpr(input: PlanNode, texts: readonly unknown[]): PlanNode {
+    return STEPS.select(
+      input,
+      texts.map((each) => ({ kind: 'sql', text: text('An SQL expression', each) })),
+    );
+  },
+  withColumns: (input: PlanNode, columns: ReadonlyArray<readonly [string, ExpressionNode]>): PlanNode => ({
+    op: 'withColumns',
+    input,
+    names: columns.map(([name]) => name),
+    columns: columns.map(([, column]) => column),
+  }),
+  toDF: (input: PlanNode, names: readonly unknown[]): PlanNode => ({ op: 'toDF', input, names: names.map(columnName) }),
   drop: (input: PlanNode, names: readonly string[]): PlanNode => ({ op: 'drop', input, names }),
   withColumn: (input: PlanNode, name: unknown, column: ExpressionNode): PlanNode => ({
     op: 'withColumn',
@@ -136,6 +160,9 @@ export const STEPS = {
   agg(input: PlanNode, keys: Columns, values: Columns): PlanNode {
     return { op: 'aggregate', input, keys, values: atLeastOne('agg()', values) };
   },
+  count(input: PlanNode, keys: Columns): PlanNode {
+    return STEPS.agg(input, keys, [{ kind: 'alias', name: 'count', input: callNode('count', []) }]);
+  },
   repartition(input: PlanNode, count: number | undefined, keys: Columns): PlanNode {
     if (count === undefined) return { op: 'repartition', input, keys: atLeastOne('repartition()', keys) };
     return { op: 'repartition', input, partitions: partitionCount(count), keys };
@@ -154,6 +181,10 @@ export const STEPS = {
   },
 
   union: (left: PlanNode, right: PlanNode): PlanNode => ({ op: 'union', left, right }),
+  unionByName(left: PlanNode, right: PlanNode, given: unknown): PlanNode {
+    const options = typeof given === 'boolean' ? { allowMissingColumns: given } : given;
+    return { op: 'unionByName', left, right, ...checkOptions('unionByName()', UNION_BY_NAME_OPTIONS, options) };
+  },
   zip(left: PlanNode, right: PlanNode, options: unknown): PlanNode {
     return { op: 'zip', left, right, ...checkOptions('zip()', ZIP_OPTIONS, options) };
   },

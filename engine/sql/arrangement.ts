@@ -16,13 +16,19 @@ export interface Arrangement {
   readonly withinPartitions: boolean;
 }
 
-export function lowerArrangement(clauses: SortClauses, outputs: readonly Binding[], scope: Scope): Arrangement {
+/** A column of the `outputs` or the `input` that is called `all` wins over the keyword. */
+export function lowerArrangement(
+  clauses: SortClauses,
+  outputs: readonly Binding[],
+  scope: Scope,
+  input: readonly Binding[] = [],
+): Arrangement {
   const { distribute, sort, withinPartitions } = clauses;
   const use = (output: Binding): ExpressionNode => named(output.name, column(output.column));
   const keys = sort.flatMap((item) => {
     const { tag, body } = open(item.expr);
     const isAll = sort.length === 1 && tag === 'Identifier' && keywordOf(body.at) === 'ALL';
-    if (isAll && !outputs.some(({ name }) => sameName(name, 'all')))
+    if (isAll && ![...outputs, ...input].some(({ name }) => sameName(name, 'all')))
       return outputs.map((each) => sortKey(use(each), item));
     const output = byOrdinal(item.expr, outputs);
     return [sortKey(output ? use(output) : lowerExpression(item.expr, scope), item)];

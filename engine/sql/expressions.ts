@@ -9,7 +9,10 @@ import { lowerNumber, lowerType, lowerTypedString, lowerValue, type Parameters }
 import { lowerAccess, lowerStruct } from './nested.js';
 import { call, literal, named, nullSafeEqual } from './nodes.js';
 import { expect, firstToken, only, open, refuse } from './read-syntax.js';
+import type { Catalog } from './relation.js';
+import { lowerExists, lowerIn, lowerScalar } from './subqueries.js';
 import type { Expr, Name, Select } from './syntax.js';
+import { lowerUserCall, type UserFunctions } from './user-functions.js';
 
 /** What the names in an expression refer to. */
 export interface Scope {
@@ -17,6 +20,8 @@ export interface Scope {
   readonly column: (path: readonly Name[], inAggregate?: boolean) => ExpressionNode;
   readonly parameters: Parameters;
   readonly windows?: Select['named_window'];
+  readonly functions?: UserFunctions;
+  readonly subqueries?: Catalog['subqueries'];
 }
 
 const OPERATORS: Readonly<Record<string, FunctionName>> = {
@@ -104,9 +109,16 @@ function lowerVariant(syntax: Expr, scope: Scope): ExpressionNode {
     case 'IsNotDistinctFrom':
       return notIf(tag === 'IsDistinctFrom', nullSafeEqual(lower(body[0]), lower(body[1])));
     case 'In': {
-      const args = [only(body, ['expr', 'target', 'negated']).expr, ...expect(body.target, 'List')].map(lower);
+      const value = lower(only(body, ['expr', 'target', 'negated']).expr);
+      const target = open(body.target);
+      if (target.tag === 'Subquery') return notIf(body.negated, lowerIn(value, target.body, scope));
+      const args = [value, ...expect(body.target, 'List').map(lower)];
       return notIf(body.negated, { kind: 'call', name: 'isIn', args });
     }
+    case 'Subquery':
+      return lowerScalar(body, scope);
+    case 'Exists':
+      return notIf(body.negated, lowerExists(body.subquery, scope));
     case 'Between': {
       const [value, low, high] = [only(body, ['expr', 'low', 'high', 'negated']).expr, body.low, body.high].map(lower);
       const within = call('and', call('gte', value, low), call('lte', value, high));
@@ -133,7 +145,7 @@ function lowerVariant(syntax: Expr, scope: Scope): ExpressionNode {
       return { kind: 'cast', input: lower(body.expr), type: lowerType(body.data_type, at) };
     }
     case 'Function':
-      return lowerCall(body, scope);
+      return lowerUserCall(body, scope) ?? lowerCall(body, scope);
     default:
       throw refuse(syntax);
   }

@@ -1,26 +1,29 @@
 import { int64, partitionCount } from '../../workers/core/checks.js';
 import { suggestion } from '../../workers/core/names.js';
-import type { ExpressionNode } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
+import { type Correlation, lowerWhere } from './correlation.js';
 import { locating, sqlError, unsupported } from './errors.js';
-import { lowerInteger, lowerRowWise } from './expressions.js';
+import { lowerInteger } from './expressions.js';
 import { argumentsOf } from './functions.js';
 import { lowerLateralViews } from './generators.js';
 import { joinOn, lowerJoin, separate } from './joins.js';
+import { holdsLookUp, joinLookUps } from './look-ups.js';
 import { sameName, scopeOf } from './names.js';
-import { conjuncts } from './nodes.js';
+import { allOf } from './nodes.js';
 import { lowerQuery } from './query.js';
 import { firstToken, only, open, refuse, simpleName } from './read-syntax.js';
-import { type Catalog, ColumnNames, columnsOf, type Relation, visible } from './relation.js';
+import { type Binding, type Catalog, ColumnNames, columnsOf, extend, type Relation, visible } from './relation.js';
+import { withSubqueries } from './subqueries.js';
 import type { Argument, Expr, FromItem, LateralView, Name, Table, TableAlias } from './syntax.js';
 
-/** The rows that FROM and WHERE give. */
+/** The rows that FROM and WHERE give. In a subquery, WHERE may also refer to the `outer` columns. */
 export async function lowerFrom(
   items: readonly FromItem[],
   views: readonly LateralView[],
   where: Expr | undefined,
+  outer: readonly Binding[],
   catalog: Catalog,
-): Promise<Relation> {
+): Promise<Relation & { readonly correlation: Correlation }> {
   const late = items.slice(1).find(({ joins }) => joins.length > 0);
   if (late)
     throw unsupported('A JOIN after a comma', firstToken(late), 'Write CROSS JOIN for the comma, or add brackets.');
@@ -36,12 +39,21 @@ export async function lowerFrom(
   for (const item of items.slice(1)) others.push(separate(await lowerItem(item, catalog), names));
 
   const bindings = [first, ...others].flatMap((relation) => relation.bindings);
-  const condition = where && lowerRowWise(where, scopeOf(catalog, bindings), 'WHERE');
+  const { terms, correlation, keys } = where
+    ? lowerWhere(where, bindings, outer, await withSubqueries(where, bindings, catalog))
+    : { terms: [], correlation: [], keys: [] };
   // Tables that commas separate are joined by the equalities in WHERE.
-  const terms: ExpressionNode[] = condition ? conjuncts(condition) : [];
+  const plain = terms.filter((term) => !holdsLookUp([term]));
   let joined = first;
-  for (const other of others) joined = await joinOn(joined, other, 'inner', terms, catalog);
-  return { plan: condition ? { op: 'filter', input: joined.plan, condition } : joined.plan, bindings };
+  for (const other of others) joined = await joinOn(joined, other, 'inner', plain, catalog);
+
+  // The terms before the first subquery have a step of their own, so that they guard its keys and spare it rows.
+  const leading = plain.length < terms.length ? terms.findIndex((term) => holdsLookUp([term])) : terms.length;
+  let { plan } = joined;
+  for (const part of [terms.slice(0, leading), terms.slice(leading)])
+    if (part.length > 0) plan = { op: 'filter', input: plan, condition: allOf(part) };
+  if (keys.length > 0) plan = extend(plan, columnsOf(bindings), keys);
+  return { plan: await joinLookUps(plan, joined.plan, catalog), bindings, correlation };
 }
 
 async function lowerItem(item: FromItem, catalog: Catalog): Promise<Relation> {

@@ -1,4 +1,3 @@
-import { suggestion } from '../../workers/core/names.js';
 import { arityOf, type Entry } from '../../workers/functions/definition/entry.js';
 import type { WindowFunction } from '../../workers/functions/definition/window-entry.js';
 import { definitionOf, type FunctionName, functionNames, isWindowFunction } from '../../workers/functions/registry.js';
@@ -8,6 +7,7 @@ import { sqlError, unsupported } from './errors.js';
 import { lowerExpression, lowerInteger, lowerRowWise, requireRowWise, type Scope } from './expressions.js';
 import { call, expand, literal, named } from './nodes.js';
 import { expect, only, open, simpleName } from './read-syntax.js';
+import { unknownFunction } from './spark-functions.js';
 import type { Argument, Call, Expr } from './syntax.js';
 import type { Token } from './tokens.js';
 import { lowerWindow } from './windows.js';
@@ -28,14 +28,8 @@ export function lowerCall(syntax: Call, scope: Scope): ExpressionNode {
     return argumentsOf(args, arity, at).map((arg) => lowerExpression(arg, scope));
   };
   if (CASTS.includes(called)) return { kind: 'cast', input: lowered([1, 1])[0], type: called };
-  if (name === undefined) {
-    const advice = suggestion(called, [...BY_SQL_NAME.keys(), ...CASTS]).trim();
-    throw unsupported(
-      `The function ${called}()`,
-      at,
-      advice || 'docs/functions.md lists the functions, and udf() runs your own.',
-    );
-  }
+  if (name === undefined)
+    throw unknownFunction(called, [...BY_SQL_NAME.keys(), ...CASTS, ...(scope.functions?.keys() ?? [])], at);
   const entry = definitionOf(name);
   if (isWindowFunction(entry)) return lowerOverRows(name, called, syntax, scope, at);
   const args = lowered(sqlArityOf(entry));

@@ -2,7 +2,7 @@
 
 import { requireName } from '../../workers/core/names.js';
 import type { ExpressionNode } from '../plan/expression-nodes.js';
-import { locating, sqlError } from './errors.js';
+import { locating, sqlError, unsupported } from './errors.js';
 import type { Scope } from './expressions.js';
 import { call, column, literal, named } from './nodes.js';
 import { type Binding, type Catalog, columnsOf, visible } from './relation.js';
@@ -41,7 +41,8 @@ export function reference(binding: Binding, path: readonly Name[]): ExpressionNo
 }
 
 /** A scope that tries each list of bindings in turn. */
-export function scopeOf({ parameters }: Catalog, ...lists: ReadonlyArray<readonly Binding[]>): Scope {
+export function scopeOf(catalog: Catalog, ...lists: ReadonlyArray<readonly Binding[]>): Scope {
+  const { parameters, functions, subqueries, enclosing } = catalog;
   const find = (path: readonly Name[]): ExpressionNode | undefined => {
     // A column whose own name holds the dots wins over a field of another.
     const whole = { ...path[0], value: path.map(({ value }) => value).join('.') };
@@ -55,7 +56,14 @@ export function scopeOf({ parameters }: Catalog, ...lists: ReadonlyArray<readonl
     return struct && call('getField', struct, literal(path[path.length - 1].value));
   };
   const everyBinding = (): Binding[] => [...new Map(lists.flat().map((each) => [qualified(each), each])).values()];
-  return { parameters, column: (path) => find(path) ?? reference(requireBinding(everyBinding(), path), path) };
+  const missing = (path: readonly Name[]): ExpressionNode => {
+    if (!enclosing.some((bindings) => findBinding(bindings, path)))
+      return reference(requireBinding(everyBinding(), path), path);
+    const name = path.map(({ value }) => value).join('.');
+    const remedy = 'A subquery of one SELECT may use the columns of the query just around it, in its WHERE.';
+    throw unsupported(`The outer column ${name} in this place`, path[0].at, remedy);
+  };
+  return { parameters, functions, subqueries, column: (path) => find(path) ?? missing(path) };
 }
 
 export function qualified({ table, name }: Binding): string {

@@ -28,12 +28,29 @@ export function unnamed(node: ExpressionNode): ExpressionNode {
   return node.kind === 'alias' ? unnamed(node.input) : node;
 }
 
+/** The operator that gives the same with its operands swapped, so that `a + 1` in GROUP BY matches `1 + a`. */
+const MIRRORS: Partial<Record<FunctionName, FunctionName>> = {
+  plus: 'plus',
+  times: 'times',
+  eq: 'eq',
+  neq: 'neq',
+  lt: 'gt',
+  gt: 'lt',
+  lte: 'gte',
+  gte: 'lte',
+};
+
 const identities = new WeakMap<ExpressionNode, string>();
 
 /** Equal for expressions that compute the same thing in the same way, whatever their parts are called. */
 export function identityOf(node: ExpressionNode): string {
-  const combine = (part: ExpressionNode, children: string[]): string =>
-    part.kind === 'alias' ? children[0] : identify(withChildren(part, children.map(column)));
+  const combine = (part: ExpressionNode, children: string[]): string => {
+    if (part.kind === 'alias') return children[0];
+    const mirror = part.kind === 'call' && children.length === 2 ? MIRRORS[part.name] : undefined;
+    const spellings = [withChildren(part, children.map(column))];
+    if (mirror) spellings.push(call(mirror, column(children[1]), column(children[0])));
+    return spellings.map(identify).sort()[0];
+  };
   return fold(node, childrenOf, combine, identities);
 }
 

@@ -35,6 +35,11 @@ export function normalise(tokens: readonly Token[]): string[] {
 
     if (startsSort(i)) return ARRANGING.includes(clause) ? ', ?' : 'ORDER BY ?';
     if (startsSort(i - 1)) return ',';
+    // Spark lets a CROSS JOIN have a condition, and an inner join have none.
+    if (word(i) === 'CROSS' && word(i + 1) === 'JOIN') return 'INNER';
+    // ALL is a keyword after GROUP BY only if it is the whole list.
+    const goesOn = tokens[i + 1]?.kind === 'symbol' && word(i + 1) !== ')';
+    if (word(i) === 'ALL' && word(i - 2) === 'GROUP' && goesOn) return '`name`';
     // `WINDOW b AS a` needs brackets, and `INTERVAL '7 days'` a unit after it.
     if (clause === 'WINDOW' && word(i - 1) === 'AS') return `(${standIn(token)})`;
     if (word(i - 1) === 'INTERVAL' && token.kind === 'string' && hasOwnUnit(token.value)) return "'' SECOND";

@@ -7,8 +7,9 @@ import type { Token } from './tokens.js';
 
 /** What users call a variant or a field, where that is not just its tag in capitals. */
 const CONSTRUCTS: Readonly<Record<string, string>> = {
-  Subquery: 'A subquery in an expression',
-  Exists: 'EXISTS',
+  Subquery: 'A subquery in this place',
+  AnyOp: 'A comparison with ANY or SOME',
+  AllOp: 'A comparison with ALL',
   JsonAccess: 'A path after a colon',
   ExprWithAliases: 'A list of aliases here',
   Tuple: 'A row value in brackets',

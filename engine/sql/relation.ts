@@ -4,6 +4,9 @@ import type { ExpressionNode } from '../plan/expression-nodes.js';
 import type { PlanNode } from '../plan/nodes.js';
 import type { Parameters } from './literals.js';
 import { column, named } from './nodes.js';
+import type { QueryRows } from './subqueries.js';
+import type { Query } from './syntax.js';
+import type { UserFunctions } from './user-functions.js';
 
 export interface Binding {
   readonly name: string;
@@ -26,6 +29,11 @@ export interface Catalog {
   /** What WITH has named, in lower case. Every use gets the same plan node, and so the same rows. */
   readonly views: ReadonlyMap<string, Relation>;
   readonly parameters: Parameters;
+  readonly functions: UserFunctions;
+  /** In a subquery, the columns of the queries around it, the nearest first. */
+  readonly enclosing: ReadonlyArray<readonly Binding[]>;
+  /** The subqueries in the clauses that are being lowered, already planned. */
+  readonly subqueries?: ReadonlyMap<Query, QueryRows>;
   readonly schemaOf: (node: PlanNode) => Promise<Schema>;
 }
 

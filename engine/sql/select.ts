@@ -14,12 +14,14 @@ import { hoistGenerators } from './generators.js';
 import { Grouping } from './grouping.js';
 import { applyHints } from './hints.js';
 import { checkCount, checkSize, MAX_CHAIN } from './limits.js';
+import { joinLookUps } from './look-ups.js';
 import { findBinding, scopeOf } from './names.js';
 import { column, columnsIn, identityOf, named, unnamed } from './nodes.js';
 import { byOrdinal, computeOutputs, isComputed, lowerOutputs, type Output } from './outputs.js';
 import { firstToken, only, open, refuse } from './read-syntax.js';
 import { type Binding, type Catalog, ColumnNames, columnsOf, type Relation } from './relation.js';
 import type { SortClauses } from './sort-clauses.js';
+import { type QueryRows, withSubqueries } from './subqueries.js';
 import type { Expr, Select } from './syntax.js';
 
 const CLAUSES = ['distinct', 'projection', 'from', 'selection', 'group_by', 'having', 'named_window', 'qualify'];
@@ -32,28 +34,69 @@ interface Names {
   readonly select: Select;
 }
 
-export async function lowerSelect(written: Select, clauses: SortClauses, catalog: Catalog): Promise<Relation> {
+/** In a subquery, `outer` has the columns that WHERE may refer to besides its own. */
+export async function lowerSelect(
+  written: Select,
+  clauses: SortClauses,
+  catalog: Catalog,
+  outer: readonly Binding[] = [],
+): Promise<QueryRows> {
   const { at } = only(written, [...CLAUSES, 'lateral_views', 'flavor', 'window_before_qualify']).select_token;
   checkCount(written.from.length + written.lateral_views.length, MAX_CHAIN, 'tables', at);
   checkCount(written.named_window.length, MAX_CHAIN, 'named windows', at);
-  const rows = await lowerFrom(written.from, written.lateral_views, written.selection, catalog);
-  const [select, source] = await hoistGenerators(written, rows, catalog);
+  const { correlation, ...from } = await lowerFrom(
+    written.from,
+    written.lateral_views,
+    written.selection,
+    outer,
+    catalog,
+  );
+  const [select, source] = await hoistGenerators(written, from, catalog);
+  if (correlation.length > 0 && source !== from)
+    throw unsupported('A generator among the columns of a correlated subquery', at, 'Use LATERAL VIEW.');
+  const later = await withSubqueries([{ ...select, from: [], selection: [] }, clauses], source.bindings, catalog);
+  const apart = correlation.map((key) => key.column);
+  const { isTotal, ...rows } = await selectRows(source, apart, select, clauses, later);
+  if (apart.length === 0) return rows;
+  if (!isTotal) return { ...rows, correlation };
+  const none: Relation = { ...source, plan: { op: 'limit', input: source.plan, rows: 0 } };
+  const { plan, bindings } = await selectRows(none, [], select, clauses, later);
+  return { ...rows, correlation, total: { input: source.plan, ofNoRows: { plan, bindings } } };
+}
+
+/**
+ * The clauses after WHERE. Rows that differ in the columns `apart` are never merged, and the result keeps those columns.
+ * It `isTotal` if it aggregates without keys of its own.
+ */
+async function selectRows(
+  source: Relation,
+  apart: readonly string[],
+  select: Select,
+  clauses: SortClauses,
+  catalog: Catalog,
+): Promise<Relation & { readonly isTotal: boolean }> {
+  const { at } = select.select_token;
   const input = source.bindings;
-  const columnNames = new ColumnNames(columnsOf(input));
+  const inputColumns = [...columnsOf(input), ...apart];
+  const columnNames = new ColumnNames(inputColumns);
   const outputs = lowerOutputs(select, input, columnNames, catalog);
   const names = { input, outputs, catalog, select };
 
   const keys = lowerGroupKeys(names);
   const having = select.having && lowerHaving(select.having, keys ?? [], names);
   const qualify = select.qualify && lowerExpression(select.qualify, scopeFor(names, input, outputs));
-  const arrangement = lowerArrangement(clauses, outputs, scopeFor(names, outputs, input));
+  const arrangement = lowerArrangement(clauses, outputs, scopeFor(names, outputs, input), input);
 
   const later = [
     ...outputs.map(({ expression }) => expression),
     ...arrangement.sort.map(({ expression }) => expression),
+    ...(qualify ? [qualify] : []),
   ];
-  const isGrouped = keys !== undefined || having !== undefined || hasAggregate(qualify ? [...later, qualify] : later);
-  const grouping = isGrouped ? new Grouping(columnsOf(input), keys ?? [], columnNames, at) : undefined;
+  if (apart.length > 0 && allExpressions(later).some((part) => readsOtherRows(part) && !isAggregate(part)))
+    throw unsupported('A window function in a correlated subquery', at, 'Compute it in a subquery in FROM.');
+  const isGrouped = keys !== undefined || having !== undefined || hasAggregate(later);
+  const groupKeys = [...apart.map(column), ...(keys ?? [])];
+  const grouping = isGrouped ? new Grouping(inputColumns, groupKeys, columnNames, at) : undefined;
   const rewrite = grouping?.rewrite ?? ((node: ExpressionNode): ExpressionNode => node);
   const computed = outputs.map((output) => ({ ...output, expression: rewrite(output.expression) }));
   const [groupFilter, windowFilter] = [having, qualify].map((condition) => condition && rewrite(condition));
@@ -64,10 +107,11 @@ export async function lowerSelect(written: Select, clauses: SortClauses, catalog
   );
 
   let plan = filter(grouping?.plan(source.plan) ?? source.plan, groupFilter);
-  plan = filter(computeOutputs(plan, grouping?.columns ?? columnsOf(input), computed), windowFilter);
-  if (isDistinct) plan = { op: 'dropDuplicates', input: plan, names: columnsOf(outputs) };
+  plan = filter(computeOutputs(plan, grouping?.columns ?? inputColumns, computed), windowFilter);
+  if (isDistinct) plan = { op: 'dropDuplicates', input: plan, names: [...apart, ...columnsOf(outputs)] };
   const bindings = outputs.map(({ name, column }) => ({ name, column }));
-  return { plan: arrange(applyHints({ plan, bindings }, at.hints ?? [], catalog), arranged), bindings };
+  plan = arrange(applyHints({ plan, bindings }, at.hints ?? [], catalog), arranged);
+  return { plan: await joinLookUps(plan, source.plan, catalog), bindings, isTotal: isGrouped && !keys?.length };
 }
 
 function filter(input: PlanNode, condition: ExpressionNode | undefined): PlanNode {
@@ -107,6 +151,10 @@ function lowerGroupKeys(names: Names): ExpressionNode[] | undefined {
   const [modifier] = tag === 'All' ? body : body[1];
   if (modifier !== undefined) throw refuse(modifier, [body, select]);
   if (tag === 'All') {
+    // A column that is called `all` wins over the keyword.
+    const path = [{ value: 'all', at: select.select_token.at }];
+    if (findBinding(input, path) ?? findBinding(outputs, path))
+      return [requireRowWise(inlineOutputs(scopeFor(names, input, outputs).column(path), names), select, 'GROUP BY')];
     const isKey = (node: ExpressionNode): boolean =>
       columnsIn(node).length > 0 && allExpressions([node]).every((part) => !readsOtherRows(part));
     return outputs.map(({ expression }) => inlineOutputs(expression, names)).filter(isKey);

@@ -108,7 +108,9 @@ export type Expr = Tagged<{
   IsNotFalse: Expr;
   IsDistinctFrom: [Expr, Expr];
   IsNotDistinctFrom: [Expr, Expr];
-  In: { expr: Expr; target: Tagged<{ List: readonly Expr[] }>; negated: boolean };
+  In: { expr: Expr; target: Tagged<{ List: readonly Expr[]; Subquery: Query }>; negated: boolean };
+  Subquery: Query;
+  Exists: { subquery: Query; negated: boolean };
   Between: { expr: Expr; low: Expr; high: Expr; negated: boolean };
   Like: { expr: Expr; pattern: Expr; escape_char?: Expr; negated: boolean };
   Case: { operand?: Expr; conditions: ReadonlyArray<{ condition: Expr; result: Expr }>; else_result?: Expr };

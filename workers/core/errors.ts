@@ -15,6 +15,7 @@ export type ErrorCode =
   | 'OVERFLOW'
   | 'DIVIDE_BY_ZERO'
   | 'LENGTH_MISMATCH'
+  | 'TOO_MANY_ROWS'
   | 'UNSUPPORTED'
   | 'FILE_NOT_FOUND'
   | 'FILE_EXISTS'

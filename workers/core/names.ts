@@ -34,11 +34,14 @@ export class NameIndex {
   require(name: string, where = ''): number {
     const index = this.find(name);
     if (index !== undefined) return index;
-    const { names } = this;
-    const listed = names.slice(0, MAX_LISTED).join(', ') + (names.length > MAX_LISTED ? ', ...' : '');
-    const message = `No column "${name}"${where}.${suggestion(name, names)} Columns: ${listed || 'none'}.`;
-    throw new RowcallError('UNKNOWN_COLUMN', message, { column: name });
+    throw new RowcallError('UNKNOWN_COLUMN', noColumn(this.names, name, where), { column: name });
   }
+}
+
+/** What to say of a name that is none of `names`. */
+export function noColumn(names: readonly string[], name: string, where = ''): string {
+  const listed = names.slice(0, MAX_LISTED).join(', ') + (names.length > MAX_LISTED ? ', ...' : '');
+  return `No column "${name}"${where}.${suggestion(name, names)} Columns: ${listed || 'none'}.`;
 }
 
 type Named = ReadonlyArray<string | { readonly name: string }>;
@@ -77,6 +80,18 @@ export function requireDistinct(names: readonly string[], remedy: string): void 
       throw new RowcallError('DUPLICATE_COLUMN', `Two columns would be named "${name}". ${remedy}`, { column: name });
     seen.add(name);
   }
+}
+
+/** Each repeat of a name becomes `name_2`, `name_3` and so on, passing over names that are in use. */
+export function numberRepeats(names: readonly string[]): string[] {
+  const taken = new Set(names);
+  const lastSuffix = new Map<string, number>();
+  return names.map((name) => {
+    let suffix = (lastSuffix.get(name) ?? 0) + 1;
+    while (suffix > 1 && taken.has(`${name}_${suffix}`)) suffix++;
+    lastSuffix.set(name, suffix);
+    return suffix > 1 ? `${name}_${suffix}` : name;
+  });
 }
 
 export function namesOf(schema: ReadonlyArray<{ readonly name: string }>): string[] {

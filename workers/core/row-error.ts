@@ -4,6 +4,7 @@ const ROW_CODES: ReadonlySet<ErrorCode> = new Set([
   'DIVIDE_BY_ZERO',
   'OVERFLOW',
   'INVALID_CAST',
+  'TOO_MANY_ROWS',
   // A LIKE pattern that comes from a column.
   'INVALID_ARGUMENT',
   // A udf's result, or a value in a JSON file, that is not of the declared type.

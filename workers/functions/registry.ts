@@ -10,6 +10,7 @@ import * as ids from './scalar/ids.js';
 import * as nested from './scalar/nested.js';
 import * as numbers from './scalar/numbers.js';
 import * as patterns from './scalar/patterns.js';
+import * as subqueries from './scalar/subqueries.js';
 import * as text from './scalar/text.js';
 import * as aggregates from './window/aggregates.js';
 import * as collections from './window/collections.js';
@@ -33,6 +34,7 @@ export const FUNCTIONS = {
   ...collations,
   ...digests,
   ...ids,
+  ...subqueries,
   ...rankings,
   ...rowValues,
   ...aggregates,

@@ -10,7 +10,8 @@ export function admit(root: PlanNode, output?: WriteTarget): void {
   for (const step of allSteps(root)) {
     if (step.op === 'read') admitRead(step);
     if (step.op === 'mapPartitions') throw refusal('mapPartitions(), which is JS code,');
-    if (allExpressions(expressionsOf(step)).some(({ kind }) => kind === 'udf'))
+    const hasFunctions = step.op === 'sql' && step.functions.size > 0;
+    if (hasFunctions || allExpressions(expressionsOf(step)).some(({ kind }) => kind === 'udf'))
       throw refusal('udf(), which is JS code,');
   }
   if (output) admitWrite(output.path, output.options);

@@ -131,7 +131,7 @@ export class Resolver {
       'INVALID_WINDOW',
       node.over === undefined
         ? `${text} needs a window here. Add .over(window), or use an aggregate in agg().`
-        : `${text} cannot stand inside another window function or an aggregate. Give it a column with withColumn() first.`,
+        : `${text} cannot stand among the keys or the aggregates of a group. Give it a column with withColumn() first.`,
     );
   }
 }

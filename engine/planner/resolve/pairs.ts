@@ -1,7 +1,8 @@
 // Steps that take two tables.
 import type { JoinKind, Plan, ZipLengths } from '../../../scheduler/operators/plan.js';
 import { RowcallError } from '../../../workers/core/errors.js';
-import { namesOf, requireDistinct, requireName } from '../../../workers/core/names.js';
+import { literalAs } from '../../../workers/core/expression.js';
+import { findName, namesOf, requireDistinct, requireName } from '../../../workers/core/names.js';
 import type { Schema } from '../../../workers/core/types.js';
 import { requireOrdered } from '../../../workers/functions/definition/requirements.js';
 import { unify, widen } from '../../../workers/functions/definition/typing.js';
@@ -31,6 +32,26 @@ export function resolveUnion(left: Plan, right: Plan): Plan {
       schema.map(({ name, type }, i) => ({ name, expression: widen(columnOperand(side.schema, i), type) })),
     );
   return { op: 'union', inputs: [conform(left), conform(right)], schema };
+}
+
+export function resolveUnionByName(left: Plan, right: Plan, allowMissingColumns: boolean): Plan {
+  const [ours, theirs] = [left, right].map(({ schema }) => outputsOf(schema));
+  // A name that the left has exactly is not also a match for one that differs in case.
+  const exact = new Set(namesOf(ours));
+  const matches = ours.map(({ name }) => {
+    const found = findName(right.schema, name);
+    return found !== undefined && (theirs[found].name === name || !exact.has(theirs[found].name)) ? found : undefined;
+  });
+  const matched = new Set(matches);
+  const extra = theirs.filter((_, i) => !matched.has(i));
+  const lone = ours.find((_, i) => matches[i] === undefined) ?? extra[0];
+  if (lone !== undefined && !allowMissingColumns) {
+    const message = `In unionByName(), only the ${ours.includes(lone) ? 'first' : 'second'} table has a column "${lone.name}". Drop it, or pass allowMissingColumns to fill it with nulls.`;
+    throw new RowcallError('SCHEMA_MISMATCH', message, { column: lone.name });
+  }
+  const nulls = ({ name, expression }: Output): Output => ({ name, expression: literalAs(null, expression.type) });
+  const aligned = matches.map((match, i) => (match === undefined ? nulls(ours[i]) : theirs[match]));
+  return resolveUnion(project(left, [...ours, ...extra.map(nulls)]), project(right, [...aligned, ...extra]));
 }
 
 export function resolveZip(left: Plan, right: Plan, lengths: ZipLengths): Plan {

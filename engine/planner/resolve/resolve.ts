@@ -5,10 +5,10 @@ import { allValues, type Source } from '../../../scheduler/runtime/source.js';
 import { RowcallError } from '../../../workers/core/errors.js';
 import { countUses } from '../../../workers/core/graph.js';
 import { INT64 } from '../../../workers/core/types.js';
-import { allExpressions, replaceParts } from '../../plan/expression-walks.js';
-import { expressionsOf, inputsOf, mapExpressions, type NodeOf, type PlanNode } from '../../plan/nodes.js';
-import { resolveJoin, resolveUnion, resolveZip } from './pairs.js';
+import { inputsOf, type NodeOf, type PlanNode } from '../../plan/nodes.js';
+import { resolveJoin, resolveUnion, resolveUnionByName, resolveZip } from './pairs.js';
 import { Seeds } from './seeds.js';
+import { parseSqlExpressions } from './sql-expressions.js';
 import { resolveStep } from './steps.js';
 import { WithColumns } from './with-columns.js';
 
@@ -62,6 +62,12 @@ export function resolve(root: PlanNode, context: ResolveContext, job: JobContext
       }
       case 'union':
         return resolveUnion(await visit(node.left, seeds), await visit(node.right, seeds));
+      case 'unionByName':
+        return resolveUnionByName(
+          await visit(node.left, seeds),
+          await visit(node.right, seeds),
+          node.allowMissingColumns,
+        );
       case 'zip':
         return resolveZip(await visit(node.left, seeds), await visit(node.right, seeds), node.lengths);
       case 'join':
@@ -79,7 +85,7 @@ export function resolve(root: PlanNode, context: ResolveContext, job: JobContext
       default: {
         const input = await visit(node.input, seeds);
         const { shufflePartitions } = context;
-        return resolveStep(await parseSqlExpressions(node), input, {
+        return resolveStep(await parseSqlExpressions(node, input.schema), input, {
           nextSeed: seeds.over(() => input),
           shufflePartitions,
         });
@@ -101,13 +107,4 @@ function resolveRange({ start, end, step, partitions }: NodeOf<'range'>): Plan {
   if (!Number.isSafeInteger(rows))
     throw new RowcallError('INVALID_ARGUMENT', `range(${start}, ${end}) has more than 2^53 rows. Use a shorter one.`);
   return { op: 'range', start, step, rows, partitions, schema: [{ name: 'id', type: INT64, nullable: false }] };
-}
-
-async function parseSqlExpressions<Step extends PlanNode>(node: Step): Promise<Step> {
-  if (!allExpressions(expressionsOf(node)).some(({ kind }) => kind === 'sql')) return node;
-  const { loadExpressionParser } = await import('../../sql/query.js');
-  const parse = await loadExpressionParser();
-  return mapExpressions(node, (root) =>
-    replaceParts(root, (part) => (part.kind === 'sql' ? parse(part.text) : undefined)),
-  ) as Step;
 }

@@ -1,7 +1,8 @@
 // Steps that take one table.
 import type { Plan } from '../../../scheduler/operators/plan.js';
+import { RowcallError } from '../../../workers/core/errors.js';
 import { type Expression, type IdScheme, idAs } from '../../../workers/core/expression.js';
-import { namesOf, requireDistinct, requireName } from '../../../workers/core/names.js';
+import { findName, namesOf, requireDistinct, requireName } from '../../../workers/core/names.js';
 import type { SortKey } from '../../../workers/core/sort-key.js';
 import { parseFields } from '../../../workers/core/type-names.js';
 import { BOOLEAN } from '../../../workers/core/types.js';
@@ -67,6 +68,24 @@ export function resolveStep(
       if (hasAggregate(columns)) return named(resolveAggregate(input, [], columns, nextSeed));
       const { plan, outputs } = resolveOutputs(input, columns, nextSeed);
       return named(project(plan, outputs));
+    }
+    case 'withColumns': {
+      const { plan, operands } = resolveWithWindows(input, node.columns, nextSeed);
+      const outputs = outputsOf(schema);
+      const replaced = node.names.map((name) => findName(schema, name));
+      const twice = replaced.find((at, i) => at !== undefined && replaced.indexOf(at) < i);
+      if (twice !== undefined) requireDistinct([schema[twice].name, schema[twice].name], 'Give it one value.');
+      for (const [i, name] of node.names.entries())
+        outputs[replaced[i] ?? outputs.length] = { name, expression: operands[i].expression };
+      return project(plan, outputs);
+    }
+    case 'toDF': {
+      if (node.names.length !== schema.length) {
+        const message = `toDF() got ${node.names.length} names for ${schema.length} columns (${namesOf(schema).join(', ')}). Give one for each.`;
+        throw new RowcallError('SCHEMA_MISMATCH', message);
+      }
+      const outputs = outputsOf(schema).map((output, i) => ({ ...output, name: node.names[i] }));
+      return named(project(input, outputs), 'Choose another name.');
     }
     case 'withColumnRenamed': {
       const position = requireName(schema, node.from);

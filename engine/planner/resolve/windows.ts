@@ -1,12 +1,14 @@
 import type { Plan } from '../../../scheduler/operators/plan.js';
 import { RowcallError } from '../../../workers/core/errors.js';
 import { allNodes, columnAt, columnMapper, type Expression } from '../../../workers/core/expression.js';
+import { fold } from '../../../workers/core/graph.js';
 import type { SortKey } from '../../../workers/core/sort-key.js';
 import { measuresKey, WHOLE_GROUP } from '../../../workers/core/window-call.js';
 import { requireKnownOrder, requireOrdered } from '../../../workers/functions/definition/requirements.js';
 import type { TypedOperand } from '../../../workers/functions/definition/typing.js';
 import { definitionOf } from '../../../workers/functions/registry.js';
 import type { CallNode, ExpressionNode, WindowNode } from '../../plan/expression-nodes.js';
+import { allExpressions, childrenOf } from '../../plan/expression-walks.js';
 import { identify } from '../../plan/identity.js';
 import { asColumns, outputsOf, project, unpick } from '../projections.js';
 import { columnsIn, Resolver } from './expressions.js';
@@ -28,15 +30,42 @@ export function resolveWithWindows(
   nodes: readonly ExpressionNode[],
   nextSeed: NextSeed,
 ): { plan: Plan; operands: TypedOperand[] } {
-  const resolver = new Resolver(columnsIn(input.schema), nextSeed);
-  const requests: WindowRequest[] = [];
-  const outer = resolver.with((node) => {
-    if (node.kind !== 'call' || node.over === undefined) return undefined;
-    const request = resolveRequest(node, node.over, resolver);
-    return columnAt(input.schema.length + requests.push(request) - 1, request.call);
-  });
+  const computed = new Map<ExpressionNode, Expression>();
+  const resolver = new Resolver(columnsIn(input.schema), nextSeed).with((node) => computed.get(node));
+  let plan = input;
+  let requests: WindowRequest[] = [];
+  const request = (node: WindowCallNode): Expression => {
+    const wanted = resolveRequest(node, node.over, resolver);
+    return columnAt(plan.schema.length + requests.push(wanted) - 1, wanted.call);
+  };
+  for (const round of innerWindows(nodes)) {
+    for (const node of round) computed.set(node, request(node));
+    [plan, requests] = [appendWindows(plan, requests), []];
+  }
+  const outer = resolver.with((node) => computed.get(node) ?? (isWindowCall(node) ? request(node) : undefined));
   const operands = nodes.map((node) => outer.operand(node));
-  return { plan: requests.length > 0 ? appendWindows(input, requests) : input, operands };
+  return { plan: requests.length > 0 ? appendWindows(plan, requests) : plan, operands };
+}
+
+type WindowCallNode = CallNode & { readonly over: WindowNode };
+
+function isWindowCall(node: ExpressionNode): node is WindowCallNode {
+  return node.kind === 'call' && node.over !== undefined;
+}
+
+/** The window functions in the arguments or keys of others, in rounds of which each needs only those before it. */
+function innerWindows(nodes: readonly ExpressionNode[]): WindowCallNode[][] {
+  const inner = allExpressions(allExpressions(nodes).filter(isWindowCall).flatMap(childrenOf)).filter(isWindowCall);
+  const known = new Map<ExpressionNode, number>();
+  const depth = (node: ExpressionNode, below: number[]): number =>
+    Number(isWindowCall(node)) + below.reduce((a, b) => Math.max(a, b), 0);
+  const rounds: WindowCallNode[][] = [];
+  for (const node of inner) {
+    const round = fold(node, childrenOf, depth, known) - 1;
+    rounds[round] ??= [];
+    rounds[round].push(node);
+  }
+  return rounds;
 }
 
 /** A key that is the same in every row orders nothing: `orderBy(lit('A'))` means row order. */

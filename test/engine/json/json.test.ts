@@ -38,7 +38,13 @@ describe('toJSON() gives the same rows', () => {
   const other = table.select('s', col('a').alias('c'));
   const METHODS = {
     select: [['s', 'a']],
+    selectExpr: [['a + 1', 's']],
     drop: [['b']],
+    withColumns: [[{ a: uuid(), $b: 'a' }], [{ $b: 'a' }]],
+    toDF: [['x', 'y', 'z']],
+    where: [['a > 2']],
+    sort: [['s']],
+    distinct: [[]],
     withColumn: [['a', uuid()]],
     withColumnRenamed: [['a', 'z']],
     zipWithIndex: [[], ['i', { start: -(2n ** 62n), position: 'first' }]],
@@ -51,6 +57,7 @@ describe('toJSON() gives the same rows', () => {
     dropDuplicates: [[], ['s']],
     agg: [[rowcall.sum('a')]],
     union: [[table]],
+    unionByName: [[other, true]],
     join: [[other, 's', 'full']],
     zip: [[table.select(col('a').alias('c')).limit(3), { lengths: 'longest' }]],
     repartition: [[3], ['s'], [3, 's']],

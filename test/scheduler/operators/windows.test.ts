@@ -192,7 +192,7 @@ test.each([
   ['a range of text', max('n').over(Window.orderBy('name').rangeBetween(-1, 0)), 'INVALID_WINDOW'],
   ['a range of two keys', max('n').over(Window.orderBy('n', 'name').rangeBetween(-1, 0)), 'INVALID_WINDOW'],
   ['a ranking with no window', rowNumber(), 'INVALID_WINDOW'],
-  ['a window within a window', max(rank().over()).over(), 'INVALID_WINDOW'],
+  ['a window within an aggregate', max(max(rank().over())).over(), 'INVALID_WINDOW'],
 ])('refuses %s before any work', async (_, wrong, code) => {
   expect(
     (

@@ -5,6 +5,7 @@ import json
 import re
 import sys
 
+from py4j.protocol import Py4JJavaError
 from pyspark.errors import PySparkException
 from pyspark.sql import SparkSession, Window, functions, types
 from pyspark.sql.classic.column import Column
@@ -103,6 +104,9 @@ def outcome(spark, names, query, is_sql):
         return {"columns": columns, "rows": [[cell(value) for value in row] for row in result.collect()]}
     except PySparkException as error:
         return {"error": error.getCondition() or type(error).__name__}
+    except Py4JJavaError as error:
+        # PySpark leaves a plain SparkException as it is.
+        return {"error": error.java_exception.getCondition()}
 
 
 def main(request_path, outcomes_path):
