@@ -32,6 +32,13 @@ export interface Column {
   isIn(...values: Array<Operand | readonly Operand[]>): Column;
   getField(name: string): Column;
   getItem(key: Operand): Column;
+  like(pattern: Operand, escapeCharacter?: string): Column;
+  ilike(pattern: Operand, escapeCharacter?: string): Column;
+  rlike(pattern: Operand): Column;
+  startsWith(part: Operand): Column;
+  endsWith(part: Operand): Column;
+  contains(part: Operand): Column;
+  substr(position: Operand, length?: Operand): Column;
 }
 
 /** An expression over a DataFrame's columns. It is immutable, and belongs to no DataFrame until one uses it. */

@@ -11,7 +11,8 @@ import { call, literal, named, nullSafeEqual } from './nodes.js';
 import { expect, firstToken, only, open, refuse } from './read-syntax.js';
 import type { Catalog } from './relation.js';
 import { lowerExists, lowerIn, lowerScalar } from './subqueries.js';
-import type { Expr, Name, Select } from './syntax.js';
+import type { Expr, Name, Select, TextForms, Variant } from './syntax.js';
+import { beforeConcatenation, lowerTextForm } from './text.js';
 import { lowerUserCall, type UserFunctions } from './user-functions.js';
 
 /** What the names in an expression refer to. */
@@ -88,6 +89,8 @@ function lowerVariant(syntax: Expr, scope: Scope): ExpressionNode {
     case 'UnaryOp':
       return lowerUnary(body.op, body.expr, scope);
     case 'BinaryOp': {
+      const head = beforeConcatenation(body.left);
+      if (head) return call('concat', lower(head), lower(body.right));
       const operator = open(body.op).tag;
       const [left, right] = [lower(body.left), lower(body.right)];
       if (operator === 'Spaceship') return nullSafeEqual(left, right);
@@ -124,11 +127,12 @@ function lowerVariant(syntax: Expr, scope: Scope): ExpressionNode {
       const within = call('and', call('gte', value, low), call('lte', value, high));
       return notIf(body.negated, named(`between(${[value, low, high].map(notationOf).join(', ')})`, within));
     }
-    case 'Like': {
-      const { expr, pattern, escape_char, negated } = only(body, ['expr', 'pattern', 'escape_char', 'negated']);
-      const escapes = escape_char ? [lowerEscape(escape_char, scope)] : [];
-      return notIf(negated, call('like', lower(expr), lower(pattern), ...escapes));
-    }
+    case 'Like':
+    case 'ILike':
+    case 'RLike':
+    case 'Substring':
+    case 'Position':
+      return lowerTextForm({ tag, body } as Variant<TextForms>, lower);
     case 'Case': {
       const { operand, conditions, else_result } = only(body, ['operand', 'conditions', 'else_result']);
       const subject = operand && lower(operand);
@@ -159,10 +163,4 @@ function lowerUnary(operator: string, operand: Expr, scope: Scope): ExpressionNo
   if (operator === 'Minus') return call('negate', node);
   if (operator === 'Plus') return named(`(+ ${notationOf(node)})`, node);
   throw refuse(operator, operand);
-}
-
-function lowerEscape(syntax: Expr, scope: Scope): ExpressionNode {
-  const node = lowerExpression(syntax, scope);
-  if (node.kind === 'literal' && typeof node.value === 'string' && [...node.value].length === 1) return node;
-  throw sqlError('SQL_SYNTAX', 'ESCAPE takes a string of one character.', firstToken(syntax));
 }

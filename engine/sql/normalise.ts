@@ -1,7 +1,13 @@
 // Where the library's grammar falls short of Spark's, it is given another spelling of the same thing.
 import { keywordOf, type Token } from './tokens.js';
 
-const NORMALISED: Readonly<Record<string, string>> = { '!': 'NOT', '!<': '>=', '!>': '<=', TOP: '`name`' };
+const NORMALISED: Readonly<Record<string, string>> = {
+  '!': 'NOT',
+  '!<': '>=',
+  '!>': '<=',
+  '||': '+ ? +',
+  TOP: '`name`',
+};
 const ARRANGING = ['ORDER', 'SORT', 'DISTRIBUTE', 'CLUSTER'];
 
 /** The library knows `first(x) IGNORE NULLS`, but not `first(x IGNORE NULLS)`. */

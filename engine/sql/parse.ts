@@ -8,6 +8,7 @@ import { checkLength, checkNesting, MAX_NESTING, tooDeep } from './limits.js';
 import { moveNullTreatments, normalise } from './normalise.js';
 import { firstToken, open, strayField } from './read-syntax.js';
 import type { Query, SelectItem, Tagged } from './syntax.js';
+import { trimsAsCalls } from './text.js';
 import { after, keywordOf, type Token, tokenize } from './tokens.js';
 
 /** The library counts two levels for a subquery. Once V8 has optimised it, about 115 can fill Node's stack. */
@@ -51,7 +52,7 @@ function parseTokens(written: readonly Token[]): Query {
   const semicolon = written.find((token) => keywordOf(token) === ';');
   if (semicolon) throw unsupported('More than one statement', semicolon, 'Run one query at a time.');
   checkNesting(written);
-  const tokens = moveNullTreatments(bracketRows(written));
+  const tokens = trimsAsCalls(moveNullTreatments(bracketRows(written)));
   const parser = new Parser(new SparkDialect()).withRecursionLimit(RECURSION_LIMIT);
   let statements: unknown[];
   try {

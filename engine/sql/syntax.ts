@@ -86,6 +86,15 @@ export interface SortItem {
   readonly options: { readonly sort?: Tagged<{ Asc: never; Desc: never }>; readonly nulls_first?: boolean };
 }
 
+/** The text functions that have a syntax of their own. */
+export interface TextForms {
+  Like: { expr: Expr; pattern: Expr; escape_char?: Expr; negated: boolean };
+  ILike: TextForms['Like'];
+  RLike: { expr: Expr; pattern: Expr; negated: boolean };
+  Substring: { expr: Expr; substring_from?: Expr; substring_for?: Expr; shorthand: boolean };
+  Position: { expr: Expr; in: Expr };
+}
+
 export type Expr = Tagged<{
   Identifier: Name;
   CompoundIdentifier: readonly Name[];
@@ -112,7 +121,11 @@ export type Expr = Tagged<{
   Subquery: Query;
   Exists: { subquery: Query; negated: boolean };
   Between: { expr: Expr; low: Expr; high: Expr; negated: boolean };
-  Like: { expr: Expr; pattern: Expr; escape_char?: Expr; negated: boolean };
+  Like: TextForms['Like'];
+  ILike: TextForms['ILike'];
+  RLike: TextForms['RLike'];
+  Substring: TextForms['Substring'];
+  Position: TextForms['Position'];
   Case: { operand?: Expr; conditions: ReadonlyArray<{ condition: Expr; result: Expr }>; else_result?: Expr };
   Cast: { kind: string; expr: Expr; data_type: Type };
   Function: Call;

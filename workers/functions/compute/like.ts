@@ -18,7 +18,7 @@ export function matchLike(text: Column, pattern: string | Column, escapeCharacte
   const { length } = text;
   const matches = emptyBitmap(length);
   if (typeof pattern === 'string') {
-    const tokens = tokenize(pattern, escapeCharacter);
+    const tokens = likeTokens(pattern, escapeCharacter);
     kernels.matchRows(text.offsets, text.values, 0, length, tokens, tokens.length, matches);
     return booleanColumn(length, matches, text.validity);
   }
@@ -27,13 +27,13 @@ export function matchLike(text: Column, pattern: string | Column, escapeCharacte
   const [offsets, values] = [asInt32(inScratch(bytesOf(text.offsets))), inScratch(text.values)];
   for (let row = 0; row < length; row++) {
     if (validity !== null && !getBit(validity, row)) continue;
-    const tokens = tokenize(readPattern(row) as string, escapeCharacter);
+    const tokens = likeTokens(readPattern(row) as string, escapeCharacter);
     withScratch(() => kernels.matchRows(offsets, values, row, row + 1, tokens, tokens.length, matches));
   }
   return booleanColumn(length, matches, validity);
 }
 
-function tokenize(pattern: string, escapeCharacter: string): Int32Array {
+export function likeTokens(pattern: string, escapeCharacter: string): Int32Array {
   const characters = [...pattern];
   const tokens: number[] = [];
   for (let i = 0; i < characters.length; i++) {
