@@ -18,6 +18,10 @@ export interface Column {
   times(other: Operand): Column;
   div(other: Operand): Column;
   mod(other: Operand): Column;
+  intDiv(other: Operand): Column;
+  bitwiseAnd(other: Operand): Column;
+  bitwiseOr(other: Operand): Column;
+  bitwiseXor(other: Operand): Column;
   eq(other: Operand): Column;
   neq(other: Operand): Column;
   lt(other: Operand): Column;
@@ -59,6 +63,11 @@ export class Column {
   /** A value that does not convert is an error, never a null. `type` is a name such as `'int64'` or `'decimal(10,2)'`. */
   cast(type: string): Column {
     return new Column({ kind: 'cast', input: nodeOf(this), type: typeNamed(type) });
+  }
+
+  /** The same as `cast`, but a value that does not convert becomes null. */
+  tryCast(type: string): Column {
+    return new Column({ kind: 'cast', input: nodeOf(this), type: typeNamed(type), orNull: true });
   }
 
   /** Whether it lies from `low` to `high`, both included. */

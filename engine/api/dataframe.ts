@@ -6,6 +6,7 @@ import type { JobOptions } from '../jobs/job-options.js';
 import { isRecord, mapValues } from '../json/values.js';
 import { type PlanJson, planToJson } from '../json/write.js';
 import type { PlanNode } from '../plan/nodes.js';
+import { sampleStep, splitSteps } from '../plan/samples.js';
 import { seeded } from '../plan/seed.js';
 import {
   type INDEX_OPTIONS,
@@ -81,6 +82,16 @@ export class DataFrame extends Actions {
   /** The same as `filter`. */
   where(condition: Column | string): DataFrame {
     return this.filter(condition);
+  }
+
+  /** Keeps each row with this chance. The seed and a row's position decide, so every action gives the same rows. */
+  sample(fraction: number, seed?: number | bigint): DataFrame {
+    return this.derive(sampleStep(this.node, fraction, seed));
+  }
+
+  /** Deals each row to exactly one of the parts, with chances in proportion to the weights. */
+  randomSplit(weights: readonly number[], seed?: number | bigint): DataFrame[] {
+    return splitSteps(this.node, weights, seed).map((step) => this.derive(step));
   }
 
   limit(rows: number): DataFrame {

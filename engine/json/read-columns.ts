@@ -56,6 +56,12 @@ const READERS: Readonly<Record<string, Reader>> = {
   ),
   between: fn([3, 3], {}, betweenNode),
   cast: fn([1, 1], { type: z.string() }, ([input], { type }) => ({ kind: 'cast', input, type: typeNamed(type) })),
+  tryCast: fn([1, 1], { type: z.string() }, ([input], { type }) => ({
+    kind: 'cast',
+    input,
+    type: typeNamed(type),
+    orNull: true,
+  })),
   alias: fn([1, 1], { name: z.string() }, ([input], { name }) => ({ kind: 'alias', input, name })),
   udf: fn([0, Infinity], USER_FUNCTION, (args, call, path) => ({ kind: 'udf', ...targetOf(call, path), args })),
 };

@@ -6,6 +6,7 @@ import { Pacer } from '../../scheduler/runtime/pacer.js';
 import { checkOptions } from '../../workers/core/options.js';
 import type { ExpressionNode, SortNode } from '../plan/expression-nodes.js';
 import { allSteps, type PlanNode } from '../plan/nodes.js';
+import { sampleStep, splitStep } from '../plan/samples.js';
 import { seeded } from '../plan/seed.js';
 import { SOURCE_OPTIONS, STEPS } from '../plan/steps.js';
 import { JsonPath } from './json-path.js';
@@ -99,6 +100,10 @@ const READERS: Readonly<Record<string, StepReader>> = {
   zipWithUniqueId: step({ name: any }, ({ name }, input) => STEPS.zipWithUniqueId(input(), name)),
   filter,
   where: filter,
+  sample: step({ fraction: any, seed: any }, ({ fraction, seed }, input) => sampleStep(input(), fraction, seed)),
+  randomSplit: step({ weights: any, part: any, seed: any }, ({ weights, part, seed }, input) =>
+    splitStep(input(), weights, part, seed),
+  ),
   limit: step({ rows: any }, ({ rows }, input) => STEPS.slice('limit', input(), rows)),
   offset: step({ rows: any }, ({ rows }, input) => STEPS.slice('offset', input(), rows)),
   orderBy,
@@ -132,7 +137,9 @@ const READERS: Readonly<Record<string, StepReader>> = {
 const name = z.string();
 const VERSIONED = z.looseObject({ version: z.number() });
 const PLAN = z.strictObject({ version: z.number(), steps: parts.min(1) });
-const STEP = z.looseObject({ op: name, as: name.optional(), input: name.optional(), seed: name.optional() });
+const STEP = z.looseObject({ op: name, as: name.optional(), input: name.optional() });
+/** In these steps `seed` is an argument. In any other it is text, which decides what `uuid()` and `rand()` draw. */
+const SAMPLING = ['sample', 'randomSplit'];
 
 export async function planFromJson(json: unknown, allowModules: boolean, signal: AbortSignal): Promise<PlanNode> {
   const root = new JsonPath(allowModules);
@@ -145,7 +152,9 @@ export async function planFromJson(json: unknown, allowModules: boolean, signal:
   const byName: Record<string, PlanNode> = Object.create(null);
   for (const [i, each] of root.parse(PLAN, json).steps.entries()) {
     const path = root.at('steps', i);
-    const { op, as, input, seed, ...fields } = path.parse(STEP, each);
+    const { op, as, input, ...fields } = path.parse(STEP, each);
+    const seed = SAMPLING.includes(op) ? undefined : path.at('seed').parse(name.optional(), fields.seed);
+    if (!SAMPLING.includes(op)) delete fields.seed;
     const named = (name: unknown, field: string): PlanNode =>
       path.at(field).choose(byName, path.at(field).parse(z.string(), name));
     const source = input === undefined ? nodes.at(-1) : named(input, 'input');

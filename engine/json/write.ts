@@ -111,7 +111,7 @@ function termOf(node: ExpressionNode): unknown {
     case 'sql':
       return { sql: node.text };
     case 'cast':
-      return { fn: 'cast', args: [termOf(node.input)], type: node.type };
+      return { fn: node.orNull ? 'tryCast' : 'cast', args: [termOf(node.input)], type: node.type };
     case 'alias':
       return { fn: 'alias', args: [termOf(node.input)], name: node.name };
     case 'udf':
@@ -124,7 +124,7 @@ function termOf(node: ExpressionNode): unknown {
       };
     case 'call': {
       const { name, n, ignoreNulls, over } = node;
-      const args = definitionOf(name).kind === 'id' ? undefined : node.args.map(termOf);
+      const args = definitionOf(name).kind === 'id' && node.args.length === 0 ? undefined : node.args.map(termOf);
       return { fn: name, args, n, ignoreNulls: ignoreNulls || undefined, over: over && windowOf(over) };
     }
   }

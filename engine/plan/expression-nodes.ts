@@ -41,7 +41,8 @@ export type ExpressionNode =
   /** Without a `type`, the JS value decides. With one, a string may notationOf a decimal, a date or a timestamp. */
   | { readonly kind: 'literal'; readonly value: Literal; readonly type?: string }
   | CallNode
-  | { readonly kind: 'cast'; readonly input: ExpressionNode; readonly type: string }
+  /** With `orNull`, a value that does not convert becomes null. */
+  | { readonly kind: 'cast'; readonly input: ExpressionNode; readonly type: string; readonly orNull?: true }
   | { readonly kind: 'alias'; readonly input: ExpressionNode; readonly name: string }
   | (UdfTarget & { readonly kind: 'udf'; readonly args: readonly ExpressionNode[] })
   /**

@@ -55,8 +55,9 @@ export function generatorIn(node: ExpressionNode): CallNode | undefined {
   return node.kind === 'call' && definitionOf(node.name).kind === 'generator' ? node : undefined;
 }
 
-export function callsUuid(node: ExpressionNode): boolean {
-  return node.kind === 'call' && node.name === 'uuid';
+/** Whether it calls `uuid()`, or `rand()` without a seed. */
+export function drawsSeed(node: ExpressionNode): boolean {
+  return node.kind === 'call' && node.args.length === 0 && 'draws' in definitionOf(node.name);
 }
 
 export function hasAggregate(nodes: readonly ExpressionNode[]): boolean {

@@ -49,7 +49,7 @@ function writeNode(node: ExpressionNode, parts: readonly string[]): string {
     case 'literal':
       return writeLiteral(node);
     case 'cast':
-      return `CAST(${parts[0]} AS ${sparkTypeName(parseType(node.type))})`;
+      return `${node.orNull ? 'TRY_' : ''}CAST(${parts[0]} AS ${sparkTypeName(parseType(node.type))})`;
 
     case 'sql':
       return node.text;

@@ -2,6 +2,7 @@ import type { FunctionName } from '../../workers/functions/registry.js';
 import type { ExpressionNode } from '../plan/expression-nodes.js';
 import { allExpressions, isAggregate, readsOtherRows } from '../plan/expression-walks.js';
 import { notationOf } from '../plan/notation.js';
+import { lowerBitChain } from './bit-operators.js';
 import { sqlError, unsupported } from './errors.js';
 import { lowerCall } from './functions.js';
 import { checkSize } from './limits.js';
@@ -31,6 +32,9 @@ const OPERATORS: Readonly<Record<string, FunctionName>> = {
   Multiply: 'times',
   Divide: 'div',
   Modulo: 'mod',
+  MyIntegerDivide: 'intDiv',
+  BitwiseOr: 'bitwiseOr',
+  BitwiseXor: 'bitwiseXor',
   Eq: 'eq',
   Lt: 'lt',
   LtEq: 'lte',
@@ -92,6 +96,7 @@ function lowerVariant(syntax: Expr, scope: Scope): ExpressionNode {
       const head = beforeConcatenation(body.left);
       if (head) return call('concat', lower(head), lower(body.right));
       const operator = open(body.op).tag;
+      if (operator === 'BitwiseAnd') return lowerBitChain(syntax, lower);
       const [left, right] = [lower(body.left), lower(body.right)];
       if (operator === 'Spaceship') return nullSafeEqual(left, right);
       if (operator === 'NotEq') return call('neq', left, right);
@@ -144,9 +149,9 @@ function lowerVariant(syntax: Expr, scope: Scope): ExpressionNode {
     }
     case 'Cast': {
       const at = firstToken(only(body, ['kind', 'expr', 'data_type']));
-      if (body.kind !== 'Cast' && body.kind !== 'DoubleColon')
-        throw unsupported('TRY_CAST', at, 'Guard a CAST with CASE.');
-      return { kind: 'cast', input: lower(body.expr), type: lowerType(body.data_type, at) };
+      if (body.kind === 'SafeCast') throw unsupported('SAFE_CAST', at, 'Use TRY_CAST.');
+      const cast = { kind: 'cast', input: lower(body.expr), type: lowerType(body.data_type, at) } as const;
+      return body.kind === 'TryCast' ? { ...cast, orNull: true } : cast;
     }
     case 'Function':
       return lowerUserCall(body, scope) ?? lowerCall(body, scope);
@@ -161,6 +166,7 @@ function lowerUnary(operator: string, operand: Expr, scope: Scope): ExpressionNo
   const node = lowerExpression(operand, scope);
   if (operator === 'Not') return call('not', node);
   if (operator === 'Minus') return call('negate', node);
+  if (operator === 'BitwiseNot') return call('bitwiseNot', node);
   if (operator === 'Plus') return named(`(+ ${notationOf(node)})`, node);
   throw refuse(operator, operand);
 }

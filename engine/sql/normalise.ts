@@ -1,4 +1,5 @@
 // Where the library's grammar falls short of Spark's, it is given another spelling of the same thing.
+import { isShift, SHIFT_STAND_IN } from './bit-operators.js';
 import { keywordOf, type Token } from './tokens.js';
 
 const NORMALISED: Readonly<Record<string, string>> = {
@@ -7,6 +8,8 @@ const NORMALISED: Readonly<Record<string, string>> = {
   '!>': '<=',
   '||': '+ ? +',
   TOP: '`name`',
+  CEIL: '`name`',
+  FLOOR: '`name`',
 };
 const ARRANGING = ['ORDER', 'SORT', 'DISTRIBUTE', 'CLUSTER'];
 
@@ -49,7 +52,7 @@ export function normalise(tokens: readonly Token[]): string[] {
     // `WINDOW b AS a` needs brackets, and `INTERVAL '7 days'` a unit after it.
     if (clause === 'WINDOW' && word(i - 1) === 'AS') return `(${standIn(token)})`;
     if (word(i - 1) === 'INTERVAL' && token.kind === 'string' && hasOwnUnit(token.value)) return "'' SECOND";
-    return standIn(token);
+    return isShift(token, tokens[i + 1]) ? SHIFT_STAND_IN : standIn(token);
   });
 }
 

@@ -24,7 +24,7 @@ const PATTERNS: ReadonlyArray<readonly [Lexeme['kind'], RegExp, ((text: string) 
   ['number', /(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?(?:bd|[lsydf])?(?![\p{L}\p{N}_])/iuy],
   ['word', /[\p{L}\p{N}_][\p{L}\p{M}\p{N}_]*/uy],
   ['parameter', /:[\p{L}\p{N}_]+/uy, (text) => text.slice(1)],
-  ['symbol', /<=>|<>|<<|>>|[<>!=]=|![<>]|\|[|>]|::|->|=>|[-+*/%<>=!~&|^.,;:?()[\]]/y],
+  ['symbol', /<=>|<>|<<|>>>?|[<>!=]=|![<>]|\|[|>]|::|->|=>|[-+*/%<>=!~&|^.,;:?()[\]]/y],
 ];
 
 /** `\%` and `\_` keep their backslash, for LIKE. */

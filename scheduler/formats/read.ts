@@ -1,3 +1,4 @@
+import { pathToFileURL } from 'node:url';
 import { RowcallError } from '../../workers/core/errors.js';
 import { fileCalls } from '../runtime/calls.js';
 import { type Bounds, type Condition, comparable, rulesOut } from '../runtime/conditions.js';
@@ -5,7 +6,7 @@ import { count, type Dataset, mapColumns } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
 import { rowCount } from '../runtime/row-counts.js';
 import { reshard, union } from '../runtime/sharding.js';
-import type { ScanColumn, Source } from '../runtime/source.js';
+import { FILE_NAME, type ScanColumn, type Source } from '../runtime/source.js';
 import { mapFiles } from '../storage/access.js';
 import type { FormatName } from '../storage/extensions.js';
 import { type FolderColumn, folderColumns } from '../storage/hive.js';
@@ -83,21 +84,27 @@ async function openInputs(
   if (added.length < inFolders.length && request.declared.length > 0) opened = await openWithout(added);
 
   const { partitions } = request;
-  return {
-    schema: [...opened.schema, ...added.map(({ name, type, nullable }) => ({ name, type, nullable }))],
+  const sourceWith = (perFile: readonly FolderColumn[]): Source => ({
+    schema: [...opened.schema, ...perFile.map(({ name, type, nullable }) => ({ name, type, nullable }))],
     dialect: opened.dialect,
     files,
     fingerprint: JSON.stringify(inputs.map((input) => input.version)),
     isInfallible: (column) => column >= opened.schema.length || !!opened.isInfallible?.(column),
     async scan(columns, scanJob, limit, conditions) {
       // The `partitions` option cuts by row position, and so needs every row in its place.
-      const maySkip = conditions && !partitions ? skipper(conditions, opened.schema.length, added) : undefined;
+      const maySkip = conditions && !partitions ? skipper(conditions, opened.schema.length, perFile) : undefined;
       const scanOwn = (own: readonly ScanColumn[]): Promise<Dataset[]> =>
         opened.scan(own, scanJob, partitions ? Infinity : limit, maySkip);
-      const rows = await union(await scanWithFolders(scanOwn, opened.schema.length, added, columns), scanJob);
+      const rows = await union(await scanWithFolders(scanOwn, opened.schema.length, perFile, columns), scanJob);
       return partitions ? reshard(await count(rows, scanJob), partitions) : rows;
     },
-  };
+    withFileNames: () =>
+      sourceWith([
+        ...perFile,
+        { ...FILE_NAME, values: listed.map(({ name, stats }) => (stats ? pathToFileURL(name).href : '')) },
+      ]),
+  });
+  return sourceWith(added);
 }
 
 /** An empty file without an extension could be anything, so it has no say. */

@@ -1,5 +1,5 @@
 import type { BatchPlace } from '../../workers/core/expression.js';
-import { idSequence } from '../../workers/core/id-sequence.js';
+import { idSequence, isTableWide } from '../../workers/core/id-sequence.js';
 import { idsIn, type Projection, programOf } from '../../workers/core/projection.js';
 import { projectCalls } from '../runtime/calls.js';
 import { count, countUntilFailure, type Dataset, pickColumns } from '../runtime/dataset.js';
@@ -22,9 +22,8 @@ export async function project(
 
   const program = programOf(projection);
   const ids = idsIn(projection).filter(({ scheme }) => scheme !== 'partition');
-  const isTableWide = ids.some(({ scheme }) => scheme === 'index' || scheme === 'uuid');
   const hasUdf = program.nodes.some((node) => node.kind === 'udf');
-  const needsCounts = hasUdf || isTableWide || (ids.length > 0 && input.volatile);
+  const needsCounts = hasUdf || ids.some(isTableWide) || (ids.length > 0 && input.volatile);
 
   // Rows past a limit must not raise errors or reach user code, wherever a batch happens to end.
   const wanted = Number.isFinite(limit) ? await slice(input, 0, limit, job) : input;

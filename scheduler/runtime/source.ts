@@ -1,4 +1,4 @@
-import type { Schema } from '../../workers/core/types.js';
+import { type Field, type Schema, STRING } from '../../workers/core/types.js';
 import type { ByteSource } from '../../workers/formats/bytes/byte-source.js';
 import type { Condition } from './conditions.js';
 import type { Dataset } from './dataset.js';
@@ -48,6 +48,8 @@ export interface Source {
   readonly files?: readonly ByteSource[];
   /** Whether a column is known to have no bad row, as long as its file is not damaged. */
   isInfallible?(column: number): boolean;
+  /** If it is files, the same table with `FILE_NAME` as one more column. */
+  readonly withFileNames?: () => Source;
   /**
    * The table's rows. If `limit` is finite, only that many are needed from the start, and the source may stop anywhere
    * after them, provided that the partition count and those rows' partitions stay the same. On the same terms it may
@@ -60,6 +62,9 @@ export interface Source {
     conditions?: readonly Condition[],
   ): Promise<Dataset>;
 }
+
+/** The URL of each row's file. */
+export const FILE_NAME: Field = { name: 'input_file_name()', type: STRING, nullable: false };
 
 /** The source's columns that these take their values from. */
 export function positionsOf(columns: readonly ScanColumn[]): number[] {

@@ -13,7 +13,11 @@ export type IdScheme =
   | { readonly scheme: 'index'; readonly start: bigint }
   | { readonly scheme: 'monotonic' | 'unique' | 'partition' }
   /** A function of the seed (32 hex digits) and the row's position, so that a retried task repeats it. */
-  | { readonly scheme: 'uuid'; readonly seed: string };
+  | { readonly scheme: 'uuid'; readonly seed: string }
+  /** A float64 from 0 up to 1, which is a hash of the seed and the row's position. */
+  | { readonly scheme: 'random'; readonly seed: bigint }
+  /** The name of the row's file. The planner replaces it with a column, so no back end meets it. */
+  | { readonly scheme: 'file' };
 
 /** An export of a JS module that the workers load. */
 export interface UserFunction {
@@ -32,8 +36,8 @@ export type Expression = {
   | { readonly kind: 'literal'; readonly value: Scalar }
   /** `text` is the expression as the user would write it, for errors. */
   | { readonly kind: 'call'; readonly name: string; readonly text: string }
-  /** `text` names the operand. An `implicit` cast only widens, to make two types meet. */
-  | { readonly kind: 'cast'; readonly text: string; readonly implicit: boolean }
+  /** `text` names the operand. An `implicit` cast only widens, to make two types meet. One `orNull` never fails. */
+  | { readonly kind: 'cast'; readonly text: string; readonly implicit: boolean; readonly orNull?: true }
   | { readonly kind: 'id'; readonly id: IdScheme }
   | { readonly kind: 'udf'; readonly udf: UserFunction }
 );

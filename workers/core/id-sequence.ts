@@ -5,6 +5,11 @@ import { INT64_MAX } from './types.js';
 /** Spark puts the partition in the upper 31 bits of a monotonic id, and the row in the lower 33. */
 const ROW_BITS = 33n;
 
+/** Whether an id needs its row's position in the whole table, and nothing of its partition. */
+export function isTableWide({ scheme }: IdScheme): boolean {
+  return scheme === 'index' || scheme === 'uuid' || scheme === 'random';
+}
+
 /** The first id of a batch and the step between its ids. Throws unless all of them are possible. */
 export function idSequence(id: IdScheme, place: BatchPlace, rows: number): { start: bigint; step: bigint } {
   const [partition, partitions, row] = [place.partition, place.partitions, place.rowInPartition].map(BigInt);

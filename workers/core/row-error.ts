@@ -30,3 +30,13 @@ export async function onRowError<Result>(
     return instead(thrown);
   }
 }
+
+/** The same for work that does not wait. */
+export function unlessRowError<Result>(work: () => Result, instead: () => Result): Result {
+  try {
+    return work();
+  } catch (thrown) {
+    if (!isRowError(thrown)) throw thrown;
+    return instead();
+  }
+}

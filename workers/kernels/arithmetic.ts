@@ -3,13 +3,15 @@
 import { compareBytes } from './lib/bytes';
 import { get, getInt, isValid, putBit, set } from './lib/memory';
 
-// Operators, numbered as in expressions/numbers.ts.
+// Operators, numbered as in functions/compute/numbers.ts. The remainder is 4.
 const PLUS = 0;
 const MINUS = 1;
 const TIMES = 2;
 const DIVIDE = 3;
+const POSITIVE_REMAINDER = 5;
+const WHOLE_QUOTIENT = 6;
 
-// Physical types, numbered as in expressions/numbers.ts.
+// Physical types, numbered as in functions/compute/numbers.ts.
 const INT8 = 0;
 const INT16 = 1;
 const INT32 = 2;
@@ -79,7 +81,7 @@ function timesOverflows(a: i64, b: i64): bool {
 
 // The kernels below read row `i & mask` of each side: a mask of -1 reads a column, and one of 0 a single value.
 
-/** Fails on overflow, and on a remainder by zero. */
+/** Fails on overflow, and on a division or a remainder by zero. */
 export function combineIntegers(
   operator: i32,
   left: usize,
@@ -104,9 +106,13 @@ export function combineIntegers(
     } else if (operator == TIMES) {
       result = a * b;
       failed = timesOverflows(a, b);
+    } else if (operator == WHOLE_QUOTIENT) {
+      failed = b == 0 || (b == -1 && a == i64.MIN_VALUE);
+      result = failed ? 0 : a / b;
     } else {
       failed = b == 0;
       result = failed ? 0 : a % b;
+      if (operator == POSITIVE_REMAINDER && result < 0 && b > 0) result += b;
     }
     if (failed && isValid(validity, i)) return i;
     set<i64>(out, i, result);
@@ -132,7 +138,11 @@ export function combineFloats(
     else if (operator == MINUS) set<f64>(out, i, a - b);
     else if (operator == TIMES) set<f64>(out, i, a * b);
     else if (b == 0 && isValid(validity, i)) return i;
-    else set<f64>(out, i, operator == DIVIDE ? a / b : a % b);
+    else if (operator == DIVIDE) set<f64>(out, i, a / b);
+    else {
+      const rest = a % b;
+      set<f64>(out, i, operator == POSITIVE_REMAINDER && rest < 0 ? (rest + b) % b : rest);
+    }
   }
   return -1;
 }

@@ -1,6 +1,6 @@
 // Spark's Murmur3 (x86, 32 bits). `hashes` holds each row's seed on the way in and its hash on the way out, so that
 // one column's hash seeds the next. A null leaves it as it is.
-import { get, getInt, isValid, set } from './lib/memory';
+import { get, getInt, isValid, set, setInt } from './lib/memory';
 
 function mix(hash: u32, word: u32): u32 {
   return rotl<u32>(hash ^ (rotl<u32>(word * 0xcc9e2d51, 15) * 0x1b873593), 13) * 5 + 0xe6546b64;
@@ -38,37 +38,27 @@ export function hashBytes(offsets: usize, values: usize, validity: usize, count:
 }
 
 /** Floats hash by their bits, with -0 as 0 and one NaN for all. */
-export function hashFloats(values: usize, width: i32, validity: usize, count: i32, hashes: usize): void {
+export function canonicalFloats(values: usize, width: i32, count: i32, out: usize): void {
   for (let i = 0; i < count; i++) {
-    if (!isValid(validity, i)) continue;
-    let hash = get<u32>(hashes, i);
     if (width == 4) {
       const value = get<f32>(values, i);
-      hash = mix(hash, value != value ? 0x7fc00000 : value == 0 ? 0 : reinterpret<u32>(value));
+      set<u32>(out, i, value != value ? 0x7fc00000 : value == 0 ? 0 : reinterpret<u32>(value));
     } else {
       const value = get<f64>(values, i);
-      const bits: u64 = value != value ? 0x7ff8000000000000 : value == 0 ? 0 : reinterpret<u64>(value);
-      hash = mix(mix(hash, bits as u32), (bits >> 32) as u32);
+      set<u64>(out, i, value != value ? 0x7ff8000000000000 : value == 0 ? 0 : reinterpret<u64>(value));
     }
-    set<u32>(hashes, i, finish(hash, width));
   }
 }
 
 /** A wide decimal hashes as Java's `BigInteger.toByteArray()`: big-endian, and as short as keeps the sign. */
-export function hashWideDecimals(
-  values: usize,
-  width: i32,
-  validity: usize,
-  count: i32,
-  hashes: usize,
-  spare: usize,
-): void {
+export function shortestDecimals(values: usize, width: i32, count: i32, offsets: usize, out: usize): void {
+  let end = 0;
+  setInt(offsets, 0, 0);
   for (let i = 0; i < count; i++) {
-    if (!isValid(validity, i)) continue;
     const value = values + i * width;
     let length = width;
     while (length > 1 && load<i8>(value + length - 1) == load<i8>(value + length - 2) >> 7) length--;
-    for (let at = 0; at < length; at++) store<u8>(spare + at, load<u8>(value + length - 1 - at));
-    set<u32>(hashes, i, hashOfBytes(get<u32>(hashes, i), spare, length));
+    while (length > 0) store<u8>(out + end++, load<u8>(value + --length));
+    setInt(offsets, i + 1, end);
   }
 }

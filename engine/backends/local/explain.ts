@@ -8,6 +8,8 @@ const ID_STEPS = {
   monotonic: 'monotonicallyIncreasingId',
   partition: 'sparkPartitionId',
   uuid: 'uuid',
+  random: 'rand',
+  file: 'inputFileName',
 };
 
 /** A table built from thousands of unions is described only this far in. */

@@ -6,11 +6,11 @@ import { parseType } from '../../../workers/core/type-names.js';
 import { isFloat, isInteger } from '../../../workers/core/type-traits.js';
 import { childFields, NULL, type Schema } from '../../../workers/core/types.js';
 import type { ScalarFunction } from '../../../workers/functions/definition/entry.js';
-import { asGiven, cast, type TypedOperand } from '../../../workers/functions/definition/typing.js';
+import { asGiven, cast, type TypedOperand, tryCast } from '../../../workers/functions/definition/typing.js';
 import { definitionOf, type FunctionName } from '../../../workers/functions/registry.js';
 import { scalarMaker, UnfitValue, widenType } from '../../../workers/values.js';
 import type { CallNode, ExpressionNode, ExpressionOfKind } from '../../plan/expression-nodes.js';
-import { allExpressions, callsUuid, childrenOf, readsOtherRows } from '../../plan/expression-walks.js';
+import { allExpressions, childrenOf, drawsSeed, readsOtherRows } from '../../plan/expression-walks.js';
 import { describe, summarise } from '../../plan/notation.js';
 import { nameOfPath, parsePath, pathNode } from '../../plan/paths.js';
 import type { NextSeed } from './seeds.js';
@@ -38,7 +38,7 @@ export function nameOf(node: ExpressionNode, schema: Schema): string {
 /** Resolves expressions over one input. A part that is used many times is resolved once, and stays shared. */
 export class Resolver {
   private readonly known = new Map<ExpressionNode, TypedOperand>();
-  /** The parts that hold a `uuid()`, which gives other values at each use, and so is resolved at each. */
+  /** The parts that draw a seed, and so give other values at each use. They are resolved at each. */
   private readonly drawing = new Set<ExpressionNode>();
 
   constructor(
@@ -68,8 +68,8 @@ export class Resolver {
   }
 
   private draws(node: ExpressionNode): boolean {
-    if (readsOtherRows(node)) return allExpressions([node]).some(callsUuid);
-    return callsUuid(node) || childrenOf(node).some((child) => this.drawing.has(child));
+    if (readsOtherRows(node)) return allExpressions([node]).some(drawsSeed);
+    return drawsSeed(node) || childrenOf(node).some((child) => this.drawing.has(child));
   }
 
   private resolveNode(node: ExpressionNode, operands: readonly TypedOperand[]): Expression {
@@ -81,7 +81,7 @@ export class Resolver {
       case 'alias':
         return operands[0].expression;
       case 'cast':
-        return cast(operands[0], parseType(node.type));
+        return (node.orNull ? tryCast : cast)(operands[0], parseType(node.type));
       case 'call':
         return this.resolveCall(node, operands);
       case 'udf': {
@@ -117,11 +117,7 @@ export class Resolver {
     const text = summarise(node);
     if (entry.kind === 'scalar')
       return scalarCall(node.name, entry.keepsLiteralTypes ? operands : withExactIntegers(node, operands), text);
-    if (entry.kind === 'id') {
-      const { scheme, type } = entry;
-      const id = scheme === 'uuid' ? { scheme, seed: this.nextSeed() } : { scheme };
-      return idAs(id, type);
-    }
+    if (entry.kind === 'id') return idAs(entry.scheme(operands, this.nextSeed), entry.type);
     if (entry.kind === 'generator')
       throw new RowcallError(
         'INVALID_PLAN',

@@ -6,6 +6,7 @@ import { RowcallError } from '../../../workers/core/errors.js';
 import { countUses } from '../../../workers/core/graph.js';
 import { INT64 } from '../../../workers/core/types.js';
 import { inputsOf, type NodeOf, type PlanNode } from '../../plan/nodes.js';
+import { bindFileNames } from './file-names.js';
 import { resolveJoin, resolveUnion, resolveUnionByName, resolveZip } from './pairs.js';
 import { Seeds } from './seeds.js';
 import { parseSqlExpressions } from './sql-expressions.js';
@@ -93,7 +94,7 @@ export function resolve(root: PlanNode, context: ResolveContext, job: JobContext
     }
   }
 
-  return visit(root);
+  return visit(root).then(bindFileNames);
 }
 
 /** The steps that a query stands for have no seeds of their own, and draw from the query's. */

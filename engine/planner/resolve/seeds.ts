@@ -21,7 +21,7 @@ export class Seeds {
       if (this.drawn === MAX_DRAWS)
         throw new RowcallError(
           'INVALID_PLAN',
-          `A step calls uuid() more than ${MAX_DRAWS} times. Give it a column with withColumn() first.`,
+          `A step calls uuid() or rand() more than ${MAX_DRAWS} times. Give it a column with withColumn() first.`,
         );
       fingerprints ??= fingerprintsOf(input());
       return createHash('sha256')

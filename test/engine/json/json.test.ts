@@ -50,6 +50,8 @@ describe('toJSON() gives the same rows', () => {
     zipWithIndex: [[], ['i', { start: -(2n ** 62n), position: 'first' }]],
     zipWithUniqueId: [['u']],
     filter: [['a > 2'], [col('s').eq('x')]],
+    sample: [[0.5], [0.5, 2n ** 60n]],
+    randomSplit: [[[1, 2]]],
     limit: [[2]],
     offset: [[2]],
     orderBy: ['asc', 'desc', 'ascNullsLast', 'descNullsFirst'].map((order) => [col('b')[order]()]),
@@ -74,7 +76,7 @@ describe('toJSON() gives the same rows', () => {
     );
     expect(untried).toEqual(['constructor', 'groupBy', 'cache', 'unpersist', 'toJSON', 'derive', 'nodeOf']);
     for (const [name, calls] of Object.entries(METHODS))
-      for (const args of calls) await expectSameRows(table[name](...args));
+      for (const frame of calls.flatMap((args) => table[name](...args))) await expectSameRows(frame);
     await expectSameRows(table.groupBy('s').agg(rowcall.count(), rowcall.first('b', true)));
     await expectSameRows(table.withColumn('a > 9', col('a').lt(3)).filter(col('a > 9')));
   });

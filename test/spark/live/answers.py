@@ -30,6 +30,7 @@ COLUMN_METHODS = {
     "plus": "__add__", "minus": "__sub__", "times": "__mul__", "div": "__truediv__", "mod": "__mod__",
     "eq": "__eq__", "neq": "__ne__", "lt": "__lt__", "lte": "__le__", "gt": "__gt__", "gte": "__ge__",
     "isIn": "isin", "ascNullsLast": "asc_nulls_last", "descNullsFirst": "desc_nulls_first",
+    "bitwiseAnd": "bitwiseAND", "bitwiseOr": "bitwiseOR", "bitwiseXor": "bitwiseXOR", "tryCast": "try_cast",
 }
 
 

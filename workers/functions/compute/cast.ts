@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { type Column, isValid, nullColumn } from '../../columns/column.js';
+import { castParser } from '../../columns/values/cast-parser.js';
 import { textReader } from '../../columns/values/print.js';
 import { printColumn } from '../../columns/values/print-column.js';
 import { mapRows, type Refusal } from '../../columns/values/row-by-row.js';
@@ -7,11 +8,12 @@ import { columnOfScalars, fitterFor, scalarReader } from '../../columns/values/s
 import { parseDecimal, powerOfTen, printDecimal, rescale } from '../../core/decimal.js';
 import { RowcallError } from '../../core/errors.js';
 import type { Scalar } from '../../core/expression.js';
+import { unlessRowError } from '../../core/row-error.js';
 import { convertUnits, floorDivide, SECONDS_PER_DAY } from '../../core/time.js';
 import { isFloat, isNumeric, sameType, typeName } from '../../core/type-traits.js';
-import { childFields, type DataType, DECIMALS_OF_UNIT, layoutOf, STRING } from '../../core/types.js';
+import { childFields, type DataType, layoutOf, STRING } from '../../core/types.js';
 import { choose } from './logic.js';
-import { convertNumbers, isMachineNumber } from './numbers.js';
+import { convertNumbers, isMachineNumber, scaleOf } from './numbers.js';
 import { castSmallDecimals } from './small-decimals.js';
 import { castText } from './text-cast.js';
 
@@ -75,6 +77,17 @@ export function castColumn(column: Column, type: DataType, text: string): Column
   return castSmallDecimals(column, type) ?? mapRows(type, length, validity, rowCaster(column, type), refuse);
 }
 
+/** Spark's `try_cast`, of a column that is not nested: a value that does not convert becomes null. */
+export function castOrNull(column: Column, type: DataType, text: string): Column {
+  return unlessRowError(
+    () => castColumn(column, type, text),
+    () => {
+      const cast = rowCaster(column, type);
+      return mapRows(type, column.length, column.validity, (row) => cast(row) ?? null);
+    },
+  );
+}
+
 /** In the text of a nested value each item is its own cast to a string, and a null is `null`. */
 function withTextItems(column: Column, text: string): Column {
   const asText = (items: Column): Column => {
@@ -96,6 +109,11 @@ function rowCaster(column: Column, to: DataType): (row: number) => Scalar | unde
   const { type: from } = column;
   const read = scalarReader(column);
 
+  if (from.kind === 'string') {
+    const parse = castParser(to);
+    return (row) => parse(read(row) as string);
+  }
+  if (from.kind === 'binary') return (row) => (isUtf8(read(row) as Uint8Array) ? read(row) : undefined);
   if (to.kind === 'boolean') return (row) => Number(read(row)) !== 0;
 
   // Everything else is a number of some scale: a timestamp counts seconds, in units of a power of ten.
@@ -121,9 +139,4 @@ function rowCaster(column: Column, to: DataType): (row: number) => Scalar | unde
   if ('unit' in from) return (row) => fit(convertUnits(digits(row), from.unit, 'unit' in to ? to.unit : 's'));
   const shift = scaleOf(to) - scale;
   return (row) => fit(shift >= 0 ? digits(row) * powerOfTen(shift) : digits(row) / powerOfTen(-shift));
-}
-
-function scaleOf(type: DataType): number {
-  if (type.kind === 'decimal') return type.scale;
-  return 'unit' in type ? DECIMALS_OF_UNIT[type.unit] : 0;
 }

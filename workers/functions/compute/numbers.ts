@@ -3,12 +3,19 @@ import { loadKernels } from '../../columns/memory/load-kernels.js';
 import type { Refusal } from '../../columns/values/row-by-row.js';
 import { rangeOf } from '../../columns/values/scalars.js';
 import { isFloat, isInteger } from '../../core/type-traits.js';
-import { type DataType, FLOAT64, INT64, widthOf } from '../../core/types.js';
+import { type DataType, DECIMALS_OF_UNIT, FLOAT64, INT64, widthOf } from '../../core/types.js';
 
 export const numberKernels = loadKernels('arithmetic');
+export const functionKernels = loadKernels('numbers');
 
-export const OPERATORS = ['plus', 'minus', 'times', 'div', 'mod'] as const;
-export type Operator = (typeof OPERATORS)[number];
+export const OPERATORS = ['plus', 'minus', 'times', 'div', 'mod', 'pmod', 'intDiv'] as const;
+export type Operation = (typeof OPERATORS)[number];
+/** Those that have a symbol. */
+export type Operator = Exclude<Operation, 'pmod' | 'intDiv'>;
+
+/** `halfUp` takes halves away from zero. */
+export const ROUNDINGS = ['halfUp', 'halfEven', 'floor', 'ceiling'] as const;
+export type Rounding = (typeof ROUNDINGS)[number];
 
 const NARROW_INTEGERS = ['int8', 'int16', 'int32', 'uint8', 'uint16', 'uint32'];
 
@@ -70,4 +77,20 @@ export function convertNumbers(column: Column, type: DataType, refuse: Refusal):
     refuse,
   );
   return out;
+}
+
+/** Runs a kernel from float64s to float64s. */
+export function mapFloats(
+  column: Column,
+  kernel: (values: Uint8Array, count: number, out: Uint8Array) => void,
+): Column {
+  const out = allocateColumn(FLOAT64, column.length, column.validity);
+  kernel(toFloat(column).values, column.length, out.values);
+  return out;
+}
+
+/** How many of the digits of a type's physical values lie after the point. A time counts seconds. */
+export function scaleOf(type: DataType): number {
+  if (type.kind === 'decimal') return type.scale;
+  return 'unit' in type ? DECIMALS_OF_UNIT[type.unit] : 0;
 }

@@ -7,7 +7,16 @@ import { columnOfScalars } from '../../columns/values/scalars.js';
 import { powerOfTen } from '../../core/decimal.js';
 import { isInteger } from '../../core/type-traits.js';
 import { type DataType, INT64, INT64_MAX, type TypeOfKind, widthOf } from '../../core/types.js';
-import { fitsInt64, numberKernels, OPERATORS, type Operator, toInt64 } from './numbers.js';
+import {
+  fitsInt64,
+  functionKernels,
+  numberKernels,
+  OPERATORS,
+  type Operation,
+  ROUNDINGS,
+  type Rounding,
+  toInt64,
+} from './numbers.js';
 
 type Bytes = Uint8Array;
 type Decimal = TypeOfKind<'decimal'>;
@@ -35,7 +44,7 @@ export function castSmallDecimals(column: Column, type: DataType): Column | unde
 
 /** Both operands have the result's nulls. */
 export function combineSmallDecimals(
-  operator: Operator,
+  operator: Operation,
   left: Column,
   right: Column,
   type: Decimal,
@@ -64,6 +73,24 @@ export function combineSmallDecimals(
       )
     );
   });
+}
+
+/** Rounds integers or decimals to a smaller `scale`. Unless `type` is a decimal, the result is an int64. */
+export function roundSmallDecimals(
+  column: Column,
+  scale: number,
+  rounding: Rounding,
+  type: DataType,
+): Column | undefined {
+  const round = (): Digits => {
+    const digits = digitsOf(column);
+    if (digits === undefined || digits.scale - scale > INT64_DIGITS) return undefined;
+    const out = allocateColumn(INT64, column.length, column.validity);
+    const divisor = powerOfTen(digits.scale - scale);
+    functionKernels.roundQuotients(ROUNDINGS.indexOf(rounding), digits.values, divisor, column.length, out.values);
+    return { ...out, scale };
+  };
+  return type.kind === 'decimal' ? toDecimals(column, type, round) : rescale(round(), 0);
 }
 
 /** A column for the rows of `like`, if `fill` succeeds. What `fill` allocates is freed. */

@@ -3,7 +3,7 @@
 
 import type { RowSet } from '../../columns/bitmap.js';
 import type { Column } from '../../columns/column.js';
-import type { Scalar } from '../../core/expression.js';
+import type { IdScheme, Scalar } from '../../core/expression.js';
 import type { DataType } from '../../core/types.js';
 import type { SparkTerms, Term } from './spark.js';
 import type { Resolution, TypedOperand } from './typing.js';
@@ -77,8 +77,11 @@ export interface ScalarFunction extends Entry {
 /** A value that comes from where a row is. The projection computes these, since it knows where each batch lies. */
 export interface IdFunction extends Entry {
   readonly kind: 'id';
-  readonly scheme: 'monotonic' | 'partition' | 'uuid';
   readonly type: DataType;
+  /** Set if a call without arguments draws a seed, and so gives other values than any other call. */
+  readonly draws?: true;
+  /** `draw` gives that seed, as 32 hex digits. */
+  scheme(operands: readonly TypedOperand[], draw: () => string): IdScheme;
 }
 
 /** Gives a row for each item of a list or a map. It can stand only as a whole column of a `select` or a `withColumn`. */

@@ -3,7 +3,7 @@ import { commonType } from '../../core/common-type.js';
 import { RowcallError } from '../../core/errors.js';
 import { castAs, type Expression } from '../../core/expression.js';
 import { isInteger, isNumeric, sameType, typeName } from '../../core/type-traits.js';
-import { type DataType, FLOAT64, INT64, NULL, STRING } from '../../core/types.js';
+import { childFields, type DataType, FLOAT64, INT64, NULL, STRING } from '../../core/types.js';
 import { canCast } from '../compute/cast.js';
 
 // How functions check their arguments, and convert them as Spark would.
@@ -83,4 +83,11 @@ export function cast(operand: TypedOperand, type: DataType): Expression {
   if (!canCast(expression.type, type))
     throw mismatch(`${is(operand)}, which cannot be cast to ${typeName(type)}.`, operand);
   return castAs(expression, type, `"${text}"`);
+}
+
+export function tryCast(operand: TypedOperand, type: DataType): Expression {
+  const strict = cast(operand, type);
+  if (strict.kind !== 'cast' || strict === operand.expression) return strict;
+  if (childFields(operand.expression.type).length === 0) return { ...strict, orNull: true, nullable: true };
+  throw new RowcallError('UNSUPPORTED', `try_cast does not take nested values, and ${is(operand)}. Use a cast.`);
 }

@@ -5,7 +5,7 @@ import { onlyRows, spread } from '../../columns/gather.js';
 import { copyBytes, withScratch } from '../../columns/memory/scratch.js';
 import { columnOfScalars } from '../../columns/values/scalars.js';
 import { allNodes, type BatchPlace, type Expression } from '../../core/expression.js';
-import { castColumn } from '../../functions/compute/cast.js';
+import { castColumn, castOrNull } from '../../functions/compute/cast.js';
 import { booleanColumn } from '../../functions/compute/logic.js';
 import type { Computation, ScalarFunction } from '../../functions/definition/entry.js';
 import { definitionOf } from '../../functions/registry.js';
@@ -36,11 +36,7 @@ export function evaluate(expression: Expression, context: Evaluation, active: Ro
     case 'id':
       return idColumn(expression.id, place, batch.length);
     case 'cast':
-      return castColumn(
-        onlyRows(evaluate(expression.args[0], context, active), active),
-        expression.type,
-        expression.text,
-      );
+      return convert(onlyRows(evaluate(expression.args[0], context, active), active), expression);
     case 'call':
       return definitionOf<ScalarFunction>(expression.name).compute(computationOf(expression, context, active));
     case 'udf': {
@@ -52,12 +48,17 @@ export function evaluate(expression: Expression, context: Evaluation, active: Ro
 
 /** A column of one value, for a literal that is not null or for a cast of one. A cast that no row needs must not fail. */
 function singleValue(expression: Expression, length: number, active: RowSet): Column | undefined {
-  const source = expression.kind === 'cast' ? expression.args[0] : expression;
+  // A cast that may give a null has a value for each row, since a single value stands only for rows that have one.
+  const source = expression.kind === 'cast' && !expression.orNull ? expression.args[0] : expression;
   if (source.kind !== 'literal' || source.value === null) return undefined;
   const value = columnOfScalars(source.type, [source.value]);
   if (expression.kind !== 'cast') return value;
   const isNeeded = (active === null ? length : countSetBits(active, length)) > 0;
-  return isNeeded ? castColumn(value, expression.type, expression.text) : undefined;
+  return isNeeded ? convert(value, expression) : undefined;
+}
+
+function convert(column: Column, { type, text, orNull }: Of<'cast'>): Column {
+  return (orNull ? castOrNull : castColumn)(column, type, text);
 }
 
 function computationOf({ args, type, text }: Of<'call'>, context: Evaluation, active: RowSet): Computation {

@@ -4,12 +4,16 @@ import { asInt32 } from '../../columns/memory/scratch.js';
 import type { BatchPlace, IdScheme } from '../../core/expression.js';
 import { idSequence } from '../../core/id-sequence.js';
 import { INT32 } from '../../core/types.js';
+import { hashFractions } from '../../functions/compute/hash.js';
 import { sequenceColumn, uuidText } from './sequence.js';
 
 const UUID_BYTES = 16;
 
 export function idColumn(id: IdScheme, place: BatchPlace, rows: number): Column {
   if (id.scheme === 'uuid') return uuidColumn(id.seed, place.rowInTable, rows);
+  if (id.scheme === 'random')
+    return hashFractions([sequenceColumn(id.seed, 0n, rows), sequenceColumn(BigInt(place.rowInTable), 1n, rows)], rows);
+  if (id.scheme === 'file') throw new Error('File names become columns before a plan is run');
   if (id.scheme === 'partition') {
     const column = allocateColumn(INT32, rows);
     asInt32(column.values).fill(place.partition);

@@ -1,6 +1,7 @@
 import { checkReadOptions, READ_OPTIONS } from '../../../../scheduler/formats/interface/options.js';
 import { prefixSums } from '../../../../scheduler/runtime/row-counts.js';
 import { defaultPartitions } from '../../../../scheduler/runtime/sharding.js';
+import { FILE_NAME } from '../../../../scheduler/runtime/source.js';
 import { type FormatName, formatNamed } from '../../../../scheduler/storage/extensions.js';
 import { type FolderColumn, folderColumns } from '../../../../scheduler/storage/hive.js';
 import { RowcallError } from '../../../../workers/core/errors.js';
@@ -59,12 +60,17 @@ export async function openClusterFiles(
   const declared = allDeclared.filter((field) => !inFolders.some(({ name }) => name === field.name));
   const opened = await OPENERS[format]({ files, options, declared, needsTypes, queries }, format);
   const added = inFolders.filter(({ name }) => !opened.schema.some((field) => field.name === name));
-  return new ClusterSource(
-    [...opened.schema, ...added.map(({ name, type, nullable }) => ({ name, type, nullable }))],
-    (scan) => inFileOrder({ files, opened, added, partitions }, scan),
-    JSON.stringify(files.map(({ url, version }) => [url, version])),
-    opened.dialect,
-  );
+  // Spark's own `input_file_name()` spells a local file with three slashes.
+  const urls = files.map(({ url }) => url.replace(/^file:\/(?!\/)/, 'file:///'));
+  const sourceWith = (perFile: readonly FolderColumn[]): ClusterSource =>
+    new ClusterSource(
+      [...opened.schema, ...perFile.map(({ name, type, nullable }) => ({ name, type, nullable }))],
+      (scan) => inFileOrder({ files, opened, added: perFile, partitions }, scan),
+      JSON.stringify(files.map(({ url, version }) => [url, version])),
+      opened.dialect,
+      () => sourceWith([...perFile, { ...FILE_NAME, values: urls }]),
+    );
+  return sourceWith(added);
 }
 
 function sharedFormat([first, ...others]: readonly ClusterFile[]): FormatName {

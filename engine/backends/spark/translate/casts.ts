@@ -76,6 +76,17 @@ export function castTerm(term: Term, from: DataType, to: DataType, text: string)
   return asType(term, to);
 }
 
+/** Our `try_cast`, between the types that need no carrier. */
+export function tryCastTerm(term: Term, from: DataType, to: DataType, text: string): Term {
+  const isOurOwn = (type: DataType): boolean => 'unit' in type && !sameType(type, TIMESTAMP);
+  if (from.kind === 'binary') return fn('try_validate_utf8', asType(term, to));
+  if (from.kind === 'null' || to.kind === 'string') return castTerm(term, from, to, text);
+  if (isUnsigned(to) || isOurOwn(from) || isOurOwn(to))
+    throw refusal(`The try_cast of ${text} from ${typeName(from)} to ${typeName(to)}`);
+  const value = asType(term, to, 'orNull');
+  return isFloat(from) && to.kind === 'int64' ? fn('when', fn('<', term, double(2 ** 63)), value) : value;
+}
+
 function nanosecondText(term: Term, type: TypeOfKind<'timestamp'>): Term {
   const seconds = asType(fn('timestamp_seconds', countOf(term, type, 's')), STRING);
   const digits = fn('lpad', asType(fn('pmod', term, long(UNITS_PER_SECOND.ns)), STRING), int(9), string('0'));

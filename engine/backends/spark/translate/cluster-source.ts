@@ -20,6 +20,7 @@ export class ClusterSource implements Source {
     readonly table: (request: ClusterScan) => Promise<Table>,
     readonly fingerprint = '',
     readonly dialect?: Dialect,
+    readonly withFileNames?: () => Source,
   ) {}
 
   async scan(): Promise<never> {

@@ -7,7 +7,7 @@ import type { ScalarFunction } from '../../../../workers/functions/definition/en
 import type { SparkTerms, Term } from '../../../../workers/functions/definition/spark.js';
 import { definitionOf } from '../../../../workers/functions/registry.js';
 import * as terms from '../connect/terms.js';
-import { castTerm, countOf, literalTerm } from './casts.js';
+import { castTerm, countOf, literalTerm, tryCastTerm } from './casts.js';
 import { column } from './row-shape.js';
 import { asType, containsType, travelsAsCount } from './types.js';
 
@@ -36,7 +36,12 @@ function termOfNode(expression: Expression, args: Term[], idTerm: (id: IdScheme)
     case 'id':
       return idTerm(expression.id);
     case 'cast':
-      return castTerm(args[0], expression.args[0].type, expression.type, expression.text);
+      return (expression.orNull ? tryCastTerm : castTerm)(
+        args[0],
+        expression.args[0].type,
+        expression.type,
+        expression.text,
+      );
     case 'udf':
       throw refusal('udf(), which is JS code,');
     case 'call': {

@@ -5,7 +5,8 @@ import { idsIn, type Projection } from '../../../../workers/core/projection.js';
 import { INT64 } from '../../../../workers/core/types.js';
 import type { Term } from '../../../../workers/functions/definition/spark.js';
 import type { Queries } from '../connect/queries.js';
-import { bytes, fn, int, long, longs, string } from '../connect/terms.js';
+import { bytes, double, fn, int, long, longs, string } from '../connect/terms.js';
+import { asDouble } from './casts.js';
 import { termOf } from './expressions.js';
 import { columns, ORDER, PARTITION, shape } from './row-shape.js';
 import { kept, MAX_DEPTH, type Table, withoutGaps, withSizes } from './table.js';
@@ -55,6 +56,14 @@ function idTerm(id: IdScheme, starts: readonly number[]): Term {
       return fn('+', fn('*', rowInPartition, long(starts.length - 1)), partition);
     case 'uuid':
       return uuidTerm(id.seed);
+    case 'random':
+      return fn(
+        '/',
+        asDouble(fn('shiftrightunsigned', fn('xxhash64', long(id.seed), ORDER), int(11))),
+        double(2 ** 53),
+      );
+    case 'file':
+      throw new Error('File names become columns before a plan is translated');
   }
 }
 

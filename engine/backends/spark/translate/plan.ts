@@ -2,6 +2,7 @@ import { inputsOf, type Plan, type PlanOf } from '../../../../scheduler/operator
 import type { GlobalWindowStrategy } from '../../../../scheduler/runtime/driver.js';
 import { defaultPartitions } from '../../../../scheduler/runtime/sharding.js';
 import { countUses } from '../../../../workers/core/graph.js';
+import { isTableWide } from '../../../../workers/core/id-sequence.js';
 import { idsIn } from '../../../../workers/core/projection.js';
 import { refusal } from '../../../../workers/core/spark-refusal.js';
 import { type DataType, INT64, INT64_MAX, INT64_MIN } from '../../../../workers/core/types.js';
@@ -138,9 +139,7 @@ function requireSupported(step: Plan): void {
 
 function stepsWhosePartitionsShow(steps: Iterable<Plan>, atRoot: readonly Plan[]): Set<Plan> {
   const readsPartitions = (step: Plan): boolean =>
-    step.op === 'project'
-      ? idsIn(step).some(({ scheme }) => scheme !== 'index' && scheme !== 'uuid')
-      : step.op === 'sort' && step.withinPartitions;
+    step.op === 'project' ? !idsIn(step).every(isTableWide) : step.op === 'sort' && step.withinPartitions;
   const found = new Set([...atRoot, ...[...steps].filter(readsPartitions)]);
   for (const step of found) {
     if (step.op === 'repartition' || step.op === 'aggregate' || (step.op === 'sort' && !step.withinPartitions))

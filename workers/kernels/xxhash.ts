@@ -1,0 +1,76 @@
+// XXH64, with the same two kernels as hash.ts. `hashes` holds each row's seed on the way in and its hash on the way out.
+import { get, getInt, isValid, set } from './lib/memory';
+
+const PRIME_1: u64 = 0x9e3779b185ebca87;
+const PRIME_2: u64 = 0xc2b2ae3d27d4eb4f;
+const PRIME_3: u64 = 0x165667b19e3779f9;
+const PRIME_4: u64 = 0x85ebca77c2b2ae63;
+const PRIME_5: u64 = 0x27d4eb2f165667c5;
+const STRIPE_BYTES = 32;
+
+function absorb(lane: u64, word: u64): u64 {
+  return rotl<u64>(lane + word * PRIME_2, 31) * PRIME_1;
+}
+
+function merge(hash: u64, lane: u64): u64 {
+  return (hash ^ inline.always(absorb(0, lane))) * PRIME_1 + PRIME_4;
+}
+
+/** The state after the whole stripes from `at` up to `end`, of which there is at least one. */
+function hashOfStripes(seed: u64, at: usize, end: usize): u64 {
+  let a = seed + PRIME_1 + PRIME_2;
+  let b = seed + PRIME_2;
+  let c = seed;
+  let d = seed - PRIME_1;
+  for (; at < end; at += STRIPE_BYTES) {
+    a = inline.always(absorb(a, load<u64>(at)));
+    b = inline.always(absorb(b, load<u64>(at, 8)));
+    c = inline.always(absorb(c, load<u64>(at, 16)));
+    d = inline.always(absorb(d, load<u64>(at, 24)));
+  }
+  const sum = rotl<u64>(a, 1) + rotl<u64>(b, 7) + rotl<u64>(c, 12) + rotl<u64>(d, 18);
+  return merge(merge(merge(merge(sum, a), b), c), d);
+}
+
+function hashOfBytes(seed: u64, start: usize, length: i32): u64 {
+  const end = start + length;
+  let at = start + (length & -STRIPE_BYTES);
+  let hash = (at > start ? hashOfStripes(seed, start, at) : seed + PRIME_5) + (length as u64);
+  for (; at + 8 <= end; at += 8)
+    hash = rotl<u64>(hash ^ inline.always(absorb(0, load<u64>(at))), 27) * PRIME_1 + PRIME_4;
+  if (at + 4 <= end) {
+    hash = rotl<u64>(hash ^ ((load<u32>(at) as u64) * PRIME_1), 23) * PRIME_2 + PRIME_3;
+    at += 4;
+  }
+  for (; at < end; at++) hash = rotl<u64>(hash ^ ((load<u8>(at) as u64) * PRIME_5), 11) * PRIME_1;
+  hash = (hash ^ (hash >> 33)) * PRIME_2;
+  hash = (hash ^ (hash >> 29)) * PRIME_3;
+  return hash ^ (hash >> 32);
+}
+
+/** Hashes the first `length` bytes of each value, where values lie `stride` bytes apart. */
+export function hashFixed(values: usize, stride: i32, length: i32, validity: usize, count: i32, hashes: usize): void {
+  for (let i = 0; i < count; i++) {
+    if (isValid(validity, i))
+      set<u64>(hashes, i, inline.always(hashOfBytes(get<u64>(hashes, i), values + i * stride, length)));
+  }
+}
+
+export function hashBytes(offsets: usize, values: usize, validity: usize, count: i32, hashes: usize): void {
+  for (let i = 0; i < count; i++) {
+    if (!isValid(validity, i)) continue;
+    const start = getInt(offsets, i);
+    const length = getInt(offsets, i + 1) - start;
+    set<u64>(hashes, i, inline.always(hashOfBytes(get<u64>(hashes, i), values + start, length)));
+  }
+}
+
+/** Gives every row the same seed. */
+export function fillSeeds(seed: u64, count: i32, hashes: usize): void {
+  for (let i = 0; i < count; i++) set<u64>(hashes, i, seed);
+}
+
+/** Reads the top 53 bits of each hash as a float64 from 0 up to 1. */
+export function toFractions(hashes: usize, count: i32, out: usize): void {
+  for (let i = 0; i < count; i++) set<f64>(out, i, ((get<u64>(hashes, i) >> 11) as i64 as f64) / 9007199254740992.0);
+}
