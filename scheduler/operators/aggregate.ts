@@ -1,5 +1,6 @@
-// Grouping is built on windows: compute over each group, then keep the group's first row. So it has their order of
-// first appearance, their bounded memory and their indifference to skew.
+// Each batch is aggregated on its own, and one task merges the results if they are few. Otherwise grouping is built on
+// windows: compute over each group, then keep the group's first row. So it has their order of first appearance, their
+// bounded memory and their indifference to skew.
 
 import { columnAt, type Expression, literalAs } from '../../workers/core/expression.js';
 import { appending } from '../../workers/core/projection.js';
@@ -8,15 +9,18 @@ import { WHOLE_GROUP, type WindowCall } from '../../workers/core/window-call.js'
 import type { Aggregate } from '../../workers/functions/definition/window-entry.js';
 import { definitionOf } from '../../workers/functions/registry.js';
 import { rowCalls, windowCalls } from '../runtime/calls.js';
-import { type Dataset, pickColumns, plannedFromStored, store } from '../runtime/dataset.js';
+import { type CountedDataset, type Dataset, pickColumns, plannedFromStored, store } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
-import { compact, cutRows, reshard, totalWeight } from '../runtime/sharding.js';
+import { compact, concatBatches, cutRows, reshard, sliceBatch, totalWeight } from '../runtime/sharding.js';
 import { filter } from './filter.js';
 import type { PlanOf } from './plan.js';
 import { project } from './project.js';
+import { fitsOneTask } from './shuffle/key-ranges.js';
 import { type WindowRequest, window } from './window.js';
 
 const MAX_PARTIAL_RESULTS = 2048;
+/** In full batches. More partial results than this are merged sooner by all the workers, with a sort. */
+const MAX_MERGED_WEIGHT = 8;
 
 export const COUNT_ROWS: WindowCall = {
   name: 'count',
@@ -69,8 +73,11 @@ export async function firstRows(
 }
 
 export async function aggregate(input: Dataset, plan: PlanOf<'aggregate'>, job: JobContext): Promise<Dataset> {
-  const whole = { input, schema: plan.input.schema, keys: plan.keys, calls: plan.calls };
-  const { input: rows, schema, keys, calls } = (await aggregateBatches(whole, job)) ?? whole;
+  const grouped = plan.calls.map((call) => ({ ...call, isGrouped: true }));
+  const whole = { input, schema: plan.input.schema, keys: plan.keys, calls: grouped };
+  const partial = await aggregateBatches(whole, job);
+  if (partial && mergesInOneTask(partial.input, job)) return reshard(await mergeInOneTask(partial, job));
+  const { input: rows, schema, keys, calls } = partial ?? whole;
 
   const firsts = await firstOfGroups(rows, schema, keys, calls, job);
   const groups = await store(pickColumns(firsts, [...keys, ...calls.map((_, i) => schema.length + i)]), job, 'groups');
@@ -92,8 +99,8 @@ export async function aggregate(input: Dataset, plan: PlanOf<'aggregate'>, job: 
   );
 }
 
-interface Aggregation {
-  readonly input: Dataset;
+interface Aggregation<Input = Dataset> {
+  readonly input: Input;
   readonly schema: Schema;
   readonly keys: readonly number[];
   readonly calls: readonly WindowCall[];
@@ -103,7 +110,7 @@ interface Aggregation {
 async function aggregateBatches(
   { input, schema, keys, calls }: Aggregation,
   job: JobContext,
-): Promise<Aggregation | undefined> {
+): Promise<Aggregation<CountedDataset> | undefined> {
   const partial: WindowCall[] = [];
   const add = (call: WindowCall): number => keys.length + partial.push(call) - 1;
   const merging = calls.flatMap((call) => definitionOf<Aggregate>(call.name).merge(call, add, schema) ?? []);
@@ -130,4 +137,20 @@ async function aggregateBatches(
     keys: [...keys.keys()],
     calls: merging,
   };
+}
+
+function mergesInOneTask(partial: CountedDataset, job: JobContext): boolean {
+  const { batches } = partial;
+  return batches.length > 0 && totalWeight(batches) <= MAX_MERGED_WEIGHT && fitsOneTask(partial, job);
+}
+
+async function mergeInOneTask(
+  { input, keys, calls }: Aggregation<CountedDataset>,
+  job: JobContext,
+): Promise<CountedDataset> {
+  const inputs = [concatBatches(input.batches).recipe];
+  const stored = await job.runCall('merge groups', 'a descriptor', windowCalls.aggregate({ inputs, keys, calls }));
+  const merged = plannedFromStored(stored, 0, job.budget);
+  const cuts = cutRows(0, merged.rows, Math.ceil(merged.rows / merged.weight));
+  return { ...input, batches: cuts.map(([start, end]) => sliceBatch(merged, start, end)) };
 }

@@ -24,6 +24,8 @@ export interface WindowCall {
   /** Set if only each group's first row needs the result, and it is too large to give to the others as well. */
   readonly firstRowOnly?: true;
   readonly type: DataType;
+  /** Set for an aggregate of a `groupBy`, whose floats are added exactly and not in row order. */
+  readonly isGrouped?: boolean;
   /** The call as the user would write it, for errors. */
   readonly text: string;
 }

@@ -33,7 +33,7 @@ export function chooseStrategy(input: CountedDataset): Strategy {
   return totalWeight(input.batches) <= MAX_RANGE_WEIGHT ? 'funnel' : 'parallel';
 }
 
-function fitsOneTask(input: CountedDataset, { budget }: JobContext): boolean {
+export function fitsOneTask(input: CountedDataset, { budget }: JobContext): boolean {
   return (
     totalWeight(input.batches) * budget.batchBytes * SORT_OVERHEAD <= budget.scratchBytes &&
     rowCount(input) <= MAX_SORT_ROWS

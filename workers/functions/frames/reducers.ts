@@ -6,6 +6,7 @@ import { encodeKeys, type Keys } from '../../columns/sort-keys.js';
 import { FLOAT64, INT32, type TypeOfKind, widthOf } from '../../core/types.js';
 import { fieldValues } from '../compute/nested.js';
 import { toInt64 } from '../compute/numbers.js';
+import { countByGroup, extremeByGroup, sumByGroup } from './by-group.js';
 import { frameKernels } from './kernels.js';
 import type { LocalFrames, Reducer } from './sorted-table.js';
 
@@ -35,8 +36,8 @@ export function withSummariesInPlace(frames: LocalFrames): LocalFrames {
 }
 
 /** A reducer whose result for a whole run is also that run's summary. */
-function selfSummarizing(name: string, reduce: Reducer['reduce']): Reducer {
-  return { name, reduce, summarize: (rows) => reduce(wholeFrame(rows)) };
+function selfSummarizing(name: string, byGroup: Reducer['byGroup'], reduce: Reducer['reduce']): Reducer {
+  return { name, reduce, byGroup, summarize: (rows) => reduce(wholeFrame(rows)) };
 }
 
 function validRows({ validity, length }: Column): { before: Int32Array; rows: Int32Array } {
@@ -46,7 +47,7 @@ function validRows({ validity, length }: Column): { before: Int32Array; rows: In
 }
 
 /** Gives float64 counts. */
-export const countValid = selfSummarizing('count', ({ rows, summaries, starts, ends }) => {
+export const countValid = selfSummarizing('count', countByGroup, ({ rows, summaries, starts, ends }) => {
   const { before } = validRows(rows);
   const extra = summaries ? asFloat64(summaries.values).reduce((sum, count) => sum + count, 0) : 0;
   const values = allocateFloat64(starts.length);
@@ -54,7 +55,9 @@ export const countValid = selfSummarizing('count', ({ rows, summaries, starts, e
   return makeColumn(FLOAT64, values.length, { values });
 });
 
-export const sumIntegers = selfSummarizing('sum', ({ rows, summaries, starts, ends }) => {
+const wideSums: Reducer['byGroup'] = (rows, groups) => sumByGroup(rows, groups, WIDE_SUM);
+
+export const sumIntegers = selfSummarizing('sum', wideSums, ({ rows, summaries, starts, ends }) => {
   const { type, values, validity } = rows.type.kind === 'decimal' ? rows : toInt64(rows);
   const sums = allocateColumn(WIDE_SUM, starts.length);
   const extra = summaries?.values ?? null;
@@ -114,7 +117,8 @@ function leastRows({ rows, starts, ends }: LocalFrames, keys: Keys, validity: Ui
 const ASCENDING = { descending: false, nullsFirst: true, nullable: false };
 
 export function extreme(which: 'min' | 'max'): Reducer {
-  return selfSummarizing(which, (apart) => {
+  const byGroup: Reducer['byGroup'] = (rows, groups) => extremeByGroup(rows, groups, which === 'max');
+  return selfSummarizing(which, byGroup, (apart) => {
     const frames = withSummariesInPlace(apart);
     const column = frames.rows;
     const keys = encodeKeys(column.length, [{ ...ASCENDING, column, descending: which === 'max' }]);
@@ -124,7 +128,7 @@ export function extreme(which: 'min' | 'max'): Reducer {
 
 /** The struct whose first field is the least or the greatest. As in Spark, the last of several wins. */
 export function extremeByKey(which: 'min' | 'max'): Reducer {
-  return selfSummarizing(`${which} by key`, (apart) => {
+  return selfSummarizing(`${which} by key`, undefined, (apart) => {
     const frames = withSummariesInPlace(apart);
     const column = fieldValues(frames.rows, 0);
     const { length } = column;

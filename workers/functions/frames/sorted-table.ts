@@ -3,6 +3,7 @@
 // That keeps memory bounded and every core busy, however large a group or a frame is.
 import type { Column } from '../../columns/column.js';
 import { copyColumn } from '../../columns/copy.js';
+import type { Groups } from '../../columns/groups.js';
 import { allocateFloat64, allocateInt32, withScratch } from '../../columns/memory/scratch.js';
 import { concatColumns } from '../../columns/slice.js';
 import { firstWhere } from '../../core/binary-search.js';
@@ -42,6 +43,8 @@ export interface Reducer {
   /** A few values that stand for these rows in any frame that holds them all. Without it, frames take the `carry`. */
   readonly summarize?: (rows: Column) => Column;
   reduce(frames: LocalFrames): Column;
+  /** A faster way to one value for each group of a batch, from rows in any order. If it gives none, `reduce` does. */
+  readonly byGroup?: (rows: Column, groups: Groups) => Column | undefined;
 }
 
 export interface Reduction {

@@ -11,6 +11,7 @@ import { COLUMN } from '../definition/entry.js';
 import { requireNumber, requireType } from '../definition/requirements.js';
 import { asGiven, type Resolution, type TypedOperand, widen } from '../definition/typing.js';
 import { AGGREGATE, type Aggregate, type Framed, type WindowInput } from '../definition/window-entry.js';
+import { exactFloats, partialFloats, TERMS } from '../frames/exact-sums.js';
 import { countValid, runningFloats, slidingFloats, sumIntegers, WIDE_SUM } from '../frames/reducers.js';
 import type { Reduction } from '../frames/sorted-table.js';
 import { finishAverage, finishSum, sumsAsFloats } from '../frames/sums.js';
@@ -72,8 +73,7 @@ export const sum: Aggregate = {
   resolve: ([value], text) => resolveSum(value, text, INT64, [SUM_DIGITS, 0]),
   reductions: (call, inputs) => [summing(call, inputs), ...counting(call, inputs)],
   finish: ([sums, counted], call, framed) => finishSum(call, sums, countsOf(counted, framed)),
-  merge: (call, partial, inputs) =>
-    addsFloats(call, inputs) ? undefined : { ...call, args: [partial(wideSum(call, inputs))] },
+  merge: (call, partial, inputs) => ({ ...call, args: [partial(wideSum(call, inputs))] }),
   spark: 'sum',
 };
 
@@ -92,7 +92,6 @@ export const avg: Aggregate = {
     return finishAverage(call, framed.inputs[call.args[0]].type, sums, counts);
   },
   merge(call, partial, inputs) {
-    if (addsFloats(call, inputs)) return undefined;
     return { ...call, args: [partial(wideSum(call, inputs)), partial({ ...call, name: 'count', type: INT64 })] };
   },
   spark: 'avg',
@@ -132,18 +131,20 @@ function countsOf(counted: Column | undefined, { frames: { starts, ends } }: Fra
   return sizes;
 }
 
-/** A float sum depends on the order of its additions, so it cannot be made from the sums of batches. */
 function addsFloats({ args: [column] }: WindowCall, inputs: readonly WindowInput[]): boolean {
-  return inputs[column].type.kind === 'float64';
+  return ['float64', TERMS.kind].includes(inputs[column].type.kind);
 }
 
 function summing(call: WindowCall, inputs: readonly WindowInput[]): Reduction {
-  const floats = call.frame.start === -Infinity ? runningFloats : slidingFloats;
+  const ofFrames = call.frame.start === -Infinity ? runningFloats : slidingFloats;
+  const ofGroups = call.type.kind === TERMS.kind ? partialFloats : exactFloats;
+  const floats = call.isGrouped ? ofGroups : ofFrames;
   return { column: call.args[0], reducer: addsFloats(call, inputs) ? floats : sumIntegers };
 }
 
-/** A batch's sum may overflow where the group's does not. */
+/** A batch's sum may overflow where the group's does not, and must not be rounded. */
 function wideSum(call: WindowCall, inputs: Schema): WindowCall {
+  if (addsFloats(call, inputs)) return { ...call, name: 'sum', type: TERMS };
   const { type } = inputs[call.args[0]];
   return { ...call, name: 'sum', type: { ...WIDE_SUM, scale: type.kind === 'decimal' ? type.scale : 0 } };
 }

@@ -1,73 +1,62 @@
 import { type Batch, batchOf, columnsOf } from '../../columns/batch.js';
 import type { Column } from '../../columns/column.js';
 import { gatherColumn } from '../../columns/gather.js';
+import { firstRowsOf, type Groups, groupsOf, listByGroup, startsOf } from '../../columns/groups.js';
 import { allocateFloat64, allocateInt32 } from '../../columns/memory/scratch.js';
+import { sliceColumn } from '../../columns/slice.js';
+import { keysOf } from '../../columns/sort-keys.js';
 import { ascending } from '../../core/sort-key.js';
 import type { WindowCall } from '../../core/window-call.js';
+import type { Framed } from '../../functions/definition/window-entry.js';
+import type { Run } from '../../functions/frames/sorted-table.js';
 import { aggregateFrames } from './calls.js';
-import { runAtHand } from './runs.js';
-import { sortRun, valueColumns } from './sort-run.js';
-import type { WindowSpec } from './spec.js';
+import { onlyRun } from './runs.js';
 
-interface Groups {
-  /** The value columns, sorted by group, and where each group starts in them; then the row count. */
-  readonly values: readonly Column[];
-  readonly bounds: Float64Array;
-  /** In order of first appearance: each group's place in the sorted order, and its first row. */
-  readonly places: Int32Array;
-  readonly firstRows: Int32Array;
-}
-
-/** An aggregate is a window function with one frame per group. The batch must have rows. */
+/**
+ * One row for each group, in order of first appearance. An aggregate is a window function with one frame per group,
+ * over the rows listed group by group. The batch must have rows.
+ */
 export function aggregateBatch(batch: Batch, keys: readonly number[], calls: readonly WindowCall[]): Batch {
-  const inputs = columnsOf(batch).map(({ type, validity }) => ({ type, nullable: validity !== null }));
-  const spec = {
-    inputs,
-    partitionBy: keys.map((key) => ({ ...ascending(key), nullable: inputs[key].nullable })),
-    orderBy: [],
-    calls,
-  };
-  const { values, bounds, places, firstRows } = keys.length > 0 ? findGroups(batch, spec) : oneGroup(batch, spec);
-  const framed = {
-    inputs,
-    runs: [runAtHand(spec, values, 0, batch.length)],
-    frames: { starts: bounds.subarray(0, -1), ends: bounds.subarray(1) },
-    own: batch.column,
-  };
-  return batchOf(places.length, [
-    ...keys.map((key) => gatherColumn(batch.column(key), firstRows)),
-    ...calls.map((call) => gatherColumn(aggregateFrames(call, framed), places)),
+  const columns = columnsOf(batch);
+  if (keys.length === 0) {
+    const rows: Run['rows'] = (column, from, to) => sliceColumn(columns[column], from, to);
+    const framed = framedBy(columns, Int32Array.of(0, batch.length), rows);
+    return batchOf(
+      1,
+      calls.map((call) => aggregateFrames(call, framed)),
+    );
+  }
+
+  const groups = groupsOf(keysOf(batch, keys.map(ascending)));
+  const starts = startsOf(groups);
+  const framed = framedBy(columns, starts, rowsByGroup(columns, groups, starts));
+  const firstRows = firstRowsOf(groups);
+  return batchOf(groups.count, [
+    ...keys.map((key) => gatherColumn(columns[key], firstRows)),
+    ...calls.map((call) =>
+      aggregateFrames(call, framed, ({ column, reducer }) => reducer.byGroup?.(columns[column], groups)),
+    ),
   ]);
 }
 
-function oneGroup(batch: Batch, spec: WindowSpec): Groups {
-  const first = Int32Array.of(0);
+function framedBy(columns: readonly Column[], starts: Int32Array, rows: Run['rows']): Framed {
+  const bounds = allocateFloat64(starts.length);
+  bounds.set(starts);
   return {
-    values: valueColumns(spec).map(batch.column),
-    bounds: Float64Array.of(0, batch.length),
-    places: first,
-    firstRows: first,
+    inputs: columns.map(({ type, validity }) => ({ type, nullable: validity !== null })),
+    runs: [onlyRun(0, starts[starts.length - 1], rows)],
+    frames: { starts: bounds.subarray(0, -1), ends: bounds.subarray(1) },
+    own: (column) => columns[column],
   };
 }
 
-function findGroups(batch: Batch, spec: WindowSpec): Groups {
-  const { length } = batch;
-  const { order, flags, values } = sortRun(batch, spec);
-  const bounds = allocateFloat64(length + 1);
-  const openedBy = allocateInt32(length);
-  let count = 0;
-  for (let i = 0; i < length; i++) {
-    const opens = i === 0 || flags[i] !== 0;
-    openedBy[order[i]] = opens ? count : -1;
-    if (opens) bounds[count++] = i;
-  }
-  bounds[count] = length;
-
-  const [places, firstRows] = [allocateInt32(count), allocateInt32(count)];
-  for (let row = 0, found = 0; found < count; row++) {
-    if (openedBy[row] < 0) continue;
-    places[found] = openedBy[row];
-    firstRows[found++] = row;
-  }
-  return { values, bounds: bounds.subarray(0, count + 1), places, firstRows };
+/** The rows are listed only if a reducer asks for them, which one with a `byGroup` form does not. */
+function rowsByGroup(columns: readonly Column[], groups: Groups, starts: Int32Array): Run['rows'] {
+  // The room is taken now, because the first reducer to ask may do so from a shorter-lived scope.
+  const room = allocateInt32(groups.numbers.length);
+  let order: Int32Array | undefined;
+  return (column, from, to) => {
+    order ??= listByGroup(groups, starts, room);
+    return gatherColumn(columns[column], order.subarray(from, to));
+  };
 }

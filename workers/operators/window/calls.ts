@@ -33,9 +33,15 @@ export function reductionsOf(call: WindowCall, inputs: readonly WindowInput[]): 
   return entry.kind === 'ranking' ? [] : entry.reductions(call, inputs);
 }
 
-/** One value for each frame, for a call that is not a ranking. */
-export function aggregateFrames(call: WindowCall, framed: Framed): Column {
+/** One value for each frame, for a call that is not a ranking. `shortCut` gives a reduction's result if it can. */
+export function aggregateFrames(
+  call: WindowCall,
+  framed: Framed,
+  shortCut?: (reduction: Reduction) => Column | undefined,
+): Column {
   const entry = definitionOf<FrameFunction | Aggregate>(call.name);
-  const results = entry.reductions(call, framed.inputs).map((each) => reduceFrames(framed.runs, each, framed.frames));
+  const results = entry
+    .reductions(call, framed.inputs)
+    .map((each) => shortCut?.(each) ?? reduceFrames(framed.runs, each, framed.frames));
   return entry.finish(results, call, framed);
 }

@@ -11,16 +11,16 @@ import type { SharedRun, WindowSpec } from './spec.js';
 /** A run that this task has just sorted, and that no frame leaves. */
 export function runAtHand(spec: WindowSpec, values: readonly Column[], start: number, length: number): Run {
   const columns = valueColumns(spec);
+  return onlyRun(start, start + length, (column, from, to) =>
+    sliceColumn(values[columns.indexOf(column)], from - start, to - start),
+  );
+}
+
+export function onlyRun(start: number, end: number, rows: Run['rows']): Run {
   const hasNoNeighbours = (): never => {
     throw new Error('A frame left a run that was to hold it');
   };
-  return {
-    start,
-    end: start + length,
-    rows: (column, from, to) => sliceColumn(values[columns.indexOf(column)], from - start, to - start),
-    summary: hasNoNeighbours,
-    carry: hasNoNeighbours,
-  };
+  return { start, end, rows, summary: hasNoNeighbours, carry: hasNoNeighbours };
 }
 
 export function runsInSlabs(spec: WindowSpec, runs: readonly SharedRun[]): Run[] {
