@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { col, lit, max, monotonicallyIncreasingId, rowNumber, sparkPartitionId, uuid, Window } from 'rowcall';
+import { col, hash, lit, max, monotonicallyIncreasingId, rowNumber, sparkPartitionId, uuid, Window } from 'rowcall';
 import { describe, expect, test } from 'vitest';
 import { idSequence } from '../../../dist/workers/core/id-sequence.js';
 import { errorOf, useEngine, valuesOf } from '../../support/engines.ts';
@@ -194,7 +194,7 @@ describe('the global row number', () => {
     const explain = (rows) =>
       engine
         .range(rows)
-        .withColumn('n', rowNumber().over(Window.orderBy('id')))
+        .withColumn('n', rowNumber().over(Window.orderBy(hash('id'))))
         .explain();
     expect(await explain(1000)).toMatch(/funnel +1 task /);
     expect(await explain(1_000_000)).toContain('parallel');

@@ -12,6 +12,10 @@ export interface WindowSpec {
   readonly calls: readonly WindowCall[];
 }
 
+/** The rankings that follow from how many rows have each key. */
+export const COUNTED_RANKINGS = ['rowNumber', 'rank', 'denseRank'] as const;
+export type CountedRanking = (typeof COUNTED_RANKINGS)[number];
+
 /** How a sorted run's rows fall into groups, or into sets of peers, as far as its neighbours need to know. */
 export interface Edges {
   /** These tell only whether keys are equal: see `keyIdentity`. */

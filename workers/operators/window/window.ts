@@ -18,6 +18,9 @@ import { runAtHand, runsInSlabs } from './runs.js';
 import { edgesOf, sortRun, valueColumns } from './sort-run.js';
 import type { RunPlace, SharedRun, SortedRun, WindowSpec } from './spec.js';
 
+export { mergeTallies, rankByTally, tally } from './tally.js';
+export { findTrend, glance, numberReversed } from './trend.js';
+
 /** The whole window in one step, for a run whose place is known beforehand and that needs nothing from the others. */
 export async function sortAndCompute(
   { input, spec, place }: { input: Recipe; spec: WindowSpec; place: RunPlace },
