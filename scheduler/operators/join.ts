@@ -16,8 +16,10 @@ import {
   store,
 } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
-import { cutRows, requireRoomFor, union } from '../runtime/sharding.js';
+import { union } from '../runtime/sharding.js';
 import { COUNT_ROWS } from './aggregate.js';
+import { hashJoin, isSmallSide } from './hash-join.js';
+import { cutPairs } from './join-pairs.js';
 import type { PlanOf } from './plan.js';
 import { heaviestRow, lookUp } from './shuffle/look-up.js';
 import { sortRows } from './sort.js';
@@ -27,6 +29,7 @@ import { beside } from './zip.js';
 /**
  * A window over the keys of both sides tells each left row where its matches lie among the right rows in key order,
  * and it then looks them up. Left rows never move, which gives the order, and no key is too frequent for memory.
+ * A small side needs no window: see hash-join.ts.
  */
 export async function join(
   leftInput: Dataset,
@@ -37,10 +40,18 @@ export async function join(
   const { how } = plan;
   const left = await repeatable(leftInput, job);
   // Storing computes every value. If one is bad, the keys alone can tell which rows are needed.
-  const right = await onRowError(store(rightInput, job), async (error) => {
+  let right = await onRowError(store(rightInput, job), async (error) => {
     if ((how !== 'inner' && how !== 'left') || rightInput.volatile) throw error;
     return store(await matchedOnRight(left, rightInput, plan, job), job);
   });
+  if (!isSmallSide(right, left) && isSmallSide(left, right) && how !== 'right' && how !== 'full') {
+    // The order is the left's, so a small left side can only serve to drop the right rows that match nothing.
+    const keys = await store(pickColumns(left, plan.leftKeys), job, 'keys');
+    const matched = await hashJoin(right, keys, reversedSemiJoin(plan), job);
+    right = await store(matched, job);
+  }
+  if (isSmallSide(right, left)) return hashJoin(left, right, plan, job);
+
   const [leftMatches, rightMatches] = await job.scoped(() => findMatches(left, right, plan, job));
 
   if (how === 'semi' || how === 'anti') return { ...left, batches: keepRows(left, leftMatches, how === 'semi') };
@@ -56,9 +67,12 @@ export async function join(
 
 /** The right rows that some left row matches, which is a semi join the other way round. */
 function matchedOnRight(left: Dataset, right: Dataset, plan: PlanOf<'join'>, job: JobContext): Promise<Dataset> {
-  const { leftKeys, rightKeys } = plan;
-  const reversed = { left: plan.right, leftKeys: rightKeys, rightKeys: [...leftKeys.keys()] };
-  return join(right, pickColumns(left, leftKeys), { ...plan, ...reversed, how: 'semi' }, job);
+  return join(right, pickColumns(left, plan.leftKeys), reversedSemiJoin(plan), job);
+}
+
+/** From the right side to a table of the left's keys alone. */
+function reversedSemiJoin(plan: PlanOf<'join'>): PlanOf<'join'> {
+  return { ...plan, left: plan.right, leftKeys: plan.rightKeys, rightKeys: [...plan.leftKeys.keys()], how: 'semi' };
 }
 
 /** For each batch of each side: its keys, a marker, and the counts that workers/operators/join.ts reads. */
@@ -126,23 +140,12 @@ async function pairRows(
   const sorted = await job.scoped(async () =>
     store(await sortRows(right, plan.rightKeys.map(ascending), job), job, 'sort right'),
   );
-  const rightRow = heaviestRow(sorted);
-
-  // One left batch may make any number of pairs, so they are cut into batches afresh.
-  const rowWeights = left.batches.map(({ rows, weight }) =>
-    Math.max(weight / rows, rightRow, 1 / job.budget.batchRows),
-  );
-  requireRoomFor(pairCounts.reduce((sum, count, i) => sum + count * rowWeights[i], 0));
-  const pairs = left.batches.flatMap(({ partition, recipe }, i) => {
-    const rowWeight = rowWeights[i];
-    return cutRows(0, pairCounts[i], Math.ceil(1 / rowWeight)).map(([start, end]) => {
-      const range = { matches: matches[i], outer, start, end };
-      const size = { partition, rows: end - start, weight: (end - start) * rowWeight };
-      return {
-        left: { ...size, recipe: joinCalls.leftOfPairs({ ...range, input: recipe }) },
-        positions: { ...size, recipe: joinCalls.rightPositions(range) },
-      };
-    });
+  const pairs = cutPairs(left, pairCounts, heaviestRow(sorted), job).map(({ batch, start, end, ...size }) => {
+    const range = { matches: matches[batch], outer, start, end };
+    return {
+      left: { ...size, recipe: joinCalls.leftOfPairs({ ...range, input: left.batches[batch].recipe }) },
+      positions: { ...size, recipe: joinCalls.rightPositions(range) },
+    };
   });
 
   const types = plan.right.schema.map((field) => field.type);

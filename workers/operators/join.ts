@@ -9,6 +9,8 @@ import type { Task } from '../columns/task.js';
 import { FLOAT64, INT32 } from '../core/types.js';
 import { toFloat } from '../functions/compute/numbers.js';
 
+export { indexRight, keepProbed, pairsOfProbed, probe, unmatchedRight } from './hash-join.js';
+
 /** A match batch has the keys, the marker, and then these counts. */
 const [RIGHT_UP_TO_KEY, RIGHT_WITH_KEY, ALL_WITH_KEY] = [1, 2, 3];
 

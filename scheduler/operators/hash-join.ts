@@ -1,0 +1,89 @@
+import { ascending } from '../../workers/core/sort-key.js';
+import { joinCalls } from '../runtime/calls.js';
+import {
+  type CountedDataset,
+  type Dataset,
+  type PlannedBatch,
+  pickColumns,
+  type StoredDataset,
+  stageOver,
+  store,
+} from '../runtime/dataset.js';
+import type { JobContext } from '../runtime/job-context.js';
+import { rowCount } from '../runtime/row-counts.js';
+import { concatBatches, totalWeight } from '../runtime/sharding.js';
+import { cutPairs } from './join-pairs.js';
+import type { PlanOf } from './plan.js';
+import { heaviestRow } from './shuffle/look-up.js';
+import { hasNulls } from './shuffle/range-route.js';
+
+/** In full batches. Every task holds the whole small side beside a batch of the other. */
+const MAX_SMALL_WEIGHT = 1;
+/** The small side's table is made again for each batch of the other. This many rows a batch cost less than a sort. */
+const MAX_REBUILT_PER_ROW = 8;
+
+/** Whether `side` is small enough to be looked up from each batch of `other`. */
+export function isSmallSide(side: CountedDataset, other: CountedDataset): boolean {
+  const rows = rowCount(side);
+  return (
+    rows > 0 &&
+    totalWeight(side.batches) <= MAX_SMALL_WEIGHT &&
+    rows * other.batches.length <= MAX_REBUILT_PER_ROW * (rows + rowCount(other))
+  );
+}
+
+/** Each left batch looks its keys up in a table of the right side's, and takes the rows that it finds. */
+export async function hashJoin(
+  left: CountedDataset,
+  right: StoredDataset,
+  plan: PlanOf<'join'>,
+  job: JobContext,
+): Promise<Dataset> {
+  const { how } = plan;
+  const [outer, marks] = [how === 'left' || how === 'full', how === 'right' || how === 'full'];
+  const { index, probed } = await job.scoped(async () => {
+    const leftKeys = await store(pickColumns(left, plan.leftKeys), job, 'keys');
+    const keys = plan.rightKeys.map((column, i) => ({
+      ...ascending(i),
+      nullable: hasNulls(leftKeys, i) || hasNulls(right, column),
+    }));
+    const input = concatBatches(pickColumns(right, plan.rightKeys).batches).recipe;
+    const index = await job.runCall('index right', 'descriptors', joinCalls.indexRight({ input, keys }));
+    const stage = stageOver(leftKeys, { name: 'hash join', toDriver: 'row counts' }, ({ stored }) =>
+      joinCalls.probe({ input: stored, keys, index, outer, marks }),
+    );
+    return { index, probed: await job.runStage(stage) };
+  });
+
+  if (how === 'semi' || how === 'anti') {
+    const batches = left.batches.map(({ partition, weight, recipe }, i) => ({
+      partition,
+      weight,
+      recipe: joinCalls.keepProbed({ input: recipe, numbers: probed[i].numbers, matched: how === 'semi' }),
+    }));
+    return { ...left, batches };
+  }
+
+  const whole = concatBatches(right.batches);
+  const cuts = cutPairs(
+    left,
+    probed.map(({ pairs }) => pairs),
+    heaviestRow(right),
+    job,
+  );
+  const batches: PlannedBatch[] = cuts.map(({ batch, start, end, ...size }) => {
+    const sides = { left: left.batches[batch].recipe, right: whole.recipe };
+    const recipe = joinCalls.pairsOfProbed({ ...sides, numbers: probed[batch].numbers, index, outer, start, end });
+    return { ...size, recipe };
+  });
+  if (marks) {
+    const input = joinCalls.unmatchedRight({
+      input: whole.recipe,
+      index,
+      marks: probed.flatMap(({ matched }) => matched ?? []),
+    });
+    const types = plan.left.schema.map((field) => field.type);
+    batches.push({ partition: left.partitions - 1, weight: whole.weight, recipe: joinCalls.padLeft({ input, types }) });
+  }
+  return { ...left, batches };
+}
