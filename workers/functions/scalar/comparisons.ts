@@ -1,10 +1,8 @@
-import { emptyBitmap, fullBitmap } from '../../columns/bitmap.js';
-import type { Column } from '../../columns/column.js';
-import { copyBytes, withScratch } from '../../columns/memory/scratch.js';
 import { BOOLEAN } from '../../core/types.js';
+import { findAmong } from '../compute/among.js';
 import { type Comparison, compare } from '../compute/compare.js';
-import { booleanColumn, connect, intersect } from '../compute/logic.js';
-import { COLUMN, type Computation, OPERATOR, OTHER, type ScalarFunction, shorthand } from '../definition/entry.js';
+import { booleanColumn, intersect } from '../compute/logic.js';
+import { COLUMN, OPERATOR, OTHER, type ScalarFunction, shorthand } from '../definition/entry.js';
 import { requireKnownOrder, requireOrdered } from '../definition/requirements.js';
 import { asGiven, type Resolution, type TypedOperand, unify, widenAll } from '../definition/typing.js';
 
@@ -44,23 +42,9 @@ export const isIn: ScalarFunction = {
   parameters: [COLUMN, { name: 'values', kind: 'operand', repeats: { least: 0 } }],
   notation: ([value, ...candidates]) => `(${value} IN (${candidates.join(', ')}))`,
   resolve: (operands, text) => resolveComparison(operands, text),
-  compute: (call) => call.compactly(() => findAmong(call)),
+  compute: (call) => call.compactly(() => findAmong(call.length, call.argumentCount, call.operand)),
   spark: 'in',
 };
-
-/** A list may be long, so each candidate's scratch space is freed before the next. */
-function findAmong({ length, argumentCount, operand }: Computation): Column {
-  const value = operand(0);
-  const found = booleanColumn(length, emptyBitmap(length), fullBitmap(length));
-  for (let index = 1; index < argumentCount; index++) {
-    withScratch(() => {
-      const { values, validity } = connect(found, compare('eq', value, operand(index), length), true);
-      copyBytes(values, found.values, 0);
-      copyBytes(validity as Uint8Array, found.validity as Uint8Array, 0);
-    });
-  }
-  return found;
-}
 
 function nullTest(name: string, words: string, hasValue: boolean): ScalarFunction {
   return {
