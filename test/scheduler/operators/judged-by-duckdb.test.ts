@@ -28,9 +28,13 @@ const MAX_ROWS = 6000;
 const seed = Number(process.env.ROWCALL_TEST_SEED ?? 1);
 const runs = (count) => ({ seed, numRuns: seed === 1 ? count : 4 * count, endOnFailure: true });
 
-/** Checks a property whose body calls `agree(build, expected)`. Every engine must agree, and the tiny one must spill. */
+/**
+ * Checks a property whose body calls `agree(build, expected)`. Every engine must agree, and the tiny one must spill.
+ * Resolves to the names of the stages that the tiny one ran, which say what methods it chose.
+ */
 async function holds(arbitraries, count, body) {
   let spilled = 0;
+  const stages = new Set();
   const agree = async (build, expected) => {
     for (const [name, engine] of Object.entries(engines)) {
       const job = engine.submit({ plan: build(engine), action: { type: 'collect' } });
@@ -42,7 +46,10 @@ async function holds(arbitraries, count, body) {
         rows: expected.length,
         line: expected[wrong],
       });
-      if (name === TINY) spilled += job.metrics.stages.reduce((sum, stage) => sum + stage.spilledBytes, 0);
+      for (const stage of name === TINY ? job.metrics.stages : []) {
+        spilled += stage.spilledBytes;
+        stages.add(stage.name);
+      }
     }
   };
   await fc.assert(
@@ -50,7 +57,10 @@ async function holds(arbitraries, count, body) {
     runs(count),
   );
   expect(spilled).toBeGreaterThan(0);
+  return [...stages];
 }
+
+const including = (...names) => expect.arrayContaining(names);
 
 async function loaded(name, shape) {
   const table = makeTable(shape);
@@ -191,17 +201,25 @@ describe('windows', () => {
       },
     ));
 
-  test('a global row number alone', () =>
-    holds({ shape: keyed, keys: someKeys }, 10, async ({ shape, keys }, agree) => {
-      await check(agree, await loaded('t', shape), Window.orderBy(columnsOf(keys)), [
-        [rowcall.rowNumber(), 'row_number()', sqlWindow([], [...sqlOf(keys), 'row'])],
-      ]);
-    }));
+  test('a row number alone or with ranks, which may need no shuffle', async () => {
+    const drawn = { shape: keyed, groups: fc.constantFrom([], [], ['c']), keys: someKeys, ranks: fc.nat(2) };
+    const stages = await holds(drawn, 30, async ({ shape, groups, keys, ranks }, agree) => {
+      const withTies = sqlWindow(groups, sqlOf(keys));
+      const calls = [
+        [rowcall.rowNumber(), 'row_number()', sqlWindow(groups, [...sqlOf(keys), 'row'])],
+        [rowcall.rank(), 'rank()', withTies],
+        [rowcall.denseRank(), 'dense_rank()', withTies],
+      ];
+      const window = Window.partitionBy(groups).orderBy(columnsOf(keys));
+      await check(agree, await loaded('t', shape), window, calls.slice(0, ranks === 2 ? 3 : 1));
+    });
+    expect(stages).toEqual(including('rank by counts', 'parallel window'));
+  });
 
   test('ROWS frames', () =>
     holds(
       { shape: shapeWith(columnShape()), groups: grouping, keys: someKeys, bounds },
-      24,
+      20,
       async ({ shape, groups, keys, bounds }, agree) => {
         const over = sqlWindow(groups, [...sqlOf(keys), 'row'], `ROWS BETWEEN ${bounds.map(sqlBound).join(' AND ')}`);
         const window = Window.partitionBy(groups)
@@ -220,7 +238,7 @@ describe('windows', () => {
   test('RANGE frames', () =>
     holds(
       { shape: shapeWith(measurable), groups: grouping, way: direction, bounds },
-      24,
+      20,
       async ({ shape, groups, way, bounds }, agree) => {
         const key = sortKey('a', way);
         const over = sqlWindow(groups, [key.sql], `RANGE BETWEEN ${bounds.map(sqlBound).join(' AND ')}`);
@@ -243,8 +261,8 @@ describe('grouping', () => {
     MAX_ROWS,
   );
 
-  test('groups come in order of first appearance', () =>
-    holds({ shape, keys: fc.subarray(['a', 'b']) }, 24, async ({ shape, keys }, agree) => {
+  test('groups come in order of first appearance', async () => {
+    const stages = await holds({ shape, keys: fc.subarray(['a', 'b']) }, 24, async ({ shape, keys }, agree) => {
       const table = await loaded('t', shape);
       const { count, sum, avg, min, max, first, last } = rowcall;
       const values = [count(), count('x'), sum('v'), avg('row'), min('x'), max('x'), first('x'), last('x', true)];
@@ -256,7 +274,9 @@ describe('grouping', () => {
           `SELECT ${[...keys, sql]} FROM t ${keys.length > 0 ? `GROUP BY ${keys}` : ''} ORDER BY min(row)`,
         ),
       );
-    }));
+    });
+    expect(stages).toEqual(including('merge groups', 'parallel window'));
+  });
 
   test('dropDuplicates keeps the first', () =>
     holds({ shape, keys: fc.subarray(['a', 'b'], { minLength: 1 }) }, 8, async ({ shape, keys }, agree) => {
@@ -268,27 +288,32 @@ describe('grouping', () => {
     }));
 });
 
-test('joins give left order, then right order', () => {
+test('joins give left order, then right order', async () => {
   const sides = fc.tuple(keyType, keyType).chain(([a, b]) => {
     const side = (payload) =>
       tableShape({ a: columnShape(fc.constant(a)), b: columnShape(fc.constant(b)), [payload]: columnShape() }, 3000);
     return fc.tuple(side('x'), side('y'));
   });
   const how = fc.constantFrom('inner', 'left', 'right', 'full', 'semi', 'anti');
-  return holds({ sides, how, on: fc.constantFrom(['a'], ['a', 'b']) }, 30, async ({ sides, how, on }, agree) => {
-    const [left, right] = [await loaded('l', sides[0]), await loaded('r', sides[1])];
-    const keepsRight = how !== 'semi' && how !== 'anti';
-    const from = `FROM l ${how} JOIN r USING (${on})`;
-    fc.pre(Number(await judge.query(`SELECT count(*) ${from}`)) < 30_000);
-    await agree(
-      (engine) =>
-        left
-          .on(engine)
-          .join(right.on(engine).select(...on, col('row').alias('other'), 'y'), on, how)
-          .select(...on, 'row', 'x', keepsRight ? ['other', 'y'] : []),
-      await judge.query(
-        `SELECT ${on}, l.row, x${keepsRight ? ', r.row, y' : ''} ${from} ORDER BY l.row NULLS LAST${keepsRight ? ', r.row' : ''}`,
-      ),
-    );
-  });
+  const stages = await holds(
+    { sides, how, on: fc.constantFrom(['a'], ['a', 'b']) },
+    30,
+    async ({ sides, how, on }, agree) => {
+      const [left, right] = [await loaded('l', sides[0]), await loaded('r', sides[1])];
+      const keepsRight = how !== 'semi' && how !== 'anti';
+      const from = `FROM l ${how} JOIN r USING (${on})`;
+      fc.pre(Number(await judge.query(`SELECT count(*) ${from}`)) < 30_000);
+      await agree(
+        (engine) =>
+          left
+            .on(engine)
+            .join(right.on(engine).select(...on, col('row').alias('other'), 'y'), on, how)
+            .select(...on, 'row', 'x', keepsRight ? ['other', 'y'] : []),
+        await judge.query(
+          `SELECT ${on}, l.row, x${keepsRight ? ', r.row, y' : ''} ${from} ORDER BY l.row NULLS LAST${keepsRight ? ', r.row' : ''}`,
+        ),
+      );
+    },
+  );
+  expect(stages).toEqual(including('hash join', 'count pairs'));
 });

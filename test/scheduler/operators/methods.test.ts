@@ -1,0 +1,137 @@
+// Inputs made to choose each method, or to mislead the choice. The random ones are in judged-by-duckdb.test.ts.
+import fc from 'fast-check';
+import { avg, col, denseRank, lit, rank, rowNumber, stddev, sum, Window } from 'rowcall';
+import { describe, expect, test } from 'vitest';
+import { useEngine, valuesOf } from '../../support/engines.ts';
+import { linesOf, openJudge, randomNumbers } from '../../support/random-tables.ts';
+
+const judge = await openJudge();
+// A full batch has 1,024 rows, and a glance takes 32.
+const tiny = useEngine({ memoryLimit: '64KB' });
+const roomy = useEngine({ workers: 1 });
+const ROWS = 5000;
+
+async function run(engine, plan) {
+  const job = engine.submit({ plan, action: { type: 'collect' } });
+  return { rows: await job.result, stages: job.metrics.stages.map(({ name }) => name).join(', ') };
+}
+
+describe('a window', () => {
+  const scattered = (i) => (i * 7919) % ROWS;
+  const none = () => 0;
+  const NUMBER = [[rowNumber(), 'row_number()', ', row']];
+  const RANKS = [...NUMBER, [rank(), 'rank()', ''], [denseRank(), 'dense_rank()', '']];
+  const SUM = [[sum('row'), 'sum(row)', '']];
+
+  test.each([
+    ['keys in order', null, (i) => i >> 2, NUMBER, /check order, number in order/],
+    ['equal keys', null, none, NUMBER, /check order, number in order/],
+    ['reversed keys', null, (i) => -i, NUMBER, /check order, number in reverse/],
+    ['reversed keys with short ties', null, (i) => -Math.floor(i / 7), NUMBER, /number in reverse/],
+    ['reversed keys with long ties', null, (i) => (i < 9 ? 1 : i < 4000 ? 0 : null), NUMBER, /number in reverse/],
+    ['keys in order but for the last', null, (i) => (i + 1) % ROWS, NUMBER, /check order.*parallel window/],
+    ['keys in order within each batch', null, (i) => i % 1000, NUMBER, /check order.*parallel window/],
+    ['groups whose rows are in order', (i) => i % 7 || null, (i) => i, NUMBER, /check order.*rank by counts/],
+    ['groups in order', (i) => i >> 8, (i) => i >> 1, [...RANKS, ...SUM], /check order.*window in order/],
+    ['few values', (i) => i % 2, (i) => scattered(i) % 5 || null, RANKS, /rank by counts/],
+    [
+      'few values at first',
+      null,
+      (i) => (i < 99 ? i % 3 : scattered(i)),
+      RANKS,
+      /count keys, (?!add).*parallel window/,
+    ],
+    ['few values in each batch', null, (i) => (i >> 3) * 2 + (i % 2), RANKS, /add counts.*parallel window/],
+  ])('over %s', async (_, groupOf, keyOf, calls, method) => {
+    const data = Array.from({ length: ROWS }, (_, row) => ({ row, g: (groupOf ?? none)(row), k: keyOf(row) }));
+    const schema = { row: 'int32', g: 'int32', k: 'int32' };
+    await judge.load('t', { data, schema });
+    const window = Window.partitionBy(groupOf ? ['g'] : []).orderBy('k');
+    const plan = tiny
+      .createDataFrame(data, { schema, partitions: 5 })
+      .select(calls.map(([call], i) => call.over(window).alias(`c${i}`)));
+    const columns = calls.map(([, sql, ties]) => `${sql} OVER (PARTITION BY g ORDER BY k NULLS FIRST${ties})`);
+
+    const { rows, stages } = await run(tiny, plan);
+    expect(linesOf(rows)).toEqual(await judge.query(`SELECT ${columns} FROM t ORDER BY row`));
+    expect(stages).toMatch(method);
+  });
+});
+
+describe('a float sum of a groupBy', () => {
+  /** Every value here is a whole number of these units, so a BigInt adds them exactly and rounds once. */
+  const UNIT = 2 ** -200;
+  const exactSum = (values) => Number(values.reduce((total, value) => total + BigInt(value / UNIT), 0n)) * UNIT;
+
+  test('is the exact sum rounded once, whatever the method', async () => {
+    const seen = new Set();
+    const shapes = [1, 7, 2000].flatMap((groups) => [1, 120].map((binades) => ({ groups, binades })));
+    for (const { groups, binades } of shapes) {
+      const random = randomNumbers(groups + binades);
+      const draw = () => ((random() - 0.5) / 3) * 2 ** Math.floor(random() * binades - 60);
+      const data = Array.from({ length: ROWS }, (_, i) => ({ g: i % groups, v: i % 11 === 3 ? null : draw() }));
+      const members = Array.from({ length: groups }, () => []);
+      for (const { g, v } of data) if (v !== null) members[g].push(v);
+      const expected = members.map((values) => [exactSum(values), exactSum(values) / values.length]);
+
+      for (const [engine, others] of [
+        [roomy, []],
+        [tiny, []],
+        [tiny, [stddev('v')]],
+      ]) {
+        const grouped = engine.createDataFrame(data).groupBy(groups > 1 ? ['g'] : []);
+        const { rows, stages } = await run(engine, grouped.agg(sum('v').alias('s'), avg('v').alias('a'), ...others));
+        expect(rows.map(({ s, a }) => [s, a])).toEqual(expected);
+        seen.add(`${stages.includes('aggregate batches')} ${stages.includes('merge groups')}`);
+      }
+    }
+    expect(seen).toEqual(new Set(['true true', 'true false', 'false false']));
+  });
+
+  test('overflows only if the exact sum does, and keeps infinities and NaN', async () => {
+    const most = Number.MAX_VALUE;
+    const groups = [
+      [[most, most, -most, -most, 1], 1],
+      [[most, most], Infinity],
+      [[1, -Infinity], -Infinity],
+      [[Infinity, -Infinity], Number.NaN],
+      [[5e-324, 5e-324], 1e-323],
+      [[null], null],
+    ];
+    const data = groups.flatMap(([values], g) => values.map((v) => ({ g, v })));
+    for (const partitions of [1, 7]) {
+      const table = tiny.createDataFrame(data, { schema: { g: 'int32', v: 'float64' }, partitions });
+      expect(await valuesOf(table.groupBy('g').agg(sum('v').alias('s')), 's')).toEqual(
+        groups.map(([, total]) => total),
+      );
+    }
+  });
+});
+
+test('a long IN list agrees with its comparisons one by one', () => {
+  const values = (value) => fc.array(fc.option(value, { freq: 12 }), { minLength: 5, maxLength: 30 });
+  const kinds = [
+    ['int64', fc.integer({ min: -9, max: 9 })],
+    ['float64', fc.constantFrom(0, -0, 0.5, -1.5, Number.NaN, Infinity)],
+    ['string', fc.constantFrom('', '\0', 'a', 'é', 'eight by', 'eight byte', 'x'.repeat(900), 'y'.repeat(900))],
+  ];
+  const cases = fc.oneof(...kinds.map(([type, value]) => fc.tuple(fc.constant(type), values(value), values(value))));
+  return fc.assert(
+    fc.asyncProperty(cases, async ([type, column, list]) => {
+      const data = column.map((v, i) => ({ v, other: column[(i * 3) % column.length] }));
+      const candidates = [...list.map((value) => lit(value)), col('other')];
+      const rows = await roomy
+        .createDataFrame(data, { schema: { v: type, other: type } })
+        .select(
+          col('v').isIn(candidates).alias('found'),
+          candidates
+            .map((each) => col('v').eq(each))
+            .reduce((a, b) => a.or(b))
+            .alias('expected'),
+        )
+        .collect();
+      expect(rows.map((row) => row.found)).toEqual(rows.map((row) => row.expected));
+    }),
+    { seed: 1, numRuns: 30 },
+  );
+});
