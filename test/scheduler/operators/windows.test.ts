@@ -92,7 +92,7 @@ describe('float sums', () => {
   const nearest = (units) => Number(`${units * 5n ** SCALE}e-${SCALE}`);
   const leftToRight = (values) => values.reduce((total, value) => total + value, 0);
 
-  test('add from left to right, or in a wide sliding frame exactly, under any strategy and budget', () =>
+  test('add from left to right, or in a wide frame or a groupBy exactly, under any strategy and budget', () =>
     fc.assert(
       fc.asyncProperty(
         fc.nat(),
@@ -118,7 +118,7 @@ describe('float sums', () => {
                 .select(sumBack(Infinity).alias('running'), sumBack(32).alias('narrow'), sumBack(width).alias('wide'))
                 .collect(),
             ).toEqual(expected);
-            expect(await valuesOf(frame, sum('v'))).toEqual([running]);
+            expect(await valuesOf(frame, sum('v'))).toEqual([nearest(prefixes.at(-1))]);
           }
         },
       ),
