@@ -1,4 +1,5 @@
 import { invalid } from '../../workers/core/checks.js';
+import { parseInterval } from '../../workers/core/intervals.js';
 import type { Frame } from '../../workers/core/window-call.js';
 import type { WindowNode } from '../plan/expression-nodes.js';
 import { type ColumnList, nodesOf, sortNodesOf } from './column.js';
@@ -22,14 +23,15 @@ export class WindowSpec {
     return this.withFrame('rows', start, end);
   }
 
-  /** A frame in values of the order key: days for a date, and seconds for a timestamp. */
-  rangeBetween(start: number, end: number): WindowSpec {
+  /** A frame in values of the order key: days for a date, and seconds for a timestamp. Text is an interval: `'-1 month'`. */
+  rangeBetween(start: number | string, end: number | string): WindowSpec {
     return this.withFrame('range', start, end);
   }
 
-  private withFrame(unit: Frame['unit'], start: number, end: number): WindowSpec {
+  private withFrame(unit: Frame['unit'], start: number | string, end: number | string): WindowSpec {
     for (const bound of [start, end])
-      if (typeof bound !== 'number') throw invalid(`A bound of ${unit}Between()`, 'a number', bound);
+      if (typeof bound === 'string' && unit === 'range') parseInterval(bound);
+      else if (typeof bound !== 'number') throw invalid(`A bound of ${unit}Between()`, 'a number', bound);
     return new WindowSpec({ ...this.node, frame: { unit, start, end } });
   }
 }

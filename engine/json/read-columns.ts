@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { typeNamed } from '../../workers/core/checks.js';
+import { parseInterval } from '../../workers/core/intervals.js';
 import { checkOptions } from '../../workers/core/options.js';
 import { WHOLE_GROUP } from '../../workers/core/window-call.js';
 import { arityOf } from '../../workers/functions/definition/entry.js';
@@ -101,7 +102,7 @@ export function readKeys(list: readonly unknown[], path: JsonPath): SortNode[] {
   });
 }
 
-const bound = z.union([z.number(), z.null(), z.literal([WHOLE_GROUP.start, WHOLE_GROUP.end])]);
+const bound = z.union([z.number(), z.string(), z.null(), z.literal([WHOLE_GROUP.start, WHOLE_GROUP.end])]);
 const bounds = z.tuple([bound, bound]).optional();
 const WINDOW = z
   .strictObject({
@@ -115,6 +116,7 @@ const WINDOW = z
 function readWindow(json: unknown, path: JsonPath): WindowNode {
   const { partitionBy, orderBy, rowsBetween, rangeBetween } = path.parse(WINDOW, json);
   const ends = rowsBetween ?? rangeBetween;
+  for (const end of ends ?? []) if (typeof end === 'string') parseInterval(end);
   return {
     partitionBy: readColumns(partitionBy, path.at('partitionBy')),
     orderBy: readKeys(orderBy, path.at('orderBy')),

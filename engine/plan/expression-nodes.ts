@@ -10,11 +10,17 @@ export interface SortNode {
   readonly nullsFirst: boolean;
 }
 
+/** In a `range` frame, a number is in the key's own units: days for a date, seconds for a timestamp. Text is an interval. */
+export interface FrameNode {
+  readonly unit: Frame['unit'];
+  readonly start: number | string;
+  readonly end: number | string;
+}
+
 export interface WindowNode {
   readonly partitionBy: readonly ExpressionNode[];
   readonly orderBy: readonly SortNode[];
-  /** In a `range` frame, distances are in the key's own units: days for a date, seconds for a timestamp. */
-  readonly frame?: Frame;
+  readonly frame?: FrameNode;
 }
 
 /** A call of a function. An aggregate without `over` reads the rows of its group. */

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { fold } from '../../workers/core/graph.js';
+import { parseInterval, printInterval } from '../../workers/core/intervals.js';
 import { printTimestamp } from '../../workers/core/time.js';
 import { parseType, sparkTypeName } from '../../workers/core/type-names.js';
 import { WHOLE_GROUP } from '../../workers/core/window-call.js';
@@ -96,7 +97,12 @@ function writeWindow(
   return `${keys}${unit.toUpperCase()} BETWEEN ${writeBound(start)} AND ${writeBound(end)}`;
 }
 
-function writeBound(distance: number): string {
+function writeBound(distance: number | string): string {
+  if (typeof distance === 'string') {
+    const { amount, ...fields } = parseInterval(distance);
+    const size = printInterval({ ...fields, amount: amount < 0n ? -amount : amount });
+    return `${amount < 0n ? `(- ${size})` : size} FOLLOWING`;
+  }
   if (distance === 0) return 'CURRENT ROW';
   return `${Number.isFinite(distance) ? Math.abs(distance) : 'UNBOUNDED'} ${distance < 0 ? 'PRECEDING' : 'FOLLOWING'}`;
 }

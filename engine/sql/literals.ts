@@ -3,6 +3,7 @@ import { parseType } from '../../workers/core/type-names.js';
 import { MAX_DECIMAL_DIGITS } from '../../workers/core/types.js';
 import { scalarParser } from '../../workers/values.js';
 import type { ExpressionNode, Literal } from '../plan/expression-nodes.js';
+import { lowerInterval } from './dates.js';
 import { locating, sqlError, unsupported } from './errors.js';
 import { literal } from './nodes.js';
 import { expect, isBlank, open, simpleName } from './read-syntax.js';
@@ -27,6 +28,7 @@ export function lowerValue(token: Token, parameters: Parameters): ExpressionNode
   const { kind, value } = token;
   if (kind === 'number') return lowerNumber(token);
   if (kind === 'string') return literal(value);
+  if (kind === 'interval') return lowerInterval(token, (part) => lowerValue(part, parameters));
   if (kind === 'binary') {
     if (!/^[\da-f]*$/i.test(value)) throw sqlError('SQL_SYNTAX', `${token.text} may hold only hex digits.`, token);
     return literal(new Uint8Array(Buffer.from(value.length % 2 === 0 ? value : `0${value}`, 'hex')));

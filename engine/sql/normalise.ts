@@ -49,15 +49,10 @@ export function normalise(tokens: readonly Token[]): string[] {
     // ALL is a keyword after GROUP BY only if it is the whole list.
     const goesOn = tokens[i + 1]?.kind === 'symbol' && word(i + 1) !== ')';
     if (word(i) === 'ALL' && word(i - 2) === 'GROUP' && goesOn) return '`name`';
-    // `WINDOW b AS a` needs brackets, and `INTERVAL '7 days'` a unit after it.
+    // `WINDOW b AS a` needs brackets.
     if (clause === 'WINDOW' && word(i - 1) === 'AS') return `(${standIn(token)})`;
-    if (word(i - 1) === 'INTERVAL' && token.kind === 'string' && hasOwnUnit(token.value)) return "'' SECOND";
     return isShift(token, tokens[i + 1]) ? SHIFT_STAND_IN : standIn(token);
   });
-}
-
-export function hasOwnUnit(interval: string): boolean {
-  return /\s[a-z]/i.test(interval);
 }
 
 /** Literals and quoted names are read from their tokens afterwards, so the library needs only their shape. */
@@ -67,6 +62,7 @@ function standIn(token: Token): string {
     case 'binary':
       return "''";
     case 'parameter':
+    case 'interval':
       return '?';
     case 'number':
       return /^\d+$/.test(token.text) ? token.text : '0.0';

@@ -3,6 +3,7 @@
 import { init, Parser, SparkDialect } from '@guanmingchiu/sqlparser-ts';
 import { messageOf, type RowcallError, type TextPosition } from '../../workers/core/errors.js';
 import { bracketRows } from './bracket-rows.js';
+import { rewriteDateSyntax } from './dates.js';
 import { sqlError, unsupported } from './errors.js';
 import { checkLength, checkNesting, MAX_NESTING, tooDeep } from './limits.js';
 import { moveNullTreatments, normalise } from './normalise.js';
@@ -52,7 +53,7 @@ function parseTokens(written: readonly Token[]): Query {
   const semicolon = written.find((token) => keywordOf(token) === ';');
   if (semicolon) throw unsupported('More than one statement', semicolon, 'Run one query at a time.');
   checkNesting(written);
-  const tokens = trimsAsCalls(moveNullTreatments(bracketRows(written)));
+  const tokens = trimsAsCalls(moveNullTreatments(bracketRows(rewriteDateSyntax(written))));
   const parser = new Parser(new SparkDialect()).withRecursionLimit(RECURSION_LIMIT);
   let statements: unknown[];
   try {

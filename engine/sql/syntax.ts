@@ -103,7 +103,6 @@ export type Expr = Tagged<{
   Named: { expr: Expr; name: Name };
   Value: { at: Token };
   TypedString: { data_type: Type; value: { at: Token } };
-  Interval: { value: Expr; leading_field?: string };
   Nested: Expr;
   UnaryOp: { op: string; expr: Expr };
   BinaryOp: { op: Tagged<Record<string, unknown>>; left: Expr; right: Expr };

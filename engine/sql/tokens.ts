@@ -4,13 +4,15 @@ import type { TextPosition } from '../../workers/core/errors.js';
 import { sqlError } from './errors.js';
 
 export interface Token extends TextPosition {
-  readonly kind: 'word' | 'quoted' | 'string' | 'binary' | 'number' | 'parameter' | 'symbol';
+  readonly kind: 'word' | 'quoted' | 'string' | 'binary' | 'number' | 'parameter' | 'symbol' | 'interval';
   /** As written. */
   readonly text: string;
   /** Without quotes, escapes or a parameter's colon. */
   readonly value: string;
   /** On a SELECT, what stood between the marks of the hints that follow it. */
   readonly hints?: readonly Token[];
+  /** On an interval, which dates.ts makes of several tokens, those after the word INTERVAL. */
+  readonly parts?: readonly Token[];
 }
 
 type Lexeme = Pick<Token, 'text' | 'value'> & { readonly kind: Token['kind'] | 'space' | 'hint' };

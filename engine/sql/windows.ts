@@ -1,16 +1,13 @@
-import type { Frame } from '../../workers/core/window-call.js';
+import { printInterval } from '../../workers/core/intervals.js';
 import type { WindowFunction } from '../../workers/functions/definition/window-entry.js';
-import type { WindowNode } from '../plan/expression-nodes.js';
+import type { ExpressionNode, WindowNode } from '../plan/expression-nodes.js';
 import { notationOf } from '../plan/notation.js';
+import { intervalOf } from './dates.js';
 import { sqlError, unsupported } from './errors.js';
 import { lowerExpression, type Scope } from './expressions.js';
-import { call, literal, named } from './nodes.js';
-import { hasOwnUnit } from './normalise.js';
 import { expect, firstToken, only, open } from './read-syntax.js';
 import { sortKey, splitSortClauses } from './sort-clauses.js';
 import type { Bound, Expr, Name, Window, WindowFrame } from './syntax.js';
-
-const SECONDS: Readonly<Record<string, number>> = { week: 604_800, day: 86_400, hour: 3600, minute: 60, second: 1 };
 
 /** The window that a function runs over. */
 export function lowerWindow(syntax: Window, entry: WindowFunction, scope: Scope): WindowNode {
@@ -52,23 +49,8 @@ function buildOn(name: Name, { partitionBy, orderBy }: WindowNode, addsFrame: bo
 function withFrame(window: WindowNode, syntax: WindowFrame, scope: Scope): WindowNode {
   const { units, start_bound, end_bound } = only(syntax, ['units', 'start_bound', 'end_bound']);
   if (units !== 'Rows' && units !== 'Range') throw unsupported(`A ${units.toUpperCase()} frame`, firstToken(syntax));
-  const bounds = [start_bound, end_bound ?? ('CurrentRow' as Bound)].map((bound) => lowerBound(bound, scope));
-  const [start, end] = bounds.map(({ distance }) => distance);
-  const frame: Frame = { unit: units === 'Rows' ? 'rows' : 'range', start, end };
-  if (!bounds.some(({ isInterval }) => isInterval)) return { ...window, frame };
-
-  const hasNumber = bounds.some(
-    ({ distance, isInterval }) => !isInterval && distance !== 0 && Number.isFinite(distance),
-  );
-  if (units === 'Range' && !hasNumber) return { ...window, frame, orderBy: window.orderBy.map(inSeconds) };
-  const message = 'An interval needs a RANGE frame whose other bound is not a number.';
-  throw sqlError('INVALID_WINDOW', message, firstToken(syntax));
-}
-
-/** Meeting a timestamp turns a date into one, so that distances are seconds. A timestamp keeps its precision. */
-function inSeconds(key: WindowNode['orderBy'][number]): WindowNode['orderBy'][number] {
-  const interval = named('the INTERVAL', literal(null, 'timestamp(s)'));
-  return { ...key, expression: named(notationOf(key.expression), call('coalesce', key.expression, interval)) };
+  const [start, end] = [start_bound, end_bound ?? ('CurrentRow' as Bound)].map((bound) => lowerBound(bound, scope));
+  return { ...window, frame: { unit: units === 'Rows' ? 'rows' : 'range', start, end } };
 }
 
 /** A definition sees only the others, so one that leads back to itself is not found. */
@@ -81,33 +63,21 @@ function lowerNamed(name: Name, scope: Scope): WindowNode {
   throw sqlError('INVALID_WINDOW', `The window ${name.value} ${problem}.`, name.at);
 }
 
-function lowerBound(bound: Bound, scope: Scope): { distance: number; isInterval: boolean } {
+function lowerBound(bound: Bound, scope: Scope): number | string {
   const { tag, body } = open(bound);
-  if (tag === 'CurrentRow') return { distance: 0, isInterval: false };
-  const isInterval = body !== undefined && open(body).tag === 'Interval';
-  const size = body === undefined ? Infinity : (isInterval ? secondsOf : sizeOf)(body, scope);
-  return { distance: tag === 'Preceding' ? 0 - size : size, isInterval };
+  if (tag === 'CurrentRow') return 0;
+  const isBefore = tag === 'Preceding';
+  if (body === undefined) return isBefore ? -Infinity : Infinity;
+  const node = lowerExpression(body, scope);
+  const interval = intervalOf(node);
+  if (interval !== undefined) return printInterval(isBefore ? { ...interval, amount: -interval.amount } : interval);
+  return isBefore ? 0 - sizeOf(node, body) : sizeOf(node, body);
 }
 
-function sizeOf(syntax: Expr, scope: Scope): number {
-  const node = lowerExpression(syntax, scope);
+function sizeOf(node: ExpressionNode, syntax: Expr): number {
   const isNumber = node.kind === 'literal' && ['number', 'bigint', 'string'].includes(typeof node.value);
   const size = isNumber && node.value !== '' ? Number(node.value) : Number.NaN;
   if (Math.abs(size) <= Number.MAX_SAFE_INTEGER) return size;
   const message = `A frame's bound must be a number below 2^53, as a literal or a parameter, not ${notationOf(node)}.`;
   throw sqlError('INVALID_WINDOW', message, firstToken(syntax));
-}
-
-/** `INTERVAL 7 DAYS`, `INTERVAL '7' DAY` or `INTERVAL '7 days'`. */
-function secondsOf(syntax: Expr, scope: Scope): number {
-  const { value, leading_field = '' } = only(expect(syntax, 'Interval'), ['value', 'leading_field']);
-  const amount = notationOf(lowerExpression(value, scope));
-  const text = (hasOwnUnit(amount) ? amount : `${amount} ${leading_field}`).trim().toLowerCase();
-  const [, count, unit] = /^(-?\d+(?:\.\d+)?) +(week|day|hour|minute|second)s?$/.exec(text) ?? [];
-  if (unit !== undefined) return Number(count) * SECONDS[unit];
-  throw unsupported(
-    `INTERVAL ${text}`,
-    firstToken(syntax),
-    'Give one count of weeks, days, hours, minutes or seconds.',
-  );
 }

@@ -8,6 +8,8 @@ export interface Frame {
   readonly unit: 'rows' | 'range';
   readonly start: number;
   readonly end: number;
+  /** Set if the distances of a `range` frame are calendar months instead. */
+  readonly inMonths?: true;
 }
 
 export const WHOLE_GROUP: Frame = { unit: 'rows', start: -Infinity, end: Infinity };

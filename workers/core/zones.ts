@@ -1,29 +1,37 @@
-// Time zones as text names them. They matter only while a timestamp is read: what is stored is UTC.
+// Time zones as text names them. They matter only while a timestamp is read or shifted: what is stored is UTC.
 
 const MAX_OFFSET_SECONDS = 18 * 3600;
 const DAY_SECONDS = 86_400;
 /** A little inside the range of `Date`, through which a region's rules are looked up. */
 const MAX_DATE_SECONDS = 8e12;
+const MAX_CACHED_DAYS = 20_000;
 const OFFSET = /^(?:UTC|GMT|UT)?([+-])(\d\d?)(?::(\d\d?)(?::(\d\d))?|(?<=\d\d)(\d\d))?$/;
 
-const regions = new Map<string, Intl.DateTimeFormat>();
+/** The seconds by which a zone's clocks are ahead of UTC at an instant, given in seconds since 1970. */
+export type Zone = (instant: number) => number;
 
-/** The seconds by which the clocks of `zone` are ahead of UTC when they read `clock`, or undefined for no known zone. */
-export function zoneOffset(zone: string, clock: number): number | undefined {
-  if (/^(Z|UTC|GMT|UT|)$/.test(zone)) return 0;
-  const region = zone.includes('/') && Math.abs(clock) < MAX_DATE_SECONDS ? regionOf(zone) : undefined;
-  if (region === undefined) return fixedOffset(zone);
-  const offsetAt = (instant: number): number | undefined =>
-    fixedOffset(
-      region
-        .format(1000 * instant)
-        .split(' ')
-        .at(-1),
-    );
-  const [before, after] = [offsetAt(clock - DAY_SECONDS) ?? 0, offsetAt(clock + DAY_SECONDS) ?? 0];
+const regions = new Map<string, Zone>();
+
+/** The zone that is named by an offset, such as `+05:30`, or by a region, such as `Europe/Paris`. */
+export function findZone(name: string): Zone | undefined {
+  const offset = /^(Z|UTC|GMT|UT)$/.test(name) ? 0 : fixedOffset(name);
+  if (offset !== undefined) return () => offset;
+  return name.includes('/') ? regionOf(name) : undefined;
+}
+
+/** A zone's offset when its clocks read `clock`. */
+export function offsetAtClock(zone: Zone, clock: number): number {
+  const before = zone(clock - DAY_SECONDS);
+  const after = zone(clock + DAY_SECONDS);
   // A reading that a change of clocks skips or repeats takes the offset before the change, as in Java.
-  const holds = (offset: number): boolean => (offsetAt(clock - offset) ?? 0) === offset;
-  return before === after || holds(before) || !holds(after) ? before : after;
+  return before === after || zone(clock - before) === before || zone(clock - after) !== after ? before : after;
+}
+
+/** The same for a zone's name, which may be empty for UTC. It is undefined for no known zone. */
+export function zoneOffset(name: string, clock: number): number | undefined {
+  if (name === '') return 0;
+  const zone = findZone(name);
+  return zone && offsetAtClock(zone, clock);
 }
 
 function fixedOffset(zone = ''): number | undefined {
@@ -35,12 +43,38 @@ function fixedOffset(zone = ''): number | undefined {
   return match[1] === '-' ? -offset : offset;
 }
 
-function regionOf(timeZone: string): Intl.DateTimeFormat | undefined {
+function regionOf(timeZone: string): Zone | undefined {
   const key = timeZone.toLowerCase();
+  if (regions.has(key)) return regions.get(key);
+  let format: Intl.DateTimeFormat;
   try {
-    if (!regions.has(key)) regions.set(key, new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' }));
+    format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
   } catch {
     return undefined;
   }
-  return regions.get(key);
+  const zone = cachedByDay((instant) => {
+    const text = format.format(1000 * Math.max(-MAX_DATE_SECONDS, Math.min(MAX_DATE_SECONDS, instant)));
+    return fixedOffset(text.split(' ').at(-1)) ?? 0;
+  });
+  regions.set(key, zone);
+  return zone;
+}
+
+/** `Intl` takes microseconds to answer. A day that ends with the offset it began with has that offset throughout. */
+function cachedByDay(zone: Zone): Zone {
+  const offsets = new Map<number, number>();
+  const atStartOf = (day: number): number => {
+    let offset = offsets.get(day);
+    if (offset === undefined) {
+      if (offsets.size >= MAX_CACHED_DAYS) offsets.clear();
+      offset = zone(day * DAY_SECONDS);
+      offsets.set(day, offset);
+    }
+    return offset;
+  };
+  return (instant) => {
+    const day = Math.floor(instant / DAY_SECONDS);
+    const offset = atStartOf(day);
+    return offset === atStartOf(day + 1) ? offset : zone(instant);
+  };
 }

@@ -10,6 +10,7 @@ import { definitionOf } from '../../../workers/functions/registry.js';
 import type { CallNode, WindowNode } from '../../plan/expression-nodes.js';
 import { summarise } from '../../plan/notation.js';
 import type { Resolver } from './expressions.js';
+import { resolveIntervalFrame } from './interval-frames.js';
 
 /** A call whose arguments are still expressions. */
 export interface TypedCall extends Omit<WindowCall, 'args'> {
@@ -43,17 +44,18 @@ export function typeWindowCall(node: CallNode, frame: Frame, resolver: Resolver)
 export function resolveFrame({ frame, orderBy }: WindowNode, keys: readonly TypedOperand[]): Frame {
   if (frame === undefined) return orderBy.length > 0 ? { unit: 'range', start: -Infinity, end: 0 } : WHOLE_GROUP;
   const { unit, start, end } = frame;
+  if (typeof start === 'string' || typeof end === 'string') return resolveIntervalFrame(frame, keys);
   const invalid = (problem: string): RowcallError =>
     new RowcallError('INVALID_WINDOW', `The frame ${unit}Between(${start}, ${end}) ${problem}`);
   if (!(start <= end) || start === Infinity || end === -Infinity) {
     throw invalid('holds no rows. Its start must not come after its end.');
   }
-  if (unit === 'range' && !measuresKey(frame)) return frame;
+  if (unit === 'range' && !measuresKey({ unit, start, end })) return { unit, start, end };
   if (unit === 'range' && keys.length !== 1)
     throw invalid(`needs exactly one orderBy key, and has ${keys.length}. Use rowsBetween().`);
 
   const type = unit === 'range' ? keys[0].expression.type : INT64;
-  if (isFloat(type)) return frame;
+  if (isFloat(type)) return { unit, start, end };
   const decimals = decimalsOf(type);
   if (decimals === undefined)
     throw invalid(`needs a number, a date or a timestamp to order by, but "${keys[0].text}" is ${typeName(type)}.`);

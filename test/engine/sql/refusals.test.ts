@@ -62,7 +62,6 @@ test.each([
   ["SELECT b LIKE ANY ('x') FROM t", 'LIKE ANY'],
   ['SELECT b COLLATE UTF8_LCASE FROM t', 'COLLATE'],
   ['SELECT CAST(b AS TIMESTAMP WITH TIME ZONE) FROM t', 'zone on TIMESTAMP'],
-  ['SELECT INTERVAL 1 DAY', 'INTERVAL'],
   ['SELECT soundex(b) FROM t', 'soundex()'],
   ['SELECT current_date', 'current_date'],
   ['SELECT constructor(1)', 'constructor()'],
@@ -77,7 +76,6 @@ test.each([
   ['SELECT count(DISTINCT a) OVER () FROM t', 'DISTINCT in a window'],
   ['SELECT sum(a) IGNORE NULLS OVER (ORDER BY a) FROM t', 'IGNORE NULLS on sum()'],
   ['SELECT sum(a) OVER (ORDER BY a GROUPS 1 PRECEDING) FROM t', 'GROUPS'],
-  ['SELECT sum(a) OVER (ORDER BY a RANGE INTERVAL 1 MONTH PRECEDING) FROM t', 'INTERVAL 1 month'],
   ["SELECT uuid() u FROM t GROUP BY a HAVING u > ''", 'id function in HAVING'],
 ])('%s is refused by name', async (query, name) => {
   const { code, message, line } = await failure(query);

@@ -19,6 +19,8 @@ export interface SparkTerms {
   double(value: number): Term;
   literal(value: Scalar, type: DataType): Term;
   asType(term: Term, type: DataType): Term;
+  /** Our own cast, which also converts between the units of times. `text` names the operand. */
+  cast(term: Term, from: DataType, to: DataType, text: string): Term;
   /** A value in the form that Spark must hash to agree with us. */
   hashable(term: Term, type: DataType): Term;
   named(name: string, term: Term): Term;

@@ -6,8 +6,16 @@ import { type DataType, FLOAT64, INT32, MAX_DECIMAL_DIGITS } from '../../core/ty
 import { arithmetic, SYMBOLS } from '../compute/arithmetic.js';
 import { castColumn } from '../compute/cast.js';
 import type { Operator } from '../compute/numbers.js';
+import { timeArithmetic } from '../compute/time-arithmetic.js';
 import { COLUMN, OPERATOR, OTHER, type ScalarFunction, shorthand } from '../definition/entry.js';
 import { requireNumber } from '../definition/requirements.js';
+import {
+  isInterval,
+  isTimeOrInterval,
+  resolveTimeOperator,
+  timeOperatorTerm,
+  writeShift,
+} from '../definition/time-operators.js';
 import { isTextLiteral, type Resolution, type TypedOperand, unify, widen, widenAll } from '../definition/typing.js';
 
 function operator(name: Operator, doc: string): ScalarFunction {
@@ -15,15 +23,25 @@ function operator(name: Operator, doc: string): ScalarFunction {
     ...OPERATOR,
     doc,
     parameters: [COLUMN, OTHER],
-    notation: ([left, right]) => `(${left} ${SYMBOLS[name]} ${right})`,
+    notation: ([left, right]) => writeShift(name, left, right) ?? `(${left} ${SYMBOLS[name]} ${right})`,
     resolve: (operands, text) => resolveOperator(name, operands, text),
-    compute: (call) => arithmetic(name, call.operand(0), call.operand(1), call),
-    spark: SYMBOLS[name],
+    compute: (call) =>
+      isTimeOrInterval(call.type)
+        ? timeArithmetic(name, call.operand(0), call.operand(1), call)
+        : arithmetic(name, call.operand(0), call.operand(1), call),
+    spark: (args, spark, types) =>
+      types.some(isTimeOrInterval) ? timeOperatorTerm(name, args, spark, types) : spark.fnOf(SYMBOLS[name], args),
   };
 }
 
-export const plus = operator('plus', 'The sum. Overflow is an error.');
-export const minus = operator('minus', 'The difference. Overflow is an error.');
+export const plus = operator(
+  'plus',
+  'The sum, also of a date and days, or of a time and an interval. Overflow is an error.',
+);
+export const minus = operator(
+  'minus',
+  'The difference, which for two dates or timestamps is a duration. Overflow is an error.',
+);
 export const times = operator('times', 'The product. Overflow is an error.');
 export const div = operator('div', 'The quotient. Integers divide to a float64. Division by zero is an error.');
 export const mod = operator('mod', 'The remainder, which has the sign of the dividend.');
@@ -36,11 +54,13 @@ export const negate: ScalarFunction = {
   parameters: [COLUMN],
   notation: ([value]) => `(- ${value})`,
   resolve([value], text) {
+    if (isInterval(value.expression.type)) return { type: value.expression.type, args: [value.expression] };
     requireNumber(value, text);
     const type = value.expression.type.kind === 'null' ? FLOAT64 : computedType(value.expression.type);
     return { type, args: [widen(value, type)] };
   },
   compute(call) {
+    if (isInterval(call.type)) return timeArithmetic('times', call.operand(0), columnOfScalars(INT32, [-1]), call);
     // Not a subtraction from 0, which would lose the sign of -0.0.
     const type = call.type.kind === 'decimal' ? asDecimal(INT32) : call.type;
     return arithmetic('times', call.operand(0), castColumn(columnOfScalars(INT32, [-1]), type, call.text), call);
@@ -55,6 +75,8 @@ export const negative = shorthand('negative', ['a'], '`-a`.', ([a], { call }) =>
 const MIN_ADJUSTED_SCALE = 6;
 
 function resolveOperator(name: Operator, operands: readonly TypedOperand[], text: string): Resolution {
+  if (operands.some(({ expression }) => isTimeOrInterval(expression.type)))
+    return resolveTimeOperator(name, operands, text);
   const hasNumber = operands.some(({ expression }) => isNumeric(expression.type));
   for (const operand of operands) if (!(hasNumber && isTextLiteral(operand.expression))) requireNumber(operand, text);
   const common = unify(operands, text);

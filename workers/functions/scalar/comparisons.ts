@@ -4,6 +4,7 @@ import { type Comparison, compare } from '../compute/compare.js';
 import { booleanColumn, intersect } from '../compute/logic.js';
 import { COLUMN, OPERATOR, OTHER, type ScalarFunction, shorthand } from '../definition/entry.js';
 import { requireKnownOrder, requireOrdered } from '../definition/requirements.js';
+import { withLiteralInterval } from '../definition/time-operators.js';
 import { asGiven, type Resolution, type TypedOperand, unify, widenAll } from '../definition/typing.js';
 
 function comparison(name: Comparison, symbol: string, doc: string): ScalarFunction {
@@ -21,7 +22,7 @@ function comparison(name: Comparison, symbol: string, doc: string): ScalarFuncti
 function resolveComparison(operands: readonly TypedOperand[], text: string, byOrder = false): Resolution {
   for (const operand of operands) requireOrdered(operand, text);
   if (byOrder) for (const { expression } of operands) requireKnownOrder(expression);
-  return { type: BOOLEAN, args: widenAll(operands, unify(operands, text)) };
+  return { type: BOOLEAN, args: widenAll(operands.map(withLiteralInterval), unify(operands, text)) };
 }
 
 export const eq = comparison('eq', '=', 'Whether the two are equal. NaN equals NaN, and -0 equals 0.');

@@ -51,7 +51,9 @@ function computeCall(call: WindowCall, spec: WindowSpec, standing: Standing, run
     const { starts, ends } = standing.groups();
     if (!Number.isFinite(distance)) return distance < 0 ? starts : ends;
     if (frame.unit === 'range')
-      return distance === 0 ? standing.peers()[side] : findRangeBounds(spec, runs, own, distance, side === 'ends');
+      return distance === 0
+        ? standing.peers()[side]
+        : findRangeBounds(spec, runs, own, distance, side === 'ends', frame.inMonths);
     const bounds = allocateFloat64(standing.length);
     windowKernels.stepWithin(standing.first + distance + Number(side === 'ends'), starts, ends, bounds.length, bounds);
     return bounds;

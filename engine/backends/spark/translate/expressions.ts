@@ -15,7 +15,7 @@ import { asType, containsType, travelsAsCount } from './types.js';
 const MAX_TERMS = 500_000;
 
 /** What the entries of functions build their terms with. */
-export const SPARK_TERMS: SparkTerms = { ...terms, literal: literalTerm, asType, hashable };
+export const SPARK_TERMS: SparkTerms = { ...terms, literal: literalTerm, asType, cast: castTerm, hashable };
 
 /** An expression over a table's columns. Its operands have their final types, so Spark has nothing to coerce. */
 export function termOf(expression: Expression, idTerm: (id: IdScheme) => Term): Term {

@@ -1,7 +1,8 @@
 // Windows by Spark's own operator, which sorts each group in one task and leaves ties in no particular order.
 import type { PlanOf } from '../../../../scheduler/operators/plan.js';
+import { refusal } from '../../../../workers/core/spark-refusal.js';
 import { isFloat } from '../../../../workers/core/type-traits.js';
-import { type DataType, INT64, MAX_DECIMAL_DIGITS, widthOf } from '../../../../workers/core/types.js';
+import { type DataType, INT64, MAX_DECIMAL_DIGITS, TIMESTAMP, widthOf } from '../../../../workers/core/types.js';
 import { type Frame, measuresKey, type WindowCall } from '../../../../workers/core/window-call.js';
 import type { SparkWindow, Term } from '../../../../workers/functions/definition/spark.js';
 import type { WindowFunction } from '../../../../workers/functions/definition/window-entry.js';
@@ -19,7 +20,7 @@ import {
   type WindowSpec,
 } from '../connect/terms.js';
 import { aggregateTerm, inTypeOf } from './aggregates.js';
-import { asDouble, countOf, literalTerm } from './casts.js';
+import { asDouble, castTerm, countOf, literalTerm } from './casts.js';
 import { SPARK_TERMS } from './expressions.js';
 import { column, columns, IN_ORDER, orderingOf, shape } from './row-shape.js';
 import type { Table } from './table.js';
@@ -69,7 +70,7 @@ function windowTerm(call: WindowCall, plan: PlanOf<'window'>): Term {
     : entry.spark(window, call);
 }
 
-function framed({ unit, start, end }: Frame, plan: PlanOf<'window'>): WindowSpec {
+function framed({ unit, start, end, inMonths }: Frame, plan: PlanOf<'window'>): WindowSpec {
   const frameWith = (distance: (amount: number) => Term): WindowSpec['frame'] => {
     const bound = (at: number): Bound => (at === 0 ? 'currentRow' : Number.isFinite(at) ? distance(at) : 'unbounded');
     return { unit, start: bound(start), end: bound(end) };
@@ -78,6 +79,13 @@ function framed({ unit, start, end }: Frame, plan: PlanOf<'window'>): WindowSpec
   if (!measuresKey({ unit, start, end })) return { ...peerByPeer(plan), frame: frameWith(rowDistance) };
 
   const [key] = plan.orderBy;
+  if (inMonths) {
+    const { name, type } = plan.schema[key.column];
+    if ('unit' in type && type.unit === 'ns') throw refusal(`A frame of months over the nanoseconds of "${name}"`);
+    const term = 'unit' in type ? castTerm(column(key.column), type, TIMESTAMP, name) : column(key.column);
+    const frame = frameWith((months) => fn('make_ym_interval', int(0), int(months)));
+    return { ...peerByPeer(plan), orderBy: [{ ...orderingOf(key), term }], frame };
+  }
   const farthest = Math.max(...[start, end].filter(Number.isFinite).map(Math.abs));
   const { term, distance } = measured(column(key.column), plan.schema[key.column].type, farthest);
   const orderBy: Ordering[] = [{ ...orderingOf(key), term }];
