@@ -6,7 +6,7 @@ export const MAGIC = 'PAR1';
 export const ARROW_SCHEMA_KEY = 'ARROW:schema';
 
 export const PHYSICAL = { int32: 1, int64: 2, int96: 3, float: 4, double: 5, bytes: 6, fixedBytes: 7 } as const;
-export const REPEATED = 2;
+export const [REQUIRED, OPTIONAL, REPEATED] = [0, 1, 2];
 /** Codecs by their number in a footer. LZO cannot be read; of the two LZ4s only the later is written. */
 export const CODECS = ['none', 'snappy', 'gzip', 'lzo', 'brotli', 'hadoop-lz4', 'zstd', 'lz4'] as const;
 export type Codec = Exclude<(typeof CODECS)[number], 'lzo' | 'hadoop-lz4'>;

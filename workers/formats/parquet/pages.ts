@@ -5,8 +5,8 @@ import { DATA_PAGE, DATA_PAGE_V2, OFFSET_INDEX, PAGE, PAGE_LOCATION } from './fi
 import { type Chunk, type Leaf, PHYSICAL } from './metadata.js';
 import { asCount, asList, asStruct, decodeStruct, type Struct } from './thrift.js';
 
-const PAGE_TYPES = { data: 0, dictionary: 2, dataV2: 3 } as const;
-const DICTIONARY_ENCODINGS = [2, 8];
+export const PAGE_TYPES = { data: 0, dictionary: 2, dataV2: 3 } as const;
+export const DICTIONARY_ENCODINGS = [2, 8];
 /** Bytes of a value in memory, by physical type. A string's own bytes are counted apart. */
 const VALUE_BYTES = [0.125, 4, 8, 12, 4, 8, 4];
 const FIRST_GUESS_BYTES = 256;

@@ -17,6 +17,7 @@ import { blaming } from '../bytes/damage.js';
 import { describeColumns, hintFor, type ParquetColumn } from './column-types.js';
 import { restore } from './convert.js';
 import { decodePages, type PageRange, plainField } from './decode.js';
+import { decodeFlat } from './decode-flat.js';
 import { encodeColumn, schemaOf } from './encode.js';
 import { ARROW_SCHEMA_KEY, type Chunk, type Codec, type Footer, leavesOf, type RowGroup } from './metadata.js';
 import { type ChunkPages, locatePages } from './pages.js';
@@ -83,7 +84,9 @@ export function read({
     const wanted = columns[index];
     const { name, type } = wanted.column.field;
     const column =
-      'stored' in wanted ? loadBatch(wanted.stored).column(0) : decode(file, wanted.column, wanted.range, rows)[0]();
+      'stored' in wanted
+        ? loadBatch(wanted.stored).column(0)
+        : (decodeFlat(file, wanted.column, wanted.range) ?? decode(file, wanted.column, wanted.range, rows)[0]());
     return 'stored' in wanted && sameType(column.type, type)
       ? column
       : restore(onlyRows(column, needed), type, name, file.name);

@@ -1,0 +1,125 @@
+// Decodes the commonest columns in our own kernels: numbers, dates, timestamps and text, plain or from a dictionary,
+// with Snappy or no compression. The library is slower at these, since it has a memory of its own and gives its results
+// as an Arrow stream. It keeps every other column, and has the last word on a page that we cannot make out.
+
+import { isUtf8 } from 'node:buffer';
+import { appendBits, countSetBits, emptyBitmap, sliceBitmap } from '../../columns/bitmap.js';
+import { type Column, makeColumn } from '../../columns/column.js';
+import { allocate, allocateInt32, withScratch } from '../../columns/memory/scratch.js';
+import { RowcallError } from '../../core/errors.js';
+import { type DataType, widthOf } from '../../core/types.js';
+import { type ByteSource, readBytes } from '../bytes/byte-source.js';
+import { Damage, expect } from '../bytes/damage.js';
+import type { ParquetColumn } from './column-types.js';
+import type { PageRange } from './decode.js';
+import { canInflate, openDictionary, openValues, type Page, pageKernels, pagesIn } from './flat-pages.js';
+import { OPTIONAL, PHYSICAL, REQUIRED } from './metadata.js';
+
+/** For each physical type, the types whose values it holds just as we do. */
+const KINDS_AS_STORED: Readonly<Record<number, ReadonlyArray<DataType['kind']>>> = {
+  [PHYSICAL.int32]: ['int32', 'uint32', 'date'],
+  [PHYSICAL.int64]: ['int64', 'uint64', 'timestamp'],
+  [PHYSICAL.float]: ['float32'],
+  [PHYSICAL.double]: ['float64'],
+  [PHYSICAL.bytes]: ['string', 'binary'],
+};
+const ADDRESS_BYTES = 4;
+/** We hold the pages whole, so past this many times the wanted rows the library, which streams, is the better. */
+const MAX_PAGE_ROWS_PER_ROW = 16;
+
+interface FlatRead {
+  readonly file: ByteSource;
+  readonly range: PageRange;
+  readonly type: DataType;
+  readonly isOptional: boolean;
+  readonly isText: boolean;
+}
+
+/** A column of the type that `plainField` gives, or undefined if it is one for the library. */
+export function decodeFlat(
+  file: ByteSource,
+  { node, plain: type }: ParquetColumn,
+  range: PageRange,
+): Column | undefined {
+  const { physical = -1, repetition } = node;
+  const isCommon =
+    KINDS_AS_STORED[physical]?.includes(type.kind) &&
+    (repetition === OPTIONAL || repetition === REQUIRED) &&
+    canInflate(range.runs[0].codec) &&
+    range.pageRows <= MAX_PAGE_ROWS_PER_ROW * range.rows;
+  if (!isCommon) return undefined;
+  const read = { file, range, type, isOptional: repetition === OPTIONAL, isText: physical === PHYSICAL.bytes };
+  try {
+    return read.isText ? decodeText(read) : decodeNumbers(read);
+  } catch (thrown) {
+    if (thrown instanceof Damage || (thrown instanceof RowcallError && thrown.code === 'OUT_OF_MEMORY'))
+      return undefined;
+    throw thrown;
+  }
+}
+
+function decodeNumbers(read: FlatRead): Column {
+  const { type, range } = read;
+  const [values, validity] = [allocate(range.rows * widthOf(type)), emptyBitmap(range.rows)];
+  const hasNulls = withScratch(() => decodeInto(read, widthOf(type), values, validity));
+  return makeColumn(type, range.rows, { validity: hasNulls ? validity : null, values });
+}
+
+function decodeText(read: FlatRead): Column {
+  const { type, range } = read;
+  const { rows } = range;
+  const [offsets, validity] = [allocateInt32(rows + 1), emptyBitmap(rows)];
+  const { hasNulls, text } = withScratch(() => {
+    const addresses = allocate(rows * ADDRESS_BYTES);
+    const hasNulls = decodeInto(read, ADDRESS_BYTES, addresses, validity);
+    const text = allocate(pageKernels.measureEntries(addresses, rows, offsets));
+    const splitsCharacter = pageKernels.copyEntries(addresses, rows, offsets, text);
+    expect(type.kind === 'binary' || (!splitsCharacter && isUtf8(text)), 'its text is not UTF-8');
+    return { hasNulls, text };
+  });
+  // The text's length was known only once its pages lay in scratch space. Those are free now, and it takes their place.
+  const values = allocate(text.length);
+  pageKernels.moveDown(text, text.length, values);
+  return makeColumn(type, rows, { validity: hasNulls ? validity : null, offsets, values });
+}
+
+/** Writes `width` bytes and a bit for each row, and says whether one is null. Pages of text stay in scratch space. */
+function decodeInto(read: FlatRead, width: number, out: Uint8Array, validity: Uint8Array): boolean {
+  const { file, range, isOptional, isText } = read;
+  const [{ dictionaryAt, dictionaryLength, at, length, codec }] = range.runs;
+  const plainValues = (bytes: Uint8Array, count: number): Uint8Array => {
+    expect(count * width <= bytes.length, 'a page is cut short');
+    if (!isText) return bytes;
+    const addresses = allocate(count * ADDRESS_BYTES);
+    expect(!!pageKernels.findEntries(bytes, bytes.length, count, addresses), 'a page is cut short');
+    return addresses;
+  };
+  const [dictionaryPage] = pagesIn(readBytes(file, dictionaryAt, dictionaryLength), codec);
+  const { bytes, entries } = dictionaryPage ? openDictionary(dictionaryPage) : { bytes: allocate(0), entries: 0 };
+  const dictionary = plainValues(bytes, entries);
+
+  let [skip, done, hasNulls] = [range.skip, 0, false];
+  const decodePage = (page: Page): void => {
+    const { rows, validity: levels, present, bytes, usesDictionary } = openValues(page, isOptional);
+    const first = Math.min(skip, rows);
+    const count = Math.min(rows - first, range.rows - done);
+    const indices = usesDictionary ? allocateInt32(present) : null;
+    expect(!indices || !!pageKernels.readIndices(bytes, bytes.length, present, entries, indices), 'a page is damaged');
+    const wanted = levels && sliceBitmap(levels, first, count);
+    const values = indices ? dictionary : plainValues(bytes, present);
+    const next = levels ? countSetBits(levels, first) : first;
+    pageKernels.placeValues(values, width, indices, next, wanted, count, out.subarray(done * width));
+    // The bits of the rows before the first null are written only once there is one.
+    if (wanted && !hasNulls) appendBits(null, done, validity, 0);
+    hasNulls ||= wanted !== null;
+    if (hasNulls) appendBits(wanted, count, validity, done);
+    skip -= first;
+    done += count;
+  };
+  for (const page of pagesIn(readBytes(file, at, length), codec)) {
+    if (isText) decodePage(page);
+    else withScratch(() => decodePage(page));
+  }
+  expect(done === range.rows, 'its pages hold fewer rows than it states');
+  return hasNulls;
+}

@@ -1,0 +1,150 @@
+// Decodes the pages of flat Parquet columns. Input is never trusted: a kernel says so if it is not sound.
+//
+//   runs    levels and dictionary indices, of a fixed number of bits each. A run starts with a varint: if that is even,
+//           half of it is how often the one value that follows repeats; if odd, how many packed groups of 8 follow.
+//   entry   a text value as a page or a dictionary holds it: 4 bytes of length, then its bytes
+//
+// Text is first decoded to the addresses of its entries, with 0 for a null, as if those were a column of int32.
+import { copyForward, get, getBit, getInt, set, setInt } from './lib/memory';
+import { inflateSnappy } from './lib/snappy';
+
+const MAX_INDEX_BITS = 32;
+const LENGTH_BYTES = 4;
+
+export function unsnap(input: usize, inputLength: i32, out: usize, outLength: i32): bool {
+  return inflateSnappy(input, inputLength, out, outLength);
+}
+
+/** The varint at `at` in the low half, and its length in the high half. A run of nothing stands for one that is too long. */
+function readHeader(at: usize): u64 {
+  let value: u64 = 0;
+  for (let length = 0; length < 4; length++) {
+    const byte = load<u8>(at + length) as u64;
+    value |= (byte & 127) << ((7 * length) as u64);
+    if (byte < 128) return value | (((length + 1) as u64) << 32);
+  }
+  return 0;
+}
+
+/** Sets the bits of `byte` from bit `at` of a bitmap on. */
+function orByte(bitmap: usize, at: i32, byte: u32): void {
+  store<u16>(bitmap + (at >> 3), (load<u16>(bitmap + (at >> 3)) as u32) | (byte << (at & 7)));
+}
+
+/** Reads `count` levels of one bit into a zeroed bitmap. Returns how many are set, or -1. */
+export function readLevels(runs: usize, length: i32, count: i32, out: usize): i32 {
+  const end = runs + length;
+  let present = 0;
+  for (let done = 0; done < count; ) {
+    const header = readHeader(runs);
+    const size = (header as i32) >> 1;
+    const isPacked = (header & 1) != 0;
+    const source = runs + ((header >> 32) as i32);
+    runs = source + ((isPacked ? size : 1) as i32);
+    if (size == 0 || runs > end || (!isPacked && load<u8>(source) > 1)) return -1;
+    const rows = min(count - done, isPacked ? 8 * size : size);
+    const repeated = (load<u8>(source) as u32) * 0xff;
+    for (let i = 0; i < rows; i += 8) {
+      const byte = (isPacked ? (load<u8>(source + (i >> 3)) as u32) : repeated) & (0xff >> max(0, i + 8 - rows));
+      inline.always(orByte(out, done + i, byte));
+      present += popcnt(byte);
+    }
+    done += rows;
+  }
+  return present;
+}
+
+/** Reads `count` indices, whose width in bits comes first. Returns whether they are all there, and below `entries`. */
+export function readIndices(runs: usize, length: i32, count: i32, entries: u32, out: usize): bool {
+  const end = runs + length;
+  const bits = load<u8>(runs++) as i32;
+  if (bits > MAX_INDEX_BITS) return false;
+  const mask = (((1 as u64) << (bits as u64)) - 1) as u32;
+  for (let done = 0; done < count; ) {
+    const header = readHeader(runs);
+    const size = (header as i32) >> 1;
+    const isPacked = (header & 1) != 0;
+    const source = runs + ((header >> 32) as i32);
+    const rows = min(count - done, isPacked ? 8 * size : size);
+    // The last run may be cut short of its padding.
+    runs = source + (((isPacked ? rows * bits : bits) + 7) >> 3);
+    if (size == 0 || runs > end) return false;
+    const step = isPacked ? bits : 0;
+    for (let bit = 0, last = done + rows; done < last; done++, bit += step) {
+      const index = ((load<u64>(source + (bit >> 3)) >> ((bit & 7) as u64)) as u32) & mask;
+      if (index >= entries) return false;
+      setInt(out, done, index);
+    }
+  }
+  return true;
+}
+
+/** Lists the addresses of `count` entries. Returns whether they are all there. */
+export function findEntries(entries: usize, length: i32, count: i32, out: usize): bool {
+  const end = entries + length;
+  for (let i = 0; i < count; i++) {
+    if (entries + LENGTH_BYTES > end || load<u32>(entries) > ((end - entries - LENGTH_BYTES) as u32)) return false;
+    set<usize>(out, i, entries);
+    entries += LENGTH_BYTES + load<u32>(entries);
+  }
+  return true;
+}
+
+function placeAs<T>(values: usize, indices: usize, next: i32, validity: usize, count: i32, out: usize): void {
+  if (validity != 0) {
+    for (let row = 0; row < count; row++) {
+      let value = 0 as T;
+      if (getBit(validity, row)) value = get<T>(values, indices == 0 ? next++ : getInt(indices, next++));
+      set<T>(out, row, value);
+    }
+  } else if (indices != 0) {
+    for (let row = 0; row < count; row++) set<T>(out, row, get<T>(values, getInt(indices, next + row)));
+  } else {
+    copyForward(out, values + (next << alignof<T>()), count << alignof<T>());
+  }
+}
+
+/** Gives each valid row the next value of 4 or 8 bytes, from `next` on: one of `values`, or that which an index names. */
+export function placeValues(
+  values: usize,
+  width: i32,
+  indices: usize,
+  next: i32,
+  validity: usize,
+  count: i32,
+  out: usize,
+): void {
+  if (width == 4) placeAs<u32>(values, indices, next, validity, count, out);
+  else placeAs<u64>(values, indices, next, validity, count, out);
+}
+
+/** Writes `count + 1` offsets and returns the last, as a float because it may not fit them. */
+export function measureEntries(addresses: usize, count: i32, offsets: usize): f64 {
+  let total: i64 = 0;
+  for (let row = 0; row < count; row++) {
+    const entry = get<usize>(addresses, row);
+    setInt(offsets, row, total as i32);
+    if (entry != 0) total += load<i32>(entry);
+  }
+  setInt(offsets, count, total as i32);
+  return total as f64;
+}
+
+/** Copies the entries' bytes. Returns whether one starts inside a UTF-8 character, which no check of the whole would see. */
+export function copyEntries(addresses: usize, count: i32, offsets: usize, out: usize): bool {
+  let splitsCharacter = false;
+  for (let row = 0; row < count; row++) {
+    const start = getInt(offsets, row);
+    const length = getInt(offsets, row + 1) - start;
+    if (length == 0) continue;
+    const bytes = get<usize>(addresses, row) + LENGTH_BYTES;
+    if ((load<u8>(bytes) & 0xc0) == 0x80) splitsCharacter = true;
+    inline.always(copyForward(out + start, bytes, length));
+  }
+  return splitsCharacter;
+}
+
+/** Moves bytes to the same or a lower address. The two may overlap. */
+export function moveDown(source: usize, length: i32, target: usize): void {
+  copyForward(target, source, length);
+}
