@@ -6,7 +6,7 @@
 //   leaders   for each group, the `most` least keys so far, greatest first, 16 bytes each. They start as all ones.
 //   entrants  the rows that were no greater than their group's first leader when they came, in row order, 24 bytes
 //             each: the key, the group, and the row's position.
-import { compareKeys, keyLength, keyWord } from './lib/keys';
+import { compareKeys, keyLength, keyStart } from './lib/keys';
 import { getInt, setInt } from './lib/memory';
 
 const KEY_BYTES = 16;
@@ -28,19 +28,35 @@ export function rowsUpTo(
   lastTie: i32,
   out: usize,
 ): i32 {
-  const boundWord = keyWord(bytes, offsets, width, bound, 0);
-  const isOneWord = offsets == 0 && width <= 8;
+  // No key is a prefix of another, so the bytes after a short key decide nothing unless it equals the bound.
+  const boundLength = keyLength(offsets, width, bound);
+  const least = wordAt(keyStart(bytes, offsets, width, bound), boundLength);
+  const greatest = boundLength >= 8 ? least : least | (u64.MAX_VALUE >> ((8 * boundLength) as u64));
   let found = 0;
   for (let row = 0; row < count; row++) {
-    const word = inline.always(keyWord(bytes, offsets, width, row, 0));
-    if (word > boundWord) continue;
-    if (word == boundWord) {
-      const order = isOneWord ? 0 : compareKeys(bytes, offsets, row, bytes, offsets, bound, width);
+    if (offsets == 0) row = skipAbove(bytes, width, row, count, greatest);
+    if (row == count) break;
+    const word = inline.always(wordAt(inline.always(keyStart(bytes, offsets, width, row)), 8));
+    if (word > greatest) continue;
+    if (word >= least) {
+      const order = boundLength <= 8 ? 0 : compareKeys(bytes, offsets, row, bytes, offsets, bound, width);
       if (order > 0 || (order == 0 && row > lastTie)) continue;
     }
     setInt(out, found++, row);
   }
   return found;
+}
+
+/** The first row from `row` on whose key starts with a word of at most `greatest`, or else `count`. */
+function skipAbove(bytes: usize, width: i32, row: i32, count: i32, greatest: u64): i32 {
+  for (let key = bytes + row * width; row < count && inline.always(wordAt(key, 8)) > greatest; key += width) row++;
+  return row;
+}
+
+/** The first 8 of `length` bytes, as a number that compares like them. */
+function wordAt(key: usize, length: i32): u64 {
+  const word = inline.always(bswap<u64>(load<u64>(key)));
+  return length >= 8 ? word : word & ~(u64.MAX_VALUE >> ((8 * length) as u64));
 }
 
 function isAbove(high: u64, low: u64, key: usize): bool {
@@ -83,10 +99,11 @@ export function enterRows(
   for (let row = 0; row < count; row++) {
     const group = getInt(groups, row);
     const first = leaders + group * most * KEY_BYTES;
-    const high = inline.always(keyWord(bytes, offsets, width, row, 0));
-    if (high > load<u64>(first)) continue;
+    const key = inline.always(keyStart(bytes, offsets, width, row));
     const length = inline.always(keyLength(offsets, width, row));
-    const low = length > 8 ? inline.always(keyWord(bytes, offsets, width, row, 8)) : 0;
+    const high = inline.always(wordAt(key, length));
+    if (high > load<u64>(first)) continue;
+    const low = length > 8 ? inline.always(wordAt(key + 8, length - 8)) : 0;
     if (inline.always(isBelow(high, low, first))) {
       const last = first + (most - 1) * KEY_BYTES;
       if (ranking != DENSE_RANK || !isLeader(high, low, first, last)) inline.always(promote(high, low, first, last));

@@ -2,13 +2,15 @@
 
 import type { Batch } from '../columns/batch.js';
 import { gatherBatch } from '../columns/gather.js';
+import { GroupTops, type Room } from '../columns/group-tops.js';
 import type { Extent } from '../columns/memory/extent.js';
+import { withScratchAsync } from '../columns/memory/scratch.js';
 import type { Recipe } from '../columns/protocol.js';
 import { keysOf } from '../columns/sort-keys.js';
 import { loadIntegers, storeIntegers } from '../columns/stored.js';
 import type { Task } from '../columns/task.js';
 import { topRows } from '../columns/top-rows.js';
-import type { SortKey } from '../core/sort-key.js';
+import type { KeyLayout, SortKey } from '../core/sort-key.js';
 import type { Top } from '../core/top.js';
 
 /** Some rows of a batch, in row order. */
@@ -23,6 +25,36 @@ export async function ofBatch(
   task: Task,
 ): Promise<Selection> {
   return keep(topRows(keysOf(await task.open(input), orderBy), top).sort(), task);
+}
+
+export interface GroupTopRequest {
+  readonly inputs: readonly Recipe[];
+  readonly partitionBy: readonly KeyLayout[];
+  readonly orderBy: readonly KeyLayout[];
+  readonly top: Top;
+  readonly room: Room;
+}
+
+/** A selection for each batch, or for as many of the first as there was room for. */
+export async function ofGroups(request: GroupTopRequest, task: Task): Promise<Selection[]> {
+  const { inputs, partitionBy, orderBy, top, room } = request;
+  const tops = new GroupTops(top, room);
+  const starts = [0];
+  for (const input of inputs) {
+    const hadRoom = await withScratchAsync(async () => {
+      const batch = await task.open(input);
+      return tops.add(keysOf(batch, partitionBy), keysOf(batch, orderBy));
+    });
+    if (!hadRoom) break;
+    starts.push(tops.rows);
+  }
+  task.rows = tops.rows;
+
+  const rowsLeftIn = tops.finish();
+  const selections: Selection[] = [];
+  for (let i = 1; i < starts.length; i++)
+    selections.push(await withScratchAsync(() => keep(rowsLeftIn(starts[i - 1], starts[i]), task)));
+  return selections;
 }
 
 async function keep(rows: Int32Array, task: Task): Promise<Selection> {
