@@ -10,7 +10,7 @@ import { separate } from './joins.js';
 import { scopeOf } from './names.js';
 import { firstToken, isBlank, only, open, simpleName } from './read-syntax.js';
 import { type Catalog, ColumnNames, columnsOf, extend, type Relation } from './relation.js';
-import type { Expr, LateralView, Name, Select, SelectItem } from './syntax.js';
+import type { Expr, LateralView, Name, Select } from './syntax.js';
 
 /** What generators call their columns. */
 const GENERATED = ['pos', 'col', 'key', 'value'];
@@ -35,26 +35,27 @@ export async function lowerLateralViews(
 }
 
 /**
- * How many columns a generator gives depends on its argument's type, and an output is one column. So a generator without
- * a single alias becomes a view that only the query itself can name: `SELECT posexplode(a)` is `SELECT view.*`.
- * After grouping it stays an output.
+ * A generator among the outputs becomes a view that only the query itself can name: `SELECT posexplode(a)` is
+ * `SELECT view.*`. So it can give several columns, and comes before every other output. After grouping it stays an output.
  */
 export async function hoistGenerators(select: Select, input: Relation, catalog: Catalog): Promise<[Select, Relation]> {
   if (!isBlank(select.group_by)) return [select, input];
   let relation = input;
-  const projection: SelectItem[] = [];
+  const projection = [...select.projection];
   for (const [i, item] of select.projection.entries()) {
     const { tag, body } = open(item);
-    const syntax = tag === 'UnnamedExpr' ? body : tag === 'ExprWithAliases' ? body.expr : undefined;
-    const at = syntax && generatorCalled(syntax);
-    if (!at || hasAggregate([lowerExpression(syntax, scopeOf(catalog, input.bindings))])) {
-      projection.push(item);
-      continue;
-    }
-    const table = `the generator in column ${i + 1}`;
-    const aliases = tag === 'ExprWithAliases' ? body.aliases : [];
-    relation = await generate(relation, syntax, { table, aliases, qualifiedOnly: true }, catalog);
-    projection.push({ QualifiedWildcard: [{ ObjectName: [{ Identifier: { value: table, at } }] }, {}] } as SelectItem);
+    if (tag !== 'UnnamedExpr' && tag !== 'ExprWithAlias' && tag !== 'ExprWithAliases') continue;
+    const syntax = tag === 'UnnamedExpr' ? body : body.expr;
+    const at = generatorCalled(syntax);
+    if (!at || hasAggregate([lowerExpression(syntax, scopeOf(catalog, input.bindings))])) continue;
+    const table = { value: `the generator in column ${i + 1}`, at };
+    const aliases = tag === 'UnnamedExpr' ? [] : tag === 'ExprWithAlias' ? [body.alias] : body.aliases;
+    relation = await generate(relation, syntax, { table: table.value, aliases, qualifiedOnly: true }, catalog);
+    const output: object =
+      tag === 'ExprWithAlias'
+        ? { ExprWithAlias: { ...body, expr: { CompoundIdentifier: [table, body.alias] } } }
+        : { QualifiedWildcard: [{ ObjectName: [{ Identifier: table }] }, {}] };
+    projection[i] = output;
   }
   return [{ ...select, projection }, relation];
 }

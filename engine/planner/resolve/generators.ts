@@ -1,7 +1,7 @@
 import type { Plan } from '../../../scheduler/operators/plan.js';
 import { RowcallError } from '../../../workers/core/errors.js';
 import { columnAt, literalAs } from '../../../workers/core/expression.js';
-import { childFields, INT32, STRING } from '../../../workers/core/types.js';
+import { childFields, INT32, type Schema, STRING } from '../../../workers/core/types.js';
 import type { Generator } from '../../../workers/functions/definition/entry.js';
 import { requireItems } from '../../../workers/functions/definition/requirements.js';
 import { definitionOf } from '../../../workers/functions/registry.js';
@@ -26,7 +26,7 @@ export function resolveOutputs(
   const generated = nodes.map((node) => {
     const call = generatorIn(node);
     if (call === undefined) return undefined;
-    const { plan, outputs } = generate(exploded, call, nextSeed);
+    const { plan, outputs } = generate(exploded, call, nextSeed, input.schema);
     exploded = plan;
     return node.kind === 'alias' ? [{ ...onlyOutput(outputs, call), name: node.name }] : outputs;
   });
@@ -34,6 +34,7 @@ export function resolveOutputs(
     exploded,
     nodes.filter((_, i) => !generated[i]),
     nextSeed,
+    input.schema,
   );
   let next = 0;
   const outputs = nodes.flatMap(
@@ -42,17 +43,17 @@ export function resolveOutputs(
   return { plan, outputs };
 }
 
-function generate(input: Plan, call: CallNode, nextSeed: NextSeed): { plan: Plan; outputs: Output[] } {
+function generate(input: Plan, call: CallNode, nextSeed: NextSeed, visible: Schema): { plan: Plan; outputs: Output[] } {
   const { givesPosition, outer } = definitionOf<Generator>(call.name);
   const text = summarise(call);
-  const { plan: source, operands } = resolveWithWindows(input, call.args, nextSeed);
+  const { plan: source, operands } = resolveWithWindows(input, call.args, nextSeed, visible);
   const lists = requireItems(operands[0], text);
   const [item] = childFields(lists.type);
   const width = input.schema.length;
   const schema = [
     ...input.schema,
-    { name: `the position in ${text}`, type: INT32, nullable: outer },
-    { name: text, type: item.type, nullable: outer || item.nullable },
+    { name: '', type: INT32, nullable: outer },
+    { name: '', type: item.type, nullable: outer || item.nullable },
   ];
   const withLists = project(source, [...outputsOf(input.schema), { name: '', expression: lists }]);
 

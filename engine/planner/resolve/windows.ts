@@ -15,6 +15,9 @@ import { columnsIn, Resolver } from './expressions.js';
 import type { NextSeed } from './seeds.js';
 import { isDistinct, resolveFrame, type TypedCall, typeWindowCall } from './window-calls.js';
 
+/** A task keeps a sliding frame's values in order, so their count must not grow with the table. */
+const MAX_SORTED_FRAME_ROWS = 10_000;
+
 export interface WindowRequest {
   readonly partitionBy: readonly Expression[];
   readonly orderBy: ReadonlyArray<Omit<SortKey, 'column'> & { readonly expression: Expression }>;
@@ -23,15 +26,16 @@ export interface WindowRequest {
 
 /**
  * Resolves expressions that may hold window functions. Each of those becomes a column after the input's own, in the
- * plan that is returned; the operands refer to that plan.
+ * plan that is returned; the operands refer to that plan. Names reach the `visible` columns, which are the input's first.
  */
 export function resolveWithWindows(
   input: Plan,
   nodes: readonly ExpressionNode[],
   nextSeed: NextSeed,
+  visible = input.schema,
 ): { plan: Plan; operands: TypedOperand[] } {
   const computed = new Map<ExpressionNode, Expression>();
-  const resolver = new Resolver(columnsIn(input.schema), nextSeed).with((node) => computed.get(node));
+  const resolver = new Resolver(columnsIn(visible), nextSeed).with((node) => computed.get(node));
   let plan = input;
   let requests: WindowRequest[] = [];
   const request = (node: WindowCallNode): Expression => {
@@ -87,7 +91,10 @@ function resolveRequest(node: CallNode, over: WindowNode, resolver: Resolver): W
   if ('needsSortedValues' in definitionOf(node.name)) {
     if (frame.start === -Infinity && frame.end === Infinity)
       return { partitionBy, orderBy: byValue(call), call: { ...call, frame: WHOLE_GROUP } };
-    throw new RowcallError('INVALID_WINDOW', `${call.text} reads whole groups. Give its window no order and no frame.`);
+    if (frame.unit !== 'rows' || frame.end - frame.start >= MAX_SORTED_FRAME_ROWS) {
+      const message = `${call.text} needs the whole group as its frame, or at most ${MAX_SORTED_FRAME_ROWS} rows. Leave out the window's order, or give it rowsBetween().`;
+      throw new RowcallError('INVALID_WINDOW', message);
+    }
   }
   return {
     partitionBy,

@@ -99,6 +99,11 @@ describe('exploding', () => {
     ]);
   });
 
+  test('in SQL it comes before the other outputs, also those that later ones build on', async () => {
+    const query = 'SELECT count(*) OVER () AS n, n + 1 AS m, explode(array(4, 5)) AS x, x + m AS y';
+    expect(await valuesOf(engine.sql(query), 'y')).toEqual([7n, 8n]);
+  });
+
   test('refuses what is not a list, and one name for two columns', async () => {
     await expect(engine.range(1).select(explode('id')).schema()).rejects.toThrow('explode(id) needs a list or a map');
     await expect(

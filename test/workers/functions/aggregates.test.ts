@@ -45,7 +45,7 @@ test('minBy and maxBy take the last of tied rows, also when batches merge', asyn
 test('windows agree with DuckDB under any budget', async () => {
   const query = (rows, values) => `SELECT lag(v, 2, 999 IGNORE NULLS) OVER w a, lead(v IGNORE NULLS) OVER w b,
     median(v) OVER (PARTITION BY g) c, max_by(id, v * 10000 + id) OVER (w ROWS BETWEEN 2500 PRECEDING AND 3 FOLLOWING) d,
-    ${values} e FROM ${rows} WINDOW w AS (PARTITION BY g ORDER BY id) ORDER BY id`;
+    median(v) OVER (w ROWS BETWEEN 2500 PRECEDING AND 3 PRECEDING) f, ${values} e FROM ${rows} WINDOW w AS (PARTITION BY g ORDER BY id) ORDER BY id`;
   const frame = '(w ROWS BETWEEN 2500 PRECEDING AND CURRENT ROW)';
   await compare(
     query(OURS, `CAST(size(collect_set(v % 4) OVER ${frame}) AS BIGINT)`),
@@ -98,7 +98,7 @@ test.each([
   ['bool_or(id)', /bool_or\(id\) needs a boolean/],
   ['collect_set(array(id))', /collect_set.* needs values that have an order/],
   ['min_by(DISTINCT id, id)', /DISTINCT on min_by/],
-  ['percentile(id, 0.5) OVER (ORDER BY id)', /percentile.* reads whole groups/],
+  ['percentile(id, 0.5) OVER (ORDER BY id)', /percentile.* needs the whole group as its frame, or at most 10000 rows/],
 ])('%s is refused before any work', async (call, message) => {
   await expect(engine.sql(`SELECT ${call} FROM range(3)`).schema()).rejects.toThrow(message);
 });

@@ -81,7 +81,7 @@ export interface Aggregate extends FrameReader {
   readonly ofNoRows: Scalar;
   /** Set if it sees each distinct value once, as if SQL had said DISTINCT. */
   readonly distinct?: true;
-  /** Set if its frames must be whole groups in order of value, with nulls last. */
+  /** Set if it needs a frame's values in order. A whole group is sorted for it with nulls last, and other frames must be narrow. */
   readonly needsSortedValues?: true;
   /** Set if it lists a frame's values. Then its result grows with the frame, and is an empty list for no rows. */
   readonly listsValues?: true;

@@ -28,17 +28,18 @@ function fieldsIn(type: DataType): Schema | undefined {
   return inner.kind === 'struct' ? inner.fields : undefined;
 }
 
+/** Spark finds the field by its name, and a worker by its position, which becomes a third argument. */
 function resolveField(whole: TypedOperand, fields: Schema, name: string): Resolution {
-  const field = fields[findName(fields, name) ?? -1];
-  if (field === undefined) {
+  const index = findName(fields, name);
+  if (index === undefined) {
     const names = namesOf(fields);
     const message = `"${whole.text}" has no field "${name}".${suggestion(name, names)} Fields: ${names.join(', ') || 'none'}.`;
     throw new RowcallError('UNKNOWN_COLUMN', message, { column: `${whole.text}.${name}` });
   }
-  const { type, nullable } = whole.expression;
+  const [field, { type, nullable }] = [fields[index], whole.expression];
   return {
     type: type.kind === 'list' ? listOf(field.type) : field.type,
-    args: [whole.expression, literalAs(field.name, STRING)],
+    args: [whole.expression, literalAs(field.name, STRING), literalAs(index, INT32)],
     nullable: nullable || field.nullable,
   };
 }
@@ -79,11 +80,10 @@ export const getItem: ScalarFunction = {
     const culprit = operands[fields ? 1 : 0];
     throw mismatch(`${text} needs ${needed}, but ${is(culprit)}.`, culprit);
   },
-  compute({ active, text, column, operand, literal }) {
-    const [whole, name] = [column(0), literal(1)];
-    if (whole.type.kind === 'map') return valuesAt(whole, operand(1));
-    if (typeof name !== 'string') return itemsAt(whole, operand(1), active, text);
-    return fieldValues(whole, namesOf(fieldsIn(whole.type) as Schema).indexOf(name));
+  compute({ active, argumentCount, text, column, operand, literal }) {
+    const whole = column(0);
+    if (argumentCount > 2) return fieldValues(whole, literal(2) as number);
+    return whole.type.kind === 'map' ? valuesAt(whole, operand(1)) : itemsAt(whole, operand(1), active, text);
   },
   spark: ([whole, key], { partOf }) => partOf(whole, key),
 };
