@@ -4,7 +4,7 @@
 import { inputsOf, type Plan, type PlanOf, withInputs } from '../../../scheduler/operators/plan.js';
 import { allValues, FILE_NAME } from '../../../scheduler/runtime/source.js';
 import { RowcallError } from '../../../workers/core/errors.js';
-import { argsOf, columnAt, type Expression, literalAs } from '../../../workers/core/expression.js';
+import { argsOf, columnAt, type Expression, type IdScheme, literalAs } from '../../../workers/core/expression.js';
 import { childrenFirst, fold } from '../../../workers/core/graph.js';
 import { idsIn } from '../../../workers/core/projection.js';
 import { STRING } from '../../../workers/core/types.js';
@@ -27,7 +27,7 @@ export function bindFileNames(root: Plan): Plan {
   return plain(root);
 }
 
-function isFileName({ scheme }: { readonly scheme: string }): boolean {
+function isFileName({ scheme }: IdScheme): boolean {
   return scheme === 'file';
 }
 

@@ -5,6 +5,7 @@ import { jobCases } from './connect/jobs.ts';
 import { readingCases } from './connect/reading.ts';
 import { recordedCases } from './connect/recorded.ts';
 import { rowCases } from './connect/rows.ts';
+import { sampleCases } from './connect/samples.ts';
 import { startServer } from './connect/server.ts';
 import { valueCases } from './connect/values.ts';
 import { windowCases } from './connect/windows.ts';
@@ -39,6 +40,7 @@ afterAll(async () => {
 describe('rows', () => rowCases(cluster));
 describe('windows', () => windowCases(cluster));
 describe('values', () => valueCases(cluster));
+describe('samples', () => sampleCases(cluster));
 describe('reading', () => readingCases(cluster));
 describe('writing', () => writingCases(cluster));
 describe('jobs', () => jobCases(cluster));

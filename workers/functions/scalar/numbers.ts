@@ -157,7 +157,11 @@ export const intDiv: ScalarFunction = {
     return { type: INT64, args: operands.map((each, i) => widen(each, hasDecimal ? asDecimal(types[i]) : INT64)) };
   },
   compute: (call) => arithmetic('intDiv', call.operand(0), call.operand(1), call),
-  spark: 'div',
+  spark(args, { fn, long, asType }, [type]) {
+    const quotient = fn('div', ...args);
+    // Spark lets a quotient of decimals wrap around. The cast adds nothing, but fails where that would happen.
+    return type.kind === 'decimal' ? fn('+', quotient, fn('*', long(0), asType(fn('/', ...args), INT64))) : quotient;
+  },
 };
 
 export const pmod: ScalarFunction = {

@@ -1,5 +1,5 @@
-// These loops are JS, because Math.exp and Math.log come from fdlibm as Spark's do, and so agree with it to the last
-// digit. A kernel would have another library's.
+// These loops are JS, because Node's Math comes from fdlibm as Spark's does, and so all but always has the same last digit.
+// A kernel would have another library's.
 import { clearBit, copyBitmap, intersectValidity } from '../../columns/bitmap.js';
 import { allocateColumn, type Column } from '../../columns/column.js';
 import { asFloat64 } from '../../columns/memory/scratch.js';
