@@ -1,5 +1,6 @@
 import { createEngine } from 'rowcall';
 import { afterAll, beforeAll, describe, expect } from 'vitest';
+import { dateCases } from './connect/dates.ts';
 import { docCases } from './connect/docs.ts';
 import { jobCases } from './connect/jobs.ts';
 import { readingCases } from './connect/reading.ts';
@@ -41,6 +42,7 @@ describe('rows', () => rowCases(cluster));
 describe('windows', () => windowCases(cluster));
 describe('values', () => valueCases(cluster));
 describe('samples', () => sampleCases(cluster));
+describe('units of time', () => dateCases(cluster));
 describe('reading', () => readingCases(cluster));
 describe('writing', () => writingCases(cluster));
 describe('jobs', () => jobCases(cluster));
