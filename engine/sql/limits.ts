@@ -16,7 +16,7 @@ export const MAX_COLUMNS = 20_000;
 const MAX_TERMS = 250_000;
 
 const OPENERS = new Set(['(', '[', 'CASE']);
-const PREFIXES = new Set(['NOT', '!', '-', '+', '~', 'INTERVAL']);
+const PREFIXES = new Set(['NOT', '!', '-', '+', '~']);
 const SEPARATORS = new Set([',', 'WHEN', 'THEN', 'ELSE', 'WHERE', 'HAVING', 'QUALIFY']);
 const TABLE_OPERATORS = new Set(['UNION', 'INTERSECT', 'EXCEPT', 'MINUS', 'JOIN']);
 const LOGICAL_OPERATORS = new Set(['AND', 'OR']);

@@ -157,9 +157,9 @@ function offset(field: Field): Step {
   const { letter, count } = field;
   const minutes = ['([0-5]\\d)?', '([0-5]\\d)', ':([0-5]\\d)', '', ':([0-5]\\d)(?::([0-5]\\d))?'];
   const shape = new RegExp(`([+-])(\\d\\d)${minutes[letter === 'Z' && count < 5 ? 1 : count - 1]}`, 'y');
-  const takesZ = zeroOffset(field) === 'Z';
+  const zero = zeroOffset(field).toLowerCase();
   return (text, at, found) => {
-    if (takesZ && text[at] === 'z') return keep(found, OFFSET, 0, at + 1);
+    if (text.startsWith(zero, at)) return keep(found, OFFSET, 0, at + zero.length);
     shape.lastIndex = at;
     const match = shape.exec(text);
     if (match === null) return FAILED;
