@@ -32,3 +32,5 @@ export const regexpExtract: (column: ColumnLike, pattern: Operand, group?: Opera
   builderOf('regexpExtract');
 export const regexpReplace: (column: ColumnLike, pattern: Operand, replacement: Operand, position?: Operand) => Column =
   builderOf('regexpReplace');
+
+export const collate: (column: ColumnLike, collation: string) => Column = builderOf('collate');

@@ -137,6 +137,7 @@ function lowerVariant(syntax: Expr, scope: Scope): ExpressionNode {
     case 'RLike':
     case 'Substring':
     case 'Position':
+    case 'Collate':
       return lowerTextForm({ tag, body } as Variant<TextForms>, lower);
     case 'Case': {
       const { operand, conditions, else_result } = only(body, ['operand', 'conditions', 'else_result']);

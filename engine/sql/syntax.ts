@@ -93,6 +93,7 @@ export interface TextForms {
   RLike: { expr: Expr; pattern: Expr; negated: boolean };
   Substring: { expr: Expr; substring_from?: Expr; substring_for?: Expr; shorthand: boolean };
   Position: { expr: Expr; in: Expr };
+  Collate: { expr: Expr; collation: Path };
 }
 
 export type Expr = Tagged<{
@@ -125,6 +126,7 @@ export type Expr = Tagged<{
   RLike: TextForms['RLike'];
   Substring: TextForms['Substring'];
   Position: TextForms['Position'];
+  Collate: TextForms['Collate'];
   Case: { operand?: Expr; conditions: ReadonlyArray<{ condition: Expr; result: Expr }>; else_result?: Expr };
   Cast: { kind: string; expr: Expr; data_type: Type };
   Function: Call;

@@ -1,8 +1,8 @@
 // The text functions that have a syntax of their own.
 import type { ExpressionNode } from '../plan/expression-nodes.js';
 import { sqlError } from './errors.js';
-import { call } from './nodes.js';
-import { firstToken, only, open } from './read-syntax.js';
+import { call, literal } from './nodes.js';
+import { firstToken, only, open, simpleName } from './read-syntax.js';
 import type { Expr, TextForms, Variant } from './syntax.js';
 import { keywordOf, type Token } from './tokens.js';
 
@@ -26,6 +26,8 @@ export function lowerTextForm({ tag, body }: Variant<TextForms>, lower: Lower): 
     }
     case 'Position':
       return call('locate', lower(body.expr), lower(body.in));
+    case 'Collate':
+      return call('collate', lower(body.expr), literal(simpleName(body.collation).value));
   }
 }
 

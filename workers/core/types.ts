@@ -29,6 +29,8 @@ export type DataType = TypeShape & {
   readonly declared?: unknown;
   /** Set on text that could be numbers or dates in more than one way, and so has no known order. It says why. */
   readonly ambiguity?: string;
+  /** Set on text that is compared by a collation, and not by its bytes. It is the collation's name. */
+  readonly collation?: string;
 };
 
 export type TypeOfKind<Kind> = DataType & { readonly kind: Kind };

@@ -3,6 +3,7 @@ import { RowcallError } from '../../../workers/core/errors.js';
 import { columnAt } from '../../../workers/core/expression.js';
 import { fold } from '../../../workers/core/graph.js';
 import { WHOLE_GROUP } from '../../../workers/core/window-call.js';
+import { collationKeyOf } from '../../../workers/functions/definition/collated.js';
 import { requireOrdered } from '../../../workers/functions/definition/requirements.js';
 import type { ExpressionNode } from '../../plan/expression-nodes.js';
 import { childrenOf, isAggregate, readsOtherRows } from '../../plan/expression-walks.js';
@@ -21,9 +22,26 @@ export function resolveAggregate(
   nextSeed: NextSeed,
 ): Plan {
   const resolver = new Resolver(columnsIn(input.schema), nextSeed);
-  const keys = keyNodes.map((node) => requireOrdered(resolver.operand(node), 'groupBy()'));
-  const keyIdentities = keys.map(expressionIdentity);
+  const operands = keyNodes.map((node) => resolver.operand(node));
+  const keys = operands.map((operand) => requireOrdered(collationKeyOf(operand), 'groupBy()'));
+  const keyIdentities = operands.map(({ expression }) => expressionIdentity(expression));
   const wanted: GroupCall[] = [];
+  // A collation puts different texts in one group, which then goes by the first of them.
+  const keyColumns = operands.map(({ expression, text }, i) => {
+    const { type } = expression;
+    if (type.collation === undefined) return columnAt(i, expression);
+    const call = {
+      name: 'first',
+      args: [expression],
+      n: 0,
+      ignoreNulls: false,
+      frame: WHOLE_GROUP,
+      text,
+      type,
+      nullable: true,
+    };
+    return columnAt(keys.length + wanted.push({ call, distinct: false }) - 1, call);
+  });
   const known = new Map<ExpressionNode, boolean>();
   const holdsFunction = (root: ExpressionNode): boolean =>
     fold(root, childrenOf, (node, below: boolean[]) => readsOtherRows(node) || below.includes(true), known);
@@ -35,13 +53,13 @@ export function resolveAggregate(
     }
     if (holdsFunction(node)) return undefined;
     const key = keyIdentities.indexOf(expressionIdentity(resolver.operand(node).expression));
-    if (key >= 0) return columnAt(key, keys[key]);
+    if (key >= 0) return keyColumns[key];
     if (node.kind !== 'column') return undefined;
     const message = `Column "${node.name}" is neither a grouping key nor inside an aggregate. Group by it, or use first('${node.name}').`;
     throw new RowcallError('INVALID_PLAN', message, { column: node.name });
   });
   const outputs: Output[] = [
-    ...keys.map((key, i) => ({ name: nameOf(keyNodes[i], input.schema), expression: columnAt(i, key) })),
+    ...keyColumns.map((expression, i) => ({ name: nameOf(keyNodes[i], input.schema), expression })),
     ...valueNodes.map((node) => ({ name: describe(node), expression: outer.operand(node).expression })),
   ];
 

@@ -5,6 +5,7 @@ import { findName, requireName } from '../../../workers/core/names.js';
 import { parseType } from '../../../workers/core/type-names.js';
 import { isFloat, isInteger } from '../../../workers/core/type-traits.js';
 import { childFields, NULL, type Schema } from '../../../workers/core/types.js';
+import { collatedOperands, refuseCollated } from '../../../workers/functions/definition/collated.js';
 import type { ScalarFunction } from '../../../workers/functions/definition/entry.js';
 import { asGiven, cast, type TypedOperand, tryCast } from '../../../workers/functions/definition/typing.js';
 import { definitionOf, type FunctionName } from '../../../workers/functions/registry.js';
@@ -81,6 +82,7 @@ export class Resolver {
       case 'alias':
         return operands[0].expression;
       case 'cast':
+        refuseCollated(operands, 'A cast');
         return (node.orNull ? tryCast : cast)(operands[0], parseType(node.type));
       case 'call':
         return this.resolveCall(node, operands);
@@ -133,7 +135,10 @@ export class Resolver {
 }
 
 export function scalarCall(name: FunctionName, operands: readonly TypedOperand[], text: string): Expression {
-  const { type, args, nullable } = definitionOf<ScalarFunction>(name).resolve(operands, text);
+  const { type, args, nullable } = definitionOf<ScalarFunction>(name).resolve(
+    collatedOperands(name, operands, text),
+    text,
+  );
   return { kind: 'call', name, text, type, args, nullable: nullable ?? args.some((arg) => arg.nullable) };
 }
 

@@ -1,9 +1,11 @@
 // Steps that take two tables.
+
 import type { JoinKind, Plan, ZipLengths } from '../../../scheduler/operators/plan.js';
 import { RowcallError } from '../../../workers/core/errors.js';
 import { literalAs } from '../../../workers/core/expression.js';
 import { findName, namesOf, requireDistinct, requireName } from '../../../workers/core/names.js';
 import type { Schema } from '../../../workers/core/types.js';
+import { collationKeysOf } from '../../../workers/functions/definition/collated.js';
 import { requireOrdered } from '../../../workers/functions/definition/requirements.js';
 import { unify, widen } from '../../../workers/functions/definition/typing.js';
 import { asColumns, type Output, outputsOf, project } from '../projections.js';
@@ -64,7 +66,8 @@ export function resolveJoin(left: Plan, right: Plan, on: readonly string[], how:
   const leftOn = on.map((name) => requireName(left.schema, name, ' on the left of the join'));
   const rightOn = on.map((name) => requireName(right.schema, name, ' on the right of the join'));
   const pairs = on.map((_, i) => [columnOperand(left.schema, leftOn[i]), columnOperand(right.schema, rightOn[i])]);
-  const keys = pairs.map((pair) => {
+  const keys = pairs.map((columns) => {
+    const pair = collationKeysOf(columns, 'join()');
     for (const operand of pair) requireOrdered(operand, 'join()');
     const type = unify(pair, 'the keys of join()');
     return pair.map((operand) => widen(operand, type));

@@ -1,4 +1,5 @@
 // Steps that take one table.
+
 import type { Plan } from '../../../scheduler/operators/plan.js';
 import { RowcallError } from '../../../workers/core/errors.js';
 import { type Expression, type IdScheme, idAs } from '../../../workers/core/expression.js';
@@ -6,6 +7,7 @@ import { findName, namesOf, requireDistinct, requireName } from '../../../worker
 import type { SortKey } from '../../../workers/core/sort-key.js';
 import { parseFields } from '../../../workers/core/type-names.js';
 import { BOOLEAN } from '../../../workers/core/types.js';
+import { collationKeyOf, refuseCollated } from '../../../workers/functions/definition/collated.js';
 import { requireKnownOrder, requireOrdered, requireType } from '../../../workers/functions/definition/requirements.js';
 import type { TypedOperand } from '../../../workers/functions/definition/typing.js';
 import type { ExpressionNode, SortNode } from '../../plan/expression-nodes.js';
@@ -46,7 +48,7 @@ export function resolveStep(
   ): Plan =>
     withKeys(
       nodes.map((key) => key.expression),
-      (key) => requireKnownOrder(requireOrdered(key, verb)),
+      (key) => requireKnownOrder(requireOrdered(collationKeyOf(key), verb)),
       (plan, columns) =>
         build(
           plan,
@@ -127,7 +129,7 @@ export function resolveStep(
       const names = node.names ?? namesOf(schema);
       return withKeys(
         names.map((name) => ({ kind: 'column', name })),
-        (key) => requireOrdered(key, 'dropDuplicates()'),
+        (key) => requireOrdered(collationKeyOf(key), 'dropDuplicates()'),
         (plan, keys) => ({ op: 'distinct', input: plan, keys, schema: plan.schema }),
       );
     }
@@ -135,6 +137,7 @@ export function resolveStep(
       return named(resolveAggregate(input, node.keys, node.values, nextSeed));
     case 'repartition': {
       const { plan, operands } = resolveWithWindows(input, node.keys, nextSeed);
+      refuseCollated(operands, 'repartition()');
       const keys = operands.map((key) => key.expression);
       const { plan: keyed, positions: columns } = asColumns(plan, keys);
       const partitioning = keys.length > 0 ? ({ by: 'hash', columns } as const) : ({ by: 'roundRobin' } as const);

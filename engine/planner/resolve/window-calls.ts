@@ -3,6 +3,7 @@ import type { Expression } from '../../../workers/core/expression.js';
 import { isFloat, isInteger, typeName } from '../../../workers/core/type-traits.js';
 import { type DataType, DECIMALS_OF_UNIT, INT64, MAX_DECIMAL_DIGITS } from '../../../workers/core/types.js';
 import { type Frame, measuresKey, WHOLE_GROUP, type WindowCall } from '../../../workers/core/window-call.js';
+import { collationKeyOf, refuseCollated } from '../../../workers/functions/definition/collated.js';
 import { requireOrdered } from '../../../workers/functions/definition/requirements.js';
 import type { TypedOperand } from '../../../workers/functions/definition/typing.js';
 import type { WindowFunction } from '../../../workers/functions/definition/window-entry.js';
@@ -27,7 +28,9 @@ export function typeWindowCall(node: CallNode, frame: Frame, resolver: Resolver)
   const { name, n = 0, ignoreNulls = false } = node;
   const entry = definitionOf<WindowFunction>(name);
   const text = summarise({ ...node, over: undefined });
-  const operands = node.args.map((arg) => resolver.operand(arg));
+  const given = node.args.map((arg) => resolver.operand(arg));
+  const operands = name.startsWith('count') ? given.map((operand) => collationKeyOf(operand)) : given;
+  refuseCollated(operands, text);
   if (isDistinct(node)) for (const operand of operands) requireOrdered(operand, text);
   for (const parameter of entry.parameters) {
     if (parameter.kind === 'n' && n < (parameter.least ?? n))

@@ -4,6 +4,7 @@ import { allNodes, columnAt, columnMapper, type Expression } from '../../../work
 import { fold } from '../../../workers/core/graph.js';
 import type { SortKey } from '../../../workers/core/sort-key.js';
 import { measuresKey, WHOLE_GROUP } from '../../../workers/core/window-call.js';
+import { collationKeyOf } from '../../../workers/functions/definition/collated.js';
 import { requireKnownOrder, requireOrdered } from '../../../workers/functions/definition/requirements.js';
 import type { TypedOperand } from '../../../workers/functions/definition/typing.js';
 import { definitionOf } from '../../../workers/functions/registry.js';
@@ -78,7 +79,9 @@ export function isConstant(expression: Expression): boolean {
 }
 
 function resolveRequest(node: CallNode, over: WindowNode, resolver: Resolver): WindowRequest {
-  const groupKeys = over.partitionBy.map((key) => requireOrdered(resolver.operand(key), 'partitionBy()'));
+  const groupKeys = over.partitionBy.map((key) =>
+    requireOrdered(collationKeyOf(resolver.operand(key)), 'partitionBy()'),
+  );
   const orderKeys = over.orderBy.map((key) => resolver.operand(key.expression));
   const frame = resolveFrame(over, orderKeys);
   const partitionBy = groupKeys.filter((key) => !isConstant(key));
@@ -99,7 +102,10 @@ function resolveRequest(node: CallNode, over: WindowNode, resolver: Resolver): W
   return {
     partitionBy,
     orderBy: over.orderBy
-      .map((key, i) => ({ ...key, expression: requireKnownOrder(requireOrdered(orderKeys[i], 'orderBy()')) }))
+      .map((key, i) => ({
+        ...key,
+        expression: requireKnownOrder(requireOrdered(collationKeyOf(orderKeys[i]), 'orderBy()')),
+      }))
       .filter((key) => measuresKey(frame) || !isConstant(key.expression)),
     call,
   };

@@ -4,6 +4,7 @@ import { RowcallError } from '../../core/errors.js';
 import type { Expression } from '../../core/expression.js';
 import { isNumeric, isOrdered, sameType, typeName } from '../../core/type-traits.js';
 import { type DataType, layoutOf } from '../../core/types.js';
+import { refuseCollated } from './collated.js';
 import { is, isTextLiteral, mismatch, type Resolution, type TypedOperand, widen } from './typing.js';
 
 export function requireType(operand: TypedOperand, type: DataType, context: string): Expression {
@@ -15,6 +16,7 @@ export function requireType(operand: TypedOperand, type: DataType, context: stri
 }
 
 export function requireOrdered(operand: TypedOperand, context: string): Expression {
+  refuseCollated([operand], context);
   if (isOrdered(operand.expression.type)) return operand.expression;
   throw mismatch(
     `${context} needs values that have an order, but ${is(operand)}. Use another column, or cast it to a string.`,
