@@ -6,12 +6,13 @@ import type { Endpoint } from './url.js';
 /** Our code for each of Spark's error classes that means the same. The first match counts. */
 const CODES: ReadonlyArray<readonly [RegExp, ErrorCode]> = [
   [/^(DIVIDE|REMAINDER)_BY_ZERO/, 'DIVIDE_BY_ZERO'],
-  // The only error that our plans raise themselves is a value out of range.
+  // An error that our plans raise themselves is a value out of range, unless its message names another class.
   [/OVERFLOW|^NUMERIC_VALUE_OUT_OF_RANGE|^NUMERIC_OUT_OF_SUPPORTED_RANGE|^USER_RAISED_EXCEPTION/, 'OVERFLOW'],
   [/^CAST_INVALID_INPUT|^CANNOT_PARSE_TIMESTAMP|^INVALID_UTF8_STRING/, 'INVALID_CAST'],
   [/^INVALID_(FORMAT\.ESC|INDEX_OF_ZERO|REGEXP_REPLACE|PARAMETER_VALUE\.(PATTERN|REGEX))/, 'INVALID_ARGUMENT'],
   [/^INVALID_ARRAY_INDEX/, 'INVALID_ARGUMENT'],
   [/^DATETIME_FIELD_OUT_OF_BOUNDS|^INVALID_TIMEZONE/, 'INVALID_ARGUMENT'],
+  [/^SCALAR_SUBQUERY_TOO_MANY_ROWS/, 'TOO_MANY_ROWS'],
   [/^PATH_NOT_FOUND/, 'FILE_NOT_FOUND'],
   [/^PATH_ALREADY_EXISTS/, 'FILE_EXISTS'],
   [/^FAILED_READ_FILE\.FILE_NOT_EXIST/, 'FILE_CHANGED'],
@@ -20,6 +21,7 @@ const CODES: ReadonlyArray<readonly [RegExp, ErrorCode]> = [
   [/^PARQUET_TYPE_(ILLEGAL|NOT_SUPPORTED)|^UNSUPPORTED_DATA_TYPE/, 'UNSUPPORTED'],
 ];
 
+const RAISED = 'USER_RAISED_EXCEPTION';
 const MAX_CAUSE_LENGTH = 500;
 
 interface Status {
@@ -37,7 +39,8 @@ function infoOf(error: ServiceError): { errorClass?: string; errorId?: string } 
 }
 
 export function errorClassOf(error: ServiceError): string | undefined {
-  return infoOf(error).errorClass || classIn(error.details);
+  const errorClass = infoOf(error).errorClass || classIn(error.details);
+  return (errorClass === RAISED && classIn(error.details.replace(`[${RAISED}]`, ''))) || errorClass;
 }
 
 function classIn(message: string): string | undefined {
