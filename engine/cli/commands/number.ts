@@ -4,11 +4,13 @@ import type { Column } from '../../api/column.js';
 import type { DataFrame } from '../../api/dataframe.js';
 import { col } from '../../api/expressions.js';
 import { denseRank, monotonicallyIncreasingId, rank, rowNumber, uuid } from '../../api/functions.js';
+import { formatString } from '../../api/text-functions.js';
 import { Window } from '../../api/window.js';
 import { openSequence } from '../../ids/sequence.js';
 import { idAfter, withExactly } from '../shell/first-id.js';
-import { columnNames, parseInt64, sortKeys } from '../shell/flag-values.js';
+import { parseInt64, wholeNumberFrom } from '../shell/flag-values.js';
 import { examples, type Flags, readOptionsOf, usageError, withFlags } from '../shell/flags.js';
+import { conditions, groupKeys, sortKeys } from '../shell/keys.js';
 import { deliver } from '../shell/output.js';
 import { withEngine } from '../shell/with-engine.js';
 
@@ -20,7 +22,10 @@ interface NumberFlags extends Flags {
   readonly method: (typeof METHODS)[number];
   readonly start?: bigint;
   readonly orderBy?: Column[];
-  readonly partitionBy?: string[];
+  readonly partitionBy?: Column[];
+  readonly where?: Column[];
+  readonly top?: number;
+  readonly idFormat?: string;
   readonly sort?: boolean;
   readonly last?: boolean;
   readonly continueFrom?: string;
@@ -37,10 +42,13 @@ export function numberCommand(program: Command): void {
     .option('--name <column>', 'the new column', 'id')
     .option('--last', 'put it last instead of first')
     .addOption(new Option('--method <method>', 'how to number').choices(METHODS).default('row-number'))
-    .option('--order-by <keys>', 'number in this order, such as a:desc,b or a:nulls-last', sortKeys)
-    .option('--partition-by <columns>', 'start again in each group', columnNames)
+    .option('--order-by <keys>', 'number in this order, such as a:desc,lower(b) or a:nulls-last', sortKeys)
+    .option('--partition-by <keys>', 'start again in each group, such as a,year(b)', groupKeys)
+    .option('--where <condition>', 'keep only the rows where this SQL is true, and number those', conditions)
+    .option('--top <count>', 'keep only the first rows of each group; with ranks, their ties too', wholeNumberFrom(1))
     .option('--sort', 'also put the rows in that order')
     .option('--start <id>', 'the first id (default: 1; 0 for monotonic and unique)', parseInt64)
+    .option('--id-format <format>', "write each id as text, such as 'INV-%06d'")
     .option('--continue-from <file>', "start after that file's largest id")
     .option('--sequence <file>', 'take ids from a durable counter, which is made if need be')
     .option('--batch <key>', 'with --sequence: the same key gets the same ids again')
@@ -49,6 +57,8 @@ export function numberCommand(program: Command): void {
       examples(
         'rowcall number games.csv -o numbered.csv',
         'rowcall number games.csv --name place --method rank --order-by points:desc --sort',
+        'rowcall number games.csv --partition-by "lower(team)" --order-by points:desc --top 2',
+        'rowcall number games.csv --where "points > 5" --id-format INV-%06d',
         'rowcall number games.csv --continue-from numbered.csv -o more.parquet',
         'rowcall number games.csv --sequence ids.seq --batch monday --to jsonl',
       ),
@@ -60,16 +70,15 @@ async function number(inputs: string[], flags: NumberFlags): Promise<void> {
   const mistake = mistakeIn(flags);
   if (mistake) throw usageError(mistake);
   await withEngine(flags, async (engine, options) => {
-    let input = engine.read(inputs, readOptionsOf(flags));
+    const table = engine.read(inputs, readOptionsOf(flags));
+    const input = (flags.where ?? []).reduce((rows, condition) => rows.filter(condition), table);
     let start = flags.start;
     if (flags.continueFrom !== undefined) start = await idAfter(engine, flags.continueFrom, flags.name, options);
-    if (flags.sequence !== undefined) {
-      // Counting the numbered rows finds a wrong column name before any id is spent.
-      const rows = await numbered(input, flags).count(options);
-      ({ start } = await openSequence(flags.sequence, { start }).reserve(rows, { key: flags.batch }));
-      input = withExactly(engine, input, rows);
-    }
-    await deliver(numbered(input, flags, start), flags, options);
+    if (flags.sequence === undefined) return deliver(formatted(input, flags, start), flags, options);
+    // Counting the numbered rows finds a wrong column name or format before any id is spent.
+    const rows = await formatted(input, flags).count(options);
+    ({ start } = await openSequence(flags.sequence, { start }).reserve(rows, { key: flags.batch }));
+    return deliver(withExactly(engine, formatted(input, flags, start), rows), flags, options);
   }).catch((error: RowcallError) => {
     if (error.code !== 'DUPLICATE_COLUMN' || error.column !== flags.name) throw error;
     const message = `The input already has a column "${flags.name}". Give the new one another name with --name.`;
@@ -79,11 +88,17 @@ async function number(inputs: string[], flags: NumberFlags): Promise<void> {
 
 /** Flags that mean nothing together are refused, since ignoring one would give ids that the user does not expect. */
 function mistakeIn(flags: NumberFlags): string | undefined {
-  const { method, orderBy, partitionBy, sort, start, continueFrom, sequence, batch } = flags;
+  const { method, orderBy, partitionBy, sort, start, continueFrom, sequence, batch, top, idFormat } = flags;
   const ordering = (orderBy && '--order-by') ?? (partitionBy && '--partition-by');
   const resuming = continueFrom !== undefined ? '--continue-from' : sequence !== undefined ? '--sequence' : undefined;
   if (ordering && !(method in RANKS))
     return `--method ${method} follows no order or group, so it cannot take ${ordering}. Use --method row-number.`;
+  if (top !== undefined && !(method in RANKS))
+    return `--method ${method} gives no places, so it cannot take --top. Use --method row-number.`;
+  if (idFormat !== undefined && !idFormat.replaceAll('%%', '').includes('%'))
+    return "--id-format needs a place for the id, as in 'INV-%06d'.";
+  if (idFormat !== undefined && continueFrom !== undefined)
+    return '--continue-from reads only plain numbers, so it cannot go with --id-format. Use --sequence.';
   if (!orderBy && (method === 'rank' || method === 'dense-rank'))
     return `--method ${method} needs --order-by, to say which rows tie.`;
   if (sort && !ordering) return '--sort needs --order-by or --partition-by.';
@@ -99,28 +114,41 @@ function mistakeIn(flags: NumberFlags): string | undefined {
   return undefined;
 }
 
+function formatted(input: DataFrame, flags: NumberFlags, start?: bigint): DataFrame {
+  const { name, idFormat } = flags;
+  const rows = numbered(input, flags, start);
+  return idFormat === undefined ? rows : rows.withColumn(name, formatString(idFormat, col(name)));
+}
+
 function numbered(input: DataFrame, flags: NumberFlags, start?: bigint): DataFrame {
-  const { name, method, orderBy = [], partitionBy = [], sort, last } = flags;
-  const rows = sort ? input.orderBy(...partitionBy, ...orderBy) : input;
+  const { name, method, orderBy = [], partitionBy = [], sort, top, last } = flags;
   const isInRowOrder = partitionBy.length === 0 && (sort || orderBy.length === 0);
   if (method === 'row-number' && isInRowOrder) {
-    return rows.zipWithIndex(name, { start: start ?? 1, position: last ? 'last' : 'first' });
+    const rows = sort ? input.orderBy(orderBy) : input;
+    const kept = top === undefined ? rows : rows.limit(top);
+    return kept.zipWithIndex(name, { start: start ?? 1, position: last ? 'last' : 'first' });
   }
 
   const from = (first: bigint, id: Column): Column => (start === undefined ? id : id.minus(first).plus(start));
   // Unlike withColumn(), select() refuses to replace a column of the same name.
   const beside = (frame: DataFrame, id: Column): DataFrame =>
     last ? frame.select('*', id.alias(name)) : frame.select(id.alias(name), '*');
+  const unplaced = '\0id';
   switch (method) {
     case 'uuid':
-      return beside(rows, uuid());
+      return beside(input, uuid());
     case 'monotonic':
-      return beside(rows, from(0n, monotonicallyIncreasingId()));
-    case 'unique': {
-      const unplaced = '\0unique';
-      return beside(rows.zipWithUniqueId(unplaced), from(0n, col(unplaced))).drop(unplaced);
+      return beside(input, from(0n, monotonicallyIncreasingId()));
+    case 'unique':
+      return beside(input.zipWithUniqueId(unplaced), from(0n, col(unplaced))).drop(unplaced);
+    default: {
+      const place = RANKS[method]().over(Window.partitionBy(partitionBy).orderBy(orderBy));
+      if (top === undefined && !sort) return beside(input, from(1n, place));
+      let rows = input.select('*', place.alias(unplaced));
+      if (top !== undefined) rows = rows.filter(col(unplaced).lte(top));
+      // By the place and not by its keys, since a key such as rand() need not give the same values twice.
+      if (sort) rows = rows.orderBy(...partitionBy, unplaced);
+      return beside(rows, from(1n, col(unplaced))).drop(unplaced);
     }
-    default:
-      return beside(rows, from(1n, RANKS[method]().over(Window.partitionBy(partitionBy).orderBy(orderBy))));
   }
 }

@@ -1,14 +1,15 @@
 import { type Command, Option } from 'commander';
 import type { Column } from '../../api/column.js';
 import type { DataFrame } from '../../api/dataframe.js';
-import { columnNames, sortKeys, wholeNumberFrom } from '../shell/flag-values.js';
+import { wholeNumberFrom } from '../shell/flag-values.js';
 import { examples, type Flags, readOptionsOf, usageError, withFlags } from '../shell/flags.js';
+import { groupKeys, sortKeys } from '../shell/keys.js';
 import { deliver } from '../shell/output.js';
 import { withEngine } from '../shell/with-engine.js';
 
 interface RepartitionFlags extends Flags {
   readonly partitions?: number;
-  readonly by?: string[];
+  readonly by?: Column[];
   readonly range?: Column[];
   readonly coalesce?: boolean;
 }
@@ -20,7 +21,7 @@ export function repartitionCommand(program: Command): void {
     .description('Writes a folder with a file for each partition. Without a rule, rows are dealt out in turn.')
     .argument('<inputs...>', 'files, globs or folders; - is standard input')
     .option('--partitions <count>', 'how many (default with --by or --range: 200)', wholeNumberFrom(1))
-    .addOption(new Option('--by <columns>', "by Spark's hash of these columns").argParser(columnNames))
+    .addOption(new Option('--by <keys>', "by Spark's hash of these columns or expressions").argParser(groupKeys))
     .addOption(
       new Option('--range <keys>', 'by ranges of these keys, such as a:desc,b').argParser(sortKeys).conflicts('by'),
     )

@@ -1,8 +1,6 @@
 // Parsers for the values of flags. Commander puts the flag's name before what they throw.
 
 import { InvalidArgumentError } from 'commander';
-import type { Column } from '../../api/column.js';
-import { col } from '../../api/expressions.js';
 
 interface TypedColumn {
   readonly name: string;
@@ -31,15 +29,6 @@ export function commaList<Item>(parse: (item: string) => Item): (text: string, e
 }
 
 export const columnNames = commaList(String);
-
-/** `name[:asc|:desc][:nulls-first|:nulls-last]`. Any other colon is part of the name. */
-export const sortKeys = commaList((key): Column => {
-  const [, name, direction = 'asc', nulls] = /^(.+?)(?::(asc|desc))?(?::nulls-(first|last))?$/is.exec(key) as string[];
-  const column = col(name);
-  if (direction.toLowerCase() === 'desc')
-    return nulls?.toLowerCase() === 'first' ? column.descNullsFirst() : column.desc();
-  return nulls?.toLowerCase() === 'last' ? column.ascNullsLast() : column.asc();
-});
 
 /** `name:type,...`. A comma between brackets, as in `decimal(10,2)`, is part of the type. */
 export function typedColumns(text: string, earlier: TypedColumn[] = []): TypedColumn[] {

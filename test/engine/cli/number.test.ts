@@ -63,6 +63,40 @@ describe.concurrent('rowcall number', () => {
   });
 });
 
+describe.concurrent('expressions, --where, --top and --id-format', () => {
+  const files = { 'in.csv': "n,code,-n,Bo's,Al's\n1,Ab,1,2,1\n2,ac,2,1,2\n3,B,3,1,1\n4,ab,3,3,3\n" };
+  const number = (flags) => shell(files).rowcall(['number', 'in.csv', ...flags]);
+
+  test.for([
+    [['--partition-by', "lower(concat_ws('),', left(code, 1)))", '--order-by', 'n % 2,n * 1:desc'], '3 2 1 1'],
+    // The column called -n wins over the expression, and apostrophes in names are no quotes.
+    [['--order-by', '-n'], '1 2 3 4'],
+    [['--order-by', "Bo's,Al's"], '3 2 1 4'],
+    [['--where', 'n IN (1, 3, 4)', '--where', "code <> 'B'", '--id-format', 'INV-%03d'], 'INV-001 INV-002'],
+    [['--top', '2', '--start', '7'], '7 8'],
+    [['--top', '1', '--method', 'rank', '--order-by', '-n:desc', '--start', '0'], '0 0'],
+    [['--top', '2', '--partition-by', 'n > 1', '--order-by', 'n:desc', '--sort'], '1 1 2'],
+  ])('%j', async ([flags, ids]) => {
+    expect(idsOf(await number(flags))).toBe(ids);
+  });
+
+  test.for([
+    ['n code', 'No column "n code"'],
+    ['"n"', 'This is a constant'],
+    ['lower(cod)', 'Did you mean "code"?'],
+  ])('the key %s is an error', async ([key, words]) => {
+    expect(await number(['--order-by', key])).toMatchObject({ code: 1, stderr: expect.stringContaining(words) });
+  });
+
+  test('a sequence spends ids only on the rows that are kept, and none on a wrong format', async () => {
+    const { rowcall } = shell();
+    const load = (flags) => rowcall(`number games.csv --sequence ids.seq --order-by points --top 2 ${flags}`);
+    expect((await load('--id-format %q')).code).not.toBe(0);
+    expect(idsOf(await load('--id-format A%d'))).toBe('A2 A1');
+    expect(idsOf(await load('--where points>6'))).toBe('3 4');
+  });
+});
+
 describe.concurrent('ids across loads', () => {
   test('--continue-from starts after the largest id, with ranks too', async () => {
     const { rowcall } = shell({ 'old.csv': 'id,x\n9,a\n100,b\n20,c\n' });
@@ -111,6 +145,9 @@ test.concurrent.for([
   ['--method monotonic --sequence s', 'gaps'],
   ['--partition-by team --continue-from games.csv', 'ids repeat'],
   ['--continue-from games.csv --start 1', 'Give one'],
+  ['--method uuid --top 1', '--top'],
+  ['--id-format 100%%', 'a place for the id'],
+  ['--id-format %d --continue-from games.csv', '--sequence'],
   ['--batch a', '--sequence'],
   ['--start 1.5', 'whole number'],
 ])('%s is wrong usage', async ([flags, advice]) => {
