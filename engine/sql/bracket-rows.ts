@@ -47,7 +47,7 @@ function opensRows(tokens: readonly Token[], at: number): boolean {
 }
 
 function isLiteral(token: Token): boolean {
-  return ['number', 'string', 'binary', 'parameter'].includes(token.kind) || CONSTANTS.test(keywordOf(token));
+  return !['word', 'quoted', 'symbol'].includes(token.kind) || CONSTANTS.test(keywordOf(token));
 }
 
 /** Where the row that starts at `start` ends, and whether one pair of brackets holds all of it. */
@@ -68,5 +68,5 @@ function followsRows(tokens: readonly Token[], at: number): boolean {
   if (AFTER_ROWS.test(keywordOf(token))) return true;
   const isName = token.kind === 'quoted' || (token.kind === 'word' && !INFIXES.test(keywordOf(token)));
   const endsValue = isLiteral(previous) || /^([)\]]|END)$/.test(keywordOf(previous));
-  return isName && endsValue && keywordOf(tokens[at - 2]) !== 'INTERVAL';
+  return isName && endsValue;
 }
