@@ -7,7 +7,7 @@
 //   entrants  the rows that were no greater than their group's first leader when they came, in row order, 24 bytes
 //             each: the key, the group, and the row's position.
 import { compareKeys, keyLength, keyStart } from './lib/keys';
-import { getInt, setInt } from './lib/memory';
+import { get, getInt, setInt } from './lib/memory';
 
 const KEY_BYTES = 16;
 const GROUP_AT = 16;
@@ -57,6 +57,49 @@ function skipAbove(bytes: usize, width: i32, row: i32, count: i32, greatest: u64
 function wordAt(key: usize, length: i32): u64 {
   const word = inline.always(bswap<u64>(load<u64>(key)));
   return length >= 8 ? word : word & ~(u64.MAX_VALUE >> ((8 * length) as u64));
+}
+
+/** A bit for each of the four values at `at` that is greater than `bound`, or if `descending` less. NaN is neither. */
+function beyond<T>(at: usize, bound: v128, descending: bool): i32 {
+  const first = v128.load(at);
+  const lanes = descending ? v128.lt<T>(first, bound) : v128.gt<T>(first, bound);
+  if (sizeof<T>() == 4) return i32x4.bitmask(lanes);
+  const second = v128.load(at, 16);
+  return (
+    i64x2.bitmask(lanes) | (i64x2.bitmask(descending ? v128.lt<T>(second, bound) : v128.gt<T>(second, bound)) << 2)
+  );
+}
+
+function valuesUpToAs<T>(values: usize, validity: usize, count: i32, bound: i32, descending: bool, out: usize): i32 {
+  const bounds = v128.splat<T>(get<T>(values, bound));
+  let found = 0;
+  for (let first = 0; first < count; first += 4) {
+    let dropped = inline.always(beyond<T>(values + (first << alignof<T>()), bounds, descending));
+    if (validity != 0) dropped &= (load<u8>(validity + (first >> 3)) as i32) >> (first & 4);
+    for (let kept = ~dropped & 15; kept != 0; kept &= kept - 1) {
+      if (first + ctz(kept) < count) setInt(out, found++, first + ctz(kept));
+    }
+  }
+  return found;
+}
+
+/**
+ * Lists the rows whose values do not come after that of row `bound`, which has one, with every null and NaN. The values
+ * are signed integers of 4 or 8 bytes, or float64. Returns how many rows there are.
+ */
+export function valuesUpTo(
+  values: usize,
+  width: i32,
+  areFloats: bool,
+  validity: usize,
+  count: i32,
+  bound: i32,
+  descending: bool,
+  out: usize,
+): i32 {
+  if (areFloats) return valuesUpToAs<f64>(values, validity, count, bound, descending, out);
+  if (width == 8) return valuesUpToAs<i64>(values, validity, count, bound, descending, out);
+  return valuesUpToAs<i32>(values, validity, count, bound, descending, out);
 }
 
 function isAbove(high: u64, low: u64, key: usize): bool {

@@ -34,6 +34,6 @@ export async function best(
   const batch = await task.open(input);
   return gatherBatch(
     batch,
-    topRows(keysOf(batch, keys), { ranking: 'rowNumber', most: Math.max(1, limit) }).subarray(0, limit),
+    topRows(batch, keys, { ranking: 'rowNumber', most: Math.max(1, limit) }).subarray(0, limit),
   );
 }

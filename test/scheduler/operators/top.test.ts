@@ -1,0 +1,59 @@
+// Top-N against DuckDB, for keys of every type and spread, with room for all the groups and without.
+import fc from 'fast-check';
+import { col, denseRank, rank, rowNumber, Window } from 'rowcall';
+import { expect, test } from 'vitest';
+import { useEngine } from '../../support/engines.js';
+import {
+  columnShape,
+  direction,
+  linesOf,
+  makeTable,
+  openJudge,
+  sortKey,
+  tableShape,
+} from '../../support/random-tables.js';
+
+const engines = [useEngine(), useEngine({ memoryLimit: '256KB' })];
+const judge = await openJudge();
+const SEED = process.env.ROWCALL_TEST_SEED;
+const RANKINGS = { row_number: rowNumber, rank, dense_rank: denseRank };
+
+const query = fc.record({
+  shape: tableShape({ g: columnShape(), a: columnShape(), b: columnShape() }, 2500),
+  ways: fc.array(direction, { minLength: 1, maxLength: 2 }),
+  ranking: fc.constantFrom(...Object.keys(RANKINGS)),
+  most: fc.constantFrom(1, 3, 20),
+  engine: fc.nat(1),
+});
+
+test('the top of a table, and of each group, is that of the sort', { timeout: 200_000 }, async () => {
+  const property = fc.asyncProperty(query, async ({ shape, ways, ranking, most, engine }) => {
+    const table = makeTable({ ...shape, partitions: Math.min(shape.partitions, 2) });
+    await judge.load('t', table);
+    const frame = table.on(engines[engine]);
+    const keys = ways.map((way, i) => sortKey('ab'[i], way));
+    const [columns, sql] = [keys.map((key) => key.column), keys.map((key) => key.sql).join()];
+
+    expect(linesOf(await frame.orderBy(columns).limit(most).select('row').collect())).toEqual(
+      await judge.query(`SELECT row FROM t ORDER BY ${sql}, row LIMIT ${most}`),
+    );
+    for (const groups of [[], ['g']]) {
+      const ranked = frame.withColumn('n', RANKINGS[ranking]().over(Window.partitionBy(groups).orderBy(columns)));
+      const over = `${groups.length > 0 ? 'PARTITION BY g' : ''} ORDER BY ${sql}${ranking === 'row_number' ? ', row' : ''}`;
+      expect(linesOf(await ranked.filter(col('n').lte(most)).select('row', 'n').collect())).toEqual(
+        await judge.query(`SELECT row, ${ranking}() OVER (${over}) AS n FROM t QUALIFY n <= ${most} ORDER BY row`),
+      );
+    }
+  });
+  await fc.assert(property, { seed: Number(SEED ?? 1), numRuns: SEED ? 150 : 30, endOnFailure: true });
+});
+
+test('QUALIFY finds the latest row of each key without sorting the others', async () => {
+  const events = engines[0].range(20_000).withColumn('key', col('id').mod(3));
+  const latest = engines[0].sql(
+    'SELECT id FROM events QUALIFY row_number() OVER (PARTITION BY key ORDER BY id DESC) = 1',
+    { tables: { events } },
+  );
+  expect(linesOf(await latest.collect())).toEqual(['19997', '19998', '19999']);
+  expect(await latest.explain()).toContain('top rows by group');
+});
