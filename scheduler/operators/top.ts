@@ -19,7 +19,7 @@ const MAX_CALL_WEIGHT = 64;
 /** With more groups than this the table leaves the cache, and is hardly faster than the sort. */
 const MAX_GROUPS = 2 ** 18;
 /** For a group's key and its place in the table, and then for each of its leaders. */
-const [GROUP_BYTES, LEADER_BYTES] = [64, 16];
+const [GROUP_BYTES, LEADER_BYTES] = [80, 16];
 
 /**
  * The input of a window, without most of the rows that are not in its `top`. No row of the top is lost, so the window

@@ -6,7 +6,8 @@ import type { Keys } from './sort-keys.js';
 
 const kernels = loadKernels('top');
 
-// kernels/top.ts describes leaders and entrants.
+// kernels/top.ts describes leaders, cutoffs and entrants.
+const CUTOFF_BYTES = 8;
 const LEADER_BYTES = 16;
 const ENTRANT_BYTES = 24;
 /** What a group's key may take on average, with enough besides for a few long ones. */
@@ -28,6 +29,7 @@ export class GroupTops {
   private entered = 0;
   private readonly table: KeyTable;
   private readonly leaders: Uint8Array;
+  private readonly cutoffs: Uint8Array;
   private readonly entrants: Uint8Array;
 
   constructor(
@@ -36,12 +38,13 @@ export class GroupTops {
   ) {
     this.table = new KeyTable(room.groups, room.groups * KEY_BYTES + SPARE_KEY_BYTES);
     this.leaders = allocate(room.groups * top.most * LEADER_BYTES);
+    this.cutoffs = allocate(room.groups * CUTOFF_BYTES);
     this.entrants = allocate(room.entrants * ENTRANT_BYTES);
   }
 
   /** Takes the next rows, if it has room for them. Once it has refused some, it must be given no more. */
   add(groupKeys: Keys, { bytes, offsets, width, length }: Keys): boolean {
-    const { table, leaders, entrants, room } = this;
+    const { table, leaders, cutoffs, entrants, room } = this;
     const { ranking, most } = this.top;
     if (this.entered + length > room.entrants) this.dropBeaten();
     const known = table.size;
@@ -49,16 +52,21 @@ export class GroupTops {
     if (!groups) return false;
 
     fillBytes(leaders.subarray(known * most * LEADER_BYTES, table.size * most * LEADER_BYTES), 0xff);
+    fillBytes(cutoffs.subarray(known * CUTOFF_BYTES, table.size * CUTOFF_BYTES), 0xff);
+    const rows = allocateInt32(length);
+    const count = kernels.rowsWithinCutoffs(bytes, offsets, width, groups, length, cutoffs, rows);
     const rule = [RANKINGS.indexOf(ranking), most] as const;
     this.entered = kernels.enterRows(
       bytes,
       offsets,
       width,
       groups,
-      length,
+      rows,
+      count,
       this.rows,
       ...rule,
       leaders,
+      cutoffs,
       entrants,
       this.entered,
     );

@@ -31,7 +31,7 @@ function orByte(bitmap: usize, at: i32, byte: u32): void {
   store<u16>(bitmap + (at >> 3), (load<u16>(bitmap + (at >> 3)) as u32) | (byte << (at & 7)));
 }
 
-/** Reads `count` levels of one bit into a zeroed bitmap. Returns how many are set, or -1. */
+/** Returns how many of `count` levels of one bit are set, or -1. Unless all are, it writes them to a zeroed bitmap. */
 export function readLevels(runs: usize, length: i32, count: i32, out: usize): i32 {
   const end = runs + length;
   let present = 0;
@@ -43,6 +43,7 @@ export function readLevels(runs: usize, length: i32, count: i32, out: usize): i3
     runs = source + ((isPacked ? size : 1) as i32);
     if (size == 0 || runs > end || (!isPacked && load<u8>(source) > 1)) return -1;
     const rows = min(count - done, isPacked ? 8 * size : size);
+    if (rows == count && !isPacked && load<u8>(source) == 1) return count;
     const repeated = (load<u8>(source) as u32) * 0xff;
     for (let i = 0; i < rows; i += 8) {
       const byte = (isPacked ? (load<u8>(source + (i >> 3)) as u32) : repeated) & (0xff >> max(0, i + 8 - rows));

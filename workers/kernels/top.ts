@@ -4,10 +4,11 @@
 // which keeps more rows and never fewer.
 //
 //   leaders   for each group, the `most` least keys so far, greatest first, 16 bytes each. They start as all ones.
+//   cutoffs   for each group, the first word of its first leader. These are few enough to stay in the cache.
 //   entrants  the rows that were no greater than their group's first leader when they came, in row order, 24 bytes
 //             each: the key, the group, and the row's position.
 import { compareKeys, keyLength, keyStart } from './lib/keys';
-import { get, getInt, setInt } from './lib/memory';
+import { get, getInt, set, setInt } from './lib/memory';
 
 const KEY_BYTES = 16;
 const GROUP_AT = 16;
@@ -125,31 +126,61 @@ function promote(high: u64, low: u64, first: usize, last: usize): void {
   store<u64>(at, low, 8);
 }
 
-/** Sets each row against its group's leaders. `entrants` needs room for all of them. Returns how many it then holds. */
-export function enterRows(
+/** Lists the rows that are not above their group's cutoff, and returns how many. No branch depends on a key. */
+export function rowsWithinCutoffs(
   bytes: usize,
   offsets: usize,
   width: i32,
   groups: usize,
   count: i32,
+  cutoffs: usize,
+  out: usize,
+): i32 {
+  let found = 0;
+  if (offsets == 0) {
+    const mask = width >= 8 ? u64.MAX_VALUE : ~(u64.MAX_VALUE >> ((8 * width) as u64));
+    for (let row = 0; row < count; row++, bytes += width) {
+      setInt(out, found, row);
+      found += ((inline.always(wordAt(bytes, 8)) & mask) <= get<u64>(cutoffs, getInt(groups, row))) as i32;
+    }
+    return found;
+  }
+  for (let row = 0; row < count; row++) {
+    const word = inline.always(wordAt(bytes + getInt(offsets, row), inline.always(keyLength(offsets, width, row))));
+    setInt(out, found, row);
+    found += (word <= get<u64>(cutoffs, getInt(groups, row))) as i32;
+  }
+  return found;
+}
+
+/** Sets each of `rows` against its group's leaders. `entrants` needs room for them all. Returns how many it then holds. */
+export function enterRows(
+  bytes: usize,
+  offsets: usize,
+  width: i32,
+  groups: usize,
+  rows: usize,
+  count: i32,
   firstPosition: i32,
   ranking: i32,
   most: i32,
   leaders: usize,
+  cutoffs: usize,
   entrants: usize,
   entered: i32,
 ): i32 {
-  for (let row = 0; row < count; row++) {
+  for (let i = 0; i < count; i++) {
+    const row = getInt(rows, i);
     const group = getInt(groups, row);
     const first = leaders + group * most * KEY_BYTES;
     const key = inline.always(keyStart(bytes, offsets, width, row));
     const length = inline.always(keyLength(offsets, width, row));
     const high = inline.always(wordAt(key, length));
-    if (high > load<u64>(first)) continue;
     const low = length > 8 ? inline.always(wordAt(key + 8, length - 8)) : 0;
     if (inline.always(isBelow(high, low, first))) {
       const last = first + (most - 1) * KEY_BYTES;
       if (ranking != DENSE_RANK || !isLeader(high, low, first, last)) inline.always(promote(high, low, first, last));
+      set<u64>(cutoffs, group, load<u64>(first));
     } else if (inline.always(isAbove(high, low, first)) || (ranking == ROW_NUMBER && length < KEY_BYTES)) {
       // A short key that seems to tie really does, and then the earlier row has the lower number.
       continue;
