@@ -32,20 +32,44 @@ function hashOfStripes(seed: u64, at: usize, end: usize): u64 {
   return merge(merge(merge(merge(sum, a), b), c), d);
 }
 
-function hashOfBytes(seed: u64, start: usize, length: i32): u64 {
-  const end = start + length;
+function mixWord(hash: u64, at: usize): u64 {
+  return rotl<u64>(hash ^ inline.always(absorb(0, load<u64>(at))), 27) * PRIME_1 + PRIME_4;
+}
+
+function mixByte(hash: u64, at: usize): u64 {
+  return rotl<u64>(hash ^ ((load<u8>(at) as u64) * PRIME_5), 11) * PRIME_1;
+}
+
+/** Takes in the bytes that follow the last whole stripe. Most keys have no others, and loops would cost more than they do. */
+function finish(state: u64, start: usize, length: i32): u64 {
+  let hash = state + (length as u32 as u64);
   let at = start + (length & -STRIPE_BYTES);
-  let hash = (at > start ? hashOfStripes(seed, start, at) : seed + PRIME_5) + (length as u64);
-  for (; at + 8 <= end; at += 8)
-    hash = rotl<u64>(hash ^ inline.always(absorb(0, load<u64>(at))), 27) * PRIME_1 + PRIME_4;
-  if (at + 4 <= end) {
+  if (length & 16) {
+    hash = inline.always(mixWord(mixWord(hash, at), at + 8));
+    at += 16;
+  }
+  if (length & 8) {
+    hash = inline.always(mixWord(hash, at));
+    at += 8;
+  }
+  if (length & 4) {
     hash = rotl<u64>(hash ^ ((load<u32>(at) as u64) * PRIME_1), 23) * PRIME_2 + PRIME_3;
     at += 4;
   }
-  for (; at < end; at++) hash = rotl<u64>(hash ^ ((load<u8>(at) as u64) * PRIME_5), 11) * PRIME_1;
+  if (length & 2) {
+    hash = inline.always(mixByte(mixByte(hash, at), at + 1));
+    at += 2;
+  }
+  // A branch here would be mispredicted whenever lengths vary by one, as those of numbered keys do.
+  hash = select<u64>(inline.always(mixByte(hash, at)), hash, length & 1);
   hash = (hash ^ (hash >> 33)) * PRIME_2;
   hash = (hash ^ (hash >> 29)) * PRIME_3;
   return hash ^ (hash >> 32);
+}
+
+function hashOfBytes(seed: u64, start: usize, length: i32): u64 {
+  const state = length < STRIPE_BYTES ? seed + PRIME_5 : hashOfStripes(seed, start, start + (length & -STRIPE_BYTES));
+  return inline.always(finish(state, start, length));
 }
 
 /** Hashes the first `length` bytes of each value, where values lie `stride` bytes apart. */
