@@ -53,8 +53,8 @@ class Level {
     if (TABLE_OPERATORS.has(keyword) || SEPARATORS.has(keyword))
       this.logical = this.run = this.inner = this.tallestRun = 0;
     else if (LOGICAL_OPERATORS.has(keyword)) [this.logical, this.run, this.inner] = [this.logical + 1, 0, 0];
-    // The library reads a shift as two operators.
-    else if (keyword !== '') this.run += /^(<<|>>)/.test(keyword) ? 2 : 1;
+    // The library reads a shift or a `||` as two operators.
+    else if (keyword !== '') this.run += /^(<<|>>|\|\|)/.test(keyword) ? 2 : 1;
     this.enclose(0);
   }
 
