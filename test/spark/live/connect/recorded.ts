@@ -8,8 +8,11 @@ const RARE_SPELLINGS = [
   "timestamp('2024-03-05 07:08:09 PST')",
 ];
 
+/** It is also Java that runs regular expressions there, and its empty matches cut an astral character in two. */
+const CUT_CHARACTER = "regexp_replace('😀', '', '-')";
+
 export function recordedCases(cluster) {
   // The cases are registered before the server has started, and so before its engine exists.
   const engine = new Proxy({}, { get: (_, method) => cluster.spark[method].bind(cluster.spark) });
-  replayCases(engine, ({ query }) => RARE_SPELLINGS.some((spelling) => query.includes(spelling)));
+  replayCases(engine, ({ query }) => [...RARE_SPELLINGS, CUT_CHARACTER].some((part) => query.includes(part)));
 }
