@@ -31,14 +31,14 @@ export async function rankByCounts(
   if (tallies.length < found.length) return undefined;
 
   const room = { mostKeys: Math.min(batchRows, rowCount(keys)), mostBytes: batchBytes };
-  const firsts = await job.runCall(
+  const merged = await job.runCall(
     'add counts',
     'descriptors',
-    windowCalls.mergeTallies({ tallies, partitionBy, orderBy, rankings, ...room }),
+    windowCalls.mergeTallies({ tallies, partitionBy, orderBy, ...room }),
   );
-  if (firsts === undefined) return undefined;
+  if (merged === undefined) return undefined;
   const ranked = mapRecipes(keys, (_, i) =>
-    windowCalls.rankByTally({ numbers: tallies[i].numbers, firsts: firsts[i], rankings }),
+    windowCalls.rankByTally({ numbers: tallies[i].numbers, place: merged.places[i], ranks: merged.ranks, rankings }),
   );
   return store(ranked, job, 'rank by counts');
 }

@@ -5,9 +5,11 @@ import { get, getInt, isValid, set, setInt } from './lib/memory';
 
 /** Numbers are given in order of first appearance, so the row that has the next one opens its group. */
 export function findFirstRows(numbers: usize, groups: i32, out: usize): void {
-  for (let row = 0, found = 0; found < groups; row++) {
-    setInt(out, found, row);
-    found += (getInt(numbers, row) == found) as i32;
+  for (let row = 0, group = 0; group < groups; group++) {
+    const wanted = i32x4.splat(group);
+    while (!v128.any_true(i32x4.eq(v128.load(numbers + (row << 2)), wanted))) row += 4;
+    row += ctz(i32x4.bitmask(i32x4.eq(v128.load(numbers + (row << 2)), wanted)));
+    setInt(out, group, row);
   }
 }
 
@@ -16,6 +18,16 @@ export function countRows(numbers: usize, validity: usize, count: i32, sizes: us
   for (let row = 0; row < count; row++) {
     const group = getInt(numbers, row);
     setInt(sizes, group, getInt(sizes, group) + (inline.always(isValid(validity, row)) as i32));
+  }
+}
+
+/** Adds each row's int32 size to its group's float64 total, and writes what the total was before. */
+export function addSizes(numbers: usize, sizes: usize, count: i32, totals: usize, before: usize): void {
+  for (let row = 0; row < count; row++) {
+    const group = getInt(numbers, row);
+    const total = get<f64>(totals, group);
+    set<f64>(before, row, total);
+    set<f64>(totals, group, total + getInt(sizes, row));
   }
 }
 

@@ -7,7 +7,7 @@
 //
 // All the space is set aside at the start. Only as many slots are in use as the keys call for, to stay in the cache.
 import { commonLength } from './lib/bytes';
-import { keyLength, keyStart, keyWord } from './lib/keys';
+import { keyLength, keyStart, leadingWords } from './lib/keys';
 import { copyForward, get, getInt, set, setInt } from './lib/memory';
 
 const SIZE = 0;
@@ -26,6 +26,10 @@ const FIRST_BITS = 10;
 const SLOTS_PER_KEY = 4;
 /** 2^64 over the golden ratio, whose multiples spread consecutive keys evenly. */
 const GOLDEN: u64 = 0x9e3779b97f4a7c15;
+
+/** Short keys are made into words this many at a time. */
+const CHUNK_ROWS = 1024;
+const CHUNK = memory.data(8 * CHUNK_ROWS, 16);
 
 export function createTable(
   table: usize,
@@ -57,7 +61,9 @@ function firstSlot(word: u64, bits: i32): i32 {
   return (((word ^ (word >> 32)) * GOLDEN) >> ((64 - bits) as u64)) as i32;
 }
 
-function hashOf(key: usize, length: i32): u64 {
+function wordOf(key: usize, length: i32): u64 {
+  if (length < 8) return load<u64>(key) & (((1 as u64) << ((8 * length) as u64)) - 1);
+  if (length == 8) return load<u64>(key);
   let hash = length as u64;
   for (let at = 0; at < length - 8; at += 8) {
     hash = (hash ^ load<u64>(key + at)) * GOLDEN;
@@ -66,21 +72,24 @@ function hashOf(key: usize, length: i32): u64 {
   return (hash ^ load<u64>(key + length - 8)) * GOLDEN;
 }
 
+function takeSlot(slots: usize, bits: i32, word: u64, number: i32): void {
+  let slot = inline.always(firstSlot(word, bits));
+  while (getInt(slots, slot) != 0) slot = (slot + 1) & ((1 << bits) - 1);
+  setInt(slots, slot, number + 1);
+}
+
 /** Spreads the keys over 2 to the power `wanted` slots, or over all that there are. */
 function useSlots(table: usize, wanted: i32): void {
   const bits = min(wanted, getInt(table, MOST_BITS));
   const slots = get<usize>(table, SLOTS);
   setInt(table, BITS, bits);
   for (let at = 0; at < 4 << bits; at += 16) v128.store(slots + at, i32x4.splat(0));
-  for (let number = 0; number < getInt(table, SIZE); number++) {
-    let slot = firstSlot(get<u64>(get<usize>(table, WORDS), number), bits);
-    while (getInt(slots, slot) != 0) slot = (slot + 1) & ((1 << bits) - 1);
-    setInt(slots, slot, number + 1);
-  }
+  for (let number = 0; number < getInt(table, SIZE); number++)
+    inline.always(takeSlot(slots, bits, get<u64>(get<usize>(table, WORDS), number), number));
 }
 
-/** Puts a new key in a free slot and returns its number, or -1 if the table is full. */
-function insert(table: usize, slot: i32, word: u64, key: usize, length: i32): i32 {
+/** Adds a new key and returns its number, or -1 if the table is full. */
+function insert(table: usize, word: u64, key: usize, length: i32): i32 {
   const number = getInt(table, SIZE);
   const offsets = get<usize>(table, OFFSETS);
   const at = getInt(offsets, number);
@@ -88,9 +97,9 @@ function insert(table: usize, slot: i32, word: u64, key: usize, length: i32): i3
   inline.always(copyForward(get<usize>(table, BYTES) + at, key, length));
   setInt(offsets, number + 1, at + length);
   set<u64>(get<usize>(table, WORDS), number, word);
-  setInt(get<usize>(table, SLOTS), slot, number + 1);
   setInt(table, SIZE, number + 1);
   const bits = getInt(table, BITS);
+  inline.always(takeSlot(get<usize>(table, SLOTS), bits, word, number));
   if (number * SLOTS_PER_KEY >= 1 << bits && bits < getInt(table, MOST_BITS)) useSlots(table, bits + 2);
   return number;
 }
@@ -103,8 +112,43 @@ function isKey(table: usize, number: i32, key: usize, length: i32): bool {
   return length <= 8 || inline.always(commonLength(get<usize>(table, BYTES) + at, key, length)) == length;
 }
 
-/** It is inlined twice, so that the loop for `isShort` keys, which all have one width of up to 8, compares words alone. */
-function numberRows(
+/** Numbers the words from `row` on, until one is not in the table. Returns its row, or `count`. */
+function numberKnownWords(table: usize, chunk: usize, row: i32, count: i32, out: usize): i32 {
+  const slots = get<usize>(table, SLOTS);
+  const words = get<usize>(table, WORDS);
+  const bits = getInt(table, BITS);
+  for (; row < count; row++) {
+    const word = get<u64>(chunk, row);
+    let slot = inline.always(firstSlot(word, bits));
+    let number = getInt(slots, slot) - 1;
+    while (number >= 0 && get<u64>(words, number) != word) {
+      slot = (slot + 1) & ((1 << bits) - 1);
+      number = getInt(slots, slot) - 1;
+    }
+    if (number < 0) break;
+    setInt(out, row, number);
+  }
+  return row;
+}
+
+/** For keys of one width, up to 8 bytes, which their words alone tell apart. The loop over known keys makes no call. */
+function numberShortKeys(table: usize, bytes: usize, width: i32, count: i32, adds: bool, out: usize): bool {
+  for (let first = 0; first < count; first += CHUNK_ROWS) {
+    const rows = min(CHUNK_ROWS, count - first);
+    const keys = bytes + first * width;
+    const numbers = out + (first << 2);
+    leadingWords(keys, width, rows, width, 0, 0, CHUNK);
+    let row = numberKnownWords(table, CHUNK, 0, rows, numbers);
+    for (; row < rows; row = numberKnownWords(table, CHUNK, row + 1, rows, numbers)) {
+      const number = adds ? insert(table, get<u64>(CHUNK, row), keys + row * width, width) : -1;
+      if (adds && number < 0) return false;
+      setInt(numbers, row, number);
+    }
+  }
+  return true;
+}
+
+function numberLongKeys(
   table: usize,
   bytes: usize,
   offsets: usize,
@@ -112,29 +156,23 @@ function numberRows(
   count: i32,
   adds: bool,
   out: usize,
-  isShort: bool,
 ): bool {
   const slots = get<usize>(table, SLOTS);
   const words = get<usize>(table, WORDS);
-  let bits = getInt(table, BITS);
   for (let row = 0; row < count; row++) {
     const key = inline.always(keyStart(bytes, offsets, width, row));
     const length = inline.always(keyLength(offsets, width, row));
-    const word =
-      isShort || length <= 8
-        ? inline.always(keyWord(key, 0, length, 0, 0)) >> ((64 - 8 * length) as u64)
-        : inline.always(hashOf(key, length));
+    const word = inline.always(wordOf(key, length));
+    const bits = getInt(table, BITS);
     let slot = inline.always(firstSlot(word, bits));
     let number = getInt(slots, slot) - 1;
-    while (number >= 0) {
-      if (get<u64>(words, number) == word && (isShort || inline.always(isKey(table, number, key, length)))) break;
+    while (number >= 0 && !(get<u64>(words, number) == word && inline.always(isKey(table, number, key, length)))) {
       slot = (slot + 1) & ((1 << bits) - 1);
       number = getInt(slots, slot) - 1;
     }
     if (number < 0 && adds) {
-      number = insert(table, slot, word, key, length);
+      number = insert(table, word, key, length);
       if (number < 0) return false;
-      bits = getInt(table, BITS);
     }
     setInt(out, row, number);
   }
@@ -151,6 +189,6 @@ export function numberKeys(
   adds: bool,
   out: usize,
 ): bool {
-  if (offsets == 0 && width <= 8) return inline.always(numberRows(table, bytes, 0, width, count, adds, out, true));
-  return inline.always(numberRows(table, bytes, offsets, width, count, adds, out, false));
+  if (offsets == 0 && width <= 8) return numberShortKeys(table, bytes, width, count, adds, out);
+  return numberLongKeys(table, bytes, offsets, width, count, adds, out);
 }

@@ -4,14 +4,27 @@
 // With `offsets` at 0, each row is one double.
 import { addToSum, clearSum, roundedSum, writeTerms } from './lib/exact-sum';
 import { keyLength, keyStart } from './lib/keys';
-import { getInt, isValid, set, setInt } from './lib/memory';
+import { get, getInt, isValid, set, setInt } from './lib/memory';
 
 const DOUBLE = 8;
 
 /**
- * Keeps each group's sum as two doubles: the rounded sum, and the sum of what each rounding lost, which Knuth's
- * two-sum finds exactly. Returns false if that second sum had to round too, or met an infinity or NaN.
+ * Adds to a sum that is kept as two doubles: the rounded sum, and the sum of what each rounding lost, which Knuth's
+ * two-sum finds exactly. Gives 0, unless that second sum had to round too, or met an infinity or NaN.
  */
+function addToPair(pair: usize, term: f64): f64 {
+  const high = load<f64>(pair);
+  const low = load<f64>(pair, DOUBLE);
+  const sum = high + term;
+  const added = sum - high;
+  const lost = high - (sum - added) + (term - added);
+  const allLost = low + lost;
+  store<f64>(pair, sum);
+  store<f64>(pair, allLost, DOUBLE);
+  return abs<f64>(allLost - low - lost) + abs<f64>(allLost - lost - low);
+}
+
+/** Adds each row to its group's pair. Returns whether every pair is still exact. */
 export function addByGroup(
   numbers: usize,
   values: usize,
@@ -20,24 +33,19 @@ export function addByGroup(
   count: i32,
   pairs: usize,
 ): bool {
+  let error: f64 = 0;
+  if (offsets == 0 && validity == 0) {
+    for (let row = 0; row < count; row++)
+      error += inline.always(addToPair(pairs + (getInt(numbers, row) << 4), get<f64>(values, row)));
+    return error == 0;
+  }
   for (let row = 0; row < count; row++) {
     if (!inline.always(isValid(validity, row))) continue;
-    const pair = pairs + (getInt(numbers, row) << 4);
     let at = inline.always(keyStart(values, offsets, DOUBLE, row));
-    for (const end = at + inline.always(keyLength(offsets, DOUBLE, row)); at < end; at += DOUBLE) {
-      const term = load<f64>(at);
-      const high = load<f64>(pair);
-      const low = load<f64>(pair, DOUBLE);
-      const sum = high + term;
-      const added = sum - high;
-      const lost = high - (sum - added) + (term - added);
-      const allLost = low + lost;
-      if (allLost - low != lost || allLost - lost != low) return false;
-      store<f64>(pair, sum);
-      store<f64>(pair, allLost, DOUBLE);
-    }
+    for (const end = at + inline.always(keyLength(offsets, DOUBLE, row)); at < end; at += DOUBLE)
+      error += inline.always(addToPair(pairs + (getInt(numbers, row) << 4), load<f64>(at)));
   }
-  return true;
+  return error == 0;
 }
 
 function addRows(values: usize, offsets: usize, validity: usize, start: i32, end: i32): void {

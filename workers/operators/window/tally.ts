@@ -1,17 +1,16 @@
 // Routines that rank rows by counting them, for keys with few values: see scheduler/operators/window-counts.ts.
 import { type Batch, batchOf } from '../../columns/batch.js';
-import { allocateColumn, makeColumn } from '../../columns/column.js';
+import { allocateColumn, bytesOf } from '../../columns/column.js';
 import { gatherBatch } from '../../columns/gather.js';
 import { firstRowsOf, groupKernels, groupsOf, sizesOf } from '../../columns/groups.js';
 import { KeyTable } from '../../columns/key-table.js';
-import type { Extent } from '../../columns/memory/extent.js';
+import { type Extent, readExtent } from '../../columns/memory/extent.js';
 import {
   allocate,
   allocateFloat64,
   allocateInt32,
   allocateZeros,
   asFloat64,
-  withScratch,
   withScratchAsync,
 } from '../../columns/memory/scratch.js';
 import { sortedOrder } from '../../columns/sort.js';
@@ -19,7 +18,7 @@ import { keysOf } from '../../columns/sort-keys.js';
 import { loadBatch, loadIntegers, type StoredBatch, storeBatch, storeIntegers } from '../../columns/stored.js';
 import type { Task } from '../../columns/task.js';
 import type { KeyLayout } from '../../core/sort-key.js';
-import { FLOAT64, INT64 } from '../../core/types.js';
+import { INT64 } from '../../core/types.js';
 import type { CountedRanking } from './spec.js';
 
 /** One batch's distinct keys, and how many of its rows have each. */
@@ -48,98 +47,83 @@ interface Merging {
   readonly tallies: readonly Tally[];
   readonly partitionBy: readonly KeyLayout[];
   readonly orderBy: readonly KeyLayout[];
-  readonly rankings: readonly CountedRanking[];
   /** The room for the whole table's distinct keys. */
   readonly mostKeys: number;
   readonly mostBytes: number;
 }
 
-/** The whole table's distinct keys, and by their numbers how many rows have each, and which group it is in. */
-interface Totals {
-  readonly table: KeyTable;
-  readonly sizes: Float64Array;
-  readonly groups: Int32Array;
+/** For each key of one tally: its number in the whole table, and as float64 how many rows earlier batches have of it. */
+export interface TallyPlace {
+  readonly numbers: Extent;
+  readonly before: Extent;
 }
 
-/**
- * For each key of each tally, a column for each ranking: the value in the batch's first row with that key.
- * Undefined if the keys outgrow their room.
- */
-export async function mergeTallies(merging: Merging, task: Task): Promise<StoredBatch[] | undefined> {
-  const { tallies, partitionBy, orderBy, rankings } = merging;
-  const totals = addUp(merging, task);
-  if (totals === undefined) return undefined;
-  const ranks = rankKeys(totals);
+/** By those numbers, as float64: each ranking's value in the table's first row with that key. */
+export type KeyRanks = Readonly<Record<Exclude<CountedRanking, 'rowNumber'>, Extent>>;
 
-  const firsts: StoredBatch[] = [];
-  for (const { distinct, sizes } of tallies) {
-    task.throwIfCancelled();
-    await withScratchAsync(async () => {
-      const numbers = totals.table.find(keysOf(loadBatch(distinct), [...partitionBy, ...orderBy]));
-      const columns = rankings.map((name) =>
-        makeColumn(FLOAT64, numbers.length, { values: pick(ranks[name], numbers) }),
-      );
-      firsts.push(await storeBatch(batchOf(numbers.length, columns), task.writer));
-      addAt(ranks.rowNumber, numbers, loadIntegers(sizes));
-    });
-  }
-  return firsts;
-}
-
-function addUp({ tallies, partitionBy, orderBy, mostKeys, mostBytes }: Merging, task: Task): Totals | undefined {
+/** The prefix sums of the tallies, and the ranks of their keys. Undefined if the keys outgrow their room. */
+export async function mergeTallies(
+  { tallies, partitionBy, orderBy, mostKeys, mostBytes }: Merging,
+  task: Task,
+): Promise<{ places: TallyPlace[]; ranks: KeyRanks } | undefined> {
+  const { writer } = task;
   const [table, groupTable] = [new KeyTable(mostKeys, mostBytes), new KeyTable(mostKeys, mostBytes)];
-  const [sizes, groups] = [asFloat64(allocateZeros(8 * mostKeys)), allocateInt32(mostKeys)];
-  const fits = ({ distinct, sizes: own }: Tally): boolean => {
-    task.throwIfCancelled();
+  const [totals, groups] = [asFloat64(allocateZeros(8 * mostKeys)), allocateInt32(mostKeys)];
+
+  async function place({ distinct, sizes }: Tally): Promise<TallyPlace | undefined> {
     const [batch, known] = [loadBatch(distinct), table.size];
     const numbers = table.add(keysOf(batch, [...partitionBy, ...orderBy]));
-    if (numbers === undefined) return false;
-    addAt(sizes, numbers, loadIntegers(own));
-    if (table.size === known) return true;
-    // A group's key is the start of a whole key, so the second table is never the fuller.
-    const groupNumbers = groupTable.add(keysOf(batch, partitionBy)) as Int32Array;
-    for (let i = 0; i < numbers.length; i++) groups[numbers[i]] = groupNumbers[i];
-    return true;
-  };
-  return tallies.every((each) => withScratch(() => fits(each))) ? { table, sizes, groups } : undefined;
+    if (numbers === undefined) return undefined;
+    if (table.size > known) {
+      // A group's key is the start of a whole key, so the second table is never the fuller.
+      const groupNumbers = groupTable.add(keysOf(batch, partitionBy)) as Int32Array;
+      for (let i = 0; i < numbers.length; i++) groups[numbers[i]] = groupNumbers[i];
+    }
+    const before = allocateFloat64(numbers.length);
+    groupKernels.addSizes(numbers, loadIntegers(sizes), numbers.length, totals, before);
+    return { numbers: await storeIntegers(numbers, writer), before: await writer.write([bytesOf(before)]) };
+  }
+
+  const places: TallyPlace[] = [];
+  for (const each of tallies) {
+    task.throwIfCancelled();
+    const placed = await withScratchAsync(() => place(each));
+    if (placed === undefined) return undefined;
+    places.push(placed);
+  }
+  const [rank, denseRank] = rankKeys(table, totals, groups).map(bytesOf);
+  return { places, ranks: { rank: await writer.write([rank]), denseRank: await writer.write([denseRank]) } };
 }
 
-/** By number, each ranking's value in the first row with that key. Only the distinct keys are sorted. */
-function rankKeys({ table, sizes, groups }: Totals): Record<CountedRanking, Float64Array> {
+/** Each key's rank and dense rank, from how many rows it has and which group it is in. Only these keys are sorted. */
+function rankKeys(table: KeyTable, sizes: Float64Array, groups: Int32Array): Float64Array[] {
   const order = sortedOrder(table.keys);
-  const [rowNumber, rank, denseRank] = [0, 1, 2].map(() => allocateFloat64(order.length));
+  const [rank, denseRank] = [allocateFloat64(order.length), allocateFloat64(order.length)];
   for (let i = 0; i < order.length; i++) {
     const key = order[i];
     const before = i > 0 && groups[order[i - 1]] === groups[key] ? order[i - 1] : -1;
-    rank[key] = rowNumber[key] = before < 0 ? 1 : rank[before] + sizes[before];
+    rank[key] = before < 0 ? 1 : rank[before] + sizes[before];
     denseRank[key] = before < 0 ? 1 : denseRank[before] + 1;
   }
-  return { rowNumber, rank, denseRank };
+  return [rank, denseRank];
 }
 
-function pick(values: Float64Array, numbers: Int32Array): Float64Array {
-  const picked = allocateFloat64(numbers.length);
-  for (let i = 0; i < numbers.length; i++) picked[i] = values[numbers[i]];
-  return picked;
-}
-
-function addAt(totals: Float64Array, numbers: Int32Array, amounts: Int32Array): void {
-  for (let i = 0; i < numbers.length; i++) totals[numbers[i]] += amounts[i];
-}
-
-/** A batch's rankings, from what `mergeTallies` gave for it. Only a row number goes up among rows with one key. */
+/** A batch's rankings. A row number is the rank plus the count of earlier rows with the same key. */
 export function rankByTally(args: {
   numbers: Extent;
-  firsts: StoredBatch;
+  place: TallyPlace;
+  ranks: KeyRanks;
   rankings: readonly CountedRanking[];
 }): Batch {
-  const numbers = loadIntegers(args.numbers);
-  const firsts = loadBatch(args.firsts);
-  const next = allocate(8 * firsts.length);
-  const columns = args.rankings.map((name, i) => {
-    const out = allocateColumn(INT64, numbers.length);
+  const [numbers, inTable] = [args.numbers, args.place.numbers].map(loadIntegers);
+  const before = asFloat64(readExtent(args.place.before));
+  const [firsts, next] = [allocateFloat64(inTable.length), allocate(8 * inTable.length)];
+  const columns = args.rankings.map((name) => {
+    const ranks = asFloat64(readExtent(args.ranks[name === 'rowNumber' ? 'rank' : name]));
     const step = Number(name === 'rowNumber');
-    groupKernels.countUp(numbers, numbers.length, firsts.column(i).values, firsts.length, step, next, out.values);
+    for (let key = 0; key < firsts.length; key++) firsts[key] = ranks[inTable[key]] + step * before[key];
+    const out = allocateColumn(INT64, numbers.length);
+    groupKernels.countUp(numbers, numbers.length, firsts, firsts.length, step, next, out.values);
     return out;
   });
   return batchOf(numbers.length, columns);

@@ -90,11 +90,18 @@ export function compute(
   return computeRun(spec, local, place, runsInSlabs(spec, runs), task);
 }
 
+const NO_GROUPS: StoredBatch = { rows: 0, columns: [] };
+
 /** One row for each group of each batch, in order of first appearance: the keys, then the calls over the group's rows. */
 export async function aggregate(
   args: { inputs: readonly Recipe[]; keys: readonly number[]; calls: readonly WindowCall[] },
   task: Task,
 ): Promise<StoredBatch> {
+  if (args.inputs.length === 1) {
+    const batch = await task.open(args.inputs[0]);
+    return batch.length === 0 ? NO_GROUPS : storeBatch(aggregateBatch(batch, args.keys, args.calls), task.writer);
+  }
+  // Several batches' results are moved out of scratch space, so that each batch can have all of it.
   const results: Batch[] = [];
   let rows = 0;
   for (const input of args.inputs) {
@@ -107,5 +114,5 @@ export async function aggregate(
     });
   }
   task.rows = rows;
-  return results.length === 0 ? { rows: 0, columns: [] } : storeBatch(concatBatches(results), task.writer);
+  return results.length === 0 ? NO_GROUPS : storeBatch(concatBatches(results), task.writer);
 }
