@@ -1,4 +1,4 @@
-import { col, udf } from 'rowcall';
+import { col, collate, udf } from 'rowcall';
 import { expect, test } from 'vitest';
 import { errorOf } from '../../../support/engines.ts';
 import { mockServer } from './mock-server.ts';
@@ -59,6 +59,12 @@ test('a cast that Spark cannot do exactly is refused before the steps below it r
   const frame = twice.union(twice).select(col('id').cast('timestamp(ns)').alias('at'));
   expect((await errorOf(() => frame.collect())).message).toMatch(/cast of "id" from int64 to timestamp\(ns\)/);
   expect(server.callsTo('ExecutePlan')).toEqual([]);
+});
+
+test('the natural order, which Spark lacks, is refused', async () => {
+  const server = await mockServer();
+  const frame = server.engine().range(9).orderBy(collate('id', 'NATURAL'));
+  expect((await errorOf(() => frame.collect())).message).toMatch(/collation NATURAL cannot run on Spark/);
 });
 
 test("an expression nested past Spark's limit is refused", async () => {
