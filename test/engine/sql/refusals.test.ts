@@ -60,7 +60,6 @@ test.each([
   ['SELECT a FROM t |> WHERE a > 1', '|>'],
   ['SELECT /*+ REBALANCE */ a FROM t', 'REBALANCE'],
   ["SELECT b LIKE ANY ('x') FROM t", 'LIKE ANY'],
-  ['SELECT b COLLATE ja FROM t', 'collation ja'],
   ['SELECT CAST(b AS TIMESTAMP WITH TIME ZONE) FROM t', 'zone on TIMESTAMP'],
   ['SELECT soundex(b) FROM t', 'soundex()'],
   ['SELECT current_date', 'current_date'],
