@@ -36,6 +36,12 @@ export function nameOf(node: ExpressionNode, schema: Schema): string {
   return schema[findName(schema, node.name) ?? -1]?.name ?? nameOfPath(node.name);
 }
 
+/** The name that a value brings with it into a struct. A path such as `user.id` brings that of its last field. */
+function givenName(node: ExpressionNode, resolved: Expression): string | undefined {
+  if (node.kind === 'column') return resolved.kind === 'column' ? node.name : nameOfPath(node.name);
+  return node.kind === 'alias' ? node.name : undefined;
+}
+
 /** Resolves expressions over one input. A part that is used many times is resolved once, and stays shared. */
 export class Resolver {
   private readonly known = new Map<ExpressionNode, TypedOperand>();
@@ -57,11 +63,10 @@ export class Resolver {
     const substitutes = new Map<ExpressionNode, Expression | undefined>();
     const enter = (node: ExpressionNode): readonly ExpressionNode[] =>
       substitutes.set(node, this.substitute?.(node)).get(node) || readsOtherRows(node) ? [] : childrenOf(node);
-    const leave = (node: ExpressionNode, operands: TypedOperand[]): TypedOperand => ({
-      expression: substitutes.get(node) ?? this.resolveNode(node, operands),
-      text: summarise(node),
-      name: node.kind === 'column' || node.kind === 'alias' ? node.name : undefined,
-    });
+    const leave = (node: ExpressionNode, operands: TypedOperand[]): TypedOperand => {
+      const expression = substitutes.get(node) ?? this.resolveNode(node, operands);
+      return { expression, text: summarise(node), name: givenName(node, expression) };
+    };
     return fold(root, enter, leave, {
       get: (node) => this.known.get(node),
       set: (node, operand) => (this.draws(node) ? this.drawing.add(node) : this.known.set(node, operand)),

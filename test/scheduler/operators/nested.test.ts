@@ -47,6 +47,10 @@ describe('a path', () => {
     expect(await valuesOf(sql('SELECT user.name AS n FROM t'), 'n')).toEqual(['mine', 'yours', null]);
   });
 
+  test("gives a struct its last field's name", async () => {
+    expect(await valuesOf(t.limit(1), struct('user.id', 'user.name'))).toEqual([{ id: 2, 'user.name': 'mine' }]);
+  });
+
   test('says what is wrong with it', async () => {
     await expect(t.select('user.idd').schema()).rejects.toThrow('"user" has no field "idd". Did you mean "id"?');
     await expect(t.select('usr.id').schema()).rejects.toThrow('No column "usr.id"');
