@@ -94,15 +94,38 @@ export function findParts(part: i32, values: usize, perDay: i64, count: i32, out
   }
 }
 
-/** The first day of each value's year, quarter, month or week. */
-export function findFirstDays(part: i32, values: usize, perDay: i64, count: i32, out: usize): void {
+function firstDay(part: i32, days: i64): i64 {
+  if (part == WEEK) return days - daysSinceMonday(days);
+  split(days);
+  return daysOf(year, part == YEAR ? 1 : part == QUARTER ? month - ((month - 1) % 3) : month, 1);
+}
+
+/**
+ * The first day of each value's year, quarter, month or week. Rows far outnumber their days, so answers are kept in
+ * `cache`: pairs of a day and its answer, as many as `slots`, which is a power of two.
+ */
+export function findFirstDays(
+  part: i32,
+  values: usize,
+  perDay: i64,
+  count: i32,
+  cache: usize,
+  slots: i32,
+  out: usize,
+): void {
+  for (let slot = 0; slot < slots; slot++) set<i64>(cache, 2 * slot, i64.MIN_VALUE);
+  const inverse = 1 / (perDay as f64);
   for (let i = 0; i < count; i++) {
-    const days = inline.always(floorDivide(get<i64>(values, i), perDay));
-    inline.always(split(days));
-    let first = days - day + 1;
-    if (part == WEEK) first = days - daysSinceMonday(days);
-    else if (part != MONTH) first = daysOf(year, part == YEAR ? 1 : month - ((month - 1) % 3), 1);
-    set<i64>(out, i, first);
+    const value = get<i64>(values, i);
+    // Multiplying is faster than dividing, and is wrong only very near midnight.
+    let days = floor((value as f64) * inverse) as i64;
+    if (((value - days * perDay) as u64) >= (perDay as u64)) days = floorDivide(value, perDay);
+    const at = 2 * ((days as i32) & (slots - 1));
+    if (get<i64>(cache, at) != days) {
+      set<i64>(cache, at, days);
+      set<i64>(cache, at + 1, firstDay(part, days));
+    }
+    set<i64>(out, i, get<i64>(cache, at + 1));
   }
 }
 

@@ -2,6 +2,7 @@
 import { intersectValidity } from '../../columns/bitmap.js';
 import { allocateColumn, type Column } from '../../columns/column.js';
 import { loadKernels } from '../../columns/memory/load-kernels.js';
+import { allocate } from '../../columns/memory/scratch.js';
 import { textReader } from '../../columns/values/print.js';
 import type { Refusal } from '../../columns/values/row-by-row.js';
 import { RowcallError } from '../../core/errors.js';
@@ -11,6 +12,9 @@ import { DATE, type DataType, INT32, INT64, UNITS_PER_SECOND, widthOf } from '..
 import { convertNumbers, rowMask, throwIfRefused, toInt64 } from './numbers.js';
 
 const kernels = loadKernels('calendar');
+
+/** About eleven years. */
+const CACHED_DAYS = 4096;
 
 /** Sunday is the first `dayOfWeek`, and Monday the first `isoDayOfWeek`. Weeks are those of ISO 8601. */
 const PARTS = [
@@ -76,7 +80,8 @@ export function partOf(column: Column, part: Part): Column {
 export function firstDays(column: Column, part: Part): Column {
   const { type, length, validity } = column;
   const out = allocateColumn(INT64, length, validity);
-  kernels.findFirstDays(PARTS.indexOf(part), toInt64(column).values, unitsPerDay(type), length, out.values);
+  const [{ values }, cache] = [toInt64(column), allocate(16 * CACHED_DAYS)];
+  kernels.findFirstDays(PARTS.indexOf(part), values, unitsPerDay(type), length, cache, CACHED_DAYS, out.values);
   return out;
 }
 
