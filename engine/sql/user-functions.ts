@@ -23,7 +23,7 @@ export function userFunctionsOf(given: ReadonlyMap<string, UdfTarget>): UserFunc
   return functions;
 }
 
-/** A word such as `trim` has a syntax of its own, so a query could never reach a function of that name. */
+/** A query could never reach a function whose name is not one word, or is a word with a syntax of its own. */
 function readsAsCall(name: string): boolean {
   try {
     return open(expect(parseExpression(`${name}(x)`), 'UnnamedExpr')).tag === 'Function';

@@ -76,6 +76,6 @@ test("SQL calls the user's functions, which JSON may name only with allowModules
   const strict = createEngine({ workers: 1 });
   expect((await errorOf(() => submit(throughJson(frame), strict))).code).toBe('NOT_ALLOWED');
   await strict.close();
-  const hidden = engine.sql('SELECT 1', { functions: { trim: repeat } });
-  expect((await errorOf(() => hidden.schema())).message).toContain('"trim" cannot be called by that name');
+  const hidden = engine.sql('SELECT 1', { functions: { 'two words': repeat } });
+  expect((await errorOf(() => hidden.schema())).message).toContain('"two words" cannot be called by that name');
 });
