@@ -7,7 +7,8 @@ import { loadFunctions, ROOT } from './sources.mjs';
 const INTRODUCTION = `# Functions
 
 Each of these works from the API, in [SQL](sql.md), in [JSON plans](json-plans.md) under its name in the API, and
-[on Spark](spark.md). A name that starts with a dot is a method of a column. SQL writes most of those as operators.
+[on Spark](spark.md), which refuses a few forms by name. A name that starts with a dot is a method of a column. SQL writes
+most of those as operators. [Text](text.md), [dates](dates.md) and [nested values](nested.md) have pages of their own.
 
 A null argument gives a null result, unless it says otherwise. An aggregate skips nulls, and also works with
 \`.over(window)\`. [Windows](ids.md#windows) explains order and frames.
