@@ -33,10 +33,11 @@ test('code that failed to load for want of a file descriptor loads for a later j
       first: () => table.filter(rowcall.col('a').gt(1)).collect(),
       window: () => table.select(rowcall.rowNumber().over(rowcall.Window.orderBy('a')).alias('a')).collect(),
       sql: () => engine.sql('SELECT max(a) AS a FROM t', { tables: { t: table } }).collect(),
-      arrow: async () => [...(await table.toArrow()).getChild('a')],
       udf: () => table.select(rowcall.udf({ module: '${LABELS}', export: 'label', returns: 'string' })('a').alias('a')).collect(),
       parquet: () => saved('/t.parquet'),
       zstd: () => saved('/t.arrow', { compression: 'zstd' }),
+      // This is last because a failed import() closes its files late, which would free one for the next job.
+      arrow: async () => [...(await table.toArrow()).getChild('a')],
     };
     const results = {};
     for (const [name, job] of Object.entries(jobs)) {

@@ -43,7 +43,7 @@ export function numberCommand(program: Command): void {
     .option('--last', 'put it last instead of first')
     .addOption(new Option('--method <method>', 'how to number').choices(METHODS).default('row-number'))
     .option('--order-by <keys>', 'number in this order, such as a:desc,lower(b) or a:nulls-last', sortKeys)
-    .option('--partition-by <keys>', 'start again in each group, such as a,year(b)', groupKeys)
+    .option('--partition-by <columns>', 'start again in each group, such as a,year(b)', groupKeys)
     .option('--where <condition>', 'keep only the rows where this SQL is true, and number those', conditions)
     .option('--top <count>', 'keep only the first rows of each group; with ranks, their ties too', wholeNumberFrom(1))
     .option('--sort', 'also put the rows in that order')

@@ -21,7 +21,7 @@ export function repartitionCommand(program: Command): void {
     .description('Writes a folder with a file for each partition. Without a rule, rows are dealt out in turn.')
     .argument('<inputs...>', 'files, globs or folders; - is standard input')
     .option('--partitions <count>', 'how many (default with --by or --range: 200)', wholeNumberFrom(1))
-    .addOption(new Option('--by <keys>', "by Spark's hash of these columns or expressions").argParser(groupKeys))
+    .addOption(new Option('--by <columns>', "by Spark's hash of these columns or expressions").argParser(groupKeys))
     .addOption(
       new Option('--range <keys>', 'by ranges of these keys, such as a:desc,b').argParser(sortKeys).conflicts('by'),
     )

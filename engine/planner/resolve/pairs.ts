@@ -5,7 +5,7 @@ import { RowcallError } from '../../../workers/core/errors.js';
 import { literalAs } from '../../../workers/core/expression.js';
 import { findName, namesOf, requireDistinct, requireName } from '../../../workers/core/names.js';
 import type { Schema } from '../../../workers/core/types.js';
-import { collationKeysOf } from '../../../workers/functions/definition/collated.js';
+import { collationKeysOf, requireOneCollation } from '../../../workers/functions/definition/collated.js';
 import { requireOrdered } from '../../../workers/functions/definition/requirements.js';
 import { unify, widen } from '../../../workers/functions/definition/typing.js';
 import { asColumns, type Output, outputsOf, project } from '../projections.js';
@@ -23,11 +23,11 @@ export function resolveUnion(left: Plan, right: Plan): Plan {
       `union() matches columns by position, but one side has ${ours} and the other ${theirs}. Select the same columns on both.`,
     );
   }
-  const schema = left.schema.map(({ name, nullable }, i) => ({
-    name,
-    type: unify([columnOperand(left.schema, i), columnOperand(right.schema, i)], `column ${i + 1} of union()`),
-    nullable: nullable || right.schema[i].nullable,
-  }));
+  const schema = left.schema.map(({ name, nullable }, i) => {
+    const [pair, context] = [[left, right].map((side) => columnOperand(side.schema, i)), `column ${i + 1} of union()`];
+    requireOneCollation(pair, context);
+    return { name, type: unify(pair, context), nullable: nullable || right.schema[i].nullable };
+  });
   const conform = (side: Plan): Plan =>
     project(
       side,

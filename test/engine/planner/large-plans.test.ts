@@ -66,7 +66,7 @@ describe('a column that uses a part twice at each of 60 levels', () => {
   test('is refused where each use must be a copy', async () => {
     expect((await errorOf(() => engine.range(1).select(recoded).toJSON())).message).toMatch(/withColumn/);
     const drawn = repeated(60, uuid(), (before) => when(before.isNull(), before));
-    expect((await errorOf(() => engine.range(1).select(drawn).count())).message).toMatch(/uuid\(\) more than/);
+    expect((await errorOf(() => engine.range(1).select(drawn).count())).message).toMatch(/uuid\(\).* more than/);
   });
 
   test('calls guarded user code only for the rows that choose it', async () => {

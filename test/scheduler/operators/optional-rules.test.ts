@@ -150,7 +150,10 @@ test.each([
   ['floats, which may be NaN', col('real').gt(1e9), 4],
   ['nothing', col('day').lt('1960-01-01'), 0],
 ])('a filter reads only the row groups that may hold %s', async (_, condition, groups) => {
-  const job = engines.roomy.submit({ plan: engines.roomy.read(pathOf('table')).filter(condition), action: { type: 'count' } });
+  const job = engines.roomy.submit({
+    plan: engines.roomy.read(pathOf('table')).filter(condition),
+    action: { type: 'count' },
+  });
   await job.result;
   expect(job.metrics.stages.find((stage) => stage.name === 'count')?.rows ?? 0).toBe(groups * 2048);
 });

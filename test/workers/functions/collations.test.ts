@@ -83,6 +83,10 @@ test.each([
 test('two collations do not meet', async () => {
   const error = await errorOf(() => caseless.filter(col('s').eq(collate('s', 'UNICODE'))).schema());
   expect(error.code).toBe('TYPE_MISMATCH');
+  for (const union of [caseless.union(names), names.union(caseless)]) {
+    expect((await errorOf(() => union.schema())).message).toMatch(/of union\(\).*UTF8_LCASE/);
+  }
+  expect(await valuesOf(caseless.union(caseless).distinct(), 's')).toEqual(['Bo', 'ann', '東']);
 });
 
 test('a character that an alphabet lacks fails the rows that hold it, and no others', async () => {

@@ -52,6 +52,16 @@ export function collationKeysOf(operands: readonly TypedOperand[], context: stri
   });
 }
 
+/** Columns that become one must agree, or the order of the tables would decide how it is compared. */
+export function requireOneCollation(operands: readonly TypedOperand[], context: string): void {
+  const texts = operands.filter(({ expression }) => expression.type.kind === 'string');
+  const names = texts.map(({ expression }) => expression.type.collation ?? 'UTF8_BINARY');
+  const odd = names.findIndex((name) => name !== names[0]);
+  if (odd < 0) return;
+  const problem = `"${texts[0].text}" is in the collation ${names[0]} but "${texts[odd].text}" in ${names[odd]}`;
+  throw mismatch(`In ${context}, ${problem}. Collate them alike.`, texts[odd]);
+}
+
 export function refuseCollated(operands: readonly TypedOperand[], context: string): void {
   const collated = operands.find(({ expression }) => expression.type.collation !== undefined);
   if (collated === undefined) return;
