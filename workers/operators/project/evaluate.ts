@@ -8,7 +8,6 @@ import { allNodes, type BatchPlace, type Expression } from '../../core/expressio
 import { castColumn, castOrNull } from '../../functions/compute/cast.js';
 import { booleanColumn } from '../../functions/compute/logic.js';
 import type { Computation, ScalarFunction } from '../../functions/definition/entry.js';
-import { definitionOf } from '../../functions/registry.js';
 import type { UdfCaller } from '../user-code/udf.js';
 import { idColumn } from './ids.js';
 
@@ -18,6 +17,8 @@ export interface Evaluation {
   readonly batch: Batch;
   readonly place: BatchPlace;
   readonly callUdf: UdfCaller;
+  /** The functions that the expressions call, by name. */
+  readonly functions: ReadonlyMap<string, ScalarFunction>;
 }
 
 /**
@@ -37,8 +38,10 @@ export function evaluate(expression: Expression, context: Evaluation, active: Ro
       return idColumn(expression.id, place, batch.length);
     case 'cast':
       return convert(onlyRows(evaluate(expression.args[0], context, active), active), expression);
-    case 'call':
-      return definitionOf<ScalarFunction>(expression.name).compute(computationOf(expression, context, active));
+    case 'call': {
+      const entry = context.functions.get(expression.name) as ScalarFunction;
+      return entry.compute(computationOf(expression, context, active));
+    }
     case 'udf': {
       const args = expression.args.map((arg) => evaluate(arg, context, active));
       return context.callUdf(expression, args, active);
