@@ -1,6 +1,7 @@
 // V8 aborts the process when its heap is full, so whatever piles up there, plans or rows, has to stop short by itself.
 
-import { getHeapStatistics } from 'node:v8';
+import { getHeapStatistics, setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { RowcallError } from '../../../workers/core/errors.js';
 import { heapCapacity } from './heap-limit.js';
 
@@ -12,18 +13,37 @@ const RESERVED_SHARE = 0.25;
 const BLAMELESS_BYTES = 1024 * 1024;
 
 /**
- * Gives a check of whether `bytes` more fit, to make as values pile up. It blames only a large pile, since a full heap
- * may be mostly garbage.
+ * Gives a check of whether `bytes` more fit, to make as values pile up. A full heap may be mostly garbage, such as the
+ * rows of a result that was refused. So it blames only a large pile, and if the pile is the lesser part of the heap it
+ * first has the garbage collected, once.
  */
 export function heapGuard(): (bytes: number) => boolean {
   const capacity = heapCapacity();
   let lowest = Infinity;
-  return (bytes) => {
+  let hasCollected = false;
+  return function hasRoom(bytes) {
     const used = getHeapStatistics().used_heap_size;
     lowest = Math.min(lowest, used);
     const pile = used - lowest + bytes;
-    return pile < BLAMELESS_BYTES || used + bytes + Math.min(RESERVED_SHARE * capacity, pile / 2) < capacity;
+    if (pile < BLAMELESS_BYTES || used + bytes + Math.min(RESERVED_SHARE * capacity, pile / 2) < capacity) return true;
+    if (hasCollected || pile > lowest) return false;
+    hasCollected = true;
+    collectGarbage();
+    return hasRoom(bytes);
   };
+}
+
+/** V8 offers `gc` only to contexts that are made while its flag is set. Other runtimes may not offer it at all. */
+function collectGarbage(): void {
+  if (globalThis.gc) return void globalThis.gc();
+  try {
+    setFlagsFromString('--expose-gc');
+    const collect: () => void = runInNewContext('gc');
+    setFlagsFromString('--no-expose-gc');
+    collect();
+  } catch {
+    // The heap is then judged as it stands.
+  }
 }
 
 /** Gives a check for one job to make before planning allocates about `bytes` more. A small plan never looks at the heap. */
