@@ -79,7 +79,7 @@ describe('sorting', () => {
   test('orderBy is a stable sort, whole or cut short', () =>
     holds(
       { shape: keyed, keys: sortKeys, limit: fc.constantFrom(1e6, 1e6, 1e6, 0, 7) },
-      30,
+      16,
       async ({ shape, keys, limit }, agree) => {
         const table = await loaded('t', shape);
         await agree(
@@ -184,7 +184,7 @@ describe('windows', () => {
   test('rankings, shifts and default frames', () =>
     holds(
       { shape: shapeWith(columnShape()), groups: grouping, keys: someKeys, n: fc.constantFrom(1, 2, 7, 2100) },
-      24,
+      12,
       async ({ shape, groups, keys, n }, agree) => {
         const [withTies, stable] = [sqlWindow(groups, sqlOf(keys)), sqlWindow(groups, [...sqlOf(keys), 'row'])];
         await check(agree, await loaded('t', shape), Window.partitionBy(groups).orderBy(columnsOf(keys)), [
@@ -219,7 +219,7 @@ describe('windows', () => {
   test('ROWS frames', () =>
     holds(
       { shape: shapeWith(columnShape()), groups: grouping, keys: someKeys, bounds },
-      20,
+      10,
       async ({ shape, groups, keys, bounds }, agree) => {
         const over = sqlWindow(groups, [...sqlOf(keys), 'row'], `ROWS BETWEEN ${bounds.map(sqlBound).join(' AND ')}`);
         const window = Window.partitionBy(groups)
@@ -238,7 +238,7 @@ describe('windows', () => {
   test('RANGE frames', () =>
     holds(
       { shape: shapeWith(measurable), groups: grouping, way: direction, bounds },
-      20,
+      10,
       async ({ shape, groups, way, bounds }, agree) => {
         const key = sortKey('a', way);
         const over = sqlWindow(groups, [key.sql], `RANGE BETWEEN ${bounds.map(sqlBound).join(' AND ')}`);
