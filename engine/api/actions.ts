@@ -3,19 +3,20 @@ import type { WriteResult } from '../../scheduler/formats/interface/format.js';
 import type { WriteOptions } from '../../scheduler/formats/interface/options.js';
 import { oneOf, pathOf, wholeNumber } from '../../workers/core/checks.js';
 import type { Int64Mode } from '../../workers/values.js';
-import { collectRows, type Row } from '../jobs/actions/collect.js';
+import { collectRows } from '../jobs/actions/collect.js';
 import { arrowTable } from '../jobs/actions/consumers.js';
 import type { Action, ActionType, ColumnSchema, ResultOf } from '../jobs/actions/perform.js';
 import { type JobOptions, jobOptions, splitOptions } from '../jobs/job-options.js';
 import type { Runner } from '../jobs/runner.js';
 import { streamBatches } from '../jobs/stream.js';
 import type { PlanNode } from '../plan/nodes.js';
+import type { RowOf } from './row-types.js';
 
 const SHOWN_ROWS = 20;
 const SHOWN_CHARACTERS = 20;
 
 /** The half of a DataFrame that runs it. Each action is one job. */
-export class Actions {
+export class Actions<T extends object> {
   /** @internal */
   constructor(
     /** @internal */ readonly runner: Runner,
@@ -23,9 +24,11 @@ export class Actions {
   ) {}
 
   /** The rows as plain objects. `int64` says how 64-bit integers come: as bigints unless told otherwise. */
-  async collect(options: JobOptions & { readonly int64?: Int64Mode } = {}): Promise<Row[]> {
+  async collect<Declared extends object = T, Mode extends Int64Mode = Int64Mode>(
+    options: JobOptions & { readonly int64?: Mode } = {},
+  ): Promise<RowOf<Declared, Mode>[]> {
     const job = jobOptions('collect', options, ['int64']);
-    return this.run('collect', collectAction(options.int64), job) as Promise<Row[]>;
+    return this.run('collect', collectAction(options.int64), job) as Promise<RowOf<Declared, Mode>[]>;
   }
 
   /**

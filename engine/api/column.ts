@@ -9,45 +9,49 @@ import type { WindowSpec } from './window.js';
 /** Where a column is expected, a string is its name. */
 export type ColumnLike = Column | string;
 /** In an operator, a JS value is a literal, a string included. */
-export type Operand = Column | Literal;
+export type Operand<Reads extends string = never> = Column<string, Reads> | Literal;
 
 /** The methods that call a function, a line each. What they do comes from their entries. */
-export interface Column {
-  plus(other: Operand): Column;
-  minus(other: Operand): Column;
-  times(other: Operand): Column;
-  div(other: Operand): Column;
-  mod(other: Operand): Column;
-  intDiv(other: Operand): Column;
-  bitwiseAnd(other: Operand): Column;
-  bitwiseOr(other: Operand): Column;
-  bitwiseXor(other: Operand): Column;
-  eq(other: Operand): Column;
-  neq(other: Operand): Column;
-  lt(other: Operand): Column;
-  lte(other: Operand): Column;
-  gt(other: Operand): Column;
-  gte(other: Operand): Column;
-  and(other: Operand): Column;
-  or(other: Operand): Column;
-  not(): Column;
-  isNull(): Column;
-  isNotNull(): Column;
-  isIn(...values: Array<Operand | readonly Operand[]>): Column;
-  getField(name: string): Column;
-  getItem(key: Operand): Column;
-  like(pattern: Operand, escapeCharacter?: string): Column;
-  ilike(pattern: Operand, escapeCharacter?: string): Column;
-  rlike(pattern: Operand): Column;
-  startsWith(part: Operand): Column;
-  endsWith(part: Operand): Column;
-  contains(part: Operand): Column;
-  substr(position: Operand, length?: Operand): Column;
+export interface Column<_Name extends string = string, Reads extends string = never, _Copies extends string = never> {
+  plus<Also extends string = never>(other: Operand<Also>): Column<string, Reads | Also>;
+  minus<Also extends string = never>(other: Operand<Also>): Column<string, Reads | Also>;
+  times<Also extends string = never>(other: Operand<Also>): Column<string, Reads | Also>;
+  div<Also extends string = never>(other: Operand<Also>): Column<string, Reads | Also>;
+  mod<Also extends string = never>(other: Operand<Also>): Column<string, Reads | Also>;
+  intDiv<Also extends string = never>(other: Operand<Also>): Column<string, Reads | Also>;
+  bitwiseAnd<Also extends string = never>(other: Operand<Also>): Column<string, Reads | Also>;
+  bitwiseOr<Also extends string = never>(other: Operand<Also>): Column<string, Reads | Also>;
+  bitwiseXor<Also extends string = never>(other: Operand<Also>): Column<string, Reads | Also>;
+  eq<Also extends string = never>(other: Operand<Also>): Column<string, Reads | Also>;
+  neq<Also extends string = never>(other: Operand<Also>): Column<string, Reads | Also>;
+  lt<Also extends string = never>(other: Operand<Also>): Column<string, Reads | Also>;
+  lte<Also extends string = never>(other: Operand<Also>): Column<string, Reads | Also>;
+  gt<Also extends string = never>(other: Operand<Also>): Column<string, Reads | Also>;
+  gte<Also extends string = never>(other: Operand<Also>): Column<string, Reads | Also>;
+  and<Also extends string = never>(other: Operand<Also>): Column<string, Reads | Also>;
+  or<Also extends string = never>(other: Operand<Also>): Column<string, Reads | Also>;
+  not(): Column<string, Reads>;
+  isNull(): Column<string, Reads>;
+  isNotNull(): Column<string, Reads>;
+  isIn(...values: Array<Operand | readonly Operand[]>): Column<string, Reads>;
+  getField(name: string): Column<string, Reads>;
+  getItem(key: Operand): Column<string, Reads>;
+  like(pattern: Operand, escapeCharacter?: string): Column<string, Reads>;
+  ilike(pattern: Operand, escapeCharacter?: string): Column<string, Reads>;
+  rlike(pattern: Operand): Column<string, Reads>;
+  startsWith(part: Operand): Column<string, Reads>;
+  endsWith(part: Operand): Column<string, Reads>;
+  contains(part: Operand): Column<string, Reads>;
+  substr(position: Operand, length?: Operand): Column<string, Reads>;
 }
 
-/** An expression over a DataFrame's columns. It is immutable, and belongs to no DataFrame until one uses it. */
+/**
+ * An expression over a DataFrame's columns. It is immutable, and belongs to no DataFrame until one uses it.
+ * The type parameters serve declared row types: its name, the columns that it reads, and the column that it is a plain copy of.
+ * They never stop one column from being assigned to another.
+ */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: those methods are put on its prototype below
-export class Column {
+export class Column<_Name extends string = string, Reads extends string = never, _Copies extends string = never> {
   /** @internal */
   constructor(
     /** @internal */ readonly node: ExpressionNode,
@@ -56,45 +60,45 @@ export class Column {
     checkDepth(node);
   }
 
-  alias(name: string): Column {
+  alias<Alias extends string>(name: Alias): Column<Alias, Reads, _Copies> {
     return new Column({ kind: 'alias', input: nodeOf(this), name: text('An alias', name) });
   }
 
   /** A value that does not convert is an error, never a null. `type` is a name such as `'int64'` or `'decimal(10,2)'`. */
-  cast(type: string): Column {
+  cast(type: string): Column<string, Reads> {
     return new Column({ kind: 'cast', input: nodeOf(this), type: typeNamed(type) });
   }
 
   /** The same as `cast`, but a value that does not convert becomes null. */
-  tryCast(type: string): Column {
+  tryCast(type: string): Column<string, Reads> {
     return new Column({ kind: 'cast', input: nodeOf(this), type: typeNamed(type), orNull: true });
   }
 
   /** Whether it lies from `low` to `high`, both included. */
-  between(low: Operand, high: Operand): Column {
+  between(low: Operand, high: Operand): Column<string, Reads> {
     return new Column(betweenNode([this, low, high].map(operandNode)));
   }
 
   /** Nulls first. */
-  asc(): Column {
+  asc(): Column<string, Reads> {
     return new Column(this.node, { descending: false, nullsFirst: true });
   }
 
   /** Nulls last. */
-  desc(): Column {
+  desc(): Column<string, Reads> {
     return new Column(this.node, { descending: true, nullsFirst: false });
   }
 
-  ascNullsLast(): Column {
+  ascNullsLast(): Column<string, Reads> {
     return new Column(this.node, { descending: false, nullsFirst: false });
   }
 
-  descNullsFirst(): Column {
+  descNullsFirst(): Column<string, Reads> {
     return new Column(this.node, { descending: true, nullsFirst: true });
   }
 
   /** Computes a window function or an aggregate for each row. Without a window, over the whole table in row order. */
-  over(window?: WindowSpec): Column {
+  over(window?: WindowSpec): Column<string, Reads> {
     const node = nodeOf(this);
 
     if (window !== undefined && !Array.isArray(window?.node?.orderBy))

@@ -6,7 +6,7 @@ import { UDF_OPTIONS } from '../plan/calls.js';
 import type { ExpressionNode, Literal, UdfTarget } from '../plan/expression-nodes.js';
 import { Column, type ColumnLike, type ColumnList, nodeOf, nodesOf, type Operand, operandNode } from './column.js';
 
-export function col(name: string): Column {
+export function col<Name extends string>(name: Name): Column<Name, Name, Name> {
   return new Column(nodeOf(text('A column name', name)));
 }
 

@@ -24,17 +24,17 @@ export class Sources {
   constructor(/** @internal */ readonly runner: Runner) {}
 
   /** The rows are read when a job first needs them, so leave them unchanged until then. */
-  createDataFrame(objects: readonly object[], options?: SourceOptions): DataFrame;
-  createDataFrame(
+  createDataFrame<T extends object = object>(objects: readonly object[], options?: SourceOptions): DataFrame<T>;
+  createDataFrame<T extends object = object>(
     arrays: ReadonlyArray<readonly unknown[]>,
     names: readonly string[],
     options?: SourceOptions,
-  ): DataFrame;
-  createDataFrame(
+  ): DataFrame<T>;
+  createDataFrame<T extends object = object>(
     rows: readonly unknown[],
     second?: readonly string[] | SourceOptions,
     third?: SourceOptions,
-  ): DataFrame {
+  ): DataFrame<T> {
     return this.frame(
       Array.isArray(second)
         ? STEPS.createDataFrame(rows, second, third)
@@ -43,28 +43,35 @@ export class Sources {
   }
 
   /** An Arrow table or record batch, or the bytes of an IPC file or stream. */
-  fromArrow(data: object, options?: SourceOptions): DataFrame {
+  fromArrow<T extends object = object>(data: object, options?: SourceOptions): DataFrame<T> {
     return this.frame(STEPS.fromArrow(data, options));
   }
 
   /** An int64 column `id`, from `start` up to but not including `end`. `range(n)` starts at 0. */
-  range(start: number | bigint, end?: number | bigint, options?: OptionsOf<typeof RANGE_OPTIONS>): DataFrame {
+  range<T extends object = object>(
+    start: number | bigint,
+    end?: number | bigint,
+    options?: OptionsOf<typeof RANGE_OPTIONS>,
+  ): DataFrame<T> {
     return this.frame(end === undefined ? STEPS.range(0, start, options) : STEPS.range(start, end, options));
   }
 
   /** Files in the order named, and a glob or a folder in natural name order. `-` is standard input. */
-  read(paths: string | URL | ReadonlyArray<string | URL>, options: ReadOptions & SourceOptions = {}): DataFrame {
+  read<T extends object = object>(
+    paths: string | URL | ReadonlyArray<string | URL>,
+    options: ReadOptions & SourceOptions = {},
+  ): DataFrame<T> {
     return this.frame(STEPS.read(paths, options));
   }
 
   /** A Spark SQL query over the DataFrames in `tables`. */
-  sql(query: string, options?: OptionsOf<typeof SQL_OPTIONS>): DataFrame {
+  sql<T extends object = object>(query: string, options?: OptionsOf<typeof SQL_OPTIONS>): DataFrame<T> {
     const { tables, params, functions } = checkOptions('sql()', SQL_OPTIONS, options);
     const plans = Object.entries(tables).map(([name, table]): [string, PlanNode] => [name, planOf(table, this.runner)]);
     return this.frame(STEPS.sql(query, plans, params, mapValues(functions, targetOf)));
   }
 
-  private frame(node: PlanNode): DataFrame {
+  private frame<T extends object = object>(node: PlanNode): DataFrame<T> {
     return new DataFrame(this.runner, seeded(node));
   }
 }

@@ -1,17 +1,16 @@
 // What has been released. Later work may add to surface.json and declarations.mts, and never takes from them.
 import { execFile } from 'node:child_process';
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import * as rowcall from 'rowcall';
 import { expect, test } from 'vitest';
 import { COMMAND } from '../support/command.mjs';
-import { newProject } from '../support/doc-examples.js';
 import { useEngine, useFolder } from '../support/engines.js';
+import { typeErrors } from '../support/type-check.js';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
-const node = (args, options?) => promisify(execFile)(process.execPath, args, options);
+const node = (args) => promisify(execFile)(process.execPath, args);
 const released = JSON.parse(readFileSync(here('surface.json'), 'utf8'));
 const engine = useEngine();
 const path = useFolder();
@@ -45,19 +44,10 @@ test.concurrent.for(Object.keys(released.flags))('rowcall %s still has every fla
 });
 
 test('the declarations still accept every released use, and name every error code', async () => {
-  const { cwd } = newProject(path('types'));
-  cpSync(here('declarations.mts'), join(cwd, 'declarations.mts'));
   const codes = JSON.stringify(released.codes.split(' '));
-  writeFileSync(join(cwd, 'codes.mts'), `export const codes: import('rowcall').ErrorCode[] = ${codes};`);
-  const compilerOptions = {
-    strict: true,
-    noEmit: true,
-    skipLibCheck: true,
-    module: 'nodenext',
-    types: ['node'],
-    typeRoots: [here('../../node_modules/@types')],
+  const files = {
+    'declarations.mts': readFileSync(here('declarations.mts')),
+    'codes.mts': `export const codes: import('rowcall').ErrorCode[] = ${codes};`,
   };
-  writeFileSync(join(cwd, 'tsconfig.json'), JSON.stringify({ compilerOptions, include: ['*.mts'] }));
-  const { stdout } = await node([here('../../node_modules/typescript/bin/tsc')], { cwd }).catch((failure) => failure);
-  expect(stdout).toBe('');
+  expect(await typeErrors(path('types'), files)).toBe('');
 });
