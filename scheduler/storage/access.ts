@@ -19,6 +19,12 @@ export function statIfThere(path: string): Promise<BigIntStats | undefined> {
   );
 }
 
+/** For `catch`. Any other failure, such as a shortage of descriptors, must not pass for an empty folder. */
+export function noneIfMissing(thrown: unknown): never[] {
+  if (systemCode(thrown) === 'ENOENT') return [];
+  throw thrown;
+}
+
 /** At most `length` bytes from the start of a regular file. */
 export async function readStart(path: string, length: number): Promise<Buffer> {
   const file = await open(path);

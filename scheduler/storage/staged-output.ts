@@ -10,7 +10,7 @@ import { access, link, mkdir, readdir, rename } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { systemCode } from '../../workers/core/errors.js';
 import { clearStaleFolders, removeTemporaryFolder, TemporaryFolder } from '../runtime/memory/temporary-folder.js';
-import { mapFiles, statIfThere } from './access.js';
+import { mapFiles, noneIfMissing, statIfThere } from './access.js';
 import { ownFiles, retireFolder } from './part-files.js';
 import { applyPermissions, permissionsInFolder, permissionsOf } from './permissions.js';
 import { syncFile, syncFolder } from './sync.js';
@@ -138,7 +138,7 @@ async function settleSwap(folder: string): Promise<boolean> {
  * Renames a folder to a path that is free or is an empty folder, and gives false if there are files. It is synchronous
  * because on a file thread it could land between the two renames of another job's swap.
  */
-function moveFolder(from: string, to: string): boolean {
+export function moveFolder(from: string, to: string): boolean {
   try {
     try {
       renameSync(from, to);
@@ -160,10 +160,4 @@ async function syncParent(path: string): Promise<void> {
   await syncFolder(dirname(path)).catch((thrown: unknown) => {
     if (systemCode(thrown) !== 'EACCES') throw thrown;
   });
-}
-
-/** Any other failure, such as a shortage of descriptors, must not pass for an empty folder. */
-function noneIfMissing(thrown: unknown): string[] {
-  if (systemCode(thrown) === 'ENOENT') return [];
-  throw thrown;
 }
