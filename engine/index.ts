@@ -24,6 +24,7 @@ export type { Job, JobMetrics, JobState } from './jobs/job.js';
 export type { JobOptions, Progress } from './jobs/job-options.js';
 export type { EngineStats } from './jobs/local-dispatcher.js';
 export type { CloseOptions } from './jobs/runner.js';
+export type { StreamOptions } from './jobs/stream.js';
 export type { PlanJson } from './json/write.js';
 export type { SourceOptions } from './plan/steps.js';
 export type { TuneOptions, TuneProgress } from './tune/options.js';

@@ -4,7 +4,7 @@ import { bundledFile } from './core/bundled-file.js';
 import type * as Arrow from './formats/arrow/interop.js';
 
 export { type Batch, batchOf, columnsOf, lazyBatch } from './columns/batch.js';
-export { type Column, columnBytes, isValid } from './columns/column.js';
+export { type Column, columnBytes, isValid, nullColumn } from './columns/column.js';
 export { copyColumn } from './columns/copy.js';
 export { concatColumns } from './columns/slice.js';
 export { columnOfValues, ownValue, scalarMaker, UnfitValue, widenType } from './columns/values/from-js.js';

@@ -1,3 +1,4 @@
+import type { Readable } from 'node:stream';
 import type { RecordBatch, Table } from 'apache-arrow';
 import type { WriteResult } from '../../scheduler/formats/interface/format.js';
 import type { WriteOptions } from '../../scheduler/formats/interface/options.js';
@@ -8,7 +9,8 @@ import { arrowTable } from '../jobs/actions/consumers.js';
 import type { Action, ActionType, ColumnSchema, ResultOf } from '../jobs/actions/perform.js';
 import { type JobOptions, jobOptions, splitOptions } from '../jobs/job-options.js';
 import type { Runner } from '../jobs/runner.js';
-import { streamBatches } from '../jobs/stream.js';
+import { type StreamOptions, streamBatches, streamBytes } from '../jobs/stream.js';
+import { streamObjects } from '../jobs/stream-rows.js';
 import type { PlanNode } from '../plan/nodes.js';
 import type { RowOf } from './row-types.js';
 
@@ -43,6 +45,25 @@ export class Actions<T extends object> {
   /** Arrow record batches in row order. The job waits for the loop, and ends if the loop is left. */
   batches(options?: JobOptions): AsyncIterableIterator<RecordBatch> {
     return streamBatches(this.runner, this.node, jobOptions('batches', options));
+  }
+
+  /** The rows that `collect()` gives, one by one. The job waits for the loop, and ends if the loop is left. */
+  rows<Declared extends object = T, Mode extends Int64Mode = Int64Mode>(
+    options: JobOptions & { readonly int64?: Mode } = {},
+  ): AsyncIterableIterator<RowOf<Declared, Mode>> {
+    const job = jobOptions('rows', options, ['int64']);
+    return streamObjects(this.runner, this.node, int64Mode(options.int64), job) as AsyncIterableIterator<
+      RowOf<Declared, Mode>
+    >;
+  }
+
+  /**
+   * The bytes that `write()` would put in one file, as CSV unless `format` says otherwise. The job starts when the stream
+   * is first read, goes at its reader's pace, and ends if it is destroyed. A failure destroys it with the error.
+   */
+  stream(options: StreamOptions & JobOptions = {}): Readable {
+    const [job, rest] = splitOptions<StreamOptions>('stream', options);
+    return streamBytes(this.runner, this.node, rest, job);
   }
 
   count(options?: JobOptions): Promise<number> {
@@ -99,8 +120,12 @@ export class Actions<T extends object> {
 
 export const ARROW_ACTION: Action<'rows'> = { type: 'rows', consume: arrowTable };
 
-export function collectAction(int64: unknown = 'bigint'): Action<'rows'> {
-  const mode = oneOf('int64', int64, ['bigint', 'number', 'string']);
+function int64Mode(given: unknown = 'bigint'): Int64Mode {
+  return oneOf('int64', given, ['bigint', 'number', 'string']);
+}
+
+export function collectAction(int64: unknown): Action<'rows'> {
+  const mode = int64Mode(int64);
   return { type: 'rows', consume: (batches, schema, signal) => collectRows(batches, schema, mode, signal) };
 }
 

@@ -3,6 +3,7 @@ import type { WriteOptions } from '../../scheduler/formats/interface/options.js'
 import type { Plan } from '../../scheduler/operators/plan.js';
 import type { JobContext } from '../../scheduler/runtime/job-context.js';
 import type { Source } from '../../scheduler/runtime/source.js';
+import type { Sink } from '../../scheduler/storage/sinks.js';
 import type { Batch } from '../../workers/values.js';
 import type { Cache } from '../plan/cache.js';
 import type { NodeOf, PlanNode } from '../plan/nodes.js';
@@ -24,7 +25,8 @@ export interface Backend {
   partitionSizes(plan: Plan, job: JobContext): Promise<number[]>;
   /** In row order, with back-pressure. A batch is valid until the next is asked for. */
   batches(plan: Plan, job: JobContext, goal?: Goal): AsyncIterable<Batch>;
-  write(plan: Plan, path: string, options: WriteOptions, job: JobContext): Promise<WriteResult>;
+  /** If the path is `-`, a `sink` may take the place of standard output. */
+  write(plan: Plan, path: string, options: WriteOptions, job: JobContext, sink?: Sink): Promise<WriteResult>;
   cache(plan: Plan, job: JobContext): Promise<Cache>;
   explain(plan: Plan, job: JobContext): Promise<string>;
   /** Releases every cache. No job is running by then. */

@@ -4,12 +4,12 @@ import type { JobContext, JobSettings } from '../../scheduler/runtime/job-contex
 import type { StageMetrics } from '../../scheduler/runtime/metrics.js';
 import { Slots } from '../../scheduler/runtime/slots.js';
 import { RowcallError } from '../../workers/core/errors.js';
-import type { Batch } from '../../workers/values.js';
 import type { Backend } from '../backends/backend.js';
 import type { PlanNode } from '../plan/nodes.js';
 import type { Action, perform } from './actions/perform.js';
 import type { EngineSettings } from './engine-options.js';
 import type { Job, JobControl } from './job.js';
+import { leavingEarly } from './places.js';
 import type { Dispatcher, SubmittedPlan } from './runner.js';
 
 export interface EngineStats extends DriverStats {
@@ -51,7 +51,7 @@ export class LocalDispatcher implements Dispatcher {
       control.report({ type: 'start' });
       announce(control.job);
       return await this.driver.run(jobSettings(control), (job) =>
-        this.perform(plan, leavingAtFirstBatch(action, leavePlace as () => void), job).finally(() =>
+        this.perform(plan, leavingEarly(plan, action, leavePlace as () => void), job).finally(() =>
           control.report({ type: 'spill', bytes: job.spilledOutsideStages }),
         ),
       );
@@ -112,18 +112,6 @@ export class LocalDispatcher implements Dispatcher {
         : await (await import('../backends/spark/backend.js')).createSparkBackend(spark, this.#settings);
     return { backend, perform };
   }
-}
-
-/** A loop over `batches()` may await other jobs, which would wait for ever if such loops held every place. */
-function leavingAtFirstBatch(action: Action, leavePlace: () => void): Action {
-  if (action.type !== 'rows' || !action.paced) return action;
-  async function* leaving(batches: AsyncIterable<Batch>): AsyncGenerator<Batch> {
-    for await (const batch of batches) {
-      leavePlace();
-      yield batch;
-    }
-  }
-  return { ...action, consume: (batches, schema, signal) => action.consume(leaving(batches), schema, signal) };
 }
 
 function announce(job: Job): void {

@@ -1,14 +1,27 @@
+import { Readable } from 'node:stream';
 import type { RecordBatch } from 'apache-arrow';
+import { STREAM_OPTIONS } from '../../scheduler/formats/interface/options.js';
+import { checkOptions, type OptionsOf } from '../../workers/core/options.js';
 import type { PlanNode } from '../plan/nodes.js';
 import { exportEach } from './actions/consumers.js';
 import type { Job } from './job.js';
-import type { JobOptions } from './job-options.js';
+import { JOB_OPTIONS, type JobOptions } from './job-options.js';
 import type { Runner } from './runner.js';
 
 export function streamBatches(runner: Runner, node: PlanNode, options: JobOptions): AsyncIterableIterator<RecordBatch> {
   return streamOf(runner, (give) =>
     runner.submit({ node }, { type: 'rows', paced: true, consume: (...rows) => exportEach(...rows, give) }, options),
   );
+}
+
+export interface StreamOptions extends OptionsOf<typeof STREAM_OPTIONS> {}
+
+export function streamBytes(runner: Runner, node: PlanNode, options: StreamOptions, job: JobOptions): Readable {
+  checkOptions('stream()', STREAM_OPTIONS, options, { others: Object.keys(JOB_OPTIONS) });
+  const chunks = streamOf<Uint8Array>(runner, (give) =>
+    runner.submit({ node }, { type: 'write', path: '-', options, give }, job),
+  );
+  return Readable.from(chunks, { objectMode: false });
 }
 
 type Start<Item> = (give: (item: Item) => Promise<void>) => Job;
@@ -42,7 +55,7 @@ export function streamOf<Item>(runner: Runner, start: Start<Item>): AsyncIterabl
   return iterator;
 }
 
-const DONE = { done: true, value: undefined } as const;
+export const DONE = { done: true, value: undefined } as const;
 
 /** Where a job and its consumer meet. It does not refer to the iterator, so the job cannot keep that alive. */
 class Handover<Item> {

@@ -57,6 +57,12 @@ function stepOf(node: PlanNode, nameOf: (node: PlanNode) => string): object {
         'UNSUPPORTED',
         'A cached DataFrame exists only in its engine, so it has no JSON. Submit the DataFrame itself, or use the one it was cached from.',
       );
+    case 'readBytes':
+    case 'feed':
+      throw new RowcallError(
+        'UNSUPPORTED',
+        'A DataFrame that reads bytes, a stream or an iterable has no JSON. Submit the DataFrame itself, or read a file or an array.',
+      );
     case 'sql': {
       const tables = Object.fromEntries([...node.tables].map(([name, table]) => [name, nameOf(table)]));
       const functions = node.functions.size > 0 ? Object.fromEntries(node.functions) : undefined;

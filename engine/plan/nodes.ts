@@ -1,5 +1,6 @@
 import type { ReadOptions } from '../../scheduler/formats/interface/options.js';
 import type { JoinKind, ZipLengths } from '../../scheduler/operators/plan.js';
+import type { Feed } from '../../scheduler/storage/feed.js';
 import { countUses } from '../../workers/core/graph.js';
 import type { FieldNode } from '../../workers/core/type-names.js';
 import type { Cache } from './cache.js';
@@ -16,9 +17,16 @@ interface Steps {
   createDataFrame: LocalData & { rows: readonly unknown[]; names?: readonly string[] };
   /** An Arrow table or record batch, or IPC bytes. */
   fromArrow: LocalData & { data: object };
+  /**
+   * Rows or record batches from an iterable, in lists. On the host of an attached engine they are `tables`, which the
+   * client has made of those.
+   */
+  feed: LocalData & { lots: Feed<unknown>; kind: 'rows' | 'arrow' | 'tables'; names?: readonly string[] };
   range: { start: bigint; end: bigint; step: bigint; partitions?: number };
   /** Files, folders or globs, as the user wrote them. `-` is standard input. */
   read: LocalData & { paths: readonly string[]; options: ReadOptions };
+  /** The bytes of one file, from memory or a stream. */
+  readBytes: LocalData & { bytes: Feed<Uint8Array>; options: ReadOptions };
   cached: { cache: Cache };
   sql: {
     text: string;
@@ -71,6 +79,11 @@ export function inputsOf(node: PlanNode): PlanNode[] {
   if ('input' in node) return [node.input];
   if ('left' in node) return [node.left, node.right];
   return node.op === 'sql' ? [...node.tables.values()] : [];
+}
+
+export function feedOf(node: PlanNode): Feed<unknown> | undefined {
+  if (node.op === 'feed') return node.lots;
+  return node.op === 'readBytes' ? node.bytes : undefined;
 }
 
 /** `root` and every node under it, each once. */

@@ -1,6 +1,7 @@
 // Builds each step from what a program or a JSON plan gave, with the checks and defaults that both need.
 
 import type { ReadOptions } from '../../scheduler/formats/interface/options.js';
+import type { Feed } from '../../scheduler/storage/feed.js';
 import {
   atLeastOne,
   int64,
@@ -75,6 +76,10 @@ export const STEPS = {
     if (typeof data !== 'object' || data === null) throw invalid('The data', 'an Arrow table or IPC bytes', data);
     return { op: 'fromArrow', data, ...checkOptions('fromArrow()', SOURCE_OPTIONS, options) };
   },
+  feed(kind: 'rows' | 'arrow', lots: Feed<unknown>, names: readonly unknown[] | undefined, options: unknown): PlanNode {
+    const settings = checkOptions(kind === 'rows' ? 'createDataFrame()' : 'fromArrow()', SOURCE_OPTIONS, options);
+    return { op: 'feed', kind, lots, names: names?.map(columnName), ...settings };
+  },
   range(start: unknown, end: unknown, options: unknown): PlanNode {
     const { step, partitions } = checkOptions('range()', RANGE_OPTIONS, options);
     if (step === 0n) throw invalid('step', 'above or below 0', 0);
@@ -85,6 +90,9 @@ export const STEPS = {
     const names = [paths].flat().map(pathOf);
     if (names.length === 0) throw invalid('The list of files', 'one or more paths', paths);
     return { op: 'read', paths: names, options, ...checkOptions('read()', SOURCE_OPTIONS, { partitions, schema }) };
+  },
+  readBytes(bytes: Feed<Uint8Array>, { partitions, schema, ...options }: ReadOptions & SourceOptions): PlanNode {
+    return { op: 'readBytes', bytes, options, ...checkOptions('read()', SOURCE_OPTIONS, { partitions, schema }) };
   },
   sql: (
     query: unknown,

@@ -8,9 +8,10 @@ import { rowCount } from '../runtime/row-counts.js';
 import { reshard, union } from '../runtime/sharding.js';
 import { FILE_NAME, type ScanColumn, type Source } from '../runtime/source.js';
 import { mapFiles } from '../storage/access.js';
+import type { Chunks } from '../storage/chunks.js';
 import type { FormatName } from '../storage/extensions.js';
 import { type FolderColumn, folderColumns } from '../storage/hive.js';
-import { type Input, prepareInput, watchForChanges } from '../storage/inputs.js';
+import { type Input, prepareChunks, prepareInput, watchForChanges } from '../storage/inputs.js';
 import { type ListedFile, listFiles } from '../storage/list.js';
 import { detectFormat } from './detect.js';
 import type { MaySkip, OpenedFiles, ReadRequest } from './interface/format.js';
@@ -36,6 +37,13 @@ export async function openFiles(paths: readonly string[], request: Request, job:
     request,
     job,
   );
+}
+
+/** Opens the bytes of one file, which it reads to their end. */
+export async function openBytes(chunks: Chunks, name: string, request: Request, job: JobContext): Promise<Source> {
+  checkReadOptions(request.options);
+  job.driver.pool.start();
+  return openInputs([{ name, path: '', folders: [] }], [await prepareChunks(chunks, name, job)], request, job);
 }
 
 /** Inflates only the start of gzipped input. Undefined if that has too few rows, or was cut inside one. */

@@ -1,25 +1,32 @@
 import type { BigIntStats } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { RowcallError } from '../../workers/core/errors.js';
+import type { ByteSource } from '../../workers/formats/bytes/byte-source.js';
 import type { JobContext } from '../runtime/job-context.js';
 import { failsTo, mapFiles, readStart, statIfThere } from './access.js';
-import { type InflatedFile, inflate } from './inflate.js';
+import { type Chunks, isGzip, peek, unpacked } from './chunks.js';
+import { inflate } from './inflate.js';
 import type { ListedFile } from './list.js';
 import { copyOfPipe } from './pipes.js';
+import { spool } from './spool.js';
 
 /** As much of a file's start as it takes to tell its format. */
 const DETECTION_BYTES = 512;
 
-/** A regular file with the plain bytes of a listed one. */
-export interface Input extends InflatedFile {
+/** The plain bytes of a listed file or a stream, where workers can read them. */
+export interface Input extends ByteSource {
+  /** Only the start of it was unpacked. */
+  readonly isPartial?: boolean;
   /** Its first bytes. */
   readonly start: Buffer;
   /** Differs when the content may differ. */
   readonly version: string;
 }
 
-function isGzip(start: Buffer): boolean {
-  return start[0] === 0x1f && start[1] === 0x8b;
+/** Keeps what a stream gives, unpacked, until the job ends. */
+export async function prepareChunks(source: Chunks, name: string, job: JobContext): Promise<Input> {
+  const { start, chunks } = await peek(unpacked(source, name), DETECTION_BYTES);
+  return { ...(await spool(chunks, name, job)), start, version: '' };
 }
 
 /** Copies a pipe, for `reader` to keep, and inflates a gzipped file: at least `enough` bytes of it. */

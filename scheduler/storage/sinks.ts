@@ -55,26 +55,43 @@ async function writeAll(file: FileHandle, chunks: readonly Uint8Array[]): Promis
 export function streamSink(stream: Writable, signal: AbortSignal): Sink {
   // A failed write tells its callback, and then emits an error that would end the process.
   if (!stream.listeners('error').includes(ignore)) stream.on('error', ignore);
-  const write = (chunk: Uint8Array): Promise<Error | null | undefined> => {
-    // A copy, because the stream keeps what it has not sent even after the job is cancelled.
-    const copy = Buffer.allocUnsafe(chunk.length);
-    copyBytes(chunk, copy, 0);
-    return unlessAborted(new Promise((resolve) => stream.write(copy, resolve)), signal);
-  };
+  const write = (chunk: Uint8Array): Promise<Error | null | undefined> =>
+    unlessAborted(new Promise((resolve) => stream.write(chunk, resolve)), signal);
   return {
     async put(pieces) {
-      for await (const bytes of bytesOf(pieces)) {
-        for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
-          const error = await write(bytes.subarray(at, at + CHUNK_BYTES));
-          if (!error) continue;
-          if (READER_GONE.includes(systemCode(error) ?? 'EOF')) return false;
-          throw error;
-        }
+      for await (const chunk of copiesOf(pieces)) {
+        const error = await write(chunk);
+        if (!error) continue;
+        if (READER_GONE.includes(systemCode(error) ?? 'EOF')) return false;
+        throw error;
       }
       return true;
     },
     close: async () => {},
   };
+}
+
+/** Hands each chunk to `give`, and waits for that. */
+export function givingSink(give: (chunk: Uint8Array) => Promise<void>): Sink {
+  return {
+    async put(pieces) {
+      for await (const chunk of copiesOf(pieces)) await give(chunk);
+      return true;
+    },
+    close: async () => {},
+  };
+}
+
+/** Each has a buffer of its own, because a stream keeps what it has not sent even after the job has ended. */
+async function* copiesOf(pieces: OutputBytes): AsyncGenerator<Buffer> {
+  for await (const bytes of bytesOf(pieces)) {
+    for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
+      const chunk = bytes.subarray(at, at + CHUNK_BYTES);
+      const copy = Buffer.allocUnsafeSlow(chunk.length);
+      copyBytes(chunk, copy, 0);
+      yield copy;
+    }
+  }
 }
 
 /** Polls for a reader, because a thread that waits for one can be neither cancelled nor left behind at exit. */

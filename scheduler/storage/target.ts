@@ -93,7 +93,7 @@ function meansFolder({ name, existing }: Destination, { format }: TargetOptions)
   return formatNamed(name) === undefined && extensionOf(name) !== '.txt' && !isGzipName(name);
 }
 
-function streamTarget(name: string, { folder }: TargetOptions, openSink: () => Promise<Sink>): Target {
+export function streamTarget(name: string, { folder }: TargetOptions, openSink: () => Promise<Sink>): Target {
   if (folder) throw new RowcallError('INVALID_ARGUMENT', `Cannot write a folder to ${name}. Give a folder's path.`);
   return { isFolder: false, isStream: true, open: openSink, commit: async () => [name], clear: async () => {} };
 }

@@ -1,8 +1,7 @@
 // Checks of what callers pass. JS programs get no help from the types, and a wrong argument must never pass silently.
 
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { inspect } from 'node:util';
-import { RowcallError } from './errors.js';
+import { describeValue, RowcallError } from './errors.js';
 import { type FieldNode, parseType } from './type-names.js';
 import { INT64_MAX, INT64_MIN } from './types.js';
 
@@ -11,8 +10,7 @@ export type SchemaOption =
   Readonly<Record<string, string>> | ReadonlyArray<{ readonly name: string; readonly type: string }>;
 
 export function invalid(what: string, expected: string, value: unknown): RowcallError {
-  const shown = inspect(value, { depth: 0, maxStringLength: 60, maxArrayLength: 5, breakLength: Infinity });
-  return new RowcallError('INVALID_ARGUMENT', `${what} must be ${expected}, not ${shown}.`);
+  return new RowcallError('INVALID_ARGUMENT', `${what} must be ${expected}, not ${describeValue(value)}.`);
 }
 
 export function wholeNumber(

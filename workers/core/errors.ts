@@ -147,6 +147,15 @@ export function excerpt(text: string): string {
   return JSON.stringify(text.length > MOST ? `${text.slice(0, MOST).toWellFormed()}...` : text);
 }
 
+/** A value, for a message. A buffer or an object of a class, such as a request, may hold secrets, and is only named. */
+export function describeValue(value: unknown, limits = { depth: 0, maxStringLength: 60 }): string {
+  if (typeof value === 'object' && value !== null && !Array.isArray(value) && !types.isDate(value)) {
+    const kind: unknown = Object.getPrototypeOf(value)?.constructor?.name;
+    if (kind && kind !== 'Object') return `an instance of ${kind}`;
+  }
+  return inspect(value, { ...limits, maxArrayLength: 5, breakLength: Infinity, customInspect: false });
+}
+
 /** User code may throw anything, even what `String()` refuses. */
 export function describeThrown(thrown: unknown): string {
   return types.isNativeError(thrown) ? `${thrown.name}: ${thrown.message}` : inspect(thrown, { depth: 1 });

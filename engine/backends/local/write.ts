@@ -7,7 +7,8 @@ import type { Plan } from '../../../scheduler/operators/plan.js';
 import type { JobContext } from '../../../scheduler/runtime/job-context.js';
 import { failsTo } from '../../../scheduler/storage/access.js';
 import { extensionOf, type FormatName, isGzipName } from '../../../scheduler/storage/extensions.js';
-import { openTarget } from '../../../scheduler/storage/target.js';
+import type { Sink } from '../../../scheduler/storage/sinks.js';
+import { openTarget, streamTarget } from '../../../scheduler/storage/target.js';
 import { RowcallError } from '../../../workers/core/errors.js';
 import { describeOutput } from '../../planner/lineage.js';
 import { optimise } from '../../planner/optimise/optimise.js';
@@ -22,6 +23,7 @@ export async function writeLocally(
   path: string,
   options: WriteOptions,
   job: JobContext,
+  sink?: Sink,
 ): Promise<WriteResult> {
   const format = outputFormat(path, options);
   job.driver.pool.start();
@@ -33,7 +35,9 @@ export async function writeLocally(
 
   const failed = failsTo('write', path === '-' ? 'standard output' : path);
   const extension = `.${format}${gzip ? '.gz' : ''}`;
-  const target = await openTarget(path, extension, options, job.signal, job.driver.settings.allowPaths).catch(failed);
+  const target = sink
+    ? streamTarget(path, options, async () => sink)
+    : await openTarget(path, extension, options, job.signal, job.driver.settings.allowPaths).catch(failed);
   try {
     const dataset = await execute(await optimise(plan, job, { asWritten: writer.asWritten }), job);
     const rows = await writeRows(dataset, writer, target, job).catch(failed);

@@ -122,9 +122,9 @@ export function createSparkBackend(url: string, { globalWindow }: DriverSettings
       (await tableOf(await optimise(plan, job, { counts: true }), job, true)).partitions,
     partitionSizes: (plan, job) => sizesOf(plan, job, true),
     batches,
-    write: async (plan, path, options, job) =>
+    write: async (plan, path, options, job, sink) =>
       path === STANDARD_OUTPUT
-        ? writeToStandardOutput(plan, options, rowsOf, job)
+        ? writeToStandardOutput(plan, options, rowsOf, job, sink)
         : writeFolder(plan, path, options, (optimised) => tableOf(optimised, job, true), await queriesOf(job)),
     cache,
     explain,

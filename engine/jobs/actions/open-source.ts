@@ -2,11 +2,13 @@ import { retypeSource } from '../../../scheduler/formats/columnar/retype.js';
 import type { JobContext } from '../../../scheduler/runtime/job-context.js';
 import { type LocalTable, tableSource } from '../../../scheduler/runtime/local-rows.js';
 import type { Source } from '../../../scheduler/runtime/source.js';
+import { itemsOf } from '../../../scheduler/storage/feed.js';
 import { parseFields } from '../../../workers/core/type-names.js';
 import { loadArrow } from '../../../workers/values.js';
 import type { Backend } from '../../backends/backend.js';
 import type { NodeOf } from '../../plan/nodes.js';
 import type { SourceNode } from '../../planner/resolve/resolve.js';
+import { fedSource } from './fed-tables.js';
 import { tableOfRows } from './table-of-rows.js';
 
 type LocalNode = NodeOf<'createDataFrame'> | NodeOf<'fromArrow'>;
@@ -24,6 +26,18 @@ export async function openSource(
   switch (node.op) {
     case 'read':
       return backend.openFiles(node, needsTypes, job);
+    case 'readBytes': {
+      const { openBytes } = await import('../../../scheduler/formats/read.js');
+      const { bytes, options, schema = [], partitions } = node;
+      return openBytes(
+        itemsOf(bytes, job),
+        bytes.name,
+        { options, declared: parseFields(schema), needsTypes, partitions },
+        job,
+      );
+    }
+    case 'feed':
+      return retypeSource(await fedSource(node, job), parseFields(node.schema ?? []));
     case 'cached':
       return node.cache.open(job);
     default:

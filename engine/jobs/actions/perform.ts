@@ -1,6 +1,7 @@
 import type { WriteResult } from '../../../scheduler/formats/interface/format.js';
 import type { Plan } from '../../../scheduler/operators/plan.js';
 import type { JobContext } from '../../../scheduler/runtime/job-context.js';
+import { givingSink } from '../../../scheduler/storage/sinks.js';
 import { namesOf } from '../../../workers/core/names.js';
 import { typeName } from '../../../workers/core/type-traits.js';
 import type { Backend, WriteTarget } from '../../backends/backend.js';
@@ -29,7 +30,8 @@ interface Actions {
   partitionSizes: [object, number[]];
   show: [{ readonly rows: number; readonly truncate: number }, string];
   explain: [object, string];
-  write: [WriteTarget, WriteResult];
+  /** With `give`, the path is `-` and the bytes go there. It resolves when more are wanted. */
+  write: [WriteTarget & { readonly give?: (bytes: Uint8Array) => Promise<void> }, WriteResult];
   cache: [object, Cache];
 }
 
@@ -51,7 +53,8 @@ const PERFORMERS: { readonly [Type in ActionType]: Performer<Type> } = {
   partitionCount: (plan, _, backend, job) => backend.partitionCount(plan, job),
   partitionSizes: (plan, _, backend, job) => backend.partitionSizes(plan, job),
   explain: (plan, _, backend, job) => backend.explain(plan, job),
-  write: (plan, { path, options }, backend, job) => backend.write(plan, path, options, job),
+  write: (plan, { path, options, give }, backend, job) =>
+    backend.write(plan, path, options, job, give && givingSink(give)),
   cache: (plan, _, backend, job) => backend.cache(plan, job),
 
   async show(plan, { rows, truncate }, backend, job) {

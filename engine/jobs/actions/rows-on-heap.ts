@@ -59,6 +59,6 @@ function heapBytes(columns: readonly Column[], start: number, end: number): numb
 export function outOfHeap(action: string, rows: number): RowcallError {
   return new RowcallError(
     'OUT_OF_MEMORY',
-    `${action} ran out of JS heap after ${rows} rows. Use batches() or write(), or limit() the rows.`,
+    `${action} ran out of JS heap after ${rows} rows. Use rows(), batches() or write(), or limit() the rows.`,
   );
 }

@@ -1,16 +1,25 @@
 import type { MessagePort } from 'node:worker_threads';
-import { type Endpoint, expose, type Remote, transfer, wrap } from 'comlink';
+import { type Endpoint, expose, type Remote, wrap } from 'comlink';
 import { Pacer } from '../../../scheduler/runtime/pacer.js';
-import { errorToData } from '../../../workers/core/errors.js';
 import type { Schema } from '../../../workers/core/types.js';
+import type { WriteTarget } from '../../backends/backend.js';
 import { type Cache, unpersisted } from '../../plan/cache.js';
 import type { Action } from '../actions/perform.js';
 import type { Job, JobEvent } from '../job.js';
 import type { EngineStats } from '../local-dispatcher.js';
 import type { Runner } from '../runner.js';
 import { streamOf } from '../stream.js';
-import { buffersOf, type PackedBatch, packBatch, unpackPlan } from './packing.js';
-import type { ClientService, HostService, Outcome, RemoteJob } from './protocol.js';
+import type { Piece } from './feeds.js';
+import { unpackPlan } from './packing.js';
+import {
+  type ClientService,
+  type HostService,
+  movingOutcomeOf,
+  outcomeOf,
+  type RemoteJob,
+  unwrap,
+} from './protocol.js';
+import { type PackedBatch, packBatch } from './tables.js';
 
 /** Serves an engine to its application's other threads. */
 export class Host {
@@ -42,22 +51,12 @@ export class Host {
   }
 }
 
-async function outcomeOf<Value>(work: () => Value | Promise<Value>): Promise<Outcome<Value>> {
-  try {
-    return { value: await work() };
-  } catch (thrown) {
-    return { error: errorToData(thrown) };
-  }
-}
-
 function serviceOf(session: Session, host: Host): HostService {
   return {
     run: (job, action) => outcomeOf(() => session.run(job, action)),
     openRows: (job) => outcomeOf(() => session.openRows(job)),
-    async nextBatch(id) {
-      const outcome = await outcomeOf(() => session.nextBatch(id));
-      return transfer(outcome, 'value' in outcome && outcome.value ? buffersOf(outcome.value) : []);
-    },
+    openBytes: (job, target) => movingOutcomeOf(() => session.openBytes(job, target)),
+    next: (id) => movingOutcomeOf(() => session.next(id)),
     stop: (id) => outcomeOf(() => session.stop(id)),
     unpersist: (id) => outcomeOf(() => session.unpersist(id)),
     stats: () => outcomeOf(host.stats),
@@ -73,8 +72,8 @@ function serviceOf(session: Session, host: Host): HostService {
 /** All that one client has on the host, by the id of the job that it came from. */
 class Session {
   private readonly jobs = new Map<string, Job>();
-  /** Each gives its schema, and then its batches. */
-  private readonly streams = new Map<string, AsyncIterator<Schema | PackedBatch>>();
+  /** Each gives bytes, or a schema and then its batches. */
+  private readonly streams = new Map<string, AsyncIterator<Schema | PackedBatch | Uint8Array>>();
   private readonly caches = new Map<string, Cache>();
 
   constructor(
@@ -108,8 +107,16 @@ class Session {
     return (await stream.next()).value;
   }
 
-  async nextBatch(id: string): Promise<PackedBatch | undefined> {
-    return (await (this.streams.get(id) as AsyncIterator<PackedBatch>).next()).value;
+  async openBytes(remote: RemoteJob, target: WriteTarget): Promise<Uint8Array | undefined> {
+    const stream = streamOf<Uint8Array>(this.host.runner, (give) =>
+      this.submit(remote, { type: 'write', ...target, give }),
+    );
+    this.streams.set(remote.id, stream);
+    return (await stream.next()).value;
+  }
+
+  async next(id: string): Promise<PackedBatch | Uint8Array | undefined> {
+    return (await (this.streams.get(id) as AsyncIterator<PackedBatch | Uint8Array>).next()).value;
   }
 
   async stop(id: string): Promise<void> {
@@ -130,7 +137,8 @@ class Session {
   }
 
   private submit({ id, name, priority, plan }: RemoteJob, action: Action): Job {
-    const submitted = 'json' in plan ? plan : { node: unpackPlan(plan.steps, (cache) => this.cacheOf(cache)) };
+    const fetch = async (step: number): Promise<Piece | undefined> => unwrap(await this.client.fetch(id, step));
+    const submitted = 'json' in plan ? plan : { node: unpackPlan(plan.steps, (cache) => this.cacheOf(cache), fetch) };
     const relay = (event: JobEvent): void => void this.client.report(id, trimmed(event));
     const job = this.host.runner.submit(submitted, action, { name, priority, onWarning: () => {} }, { id, relay });
     this.jobs.set(id, job);

@@ -1,27 +1,41 @@
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { type Endpoint, expose, type Remote, transfer, wrap } from 'comlink';
 import { unlessAborted, whenAborted } from '../../../scheduler/runtime/signals.js';
-import { errorFromData, messageOf, RowcallError } from '../../../workers/core/errors.js';
+import { messageOf, RowcallError } from '../../../workers/core/errors.js';
 import type { Batch } from '../../../workers/values.js';
+import type { WriteTarget } from '../../backends/backend.js';
+import { inputsFirst } from '../../json/write.js';
 import type { Cache } from '../../plan/cache.js';
 import type { RowConsumer } from '../actions/consumers.js';
 import type { Action } from '../actions/perform.js';
 import type { JobControl } from '../job.js';
 import type { EngineStats } from '../local-dispatcher.js';
 import { type Dispatcher, engineClosed, type SubmittedPlan } from '../runner.js';
-import { buffersOf, packPlan, unpackBatch } from './packing.js';
-import type { ClientService, HostService, Outcome, RemoteJob } from './protocol.js';
+import { ClientFeeds, type Piece } from './feeds.js';
+import { packPlan } from './packing.js';
+import {
+  type ClientService,
+  type HostService,
+  movingOutcomeOf,
+  type Outcome,
+  type RemoteJob,
+  unwrap,
+} from './protocol.js';
+import { buffersOf, type PackedBatch, unpackBatch } from './tables.js';
 
 /** Has jobs run by the engine at the other end of a port. The port keeps this thread alive only during a call. */
 export class RemoteDispatcher implements Dispatcher {
   private readonly host: Remote<HostService>;
   private readonly gone = new AbortController();
-  private readonly running = new Map<string, JobControl>();
+  private readonly running = new Map<string, { readonly control: JobControl; readonly feeds: ClientFeeds }>();
   private readonly cacheIds = new WeakMap<Cache, string>();
   private pendingCalls = 0;
 
   constructor(private readonly port: MessagePort) {
-    const service: ClientService = { report: (id, event) => this.running.get(id)?.report(event) };
+    const service: ClientService = {
+      report: (id, event) => this.running.get(id)?.control.report(event),
+      fetch: (id, step) => movingOutcomeOf(() => this.fetch(id, step)),
+    };
     expose(service, port as unknown as Endpoint);
     this.host = wrap<HostService>(port as unknown as Endpoint);
     const onClose = (): void =>
@@ -41,19 +55,24 @@ export class RemoteDispatcher implements Dispatcher {
   async run(plan: SubmittedPlan, action: Action, control: JobControl): Promise<unknown> {
     const { job, priority, signal } = control;
     const { id, name } = job;
-    const steps =
-      'node' in plan ? await packPlan(plan.node, (cache) => this.cacheIds.get(cache) as string, signal) : [];
-    const buffers = steps.flatMap((step) => ('batches' in step ? step.batches.flatMap(buffersOf) : []));
+    const nodes = 'node' in plan ? inputsFirst(plan.node) : [];
+    const steps = await packPlan(nodes, (cache) => this.cacheIds.get(cache) as string, signal);
+    const buffers = steps.flatMap((step) => ('batches' in step ? buffersOf(step) : []));
     const remote = transfer({ id, name, priority, plan: 'node' in plan ? { steps } : plan }, buffers);
 
     signal.throwIfAborted();
-    this.running.set(id, control);
+    const feeds = new ClientFeeds(nodes);
+    this.running.set(id, { control, feeds });
     const unwatch = whenAborted(signal, () => void this.tell((host) => host.stop(id)));
     try {
       if (action.type === 'rows') return await this.consume(remote, action.consume, signal);
+      if (action.type === 'write' && action.give) return await this.passOn(remote, action, action.give, signal);
       const result = await this.call((host) => host.run(remote, action));
       return action.type === 'cache' ? this.cacheOf(id) : result;
+    } catch (thrown) {
+      throw feeds.original(thrown);
     } finally {
+      feeds.close();
       unwatch();
       this.running.delete(id);
     }
@@ -85,13 +104,37 @@ export class RemoteDispatcher implements Dispatcher {
     }
   }
 
+  private async passOn(
+    remote: RemoteJob,
+    { path, options }: WriteTarget,
+    give: (bytes: Uint8Array) => Promise<void>,
+    signal: AbortSignal,
+  ): Promise<void> {
+    try {
+      let bytes = await this.call((host) => host.openBytes(remote, { path, options }));
+      for (; bytes !== undefined; bytes = await this.next<Uint8Array>(remote.id, signal)) await give(bytes);
+    } finally {
+      await this.tell((host) => host.stop(remote.id));
+    }
+  }
+
   private async *batches(id: string, signal: AbortSignal): AsyncGenerator<Batch> {
     for (;;) {
-      signal.throwIfAborted();
-      const packed = await this.call((host) => host.nextBatch(id));
+      const packed = await this.next<PackedBatch>(id, signal);
       if (packed === undefined) return;
       yield unpackBatch(packed);
     }
+  }
+
+  private async next<Item>(id: string, signal: AbortSignal): Promise<Item | undefined> {
+    signal.throwIfAborted();
+    return (await this.call((host) => host.next(id))) as Item | undefined;
+  }
+
+  private async fetch(id: string, step: number): Promise<Piece | undefined> {
+    const job = this.running.get(id);
+    if (job === undefined) throw new RowcallError('CANCELLED', 'The job has ended.');
+    return job.feeds.next(step);
   }
 
   private cacheOf(id: string): Cache {
@@ -116,9 +159,7 @@ export class RemoteDispatcher implements Dispatcher {
     this.pendingCalls++;
     this.port.ref();
     try {
-      const outcome = await unlessAborted(request(this.host).catch(uncloneable), this.gone.signal);
-      if ('error' in outcome) throw errorFromData(outcome.error);
-      return outcome.value;
+      return unwrap(await unlessAborted(request(this.host).catch(uncloneable), this.gone.signal));
     } finally {
       if (--this.pendingCalls === 0) this.port.unref();
     }

@@ -13,7 +13,10 @@ import { parseSqlExpressions } from './sql-expressions.js';
 import { resolveStep } from './steps.js';
 import { WithColumns } from './with-columns.js';
 
-export type SourceNode = NodeOf<'createDataFrame'> | NodeOf<'fromArrow'> | NodeOf<'read'> | NodeOf<'cached'>;
+export type SourceNode = Extract<
+  PlanNode,
+  { op: 'createDataFrame' | 'fromArrow' | 'feed' | 'read' | 'readBytes' | 'cached' }
+>;
 
 export interface ResolveContext {
   readonly shufflePartitions: number;
@@ -50,7 +53,9 @@ export function resolve(root: PlanNode, context: ResolveContext, job: JobContext
     switch (node.op) {
       case 'createDataFrame':
       case 'fromArrow':
+      case 'feed':
       case 'read':
+      case 'readBytes':
       case 'cached': {
         const source = await context.open(node);
         return { op: 'scan', source, columns: allValues(source.schema), schema: source.schema };

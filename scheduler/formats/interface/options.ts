@@ -146,6 +146,14 @@ const CSV_WRITE = {
 
 export const WRITE_OPTIONS = { ...ANY_WRITE, ...ARROW_WRITE, ...CSV_WRITE };
 
+/** Those that decide a file's bytes, and not where they go. */
+export const STREAM_OPTIONS = {
+  format: ANY_WRITE.format,
+  compression: ANY_WRITE.compression,
+  ...ARROW_WRITE,
+  ...CSV_WRITE,
+};
+
 export interface ReadOptions extends OptionsOf<typeof READ_OPTIONS> {}
 export interface WriteOptions extends OptionsOf<typeof WRITE_OPTIONS> {}
 

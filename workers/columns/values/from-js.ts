@@ -1,5 +1,5 @@
-import { inspect, types } from 'node:util';
-import { RowcallError } from '../../core/errors.js';
+import { types } from 'node:util';
+import { describeValue, RowcallError } from '../../core/errors.js';
 import type { Scalar } from '../../core/expression.js';
 import { convertUnits, MS_PER_DAY } from '../../core/time.js';
 import { typeName } from '../../core/type-traits.js';
@@ -22,7 +22,7 @@ import { columnOfScalars, fitterFor, validityOf } from './scalars.js';
 /** Thrown for a JS value that its column cannot hold. The caller knows which column that is, and says so. */
 export class UnfitValue extends Error {
   constructor(value: unknown, problem: string) {
-    super(`${inspect(value, { depth: 1, maxStringLength: 40, maxArrayLength: 5, breakLength: Infinity })} ${problem}`);
+    super(`${describeValue(value, { depth: 1, maxStringLength: 40 })} ${problem}`);
   }
 
   /** `where` starts the sentence, as in `Column "a", row 3`. */
@@ -129,6 +129,9 @@ function converterFor(type: DataType): (value: unknown) => Scalar | undefined {
       const fit = fitterFor(type);
       return (value) => {
         if (type.kind === 'int32' && typeof value === 'number') return value === (value | 0) ? value : undefined;
+        // Database drivers give 64-bit integers as text, and so does `collect()` when asked to.
+        if (typeof value === 'string')
+          return widthOf(type) === 8 && /^-?\d{1,20}$/.test(value) ? fit(BigInt(value)) : undefined;
         return typeof value === 'bigint' || Number.isSafeInteger(value) ? fit(BigInt(value as number)) : undefined;
       };
     }

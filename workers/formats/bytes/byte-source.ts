@@ -1,5 +1,6 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { bytesOf } from '../../columns/column.js';
+import { copyExtent, type Extent } from '../../columns/memory/extent.js';
 import { allocate, asBuffer } from '../../columns/memory/scratch.js';
 import { fileError, RowcallError } from '../../core/errors.js';
 import { expect } from './damage.js';
@@ -9,8 +10,8 @@ export interface ByteSource {
   /** What errors call it. */
   readonly name: string;
   readonly size: number;
-  /** Memory, or the path of a regular file. What comes through a pipe or gzipped is first copied to one of those. */
-  readonly home: Uint8Array | string;
+  /** Memory, the path of a regular file, or stretches of slabs laid end to end. What comes only once is copied to one. */
+  readonly home: Uint8Array | string | readonly Extent[];
 }
 
 export function memorySource(bytes: ArrayBufferView, name = 'The data'): ByteSource {
@@ -25,7 +26,8 @@ export function fileChanged({ name }: ByteSource): RowcallError {
 /** Fills `target` with the file's bytes from `start` on, which must be there. */
 export function readInto(file: ByteSource, start: number, target: Uint8Array): Buffer {
   if (typeof file.home !== 'string') {
-    target.set(file.home.subarray(start, start + target.length));
+    if (ArrayBuffer.isView(file.home)) target.set(file.home.subarray(start, start + target.length));
+    else copyExtents(file.home, start, target);
     return asBuffer(target);
   }
   let fd: number | undefined;
@@ -41,6 +43,15 @@ export function readInto(file: ByteSource, start: number, target: Uint8Array): B
     throw fileError(thrown, 'read', file.name);
   } finally {
     if (fd !== undefined) closeSync(fd);
+  }
+}
+
+function copyExtents(extents: readonly Extent[], start: number, target: Uint8Array): void {
+  let at = -start;
+  for (const extent of extents) {
+    const [from, to] = [Math.max(0, -at), Math.min(extent.length, target.length - at)];
+    if (from < to) copyExtent(extent, from, to, target, at + from);
+    at += extent.length;
   }
 }
 
@@ -61,9 +72,9 @@ export function peekRange(source: ByteSource, start: number, end: number): Buffe
 
 function rangeOf(source: ByteSource, start: number, end: number, room: (length: number) => Uint8Array): Buffer {
   const length = lengthWithin(source.size, start, end);
-  return typeof source.home === 'string'
-    ? readInto(source, start, room(length))
-    : asBuffer(source.home.subarray(start, end));
+  return ArrayBuffer.isView(source.home)
+    ? asBuffer(source.home.subarray(start, end))
+    : readInto(source, start, room(length));
 }
 
 /** A range that reaches past the end throws `Damage`. */

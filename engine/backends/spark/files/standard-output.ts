@@ -5,6 +5,7 @@ import type { Plan } from '../../../../scheduler/operators/plan.js';
 import type { JobContext } from '../../../../scheduler/runtime/job-context.js';
 import { storedSource, storeRows } from '../../../../scheduler/runtime/local-rows.js';
 import { allValues } from '../../../../scheduler/runtime/source.js';
+import type { Sink } from '../../../../scheduler/storage/sinks.js';
 import type { Batch } from '../../../../workers/values.js';
 import { describeOutput } from '../../../planner/lineage.js';
 import { optimise } from '../../../planner/optimise/optimise.js';
@@ -18,6 +19,7 @@ export async function writeToStandardOutput(
   options: WriteOptions,
   rowsOf: (optimised: Plan, job: JobContext) => AsyncIterable<Batch>,
   job: JobContext,
+  sink?: Sink,
 ): Promise<WriteResult> {
   const isText = writesText(STANDARD_OUTPUT, options);
   const optimised = await optimise(plan, job, isText ? { asWritten: {} } : {});
@@ -26,5 +28,5 @@ export async function writeToStandardOutput(
   const request = { format: outputFormat(STANDARD_OUTPUT, options), options, ...describeOutput(plan) };
   const dialect = isText && { delimiter: options.delimiter ?? usualDelimiter(request), header: hasHeader(request) };
   const scan: Plan = { op: 'scan', source, columns: allValues(schema), schema };
-  return writeLocally(scan, STANDARD_OUTPUT, { ...options, ...dialect }, job);
+  return writeLocally(scan, STANDARD_OUTPUT, { ...options, ...dialect }, job, sink);
 }
