@@ -6,7 +6,7 @@ export default defineConfig({
   resolve: { alias: { rowcall: fileURLToPath(new URL('dist/index.mjs', import.meta.url)) } },
   test: {
     include: ['test/**/*.test.ts'],
-    exclude: ['test/spark/live/**', '**/node_modules/**'],
+    exclude: ['test/spark/live/**', 'test/services/**', '**/node_modules/**'],
     server: { deps: { external: [/\/dist\//] } },
     // Most tests wait on workers and child processes, so two files at a time fit even on two cores.
     maxWorkers: 2,

@@ -16,6 +16,8 @@ export interface WriteTarget {
 
 /** Runs resolved plans: on this machine's workers, or on Spark. Each method optimises the plan for what it does. */
 export interface Backend {
+  /** It reads and writes on this machine, and so may do both at once. */
+  readonly isLocal?: true;
   /** Throws if the back end cannot run this plan, or write it so, before any source is opened. */
   admit?(node: PlanNode, output?: WriteTarget): void;
   /** For `needsTypes` and `head`, see `ReadRequest`. */

@@ -6,8 +6,10 @@ import { docBlocks, newProject, runBlock, sourcePathsInDocs } from '../support/d
 import { useFolder } from '../support/engines.js';
 
 const RUN = ['js', 'sh'];
-/** Output, signatures, data, commands that set up the project itself, and examples that need a Spark server. */
-const NOT_RUN = ['text', 'text output', 'ts', 'json', 'sql', 'mermaid', 'console', 'js spark', 'sh spark'];
+/** Examples that need a server or other packages. They are run by test/spark/live/ and test/services/. */
+const RUN_ELSEWHERE = ['js spark', 'sh spark', 'js fastify', 'js postgres', 'js s3'];
+/** Those, and output, signatures, data, and commands that set up the project itself. */
+const NOT_RUN = [...RUN_ELSEWHERE, 'text', 'text output', 'ts', 'json', 'sql', 'mermaid', 'console'];
 
 const path = useFolder();
 

@@ -44,6 +44,7 @@ export function createLocalBackend(driver: Driver): Backend {
   }
 
   return {
+    isLocal: true,
     openFiles: ({ paths, options, schema = [], partitions }, needsTypes, job, head) =>
       openFiles(paths, { options, declared: parseFields(schema), needsTypes, head, partitions }, job),
     count: async (plan, job) => rowCount(await counted(plan, job)),

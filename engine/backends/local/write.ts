@@ -1,4 +1,4 @@
-import type { WriteResult } from '../../../scheduler/formats/interface/format.js';
+import type { FileWriter, WriteResult } from '../../../scheduler/formats/interface/format.js';
 import { outputFormat, type WriteOptions } from '../../../scheduler/formats/interface/options.js';
 import { isText, loadFormat } from '../../../scheduler/formats/registry.js';
 import { writeRows } from '../../../scheduler/formats/write.js';
@@ -8,7 +8,7 @@ import type { JobContext } from '../../../scheduler/runtime/job-context.js';
 import { failsTo } from '../../../scheduler/storage/access.js';
 import { extensionOf, type FormatName, isGzipName } from '../../../scheduler/storage/extensions.js';
 import type { Sink } from '../../../scheduler/storage/sinks.js';
-import { openTarget, streamTarget } from '../../../scheduler/storage/target.js';
+import { openTarget, streamTarget, type Target } from '../../../scheduler/storage/target.js';
 import { RowcallError } from '../../../workers/core/errors.js';
 import { describeOutput } from '../../planner/lineage.js';
 import { optimise } from '../../planner/optimise/optimise.js';
@@ -25,6 +25,31 @@ export async function writeLocally(
   job: JobContext,
   sink?: Sink,
 ): Promise<WriteResult> {
+  const output = await openOutput(plan, path, options, job, sink);
+  const { writer, target, failed } = output;
+  try {
+    const dataset = await execute(await optimise(plan, job, { asWritten: writer.asWritten }), job);
+    return await commitOutput(output, await writeRows(dataset, writer, target, job).catch(failed), job);
+  } finally {
+    await target.clear();
+  }
+}
+
+export interface Output {
+  readonly writer: FileWriter;
+  /** Whoever opens an output must `clear` this. */
+  readonly target: Target;
+  /** For `catch`: names the output in a failure of the operating system. */
+  readonly failed: (thrown: unknown) => never;
+}
+
+export async function openOutput(
+  plan: Plan,
+  path: string,
+  options: WriteOptions,
+  job: JobContext,
+  sink?: Sink,
+): Promise<Output> {
   const format = outputFormat(path, options);
   job.driver.pool.start();
   const gzip = isGzipped(path, format, options);
@@ -38,16 +63,14 @@ export async function writeLocally(
   const target = sink
     ? streamTarget(path, options, async () => sink)
     : await openTarget(path, extension, options, job.signal, job.driver.settings.allowPaths).catch(failed);
-  try {
-    const dataset = await execute(await optimise(plan, job, { asWritten: writer.asWritten }), job);
-    const rows = await writeRows(dataset, writer, target, job).catch(failed);
-    // Now, because the target may be the input.
-    await job.verify();
-    job.signal.throwIfAborted();
-    return { rows, files: await target.commit().catch(failed) };
-  } finally {
-    await target.clear();
-  }
+  return { writer, target, failed };
+}
+
+export async function commitOutput({ target, failed }: Output, rows: number, job: JobContext): Promise<WriteResult> {
+  // Now, because the target may be the input.
+  await job.verify();
+  job.signal.throwIfAborted();
+  return { rows, files: await target.commit().catch(failed) };
 }
 
 function isGzipped(path: string, format: FormatName, { compression }: WriteOptions): boolean {
