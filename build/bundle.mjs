@@ -3,7 +3,7 @@ import { copyFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'rolldown';
 import { licencesOf } from './licences.mjs';
-import { DRIVER_ENTRIES, ROOT, WORKER_ENTRIES } from './sources.mjs';
+import { DRIVER_ENTRIES, ROOT, WORKER_BASICS, WORKER_ENTRIES } from './sources.mjs';
 
 /** Files that libraries read from beside their own code, by the name that each gets in the bundle. */
 const LIBRARY_FILES = {
@@ -94,6 +94,7 @@ export async function bundle(dir) {
       dir,
       chunkFileNames: 'worker-[name]-[hash].cjs',
       footer: refuseSecondLoad,
+      codeSplitting: { groups: [{ name: 'basics', test: WORKER_BASICS }] },
     })),
   ];
   const copied = Object.entries(LIBRARY_FILES).map(([name, path]) => {

@@ -16,6 +16,13 @@ export const DRIVER_ENTRIES = {
 
 export const WORKER_ENTRIES = { worker: 'workers/worker' };
 
+/**
+ * What a worker loads as it boots, in one file with all that these import: enough to number a CSV. Each further file
+ * would cost a job's first task half a millisecond, while at boot the driver is still busy loading its own.
+ */
+export const WORKER_BASICS =
+  /workers[\\/](formats[\\/](csv[\\/]csv|text[\\/]utf8)|operators[\\/](rows|project[\\/]project))\.js$/;
+
 /** Where the API declares a line for each function, which gets that function's comment. */
 export const FUNCTION_DECLARATIONS = /^engine\/api\/([a-z]+-)?(functions|column)$/;
 

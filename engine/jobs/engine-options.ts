@@ -1,6 +1,8 @@
-import { availableParallelism, tmpdir } from 'node:os';
+import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
+import { usableCores } from '../../scheduler/runtime/cores.js';
 import { defaultMemoryLimit } from '../../scheduler/runtime/memory/budget.js';
+import { MAX_WORKERS } from '../../scheduler/runtime/threads.js';
 import { invalid, pathOf, text } from '../../workers/core/checks.js';
 import { RowcallError } from '../../workers/core/errors.js';
 import { choice, countFrom, listOf, PARTITION_COUNT, TRUE_OR_FALSE } from '../../workers/core/option-types.js';
@@ -12,8 +14,6 @@ import {
   requireOnSpark,
   type SettingsOf,
 } from '../../workers/core/options.js';
-
-const MAX_WORKERS = 1024;
 
 /** Units are powers of 1,024, as in Spark. */
 const BYTE_COUNT: OptionType<number | string, number> = {
@@ -43,10 +43,10 @@ const ALLOWED_PATH: OptionType<string | URL, string> = {
 };
 
 export const ENGINE_OPTIONS = {
-  /** Worker threads: one for each available core unless given. */
+  /** The most worker threads, which start as the work calls for them. One for each available core unless given. */
   workers: option(countFrom(1, MAX_WORKERS), {
-    default: availableParallelism,
-    flag: ['--workers <count>', 'threads (default: one for each core)'],
+    default: usableCores,
+    flag: ['--workers <count>', 'the most threads (default: one for each core)'],
     spark: 'all',
   }),
   /** How a window without `partitionBy` runs. The results are identical. */

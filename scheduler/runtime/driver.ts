@@ -8,11 +8,11 @@
 //   - However a job ends, its slabs are released, and only after all its tasks have stopped.
 import { JobContext, type JobSettings } from './job-context.js';
 import { type Budget, divideBudget } from './memory/budget.js';
+import { IdleTimer, WORTH_RETURNING_BYTES } from './memory/idle-timer.js';
 import { Lease } from './memory/lease.js';
 import { allowanceFor } from './memory/process-limits.js';
 import { SlabPool } from './memory/slab-pool.js';
 import { SpillFolder } from './memory/spill-folder.js';
-import { Slots } from './slots.js';
 import { WorkerPool } from './worker-pool.js';
 
 export type GlobalWindowStrategy = 'auto' | 'funnel' | 'parallel';
@@ -38,32 +38,31 @@ export interface DriverStats {
   readonly queuedTasks: number;
 }
 
-const IDLE_MS = 2000;
-/** Below this, warm workers are worth more than the memory that stopping them would free. */
-const WORTH_RETURNING_BYTES = 32 * 1024 * 1024;
-
 export class Driver {
   readonly budget: Budget;
   readonly slabs: SlabPool;
   readonly pool: WorkerPool;
-  readonly slots: Slots;
-  private activeJobs = 0;
+  /** How many spill files each worker may keep open. */
+  readonly openSpillFiles: number;
   private closed = false;
-  private idleTimer: NodeJS.Timeout | undefined;
+  private readonly idle = new IdleTimer(
+    () => this.slabs.droppableBytes + this.pool.scratchBytes,
+    () => this.returnIdleMemory().catch(() => {}),
+  );
 
   constructor(readonly settings: DriverSettings) {
     const { workers, memoryLimit, openSpillFiles } = allowanceFor(settings);
     this.budget = divideBudget(memoryLimit, workers);
     this.slabs = new SlabPool(this.budget.slabBytes, new SpillFolder(settings.spillDir));
-    this.pool = new WorkerPool(workers, { scratchLimit: this.budget.scratchLimit, openSpillFiles });
-    this.slots = new Slots(workers);
+    this.pool = new WorkerPool(this.budget.workers);
+    this.openSpillFiles = openSpillFiles;
     this.slabs.spillFolder.clearAbandoned();
   }
 
   /** Runs a job's `body`. When this settles, the job has given back all that it took. */
   async run<Result>(settings: JobSettings, body: (job: JobContext) => Promise<Result>): Promise<Result> {
     const job = new JobContext(this, settings);
-    this.activeJobs++;
+    this.idle.jobStarted();
     try {
       const result = await body(job);
       await job.verify();
@@ -74,7 +73,7 @@ export class Driver {
       throw thrown;
     } finally {
       job.release();
-      this.activeJobs--;
+      this.idle.jobEnded();
       await this.afterRelease();
     }
   }
@@ -85,8 +84,7 @@ export class Driver {
 
   /** Call after releasing a lease outside any job. Resolves when its spill files are gone. */
   afterRelease(): Promise<void> {
-    this.idleTimer ??= setTimeout(() => this.returnIdleMemory().catch(() => {}), IDLE_MS).unref();
-    this.idleTimer.refresh();
+    this.idle.restart();
     return this.slabs.spillFolder.settled();
   }
 
@@ -99,22 +97,20 @@ export class Driver {
       pooledBytes: Math.max(0, residentBytes - usedBytes),
       spillFiles: spillFolder.fileCount,
       runningTasks: this.pool.runningTasks,
-      queuedTasks: this.slots.waitingCount,
+      queuedTasks: this.pool.slots.waitingCount,
     };
   }
 
   /** All jobs must have ended, and all leases been released. */
   async close(): Promise<void> {
     this.closed = true;
-    clearTimeout(this.idleTimer);
+    this.idle.stop();
     await Promise.all([this.returnMemory(), this.slabs.spillFolder.settled()]);
   }
 
   private async returnIdleMemory(): Promise<void> {
-    const returnable = this.slabs.droppableBytes + this.pool.scratchBytes;
-    if (this.activeJobs > 0 || returnable < WORTH_RETURNING_BYTES) return;
     await this.returnMemory();
-    // New workers hold next to nothing, and the next job need not wait for them to boot.
+    // A new worker holds next to nothing, and the next job need not wait for it to boot.
     if (!this.closed) this.pool.start();
   }
 

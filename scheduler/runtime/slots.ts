@@ -13,17 +13,28 @@ interface Waiter {
 }
 
 /**
- * A fixed number of places, given out by priority and then to the job that has been served least: start-time fair
+ * A number of places, given out by priority and then to the job that has been served least: start-time fair
  * queueing. Large jobs get equal time, and a small one goes ahead of them all, so it waits for one task to end.
  */
 export class Slots {
-  /** Its one element is `waitingCount`, for the threads that hold slots to look at. */
-  readonly demand = new Int32Array(new SharedArrayBuffer(4));
+  private free: number;
   private readonly waiting = new Set<Waiter>();
   /** How far the job that was last admitted had been served. No job may save up a claim from before that. */
   private clock = 0;
 
-  constructor(private free: number) {}
+  /** `onDemand` is told each new `waitingCount`. */
+  constructor(
+    public size: number,
+    private readonly onDemand?: (waiting: number) => void,
+  ) {
+    this.free = size;
+  }
+
+  resize(size: number): void {
+    this.free += size - this.size;
+    this.size = size;
+    this.admitWaiters();
+  }
 
   get waitingCount(): number {
     return this.waiting.size;
@@ -57,7 +68,7 @@ export class Slots {
       };
       const waiter = { share, admit };
       this.waiting.add(waiter);
-      Atomics.store(this.demand, 0, this.waiting.size);
+      this.onDemand?.(this.waiting.size);
       const unwatch = whenAborted(signal, () => {
         this.leave(waiter);
         reject(signal.reason);
@@ -67,7 +78,7 @@ export class Slots {
 
   private leave(waiter: Waiter): void {
     this.waiting.delete(waiter);
-    Atomics.store(this.demand, 0, this.waiting.size);
+    this.onDemand?.(this.waiting.size);
   }
 
   private admitWaiters(): void {

@@ -8,6 +8,8 @@ import { runTask, type TaskOutput } from './task.js';
 const TASKS_PER_WORKER = 4;
 /** In full batches. Longer tasks would lose more to a retry, and report progress too seldom. */
 const MAX_TASK_WEIGHT = 7;
+/** In full batches: a stage with this much work for each of more threads starts them without waiting to see. */
+const WEIGHT_PER_THREAD = 2;
 
 export interface Stage<Result> {
   readonly name: string;
@@ -20,6 +22,10 @@ export interface Stage<Result> {
   readonly funnel?: boolean;
 }
 
+function weightOfStage({ weights = [] }: Stage<unknown>): number {
+  return weights.reduce((sum, weight) => sum + weight, 0);
+}
+
 /** Groups consecutive calls into tasks, which shrink toward the end of the stage so that the workers finish together. */
 export function planTasks<Result>(
   stage: Stage<Result>,
@@ -29,7 +35,7 @@ export function planTasks<Result>(
   const { calls, weights, funnel } = stage;
   if (funnel) return calls.length > 0 ? [[...calls]] : [];
   if (weights === undefined) return calls.map((call) => [call]);
-  let remaining = weights.reduce((sum, weight) => sum + weight, 0);
+  let remaining = weightOfStage(stage);
   const least = Math.min(1, remaining / (workers * TASKS_PER_WORKER));
   let target = 0;
   const tasks: Call<Result>[][] = [];
@@ -63,7 +69,8 @@ export async function* runTasks<Result>(
   const metrics = newStageMetrics(stage.name, stage.toDriver, tasks.length);
   const stopper = new AbortController();
   const unwatch = whenAborted(job.signal, () => stopper.abort(job.signal.reason));
-  const context = { job, metrics, signal: stopper.signal, funnel: stage.funnel ?? false };
+  const context = { job, metrics, signal: stopper.signal, funnel: stage.funnel ?? false, bytesPerCall: 0 };
+  job.driver.pool.widen(Math.min(tasks.length, Math.ceil(weightOfStage(stage) / WEIGHT_PER_THREAD)));
 
   const pending: Promise<TaskOutput<Result>>[] = [];
   let started = 0;

@@ -21,23 +21,36 @@ export interface Call<Result = unknown> {
  */
 export type Recipe = Call<Batch>;
 
-/** Slots of the Int32Array that the driver and a running task share. */
-export const CONTROL = {
-  /** Set by the driver to ask the task to stop. */
-  cancelled: 0,
-  /** Set by the worker when it starts the task. */
-  thread: 1,
-  slots: 2,
-} as const;
+// The driver and its workers share one Int32Array of flags. Each running task has a seat, and each seat two flags.
 
-export interface TaskRequest {
-  readonly id: number;
+/** How many tasks wait for a worker. */
+export const DEMAND = 0;
+
+/** Set by the driver to ask the task to stop. */
+export function cancelFlag(seat: number): number {
+  return 1 + 2 * seat;
+}
+
+/** Set by the worker to its id when it starts the task. */
+export function threadFlag(seat: number): number {
+  return 2 + 2 * seat;
+}
+
+export interface TaskWork {
   readonly calls: readonly Call[];
-  readonly control: Int32Array;
   /** A slab to write to before asking for more. What is left of it goes back when the task ends. */
   readonly advance: Extent | undefined;
-  /** How many tasks wait for a worker. If given, and any do, the reply may have results for only the first calls. */
-  readonly demand: Int32Array | undefined;
+  /** Whether the reply may have results for only the first calls, if other tasks wait for a worker. */
+  readonly yields: boolean;
+  /** The most scratch space that the worker may use, in bytes. */
+  readonly scratchLimit: number;
+  /** The most spill files that the worker may keep open. */
+  readonly openSpillFiles: number;
+}
+
+export interface TaskRequest {
+  readonly work: TaskWork;
+  readonly seat: number;
 }
 
 export interface TaskReport {
@@ -51,19 +64,15 @@ export interface TaskReport {
 
 export type TaskReply = { readonly results: unknown[]; readonly report: TaskReport } | { readonly error: ErrorData };
 
-export interface WorkerSettings {
-  /** The most scratch space that one worker may use, in bytes. */
-  readonly scratchLimit: number;
-  /** The most spill files that one worker may keep open. */
-  readonly openSpillFiles: number;
-}
-
-/** A worker's first message: the port on which it will call the driver. */
+/** A worker's first message: the port on which its tasks will ask for slabs. */
 export interface WorkerGreeting {
   readonly rowcallPort: MessagePort;
 }
 
-/** What a running task may ask of the driver, through Comlink. */
-export interface DriverService {
-  takeSlab(task: number, needed: number, wanted: number): { readonly slab: Extent } | { readonly error: ErrorData };
+export interface SlabRequest {
+  readonly seat: number;
+  readonly needed: number;
+  readonly wanted: number;
 }
+
+export type SlabAnswer = { readonly slab: Extent } | { readonly error: ErrorData };

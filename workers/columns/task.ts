@@ -3,7 +3,7 @@ import { neededWhole } from './bad-rows.js';
 import type { Batch } from './batch.js';
 import type { SlabWriter } from './memory/extent.js';
 import { keepingSpillFilesOpen } from './memory/spill-file.js';
-import { type Call, CONTROL, type Recipe } from './protocol.js';
+import type { Call, Recipe } from './protocol.js';
 
 export type Routine = (args: unknown, task: Task) => unknown;
 
@@ -14,7 +14,7 @@ export class Task {
 
   constructor(
     readonly writer: SlabWriter,
-    private readonly control: Int32Array,
+    private readonly isCancelled: () => boolean,
     private readonly routineFor: (call: Call) => Promise<Routine>,
   ) {}
 
@@ -45,7 +45,6 @@ export class Task {
 
   /** Every call starts with this. A routine that loops for long should call it too. */
   throwIfCancelled(): void {
-    if (Atomics.load(this.control, CONTROL.cancelled) !== 0)
-      throw new RowcallError('CANCELLED', 'The task was cancelled.');
+    if (this.isCancelled()) throw new RowcallError('CANCELLED', 'The task was cancelled.');
   }
 }

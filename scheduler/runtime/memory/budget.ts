@@ -15,6 +15,10 @@ const SCRATCH_BATCHES = 16;
 const MAX_SCRATCH_BYTES = 1024 * MB;
 /** Scratch space may outgrow its share for one oversized value or row group, up to the whole budget or this. */
 const MIN_SCRATCH_LIMIT = 32 * MB;
+/** A thread's own heap, stack and compiled code. */
+const THREAD_BYTES = 16 * MB;
+/** So many threads run under any budget, and are counted with Node itself. Further ones come out of the budget. */
+const FREE_THREADS = 2;
 /** The driver's descriptors of one piece of a shuffle take about a third of this. */
 const BUDGET_BYTES_PER_PIECE = 256;
 const MIN_SHUFFLE_PIECES = 2 ** 16;
@@ -26,6 +30,7 @@ const SAMPLE_COPIES = 4;
 /** How an engine divides `memoryLimit`. No result may depend on these figures: they only decide the size of the work. */
 export interface Budget {
   readonly limit: number;
+  /** As many of those that were asked for as can each have full batches. */
   readonly workers: number;
   /** Shared memory for slabs. Past it, slabs are spill files. */
   readonly slabBytes: number;
@@ -51,21 +56,24 @@ export function defaultMemoryLimit(): number {
   return Math.floor(processMemory() / 2);
 }
 
-export function divideBudget(limit: number, workers: number): Budget {
+export function divideBudget(limit: number, mostWorkers: number): Budget {
   if (limit < MIN_LIMIT) {
     throw new RowcallError(
       'OUT_OF_MEMORY',
       `A memoryLimit of ${limit} bytes is too small for one batch. Give at least 64KB; '256MB' suits most work.`,
     );
   }
-  const scratchShare = limit / 2 / workers;
+  const affordable = (limit / 2 + FREE_THREADS * THREAD_BYTES) / (MAX_BATCH_BYTES * SCRATCH_BATCHES + THREAD_BYTES);
+  const workers = Math.min(mostWorkers, Math.max(FREE_THREADS, Math.floor(affordable)));
+  const threadBytes = Math.max(0, workers - FREE_THREADS) * THREAD_BYTES;
+  const scratchShare = (limit / 2 - threadBytes) / workers;
   const fitting = 2 ** Math.floor(Math.log2(scratchShare / SCRATCH_BATCHES));
   const batchBytes = Math.min(MAX_BATCH_BYTES, Math.max(MIN_BATCH_BYTES, fitting));
   const scratchBytes = Math.max(batchBytes * SCRATCH_BATCHES, Math.min(scratchShare / 2, MAX_SCRATCH_BYTES));
   return {
     limit,
     workers,
-    slabBytes: Math.floor(limit - workers * Math.min(scratchShare, scratchBytes)),
+    slabBytes: Math.floor(limit - threadBytes - workers * Math.min(scratchShare, scratchBytes)),
     scratchBytes,
     scratchLimit: Math.max(limit, MIN_SCRATCH_LIMIT),
     batchBytes,

@@ -21,11 +21,11 @@ async function outcomesOf(source, options?) {
 describe.runIf(process.platform === 'linux')('under a limit', () => {
   test('on open files, fewer workers start, and they spill within it', async () => {
     const outcomes = await outcomesOf(
-      `const engine = createEngine({ workers: 64, memoryLimit: '1MB' });
-       console.log(await lastPlace(engine, 2e5), engine.stats().workers);`,
+      `console.log(createEngine({ workers: 64, memoryLimit: '16GB' }).stats().workers);
+       console.log(await lastPlace(createEngine({ workers: 64, memoryLimit: '1MB' }), 2e5));`,
       { under: ulimit('-n 64') },
     );
-    expect(outcomes).toEqual(['200000 4']);
+    expect(outcomes).toEqual(['4', '200000']);
   });
 
   const underAddressLimit = (flags) =>
@@ -69,28 +69,21 @@ describe('a passing shortage', () => {
   });
 
   // The real limit counts all of a user's processes, and does not bind root, so Node's refusal is imitated.
-  test('of threads is named, leaves none running, and a later job works', async () => {
+  test('of threads is named if there is none, and otherwise those that there are do the work', async () => {
     const outcomes = await outcomesOf(
       `const { default: threads } = await import('node:worker_threads');
-       const { once } = await import('node:events');
-       const exits = [];
-       let room = 2;
+       let room = 0;
        threads.Worker = class extends threads.Worker {
          constructor(...args) {
            if (room-- <= 0) throw Object.assign(new Error('EAGAIN'), { code: 'ERR_WORKER_INIT_FAILED' });
            super(...args);
          }
-         terminate() {
-           exits.push(once(this, 'exit'));
-           return super.terminate();
-         }
        };
-       const engine = createEngine({ workers: 3 });
+       const engine = createEngine({ workers: 3, memoryLimit: '1GB' });
        console.log(await lastPlace(engine, 10));
-       console.log((await Promise.all(exits)).length);
-       room = 3;
-       console.log(await lastPlace(engine, 10));`,
+       room = 1;
+       console.log(await lastPlace(engine, 1e6), room < 0);`,
     );
-    expect(outcomes).toEqual([expect.stringMatching(/^SYSTEM_LIMIT .*threads.*ulimit -u/), '2', '10']);
+    expect(outcomes).toEqual([expect.stringMatching(/^SYSTEM_LIMIT .*threads.*ulimit -u/), '1000000 true']);
   });
 });
