@@ -5,6 +5,7 @@ export type { ReadOptions, WriteOptions } from '../scheduler/formats/interface/o
 export type { StageMetrics } from '../scheduler/runtime/metrics.js';
 export { type ErrorCode, RowcallError } from '../workers/core/errors.js';
 export * from './api/aggregate-functions.js';
+export type { CheckIdsOptions, IdOffender, IdReport } from './api/check-ids.js';
 export type { Column, ColumnLike } from './api/column.js';
 export type { DataFrame, GroupedData } from './api/dataframe.js';
 export * from './api/date-functions.js';
@@ -16,6 +17,7 @@ export * from './api/number-functions.js';
 export type { JobAction, JobRequest } from './api/request.js';
 export * from './api/text-functions.js';
 export { Window, type WindowSpec } from './api/window.js';
+export { type AssignOptions, type KeyMap, type KeyMapOptions, type LookUpOptions, openKeyMap } from './ids/key-map.js';
 export { type IdRange, openSequence, type Sequence, type SequenceOptions } from './ids/sequence.js';
 export type { Row } from './jobs/actions/collect.js';
 export type { ColumnSchema } from './jobs/actions/perform.js';

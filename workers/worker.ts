@@ -13,6 +13,7 @@ const AREAS = {
   shuffle: () => import('./operators/shuffle/exchange.js'),
   window: () => import('./operators/window/window.js'),
   join: () => import('./operators/join.js'),
+  keyMap: () => import('./operators/key-map.js'),
   explode: () => import('./operators/explode.js'),
   mapPartitions: () => import('./operators/user-code/map-partition.js'),
   files: () => import('./formats/files.js'),

@@ -16,6 +16,7 @@ import {
   type ZIP_OPTIONS,
 } from '../plan/steps.js';
 import { Actions } from './actions.js';
+import { type CheckIdsOptions, checkIds, type IdReport } from './check-ids.js';
 import { Column, type ColumnList, nodeOf, nodesOf, sortNodesOf } from './column.js';
 import type {
   AllRenamed,
@@ -274,6 +275,11 @@ export class DataFrame<out Declared extends object = object> extends Actions<Dec
   /** Calls a function in the workers for each partition, with Arrow record batches in and out. */
   mapPartitions<Result extends object = object>(options: MapPartitionsOptions): DataFrame<Result> {
     return this.derive(STEPS.mapPartitions(this.node, options));
+  }
+
+  /** Runs now, and reports the nulls, repeats and gaps in a column of ids. */
+  checkIds<T extends object>(this: DataFrame<T>, column: ColumnIn<T>, options?: CheckIdsOptions): Promise<IdReport> {
+    return checkIds(this, column, options);
   }
 
   /** Runs now, and resolves to a DataFrame whose rows are held until its `unpersist()`. */

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { asRowcallError, isError, systemCode } from '../../workers/core/errors.js';
+import { checkCommand, FailedCheck } from './commands/check.js';
 import { numberCommand } from './commands/number.js';
 import { repartitionCommand } from './commands/repartition.js';
 import { runCommand } from './commands/run.js';
@@ -29,7 +30,16 @@ function createProgram(): Command {
         'rowcall number --help',
       ),
     );
-  const commands = [numberCommand, zipCommand, repartitionCommand, sqlCommand, showCommand, runCommand, tuneCommand];
+  const commands = [
+    numberCommand,
+    checkCommand,
+    zipCommand,
+    repartitionCommand,
+    sqlCommand,
+    showCommand,
+    runCommand,
+    tuneCommand,
+  ];
   for (const define of commands) define(program);
   return program;
 }
@@ -42,6 +52,7 @@ function isClosedPipe(thrown: unknown): boolean {
 /** Tells the user, and gives the exit code. Only a fault of our own comes with a stack trace. */
 function reportFailure(thrown: unknown): number {
   if (thrown instanceof CommanderError) return thrown.exitCode === 0 ? EXIT.done : EXIT.wrongUsage;
+  if (thrown instanceof FailedCheck) return EXIT.failed;
   if (isClosedPipe(thrown)) return EXIT.done;
   const { code, message, cause } = asRowcallError(thrown);
   say(`rowcall: ${escapeLines(message)}`);

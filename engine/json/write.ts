@@ -52,6 +52,12 @@ function stepOf(node: PlanNode, nameOf: (node: PlanNode) => string): object {
       return { ...step, data: ipcBytes(node.data) };
     case 'range':
       return { ...step, start: whole(node.start), end: whole(node.end), step: whole(node.step) };
+    case 'keyMap':
+    case 'keyMapEntries':
+      throw new RowcallError(
+        'UNSUPPORTED',
+        'A plan that uses a key map has no JSON. Submit the DataFrame itself, or write it to a file and read that.',
+      );
     case 'cached':
       throw new RowcallError(
         'UNSUPPORTED',

@@ -1,5 +1,5 @@
 import type { ReadOptions } from '../../scheduler/formats/interface/options.js';
-import type { JoinKind, ZipLengths } from '../../scheduler/operators/plan.js';
+import type { JoinKind, KeyMapUse, ZipLengths } from '../../scheduler/operators/plan.js';
 import type { Feed } from '../../scheduler/storage/feed.js';
 import { countUses } from '../../workers/core/graph.js';
 import type { FieldNode } from '../../workers/core/type-names.js';
@@ -28,6 +28,7 @@ interface Steps {
   /** The bytes of one file, from memory or a stream. */
   readBytes: LocalData & { bytes: Feed<Uint8Array>; options: ReadOptions };
   cached: { cache: Cache };
+  keyMapEntries: { path: string };
   sql: {
     text: string;
     tables: ReadonlyMap<string, PlanNode>;
@@ -44,6 +45,7 @@ interface Steps {
   drop: { input: PlanNode; names: readonly string[] };
   zipWithIndex: { input: PlanNode; name: string; start: bigint; position: 'first' | 'last' };
   zipWithUniqueId: { input: PlanNode; name: string };
+  keyMap: KeyMapUse & { input: PlanNode; keys: readonly ExpressionNode[]; position: 'first' | 'last' };
   filter: { input: PlanNode; condition: ExpressionNode };
   limit: { input: PlanNode; rows: number };
   offset: { input: PlanNode; rows: number };
@@ -104,6 +106,7 @@ export function mapExpressions(node: PlanNode, map: (expression: ExpressionNode)
       return { ...node, condition: map(node.condition) };
     case 'aggregate':
       return { ...node, keys: mapAll(node.keys), values: mapAll(node.values) };
+    case 'keyMap':
     case 'repartition':
       return { ...node, keys: mapAll(node.keys) };
     case 'sort':

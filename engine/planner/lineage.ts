@@ -44,6 +44,8 @@ export function lineageTracer(): (plan: Plan) => readonly Lineage[] {
           ...inputs[0],
           ...plan.calls.map(() => (plan.partitionBy.length + plan.orderBy.length > 0 ? COMPUTED : GENERATED)),
         ];
+      case 'keyMap':
+        return [...inputs[0], COMPUTED].slice(0, plan.schema.length);
       case 'explode':
         return [...inputs[0].slice(0, -1), COMPUTED, COMPUTED];
       case 'union':

@@ -73,6 +73,8 @@ export function execute(root: Plan, job: JobContext): Promise<Dataset> {
         return explode(await run(plan.input), plan.outer, job);
       case 'mapPartitions':
         return mapPartitions(await run(plan.input), plan, job);
+      case 'keyMap':
+        return (await import('./key-map.js')).useKeyMap(await run(plan.input), plan, job);
       case 'shared':
         if (!shared.has(plan)) shared.set(plan, await job.lasting(() => runShared(plan.input)));
         return shared.get(plan) as Dataset;

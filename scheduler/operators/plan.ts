@@ -18,6 +18,22 @@ export type Partitioning =
   | { readonly by: 'hash'; readonly columns: readonly number[] }
   | { readonly by: 'range'; readonly keys: readonly SortKey[] };
 
+export interface KeyMapUse {
+  /** `start` is the first id, if the map has no keys yet. */
+  readonly map: { readonly path: string; readonly start: bigint };
+  /** A key that the map lacks gets a null from `lookUp`, is an error to `require`, and is put in the map by `add`. */
+  readonly use: 'lookUp' | 'require' | 'add';
+  /** That of the column of ids. */
+  readonly name: string;
+}
+
+export interface KeyColumn {
+  readonly name: string;
+  readonly column: number;
+  /** The same column as it is written, if its type is a guess at a CSV file. Pruning columns makes it a `value`. */
+  readonly text?: ScanColumn;
+}
+
 /** Each operator's arguments, with the order and the partitions that it gives. */
 export interface Operators {
   /** Without `partitions`, as many as `defaultPartitions` gives. */
@@ -65,6 +81,8 @@ export interface Operators {
    */
   explode: { input: Plan; outer: boolean };
   mapPartitions: { input: Plan; udf: UserFunction; args: unknown };
+  /** Appends the id of each row's key, unless its use is `add`. It keeps order and partitions. */
+  keyMap: { input: Plan; keys: readonly KeyColumn[] } & KeyMapUse;
   /** A sub-plan with several users, all of which get the same rows. The node's identity is what they share. */
   shared: { input: Plan };
 }

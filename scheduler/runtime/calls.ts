@@ -21,6 +21,7 @@ export const topCalls = callsTo('top');
 export const shuffleCalls = callsTo('shuffle');
 export const windowCalls = callsTo('window');
 export const joinCalls = callsTo('join');
+export const keyMapCalls = callsTo('keyMap');
 export const explodeCalls = callsTo('explode');
 export const partitionCalls = callsTo('mapPartitions');
 export const fileCalls = callsTo('files');

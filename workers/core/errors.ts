@@ -35,6 +35,8 @@ export type ErrorCode =
   | 'TIMEOUT'
   | 'WORKER_DIED'
   | 'USER_CODE_FAILED'
+  | 'KEY_MAP_DAMAGED'
+  | 'UNKNOWN_KEY'
   | 'SEQUENCE_DAMAGED'
   | 'SEQUENCE_CONFLICT'
   | 'SQL_SYNTAX'

@@ -9,6 +9,7 @@ import { admitWrite } from './files/write.js';
 export function admit(root: PlanNode, output?: WriteTarget): void {
   for (const step of allSteps(root)) {
     if (step.op === 'read') admitRead(step);
+    if (step.op === 'keyMap' || step.op === 'keyMapEntries') throw refusal('A key map, which is kept on this machine,');
     if (step.op === 'mapPartitions') throw refusal('mapPartitions(), which is JS code,');
     const hasFunctions = step.op === 'sql' && step.functions.size > 0;
     if (hasFunctions || allExpressions(expressionsOf(step)).some(({ kind }) => kind === 'udf'))

@@ -2,10 +2,11 @@ import { type Command, Option } from 'commander';
 import { RowcallError } from '../../../workers/core/errors.js';
 import type { Column } from '../../api/column.js';
 import type { DataFrame } from '../../api/dataframe.js';
-import { col } from '../../api/expressions.js';
+import { col, when } from '../../api/expressions.js';
 import { denseRank, monotonicallyIncreasingId, rank, rowNumber, uuid } from '../../api/functions.js';
 import { formatString } from '../../api/text-functions.js';
 import { Window } from '../../api/window.js';
+import { openKeyMap } from '../../ids/key-map.js';
 import { openSequence } from '../../ids/sequence.js';
 import { idAfter, withExactly } from '../shell/first-id.js';
 import { parseInt64, wholeNumberFrom } from '../shell/flag-values.js';
@@ -29,6 +30,8 @@ interface NumberFlags extends Flags {
   readonly sort?: boolean;
   readonly last?: boolean;
   readonly continueFrom?: string;
+  readonly key?: Column[];
+  readonly keyMap?: string;
   readonly sequence?: string;
   readonly batch?: string;
 }
@@ -50,6 +53,8 @@ export function numberCommand(program: Command): void {
     .option('--start <id>', 'the first id (default: 1; 0 for monotonic and unique)', parseInt64)
     .option('--id-format <format>', "write each id as text, such as 'INV-%06d'")
     .option('--continue-from <file>', "start after that file's largest id")
+    .option('--key <columns>', 'with --key-map: rows with the same values here get the same id', groupKeys)
+    .option('--key-map <folder>', "remember each key's id for later loads; it is made if need be")
     .option('--sequence <file>', 'take ids from a durable counter, which is made if need be')
     .option('--batch <key>', 'with --sequence: the same key gets the same ids again')
     .addHelpText(
@@ -60,6 +65,7 @@ export function numberCommand(program: Command): void {
         'rowcall number games.csv --partition-by "lower(team)" --order-by points:desc --top 2',
         'rowcall number games.csv --where "points > 5" --id-format INV-%06d',
         'rowcall number games.csv --continue-from numbered.csv -o more.parquet',
+        'rowcall number games.csv --name team_id --key team --key-map teams.keys',
         'rowcall number games.csv --sequence ids.seq --batch monday --to jsonl',
       ),
     );
@@ -67,12 +73,17 @@ export function numberCommand(program: Command): void {
 }
 
 async function number(inputs: string[], flags: NumberFlags): Promise<void> {
-  const mistake = mistakeIn(flags);
+  const mistake = mistakeInKeys(flags) ?? mistakeIn(flags);
   if (mistake) throw usageError(mistake);
   await withEngine(flags, async (engine, options) => {
     const table = engine.read(inputs, readOptionsOf(flags));
     const input = (flags.where ?? []).reduce((rows, condition) => rows.filter(condition), table);
     let start = flags.start;
+    if (flags.keyMap !== undefined) {
+      const column = { name: flags.name, position: flags.last ? 'last' : 'first' } as const;
+      const keyed = await openKeyMap(flags.keyMap, { start }).assign(input, flags.key ?? [], { ...options, ...column });
+      return deliver(withIdFormat(keyed, flags), flags, options);
+    }
     if (flags.continueFrom !== undefined) start = await idAfter(engine, flags.continueFrom, flags.name, options);
     if (flags.sequence === undefined) return deliver(formatted(input, flags, start), flags, options);
     // Counting the numbered rows finds a wrong column name or format before any id is spent.
@@ -114,10 +125,32 @@ function mistakeIn(flags: NumberFlags): string | undefined {
   return undefined;
 }
 
+function mistakeInKeys(flags: NumberFlags): string | undefined {
+  const { key, keyMap, method, orderBy, partitionBy, top, sort, continueFrom, sequence } = flags;
+  if (keyMap === undefined) return key && '--key needs --key-map, the folder that remembers the ids.';
+  if (key === undefined) return '--key-map needs --key, to say which columns identify a row.';
+  const others = {
+    [`--method ${method}`]: method === 'row-number' ? undefined : method,
+    '--order-by': orderBy,
+    '--partition-by': partitionBy,
+    '--top': top,
+    '--sort': sort,
+    '--continue-from': continueFrom,
+    '--sequence': sequence,
+  };
+  const [other] = Object.entries(others).find(([, value]) => value !== undefined) ?? [];
+  return other && `With --key-map the map decides every id, so it cannot go with ${other}.`;
+}
+
 function formatted(input: DataFrame, flags: NumberFlags, start?: bigint): DataFrame {
-  const { name, idFormat } = flags;
-  const rows = numbered(input, flags, start);
-  return idFormat === undefined ? rows : rows.withColumn(name, formatString(idFormat, col(name)));
+  return withIdFormat(numbered(input, flags, start), flags);
+}
+
+function withIdFormat(rows: DataFrame, { name, idFormat, keyMap }: NumberFlags): DataFrame {
+  if (idFormat === undefined) return rows;
+  const text = formatString(idFormat, col(name));
+  // A null key has a null id, which would be formatted as the word "null".
+  return rows.withColumn(name, keyMap === undefined ? text : when(col(name).isNotNull(), text));
 }
 
 function numbered(input: DataFrame, flags: NumberFlags, start?: bigint): DataFrame {

@@ -9,6 +9,7 @@ import { type DataType, type Field, type Schema, STRING } from '../../../workers
 import type { WindowCall } from '../../../workers/core/window-call.js';
 import { dialectsOf, lineageTracer, originIn } from '../lineage.js';
 import { outputsOf, pick, project, projectionOf } from '../projections.js';
+import { demandOfKeyMap } from './demand-of-key-map.js';
 
 /** The columns that a step asks of its input, each once, in the order that the rebuilt input will give them. */
 class Needs {
@@ -143,6 +144,8 @@ function demandOfStep(plan: Plan, wanted: readonly ScanColumn[], request: Reques
     }
     case 'window':
       return demandOfWindow(plan, wanted, request);
+    case 'keyMap':
+      return demandOfKeyMap(plan, wanted, request);
     case 'aggregate': {
       const used = wanted.map((column) => columnsIn(column)[0]).filter((column) => column >= plan.keys.length);
       const kept = [...plan.keys.keys(), ...used];

@@ -44,6 +44,7 @@ function carrying(step: Plan, inputs: readonly Plan[]): Plan {
     case 'project':
       return { ...carryingProjection(step), input: inputs[0], schema };
     case 'window':
+    case 'keyMap':
       return withOwnColumnsLast(step, inputs[0], step.input.schema.length);
     case 'explode': {
       const list = step.input.schema.length - 1;
@@ -66,7 +67,7 @@ function carrying(step: Plan, inputs: readonly Plan[]): Plan {
 }
 
 /** For a step that puts columns of its own after those that it passes on, among which the names are at `at`. */
-function withOwnColumnsLast(step: PlanOf<'window'> | PlanOf<'explode'>, input: Plan, at: number): Plan {
+function withOwnColumnsLast(step: Extract<Plan, { input: Plan }>, input: Plan, at: number): Plan {
   return movedLast({ ...step, input, schema: step.schema.toSpliced(at, 0, FILE_NAME) }, at);
 }
 

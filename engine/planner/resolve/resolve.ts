@@ -15,7 +15,7 @@ import { WithColumns } from './with-columns.js';
 
 export type SourceNode = Extract<
   PlanNode,
-  { op: 'createDataFrame' | 'fromArrow' | 'feed' | 'read' | 'readBytes' | 'cached' }
+  { op: 'createDataFrame' | 'fromArrow' | 'feed' | 'read' | 'readBytes' | 'cached' | 'keyMapEntries' }
 >;
 
 export interface ResolveContext {
@@ -56,6 +56,7 @@ export function resolve(root: PlanNode, context: ResolveContext, job: JobContext
       case 'feed':
       case 'read':
       case 'readBytes':
+      case 'keyMapEntries':
       case 'cached': {
         const source = await context.open(node);
         return { op: 'scan', source, columns: allValues(source.schema), schema: source.schema };

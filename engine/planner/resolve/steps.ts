@@ -16,6 +16,7 @@ import type { PlanNode } from '../../plan/nodes.js';
 import { asColumns, type Output, outputsOf, pick, project, projectionOf } from '../projections.js';
 import { resolveAggregate } from './aggregate.js';
 import { resolveOutputs } from './generators.js';
+import { resolveKeyMap } from './key-map.js';
 import type { NextSeed } from './seeds.js';
 import { isConstant, resolveWithWindows } from './windows.js';
 
@@ -105,6 +106,8 @@ export function resolveStep(
       return withId(node.name, { scheme: 'index', start: node.start }, node.position);
     case 'zipWithUniqueId':
       return withId(node.name, { scheme: 'unique' }, 'last');
+    case 'keyMap':
+      return resolveKeyMap(node, input, nextSeed);
     case 'filter':
       return withKeys(
         [node.condition],

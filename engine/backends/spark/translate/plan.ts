@@ -123,6 +123,8 @@ export function translate(root: Plan, { queries, ...options }: Translation): Pro
         if (unpick(plan.input).base.op === 'range') return run(plan.input, limit);
         if (!shared.has(plan)) shared.set(plan, await kept(await run(plan.input), queries));
         return shared.get(plan) as Table;
+      case 'keyMap':
+        throw refusal('A key map, which is kept on this machine,');
       case 'mapPartitions':
         throw refusal('mapPartitions(), which is JS code,');
     }
