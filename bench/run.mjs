@@ -8,6 +8,7 @@ import { JOBS } from './jobs/jobs.mjs';
 import { functions, SINGLE_FUNCTIONS } from './suites/functions.mjs';
 import { flights, keys } from './suites/inputs.mjs';
 import { jobs } from './suites/jobs.mjs';
+import { keyMap, smallLoads } from './suites/key-maps.mjs';
 import { hugeCsv, longRange, spill } from './suites/large.mjs';
 import { arquero, spark } from './suites/peers.mjs';
 import { race } from './suites/race.mjs';
@@ -27,6 +28,8 @@ const USUAL = {
   'start-up': startUp,
   keys,
   flights,
+  'key-map': keyMap,
+  'small-loads': smallLoads,
   growth,
   arquero,
   spark,

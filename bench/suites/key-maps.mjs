@@ -66,7 +66,11 @@ export async function* keyMap({ rows, runs }) {
     title: `A key map: ${count(rows)} rows against as many text keys, a tenth of them new`,
     rows: [
       line('Add the new keys', 'adding'),
-      { ...line('And write the rows with their ids', 'whole'), Memory: memory, ...atMost(ours.whole / theirs.whole, 1) },
+      {
+        ...line('And write the rows with their ids', 'whole'),
+        Memory: memory,
+        ...atMost(ours.whole / theirs.whole, 1),
+      },
     ],
   };
 }

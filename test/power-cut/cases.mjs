@@ -1,6 +1,7 @@
 // `prepare` makes what is safely on the disk, `act` loses its power, and `check` throws if what is left is wrong.
 import assert from 'node:assert/strict';
 import { readdirSync } from 'node:fs';
+import { KEY_MAP_CASES } from './key-maps.mjs';
 
 const ROWS = 3000;
 
@@ -30,6 +31,7 @@ const reserve = ({ rowcall, disk }, count, key) => rowcall.openSequence(`${disk}
 export const CASES = {
   'a folder numbered in place': numberInPlace('parts'),
   'a file numbered in place': numberInPlace('table.csv'),
+  ...KEY_MAP_CASES,
   'a sequence': {
     prepare: (given) => reserve(given, 10, 'first'),
     act: (given) => reserve(given, 5, 'second'),
