@@ -9,18 +9,32 @@ import { WHOLE_GROUP, type WindowCall } from '../../workers/core/window-call.js'
 import type { Aggregate } from '../../workers/functions/definition/window-entry.js';
 import { definitionOf } from '../../workers/functions/registry.js';
 import { rowCalls, windowCalls } from '../runtime/calls.js';
-import { type CountedDataset, type Dataset, pickColumns, plannedFromStored, store } from '../runtime/dataset.js';
+import {
+  type CountedBatch,
+  type CountedDataset,
+  type Dataset,
+  type PlannedBatch,
+  pickColumns,
+  plannedFromStored,
+  store,
+} from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
 import { compact, concatBatches, cutRows, reshard, sliceBatch, totalWeight } from '../runtime/sharding.js';
 import { filter } from './filter.js';
 import type { PlanOf } from './plan.js';
 import { project } from './project.js';
 import { fitsOneTask } from './shuffle/key-ranges.js';
+import { stretchesOf } from './stretches.js';
+import { keepTop } from './top.js';
 import { type WindowRequest, window } from './window.js';
 
 const MAX_PARTIAL_RESULTS = 2048;
 /** In full batches. More partial results than this are merged sooner by all the workers, with a sort. */
 const MAX_MERGED_WEIGHT = 8;
+/** In full batches. Stored batches are aggregated this many at a time, which leaves that many times fewer results. */
+const MAX_JOINED_WEIGHT = 8;
+/** To aggregate a batch may take this many times its size in scratch space. */
+const AGGREGATE_OVERHEAD = 16;
 
 export const COUNT_ROWS: WindowCall = {
   name: 'count',
@@ -52,8 +66,11 @@ export async function firstRows(
   job: JobContext,
 ): Promise<Dataset> {
   const { calls } = request;
+  // Any call might read the rows that come later.
+  const top =
+    calls.length === 0 && request.orderBy.length === 0 ? ({ ranking: 'rowNumber', most } as const) : undefined;
   const numbered = await window(
-    input,
+    await keepTop(input, { ...request, top }, job),
     schema,
     { ...request, calls: [...calls, { ...COUNT_ROWS, name: 'rowNumber' }] },
     job,
@@ -118,7 +135,8 @@ async function aggregateBatches(
 
   // Without keys a batch gives one row, and the driver need not hear of each.
   const perCall = keys.length > 0 ? 1 : Math.ceil(input.batches.length / MAX_PARTIAL_RESULTS);
-  const groups = cutRows(0, input.batches.length, perCall).map(([start, end]) => input.batches.slice(start, end));
+  const parts = keys.length > 0 ? joinStored(input, job) : input.batches;
+  const groups = cutRows(0, parts.length, perCall).map(([start, end]) => parts.slice(start, end));
   const results = await job.runStage({
     name: 'aggregate batches',
     toDriver: 'descriptors',
@@ -137,6 +155,15 @@ async function aggregateBatches(
     keys: [...keys.keys()],
     calls: merging,
   };
+}
+
+/** Batches that are yet to be made stay apart, since what each is made from would be held until the last is done. */
+function joinStored({ batches }: Dataset, job: JobContext): readonly PlannedBatch[] {
+  const { scratchBytes, batchBytes } = job.budget;
+  const maxWeight = Math.min(MAX_JOINED_WEIGHT, scratchBytes / batchBytes / AGGREGATE_OVERHEAD);
+  const stored = batches.filter((batch): batch is CountedBatch => batch.stored !== undefined);
+  if (stored.length < batches.length || maxWeight < 2) return batches;
+  return stretchesOf(stored, { maxWeight }, job).map(concatBatches);
 }
 
 function mergesInOneTask(partial: CountedDataset, job: JobContext): boolean {

@@ -22,6 +22,7 @@ import { firstRows } from './aggregate.js';
 import { project } from './project.js';
 import { chooseStrategy, cutByKeys } from './shuffle/key-ranges.js';
 import { layOutKeys } from './shuffle/range-route.js';
+import { keepBest } from './top.js';
 
 /** To compute, join and sort a partition in one task takes about this many times its size in scratch space. */
 const LAZY_SORT_OVERHEAD = 8;
@@ -62,7 +63,7 @@ export async function orderBy(
   );
 }
 
-/** Under a small `limit`, each batch first keeps only its own best rows. `rows` is how many the input has. */
+/** Under a small `limit`, only the rows that may be within it are sorted. `rows` is how many the input has. */
 async function sortBest(
   input: Dataset,
   keys: readonly SortKey[],
@@ -73,12 +74,7 @@ async function sortBest(
   // Counting would store only the uncounted batches of a volatile input, and so could meet a later bad row first.
   const isCounted = input.batches.every(({ rows }) => rows !== undefined);
   const counted = isTop ? await (isCounted ? count : repeatable)(input, job) : undefined;
-  const best = counted?.batches.map(({ partition, weight, recipe }) => ({
-    partition,
-    weight,
-    recipe: sortCalls.best({ input: recipe, keys, limit }),
-  }));
-  const sorted = await sortRows(best ? await store({ ...input, batches: best }, job, 'top rows') : input, keys, job);
+  const sorted = await sortRows(counted ? await keepBest(counted, keys, limit, job) : input, keys, job);
   return { sorted, rows: rowCount(counted ?? sorted) };
 }
 

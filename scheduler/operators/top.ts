@@ -4,33 +4,43 @@ import { ascending, type KeyLayout, type SortKey } from '../../workers/core/sort
 import type { Top } from '../../workers/core/top.js';
 import type { Selection } from '../../workers/operators/top.js';
 import { topCalls } from '../runtime/calls.js';
-import { type CountedDataset, type Dataset, repeatable, stageOver, store } from '../runtime/dataset.js';
+import { type CountedDataset, type Dataset, plannedFromStored, repeatable, store } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
 import { rowCount } from '../runtime/row-counts.js';
-import { cutRows, totalWeight } from '../runtime/sharding.js';
+import { totalWeight } from '../runtime/sharding.js';
 import type { PlanOf } from './plan.js';
+import { stretchesOf } from './stretches.js';
 
 /** Copying more than this share of the rows would cost more than it saves the sort. */
 const MAX_KEPT_SHARE = 1 / 2;
-/** In the worst order, each row passes every one of its group's leaders. */
-const MAX_TOP_OF_GROUP = 100;
+/** A dense rank looks for each new leader among all of its group's. */
+const MAX_DENSE_TOP_OF_GROUP = 100;
+/** A top of more than this share of a full batch leaves too much of each, and is sought like that of a group. */
+const MAX_TOP_SHARE = 1 / 8;
 /** In full batches. The more of a group one call sees, the more of it that call drops, but a retry repeats it all. */
 const MAX_CALL_WEIGHT = 64;
 /** With more groups than this the table leaves the cache, and is hardly faster than the sort. */
 const MAX_GROUPS = 2 ** 18;
 /** For a group's key and its place in the table, and then for each of its leaders. */
-const [GROUP_BYTES, LEADER_BYTES] = [80, 16];
+const [GROUP_BYTES, LEADER_BYTES] = [88, 16];
+
+type TopRequest = Pick<PlanOf<'window'>, 'partitionBy' | 'orderBy' | 'top'>;
 
 /**
  * The input of a window, without most of the rows that are not in its `top`. No row of the top is lost, so the window
  * gives those the ranks that they have in the whole table, and every other row a rank outside the top.
  */
-export async function keepTop(input: Dataset, plan: PlanOf<'window'>, job: JobContext): Promise<Dataset> {
+export async function keepTop(input: Dataset, plan: TopRequest, job: JobContext): Promise<Dataset> {
   const { top, partitionBy, orderBy } = plan;
-  if (top === undefined || orderBy.length === 0) return input;
-  if (partitionBy.length > 0 && top.most > MAX_TOP_OF_GROUP) return input;
+  if (top === undefined) return input;
+  // Without an order all of a group's rows tie, and without groups too they are numbered as they stream.
+  if (orderBy.length === 0 && (top.ranking !== 'rowNumber' || partitionBy.length === 0)) return input;
+  const isLongAndDense = top.ranking === 'denseRank' && top.most > MAX_DENSE_TOP_OF_GROUP;
+  if (partitionBy.length > 0 && isLongAndDense) return input;
   const rows = await repeatable(input, job);
-  const select = partitionBy.length > 0 ? selectInGroups : selectInBatches;
+  if (top.most > rowCount(rows) * MAX_KEPT_SHARE) return rows;
+  const isLong = top.most > job.budget.batchRows * MAX_TOP_SHARE;
+  const select = partitionBy.length > 0 || (isLong && !isLongAndDense) ? selectInGroups : selectInTable;
   // The window will meet the same bad key, and knows which to report.
   const selections = await onRowError<Array<Selection | undefined>>(select(rows, plan, top, job), () => []);
 
@@ -47,32 +57,50 @@ export async function keepTop(input: Dataset, plan: PlanOf<'window'>, job: JobCo
   return onRowError<Dataset>(store(kept, job), () => kept);
 }
 
-function selectInBatches(
+/** The rows that may be among the first `limit` in key order. Rows that tie keep their order. */
+export async function keepBest(
   input: CountedDataset,
-  { orderBy }: PlanOf<'window'>,
+  orderBy: readonly SortKey[],
+  limit: number,
+  job: JobContext,
+): Promise<CountedDataset> {
+  if (orderBy.length === 0) return input;
+  const top: Top = { ranking: 'rowNumber', most: Math.max(1, limit) };
+  // A call holds up to twice the top from each of its batches, and all of that should be no more than one of them.
+  const affordable = rowCount(input) / input.batches.length / (2 * top.most);
+  // A call leaves some batches unmade, and whether user code runs must not depend on where they were cut.
+  const maxBatches = input.volatile ? 1 : affordable;
+  const stretches = stretchesOf(input.batches, { maxWeight: MAX_CALL_WEIGHT, maxBatches }, job);
+  const results = await job.runStage({
+    name: 'top rows',
+    toDriver: 'descriptors',
+    calls: stretches.map((stretch) => topCalls.best({ inputs: stretch.map(({ recipe }) => recipe), orderBy, top })),
+    weights: stretches.map(totalWeight),
+  });
+  return { partitions: 1, batches: results.map((stored) => plannedFromStored(stored, 0, job.budget)), volatile: false };
+}
+
+async function selectInTable(
+  { batches }: CountedDataset,
+  { orderBy }: TopRequest,
   top: Top,
   job: JobContext,
 ): Promise<Selection[]> {
-  return job.runStage(
-    stageOver(input, { name: 'top rows', toDriver: 'row counts' }, ({ recipe }) =>
-      topCalls.ofBatch({ input: recipe, orderBy, top }),
-    ),
+  const calls = stretchesOf(batches, { maxWeight: MAX_CALL_WEIGHT }, job).map((stretch) =>
+    topCalls.ofTable({ inputs: stretch.map(({ recipe }) => recipe), orderBy, top }),
   );
+  return (await job.runStage({ name: 'top rows', toDriver: 'row counts', calls })).flat();
 }
 
 /** Each call takes a long stretch of batches. If it runs out of room, the rest of them have no selection and stay whole. */
 async function selectInGroups(
   { batches }: CountedDataset,
-  plan: PlanOf<'window'>,
+  plan: TopRequest,
   top: Top,
   job: JobContext,
 ): Promise<Array<Selection | undefined>> {
-  const { workers, scratchBytes, batchRows } = job.budget;
-  const callCount = workers * Math.max(1, Math.ceil(totalWeight(batches) / (workers * MAX_CALL_WEIGHT)));
-  const stretches = cutRows(0, batches.length, Math.ceil(batches.length / callCount)).map(([start, end]) =>
-    batches.slice(start, end),
-  );
-  const calls = stretches.map((stretch) => {
+  const { scratchBytes, batchRows } = job.budget;
+  const calls = stretchesOf(batches, { maxWeight: MAX_CALL_WEIGHT }, job).map((stretch) => {
     const layOut = (key: SortKey): KeyLayout => ({
       ...key,
       nullable: stretch.some(({ stored }) => stored === undefined || mayHoldNulls(stored.columns[key.column])),
@@ -90,6 +118,6 @@ async function selectInGroups(
       room: { groups, entrants: Math.min(rows, longest + Math.max(2 * batchRows, groups * top.most)) },
     });
   });
-  const results = await job.runStage({ name: 'top rows by group', toDriver: 'row counts', calls });
-  return stretches.flatMap((stretch, call) => stretch.map((_, i) => results[call].at(i)));
+  const name = `${plan.orderBy.length > 0 ? 'top' : 'first'} rows${plan.partitionBy.length > 0 ? ' by group' : ''}`;
+  return (await job.runStage({ name, toDriver: 'row counts', calls })).flat();
 }

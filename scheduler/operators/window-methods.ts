@@ -1,8 +1,10 @@
 // The ways to compute a window without a shuffle. A glance at the first rows says which are worth trying, and each
 // then checks the whole table, so a glance that misleads costs one pass and changes no result.
+
+import type { Trend } from '../../workers/columns/trends.js';
 import type { KeyLayout } from '../../workers/core/sort-key.js';
 import type { WindowSpec } from '../../workers/operators/window/spec.js';
-import type { Glance, Trend } from '../../workers/operators/window/trend.js';
+import type { Glance } from '../../workers/operators/window/trend.js';
 import { rowCalls, windowCalls } from '../runtime/calls.js';
 import {
   type Dataset,
@@ -31,15 +33,14 @@ export async function withoutShuffle(
   job: JobContext,
 ): Promise<Dataset | undefined> {
   const { partitionBy, orderBy, calls } = spec;
-  const allKeys = [...partitionBy, ...orderBy];
-  if (allKeys.length === 0 || hasManySmallBatches(keys)) return undefined;
+  if (partitionBy.length + orderBy.length === 0 || hasManySmallBatches(keys)) return undefined;
 
   const { stored: input } = keys.batches[0];
   const rows = Math.min(input.rows, job.budget.batchRows * GLANCE_SHARE);
-  const [groups, order, all] = await job.runCall(
+  const { groups, order, all, fallsInGroups } = await job.runCall(
     'glance',
     'a trend and a count',
-    windowCalls.glance({ input, rows, keyLists: [partitionBy, orderBy, allKeys] }),
+    windowCalls.glance({ input, rows, partitionBy, orderBy }),
   );
   const hasFewValues = ({ distinct }: Glance): boolean => distinct <= rows * (1 - FEW_VALUES_REPEATS);
   const onlyNumbers = calls.every(({ name }) => name === 'rowNumber');
@@ -49,10 +50,13 @@ export async function withoutShuffle(
     const numbers = trends && (await numberByTrend(keys, orderBy, trends, job));
     if (numbers) return pickColumns(numbers, new Array<number>(calls.length).fill(0));
   } else {
-    // Ties go by row order, so rows that come in order are numbered as if the window had none.
-    if (onlyNumbers && hasFewValues(groups) && (await isInOrder(keys, orderBy, order, job))) {
-      const numbers = await rankByCounts(keys, { ...spec, orderBy: [] }, job);
-      return numbers ?? computeInOrder(keys, spec, all, job);
+    // Ties go by row order, so the rows of a group that come in order are numbered as if the window had none.
+    if (onlyNumbers && hasFewValues(groups) && !fallsInGroups) {
+      // It is quicker to learn that the whole table is in order than that each group is.
+      const inOrderBy = (await isInOrder(keys, orderBy, order, job)) ? [] : orderBy;
+      const numbers = await rankByCounts(keys, { ...spec, orderBy: [] }, job, inOrderBy);
+      if (numbers) return numbers;
+      if (orderBy.length === 0) return computeInOrder(keys, spec, all, job);
     }
     const results = await computeInOrder(keys, spec, all, job);
     if (results) return results;

@@ -79,7 +79,9 @@ async function computeAndAppend(
     results: strategy === 'parallel' ? await withoutShuffle(keys, spec, job) : undefined,
   }));
   const recipes = results?.batches.map(({ recipe }) => recipe) ?? (await sortAndCompute(keys, spec, strategy, job));
-  const batches = rows.batches.map((batch, i) => beside(batch, { recipe: recipes[i], weight: keys.batches[i].weight }));
+  const batches = rows.batches.map((batch, i) =>
+    beside(batch, { recipe: recipes[i], stored: results?.batches[i].stored, weight: keys.batches[i].weight }),
+  );
   return { ...rows, batches };
 }
 

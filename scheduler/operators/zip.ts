@@ -40,9 +40,11 @@ export function lengthMismatch(leftRows: number, rightRows: number): RowcallErro
   );
 }
 
-export function beside(left: CountedBatch, right: Pick<CountedBatch, 'recipe' | 'weight'>): CountedBatch {
-  const recipe = rowCalls.beside({ left: left.recipe, right: right.recipe });
-  return { partition: left.partition, rows: left.rows, weight: Math.max(left.weight, right.weight), recipe };
+export function beside(left: CountedBatch, right: Pick<CountedBatch, 'recipe' | 'weight' | 'stored'>): CountedBatch {
+  const { partition, rows } = left;
+  const stored = left.stored && right.stored && { rows, columns: [...left.stored.columns, ...right.stored.columns] };
+  const recipe = stored ? rowCalls.load({ stored }) : rowCalls.beside({ left: left.recipe, right: right.recipe });
+  return { partition, rows, weight: Math.max(left.weight, right.weight), stored, recipe };
 }
 
 /** Cut short, or with rows of nulls added to its last partition. */

@@ -6,7 +6,7 @@ import { type Column, makeColumn } from './column.js';
 import { allocate, allocateInt32, asInt32, isInScratch } from './memory/scratch.js';
 
 /** Fetching a value costs about as much as copying this many. */
-const ROWS_PER_FETCH = 128;
+const ROWS_PER_FETCH = 32;
 
 /** The values at `rows`, none of which is negative, or undefined if a kernel would be quicker. */
 export function gatherFew(column: Column, rows: Int32Array, validity: Uint8Array | null): Column | undefined {

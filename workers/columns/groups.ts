@@ -1,7 +1,8 @@
-import { KeyTable } from './key-table.js';
+import type { KeyLayout, SortKey } from '../core/sort-key.js';
+import type { Batch } from './batch.js';
+import { groupKeysOf, KeyTable } from './key-table.js';
 import { loadKernels } from './memory/load-kernels.js';
 import { allocateInt32, allocateZeros, asInt32, withScratch } from './memory/scratch.js';
-import type { Keys } from './sort-keys.js';
 
 export const groupKernels = loadKernels('by-group');
 
@@ -12,8 +13,8 @@ export interface Groups {
   readonly numbers: Int32Array;
 }
 
-export function groupsOf(keys: Keys): Groups {
-  const { table, numbers } = KeyTable.of(keys);
+export function groupsOf(batch: Batch, keys: ReadonlyArray<SortKey | KeyLayout>): Groups {
+  const { table, numbers } = KeyTable.of(groupKeysOf(batch, keys));
   return { count: table.size, numbers };
 }
 

@@ -27,6 +27,13 @@ export interface Keys {
   readonly width: number;
 }
 
+const PLAIN_KINDS: ReadonlyArray<DataType['kind']> = ['int32', 'int64', 'float64', 'date', 'timestamp'];
+
+/** Whether a kernel can compare values of this type as they are, which is several times faster than making keys. */
+export function isPlain({ kind }: DataType): boolean {
+  return PLAIN_KINDS.includes(kind);
+}
+
 type KeyPart = Omit<KeyLayout, 'column'> & { readonly column: Column };
 
 /** Keys that do not say whether they are nullable compare only with each other. */
@@ -82,7 +89,7 @@ export function encodeKeys(length: number, parts: readonly KeyPart[]): Keys {
     const text = texts[i];
     withScratch(() => {
       if (nullable) kernels.writeNullMarkers(validity, nullsFirst, length, ...target(1));
-      if (text) kernels.writeText(...text, descending, length, bytes, cursors as Int32Array);
+      if (text) kernels.writeText(...text, descending, i === 0 && !nullable, length, bytes, cursors as Int32Array);
       else if (size > 8) kernels.writeDecimals(values, size, validity, descending, length, ...target(size));
       else if (size > 0)
         kernels.writeNumbers(kindOf(type), values, size, validity, descending, length, ...target(size));

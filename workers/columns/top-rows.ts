@@ -1,84 +1,135 @@
+import { lastAtMost } from '../core/binary-search.js';
 import type { SortKey } from '../core/sort-key.js';
 import type { Top } from '../core/top.js';
-import { BINARY, type DataType, widthOf } from '../core/types.js';
-import { type Batch, batchOf } from './batch.js';
-import { isValid, makeColumn } from './column.js';
-import { gatherBatch, gatherColumn } from './gather.js';
+import { widthOf } from '../core/types.js';
+import type { Batch } from './batch.js';
+import { type Column, isValid } from './column.js';
+import { copyColumn } from './copy.js';
+import { gatherColumn } from './gather.js';
 import { loadKernels } from './memory/load-kernels.js';
-import { allocateInt32, allocateZeros, inScratch } from './memory/scratch.js';
+import { allocateInt32, allocateZeros } from './memory/scratch.js';
+import { sliceColumn } from './slice.js';
 import { markChanges, sortedOrder } from './sort.js';
-import { type Keys, keysOf } from './sort-keys.js';
+import { encodeKeys, isPlain, type Keys } from './sort-keys.js';
 
 const kernels = loadKernels('top');
 
-/** A sample of more than this share of the rows would save too little. */
+/** To work on more than this share of the rows, and not on all, would save too little. */
 const MAX_SAMPLE_SHARE = 1 / 4;
 
-/** A kernel can compare values of these kinds as they are, which is several times faster than making keys of them. */
-const PLAIN_KINDS: ReadonlyArray<DataType['kind']> = ['int32', 'int64', 'float64', 'date', 'timestamp'];
+/** The columns that some rows are sorted by, one for each key. */
+type KeyColumns = readonly Column[];
 
 /**
- * The rows that are in `top`, in key order. The top of a sample ends at a key that no row of the real top is above, so
- * only the rows up to that key are sorted. A sample of √(most × rows) leaves about as many, in whatever order they are.
+ * Finds the rows that may be in the top of any number of batches, which may come in any order. The top of one batch
+ * ends at a bound that no row of the real top comes after, so most batches are only compared with that.
  */
-export function topRows(batch: Batch, keys: readonly SortKey[], top: Top): Int32Array {
-  const rows = keys.length > 0 ? narrowByValue(batch, keys[0], top) : undefined;
-  if (rows === undefined) return topOfKeys(keysOf(batch, keys), top);
-  return asRowsOf(rows, topOfKeys(keysOf(gatherBatch(batch, rows), keys), top));
+export class TableTop {
+  private bound: { readonly row: KeyColumns; readonly place: number } | undefined;
+
+  constructor(
+    private readonly keys: readonly SortKey[],
+    private readonly top: Top,
+  ) {}
+
+  /** Those rows of the batch that has this `place` among the others, in row order. */
+  rowsOf(batch: Batch, place: number): Int32Array {
+    const { keys, top, bound } = this;
+    const columns = keys.map(({ column }) => batch.column(column));
+    if (bound) {
+      const lastTie = top.ranking === 'rowNumber' && place > bound.place ? -1 : batch.length;
+      const rows = rowsUpTo(columns, keys, bound.row, lastTie, mostKept(top));
+      if (rows.length <= mostKept(top)) return rows;
+    }
+    const rows = topRows(columns, keys, top);
+    const last = rows[rows.length - 1];
+    if (rows.length < batch.length) this.bound = { row: rowOf(columns, last).map(copyColumn), place };
+    return rows.sort();
+  }
 }
 
-/** Evenly spaced rows, or undefined if there are too few to be worth sampling. */
-function sampleRows(length: number, { most }: Top): Int32Array | undefined {
-  const size = Math.ceil(Math.sqrt(most * length));
-  if (size >= length * MAX_SAMPLE_SHARE) return undefined;
+/** A batch with more rows than this within the bound is worth sorting for a better one. */
+function mostKept({ most }: Top): number {
+  return 2 * most + 16;
+}
+
+/**
+ * The rows that are in `top`, in key order. The top of a sample gives a bound, and only the rows up to that are sorted.
+ * An even sample of √(most × rows) leaves about as many, in whatever order they are.
+ */
+export function topRows(columns: KeyColumns, keys: readonly SortKey[], top: Top): Int32Array {
+  const [{ length }] = columns;
+  const size = Math.ceil(Math.sqrt(top.most * length));
+  if (size >= length * MAX_SAMPLE_SHARE) return sortedTop(encode(columns, keys), top);
+  const topOf = (rows: Int32Array): Int32Array => asRowsOf(rows, sortedTop(encode(gather(columns, rows), keys), top));
+
   const sample = allocateInt32(size);
   for (let i = 0; i < size; i++) sample[i] = Math.floor((i * length) / size);
-  return sample;
-}
-
-/** The last row in the top of a sample, given the sample's keys. Undefined if the top may go on past the sample. */
-function boundIn(sample: Int32Array, keys: Keys, top: Top): number | undefined {
-  const leaders = sortedTop(keys, top);
-  return leaders.length < sample.length ? sample[leaders[leaders.length - 1]] : undefined;
-}
-
-/** The rows that the first key alone leaves in the running, if that is quick to tell and they are few. */
-function narrowByValue(batch: Batch, key: SortKey, top: Top): Int32Array | undefined {
-  const stored = batch.column(key.column);
-  const { type, length, validity } = stored;
-  const sample = PLAIN_KINDS.includes(type.kind) ? sampleRows(length, top) : undefined;
-  if (sample === undefined) return undefined;
-  const values = inScratch(stored.values);
-  const sampled = batchOf(sample.length, [gatherColumn({ ...stored, values }, sample)]);
-  const bound = boundIn(sample, keysOf(sampled, [{ ...key, column: 0 }]), top);
-  if (bound === undefined || !isValid(stored, bound)) return undefined;
-  const rows = allocateInt32(length);
-  const isFloat = type.kind === 'float64';
-  const count = kernels.valuesUpTo(values, widthOf(type), isFloat, validity, length, bound, key.descending, rows);
-  return count < length * MAX_SAMPLE_SHARE ? rows.subarray(0, count) : undefined;
-}
-
-function topOfKeys(keys: Keys, top: Top): Int32Array {
-  const { bytes, offsets, width, length } = keys;
-  const sample = sampleRows(length, top);
-  const bound = sample && boundIn(sample, gatherKeys(keys, sample), top);
-  if (bound === undefined) return sortedTop(keys, top);
+  const leaders = topOf(sample);
+  // The top may go on past a sample that is all in it.
+  if (leaders.length === size) return sortedTop(encode(columns, keys), top);
+  const bound = leaders[leaders.length - 1];
   const lastTie = top.ranking === 'rowNumber' ? bound : length;
+  return topOf(rowsUpTo(columns, keys, rowOf(columns, bound), lastTie, length * MAX_SAMPLE_SHARE));
+}
+
+/** The rows before `bound`, and those that tie with it up to row `lastTie`. With others, they are at most `enough`. */
+function rowsUpTo(
+  columns: KeyColumns,
+  keys: readonly SortKey[],
+  bound: KeyColumns,
+  lastTie: number,
+  enough: number,
+): Int32Array {
+  const [{ type, values, validity, length }] = columns;
+  if (!isPlain(type) || !isValid(bound[0], 0)) return keysUpTo(columns, keys, bound, lastTie);
   const room = allocateInt32(length);
-  const rows = room.subarray(0, kernels.rowsUpTo(bytes, offsets, width, length, bound, lastTie, room));
-  return asRowsOf(rows, sortedTop(gatherKeys(keys, rows), top));
+  const column = [values, widthOf(type), type.kind === 'float64', validity, length] as const;
+  const count = kernels.valuesUpTo(
+    ...column,
+    bound[0].values,
+    keys[0].descending,
+    keys.length > 1 ? length : lastTie,
+    room,
+  );
+  const rows = room.subarray(0, count);
+  if (count <= enough) return rows;
+  if (count >= length * MAX_SAMPLE_SHARE) return keysUpTo(columns, keys, bound, lastTie);
+  return asRowsOf(
+    rows,
+    keysUpTo(gather(columns, rows), keys, bound, lastTie < rows[0] ? -1 : lastAtMost(rows, lastTie)),
+  );
+}
+
+function keysUpTo(columns: KeyColumns, keys: readonly SortKey[], bound: KeyColumns, lastTie: number): Int32Array {
+  const { bytes, offsets, width, length } = encode(columns, keys, bound);
+  const last = encode(bound, keys, columns);
+  const rows = allocateInt32(length);
+  return rows.subarray(0, kernels.keysUpTo(bytes, offsets, width, length, last.bytes, last.offsets, lastTie, rows));
+}
+
+/** Keys that compare with those of `others`. */
+function encode(columns: KeyColumns, keys: readonly SortKey[], others = columns): Keys {
+  const parts = columns.map((column, i) => ({
+    ...keys[i],
+    column,
+    nullable: column.validity !== null || others[i].validity !== null,
+  }));
+  return encodeKeys(columns[0].length, parts);
+}
+
+function gather(columns: KeyColumns, rows: Int32Array): KeyColumns {
+  return columns.map((column) => gatherColumn(column, rows));
+}
+
+function rowOf(columns: KeyColumns, row: number): KeyColumns {
+  return columns.map((column) => sliceColumn(column, row, row + 1));
 }
 
 /** Replaces each place in `rows` with the row that is there. */
 function asRowsOf(rows: Int32Array, places: Int32Array): Int32Array {
   for (let i = 0; i < places.length; i++) places[i] = rows[places[i]];
   return places;
-}
-
-function gatherKeys({ bytes, offsets, width, length }: Keys, rows: Int32Array): Keys {
-  const type: DataType = offsets ? BINARY : { kind: 'opaque', name: 'key', bytes: width };
-  const gathered = gatherColumn(makeColumn(type, length, { offsets: offsets ?? undefined, values: bytes }), rows);
-  return { length: rows.length, bytes: gathered.values, offsets: offsets && gathered.offsets, width };
 }
 
 function sortedTop(keys: Keys, { ranking, most }: Top): Int32Array {

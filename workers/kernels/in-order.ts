@@ -1,19 +1,19 @@
 // For sort keys (see keys.ts) that may be in order already.
 import { compareKeys, keyWord } from './lib/keys';
-import { set, setInt } from './lib/memory';
+import { get, getInt, set, setInt } from './lib/memory';
 
-// The int32 fields of a trend, numbered as in operators/window/trend.ts.
+// The int32 fields of a trend, numbered as in columns/trends.ts.
 const RISES = 0;
 const FALLS = 1;
 const FIRST_CHANGE = 2;
 const LAST_CHANGE = 3;
 
-/** Positive if the row's key is greater than the one before it, and negative if it is less. */
-function stepAt(keys: usize, offsets: usize, width: i32, row: i32): i32 {
-  if (offsets != 0 || width > 8) return compareKeys(keys, offsets, row, keys, offsets, row - 1, width);
+/** Positive if the key of `row` is greater than that of `before`, and negative if it is less. */
+function stepFrom(keys: usize, offsets: usize, width: i32, before: i32, row: i32): i32 {
+  if (offsets != 0 || width > 8) return inline.always(compareKeys(keys, offsets, row, keys, offsets, before, width));
   const word = inline.always(keyWord(keys, 0, width, row, 0));
-  const before = inline.always(keyWord(keys, 0, width, row - 1, 0));
-  return ((word > before) as i32) - ((word < before) as i32);
+  const earlier = inline.always(keyWord(keys, 0, width, before, 0));
+  return ((word > earlier) as i32) - ((word < earlier) as i32);
 }
 
 /**
@@ -26,7 +26,7 @@ export function findTrend(keys: usize, offsets: usize, width: i32, count: i32, o
   let first = -1;
   let last = -1;
   for (let row = 1; row < count && (rises & falls) == 0; row++) {
-    const step = inline.always(stepAt(keys, offsets, width, row));
+    const step = inline.always(stepFrom(keys, offsets, width, row - 1, row));
     rises |= (step > 0) as i32;
     falls |= (step < 0) as i32;
     last = select<i32>(row, last, step != 0);
@@ -36,6 +36,76 @@ export function findTrend(keys: usize, offsets: usize, width: i32, count: i32, o
   setInt(out, FALLS, falls);
   setInt(out, FIRST_CHANGE, first);
   setInt(out, LAST_CHANGE, last);
+}
+
+/** The first row from `row` on, in steps of `step`, whose value is not the one before it. There must be one. */
+function nextChange<T>(values: usize, row: i32, step: i32): i32 {
+  while (get<T>(values, row) == get<T>(values, row - 1)) row += step;
+  return row;
+}
+
+function findValueTrendAs<T>(values: usize, descending: bool, count: i32, out: usize): bool {
+  const size = sizeof<T>() as i32;
+  if (count * size < 16 + size) return false;
+  const last = values + count * size - 16 - size;
+  let ups = i32x4.splat(0);
+  let downs = ups;
+  let nans = ups;
+  // The last block overlaps the one before it, so that none reads past the values.
+  for (let next = values; next < last + 16; next += 16) {
+    const before = v128.load(min(next, last));
+    const after = v128.load(min(next, last) + size);
+    ups = v128.or(ups, v128.gt<T>(after, before));
+    downs = v128.or(downs, v128.lt<T>(after, before));
+    if (isFloat<T>()) nans = v128.or(nans, v128.or(f64x2.ne(before, before), f64x2.ne(after, after)));
+  }
+  if (v128.any_true(nans)) return false;
+  const changes = v128.any_true(v128.or(ups, downs));
+  setInt(out, descending ? FALLS : RISES, v128.any_true(ups) as i32);
+  setInt(out, descending ? RISES : FALLS, v128.any_true(downs) as i32);
+  setInt(out, FIRST_CHANGE, changes ? nextChange<T>(values, 1, 1) : -1);
+  setInt(out, LAST_CHANGE, changes ? nextChange<T>(values, count - 1, -1) : -1);
+  return true;
+}
+
+/** `findTrend` for signed integers of 4 or 8 bytes, or float64. Returns false for very few values, or if one is NaN. */
+export function findValueTrend(
+  values: usize,
+  width: i32,
+  areFloats: bool,
+  descending: bool,
+  count: i32,
+  out: usize,
+): bool {
+  if (areFloats) return findValueTrendAs<f64>(values, descending, count, out);
+  if (width == 8) return findValueTrendAs<i64>(values, descending, count, out);
+  return findValueTrendAs<i32>(values, descending, count, out);
+}
+
+/**
+ * Counts the rows whose key rises above that of the row before them in their group, and those whose key falls below it.
+ * `numbers` has each row's group. `lastRows` starts at -1 for each group, and ends as its last row.
+ */
+export function countStepsInGroups(
+  numbers: usize,
+  keys: usize,
+  offsets: usize,
+  width: i32,
+  count: i32,
+  lastRows: usize,
+  out: usize,
+): void {
+  let rises = 0;
+  let falls = 0;
+  for (let row = 0; row < count; row++) {
+    const before = getInt(lastRows, getInt(numbers, row));
+    const step = inline.always(stepFrom(keys, offsets, width, select<i32>(row, before, before < 0), row));
+    setInt(lastRows, getInt(numbers, row), row);
+    rises += (step > 0) as i32;
+    falls += (step < 0) as i32;
+  }
+  setInt(out, RISES, rises);
+  setInt(out, FALLS, falls);
 }
 
 /**
@@ -54,7 +124,7 @@ export function numberReversed(
   out: usize,
 ): void {
   for (let start = 0, end = 1; start < count; start = end++) {
-    while (end < count && inline.always(stepAt(keys, offsets, width, end)) == 0) end++;
+    while (end < count && inline.always(stepFrom(keys, offsets, width, end - 1, end)) == 0) end++;
     const lesser = rowsAfter + (end == count ? -tiesAfter : ((count - end) as f64));
     let number = (lesser + (start == 0 ? tiesBefore : 0)) as i64;
     for (let row = start; row < end; row++) set<i64>(out, row, ++number);

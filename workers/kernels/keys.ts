@@ -49,6 +49,10 @@ function orderedFloat(values: usize, width: i32, row: i32): u64 {
 function writeBlocks(kind: i32, values: usize, width: i32, flip: u64, count: i32, out: usize, stride: i32): i32 {
   const flips = width == 4 ? i32x4.splat((flip >> 32) as i32) : i64x2.splat(flip);
   const signs = i64x2.splat(SIGN_BIT);
+  const reversal = v128.xor(
+    i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15),
+    i8x16.splat((width - 1) as i8),
+  );
   const rows = count & ~3;
   for (const end = values + rows * width; values < end; values += 16) {
     let block = v128.load(values);
@@ -57,15 +61,17 @@ function writeBlocks(kind: i32, values: usize, width: i32, flip: u64, count: i32
       block = v128.or(v128.xor(number, v128.or(i64x2.shr_s(number, 63), signs)), f64x2.ne(block, block));
     }
     block = v128.xor(block, flips);
-    if (width == 4) {
-      block = i8x16.shuffle(block, block, 3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12);
+    block = i8x16.swizzle(block, reversal);
+    if (stride == width) {
+      v128.store(out, block);
+      out += 16;
+    } else if (width == 4) {
       v128.store32_lane(out, block, 0);
       v128.store32_lane(out + stride, block, 1);
       v128.store32_lane(out + 2 * stride, block, 2);
       v128.store32_lane(out + 3 * stride, block, 3);
       out += 4 * stride;
     } else {
-      block = i8x16.shuffle(block, block, 7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8);
       v128.store64_lane(out, block, 0);
       v128.store64_lane(out + stride, block, 1);
       out += 2 * stride;
@@ -175,17 +181,25 @@ function copyFlipped(target: usize, source: usize, length: i32, flip: u64): void
   }
 }
 
+/** For a key's first part, which may write past its end since all that follows is yet to be written. */
+function copyFlippedBlocks(target: usize, source: usize, length: i32, flips: v128): void {
+  v128.store(target, v128.xor(v128.load(source), flips));
+  for (let at = 16; at < length; at += 16) v128.store(target + at, v128.xor(v128.load(source + at), flips));
+}
+
 export function writeText(
   offsets: usize,
   values: usize,
   validity: usize,
   escapes: bool,
   descending: bool,
+  isFirst: bool,
   count: i32,
   out: usize,
   cursors: usize,
 ): void {
   const flip = descending ? u64.MAX_VALUE : 0;
+  const flips = i64x2.splat(flip);
   for (let i = 0; i < count; i++) {
     if (!inline.always(isValid(validity, i))) continue;
     const source = values + getInt(offsets, i);
@@ -198,7 +212,8 @@ export function writeText(
         store<u8>(at++, (byte < 2 ? byte + 1 : byte) ^ (flip as u8));
       }
     } else {
-      inline.always(copyFlipped(at, source, length, flip));
+      if (isFirst) inline.always(copyFlippedBlocks(at, source, length, flips));
+      else inline.always(copyFlipped(at, source, length, flip));
       at += length;
     }
     store<u8>(at, flip as u8);

@@ -173,6 +173,16 @@ export function markChanges(
   flag: i32,
   flags: usize,
 ): void {
+  if (offsets == 0 && width <= 8 && count > 0) {
+    const mask = load<u64>(MASKS + WINDOW - width);
+    let before = load<u64>(bytes + getInt(order, 0) * width) & mask;
+    for (let i = 1; i < count; i++) {
+      const word = load<u64>(bytes + getInt(order, i) * width) & mask;
+      store<u8>(flags + i, (load<u8>(flags + i) as i32) | (flag & -((word != before) as i32)));
+      before = word;
+    }
+    return;
+  }
   for (let i = 1; i < count; i++) {
     const a = inline.always(keyStart(bytes, offsets, width, getInt(order, i)));
     const b = inline.always(keyStart(bytes, offsets, width, getInt(order, i - 1)));

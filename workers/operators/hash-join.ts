@@ -2,11 +2,10 @@
 import { type Batch, lazyBatch } from '../columns/batch.js';
 import { gatherBatch } from '../columns/gather.js';
 import { firstRowsOf, groupKernels, groupsOf, listByGroup, startsOf } from '../columns/groups.js';
-import { KeyTable } from '../columns/key-table.js';
+import { groupKeysOf, KeyTable } from '../columns/key-table.js';
 import { type Extent, readExtent } from '../columns/memory/extent.js';
 import { allocateInt32, allocateZeros, withScratch } from '../columns/memory/scratch.js';
 import type { Recipe } from '../columns/protocol.js';
-import { keysOf } from '../columns/sort-keys.js';
 import { loadBatch, loadIntegers, type StoredBatch, storeBatch, storeIntegers } from '../columns/stored.js';
 import type { Task } from '../columns/task.js';
 import type { KeyLayout } from '../core/sort-key.js';
@@ -26,7 +25,7 @@ export async function indexRight(
   task: Task,
 ): Promise<JoinIndex> {
   const batch = await task.open(input);
-  const groups = groupsOf(keysOf(batch, keys));
+  const groups = groupsOf(batch, keys);
   const starts = startsOf(groups);
   return {
     distinct: await storeBatch(gatherBatch(batch, firstRowsOf(groups)), task.writer),
@@ -52,8 +51,8 @@ export async function probe(
   const { input, keys, index } = args;
   task.rows = input.rows;
   const batch = loadBatch(input);
-  const { table } = KeyTable.of(keysOf(loadBatch(index.distinct), keys));
-  const numbers = table.find(keysOf(batch, keys));
+  const { table } = KeyTable.of(groupKeysOf(loadBatch(index.distinct), keys));
+  const numbers = table.find(groupKeysOf(batch, keys));
   // A null key matches nothing, not even a null.
   for (const { column } of keys) {
     const { validity } = batch.column(column);
@@ -74,14 +73,19 @@ export async function pairsOfProbed(
 ): Promise<Batch> {
   const { index, outer, start } = args;
   const length = args.end - start;
-  const [lefts, rights] = [allocateInt32(length), allocateInt32(length)];
-  const isUnmoved = withScratch(() => {
-    const [numbers, starts, rows] = [args.numbers, index.starts, index.rows].map(loadIntegers);
-    return groupKernels.listPairs(numbers, starts, rows, outer, start, length, lefts, rights);
-  });
   const [leftRows, rightRows] = await task.openAllLazily([args.left, args.right]);
-  // Where every row has one pair, as when a key is looked up, the columns are shared and not copied.
-  const left = isUnmoved && length === leftRows.length ? leftRows : gatherBatch(leftRows, lefts);
+  const isAsLong = length === leftRows.length;
+  // If no right key repeats, a key's number is its row, and as many pairs as left rows are one for each.
+  const isLookUp = isAsLong && index.distinct.rows === rightRows.length;
+  const [lefts, rights] = [allocateInt32(length), isLookUp ? loadIntegers(args.numbers) : allocateInt32(length)];
+  const isUnmoved =
+    isLookUp ||
+    withScratch(() => {
+      const [numbers, starts, rows] = [args.numbers, index.starts, index.rows].map(loadIntegers);
+      return groupKernels.listPairs(numbers, starts, rows, outer, start, length, lefts, rights);
+    });
+  // Where every row has one pair, the columns are shared and not copied.
+  const left = isUnmoved && isAsLong ? leftRows : gatherBatch(leftRows, lefts);
   const right = gatherBatch(rightRows, rights, outer);
   return lazyBatch(length, left.width + right.width, (column, needed) =>
     column < left.width ? left.columnFor(column, () => needed) : right.columnFor(column - left.width, () => needed),

@@ -7,7 +7,6 @@ import { sliceRows } from '../columns/slice.js';
 import { sortedOrder } from '../columns/sort.js';
 import { keysOf } from '../columns/sort-keys.js';
 import type { Task } from '../columns/task.js';
-import { topRows } from '../columns/top-rows.js';
 import type { SortKey } from '../core/sort-key.js';
 
 /** One batch in key order. No row can come first until every row's keys are known. */
@@ -24,16 +23,4 @@ export async function sort({ input, keys }: { input: Recipe; keys: readonly Sort
     if (needed === null || countSetBits(needed, batch.length) > 0) throw failure;
     return batch.columnFor(index, () => needed);
   });
-}
-
-/** The first `limit` rows of a batch in key order. Any bad row fails it, since which are best depends on the cut. */
-export async function best(
-  { input, keys, limit }: { input: Recipe; keys: readonly SortKey[]; limit: number },
-  task: Task,
-): Promise<Batch> {
-  const batch = await task.open(input);
-  return gatherBatch(
-    batch,
-    topRows(batch, keys, { ranking: 'rowNumber', most: Math.max(1, limit) }).subarray(0, limit),
-  );
 }

@@ -19,6 +19,7 @@ async function run(engine, plan) {
 describe('a window', () => {
   const scattered = (i) => (i * 7919) % ROWS;
   const none = () => 0;
+  const staggered = (i) => i - 1000 * (i % 7);
   const NUMBER = [[rowNumber(), 'row_number()', ', row']];
   const RANKS = [...NUMBER, [rank(), 'rank()', ''], [denseRank(), 'dense_rank()', '']];
   const SUM = [[sum('row'), 'sum(row)', '']];
@@ -32,6 +33,21 @@ describe('a window', () => {
     ['keys in order but for the last', null, (i) => (i + 1) % ROWS, NUMBER, /check order.*parallel window/],
     ['keys in order within each batch', null, (i) => i % 1000, NUMBER, /check order.*parallel window/],
     ['groups whose rows are in order', (i) => i % 7 || null, (i) => i, NUMBER, /check order.*rank by counts/],
+    ['rows in order only within their groups', (i) => i % 7, staggered, NUMBER, /glance, count keys.*rank by counts/],
+    [
+      'groups that are in order but for one row',
+      (i) => i % 7,
+      (i) => (i === 4321 ? 0 : staggered(i)),
+      NUMBER,
+      /count keys, (?!add).*parallel window/,
+    ],
+    [
+      'groups that are in order within each batch',
+      (i) => i % 7,
+      (i) => staggered(i) - (i < 4000 ? 0 : 8),
+      NUMBER,
+      /add counts.*parallel window/,
+    ],
     ['groups in order', (i) => i >> 8, (i) => i >> 1, [...RANKS, ...SUM], /check order.*window in order/],
     ['few values', (i) => i % 2, (i) => scattered(i) % 5 || null, RANKS, /rank by counts/],
     [
@@ -56,6 +72,30 @@ describe('a window', () => {
     expect(linesOf(rows)).toEqual(await judge.query(`SELECT ${columns} FROM t ORDER BY row`));
     expect(stages).toMatch(method);
   });
+});
+
+test.each([
+  ['int32', 'close together', (n) => n - 20],
+  ['int32', 'at both ends of their range', (n) => (n % 2 ? 2 ** 31 - 1 - n : n - 2 ** 31)],
+  ['int32', 'close at first', (n) => (n < 30 ? n : n * 2 ** 16)],
+  ['int64', 'alike in their low bits', (n) => BigInt(n - 20) * 2n ** 32n],
+  ['string', 'of every length', (n) => '\0'.repeat(n)],
+  ['string', 'alike but for their last byte', (n) => `${'x'.repeat(n >> 1)}${n % 2}`],
+])('keys of %s that are %s fall into the same groups with nulls and without', async (type, _, nth) => {
+  for (const hasNulls of [false, true]) {
+    const keyOf = (row) => (hasNulls && row % 97 === 50 ? null : nth((row * row) % (1 + (row >> 7))));
+    const data = Array.from({ length: ROWS }, (_, row) => ({ row, k: keyOf(row) }));
+    const schema = { row: 'int32', k: type };
+    await judge.load('t', { data, schema });
+    for (const engine of [tiny, roomy]) {
+      const table = engine.createDataFrame(data, { schema });
+      const firsts = await run(engine, table.dropDuplicates('k').select('row'));
+      expect(linesOf(firsts.rows)).toEqual(await judge.query('SELECT min(row) FROM t GROUP BY k ORDER BY 1'));
+      expect(firsts.stages).toContain('first rows by group');
+      const sums = await table.groupBy('k').agg(sum('row').alias('s')).select('s').collect();
+      expect(linesOf(sums)).toEqual(await judge.query('SELECT sum(row) FROM t GROUP BY k ORDER BY min(row)'));
+    }
+  }
 });
 
 describe('a float sum of a groupBy', () => {

@@ -22,7 +22,7 @@ const query = fc.record({
   shape: tableShape({ g: columnShape(), a: columnShape(), b: columnShape() }, 2500),
   ways: fc.array(direction, { minLength: 1, maxLength: 2 }),
   ranking: fc.constantFrom(...Object.keys(RANKINGS)),
-  most: fc.constantFrom(1, 3, 20),
+  most: fc.constantFrom(1, 3, 20, 150),
   engine: fc.nat(1),
 });
 
@@ -46,6 +46,42 @@ test('the top of a table, and of each group, is that of the sort', { timeout: 20
     }
   });
   await fc.assert(property, { seed: Number(SEED ?? 1), numRuns: SEED ? 150 : 30, endOnFailure: true });
+});
+
+test.each([
+  ['rising', (row) => row],
+  ['falling', (row) => -row],
+  ['falling in ties', (row) => -(row >> 2)],
+  ['equal', () => 7],
+  ['scattered', (row) => (row * 7919) % 5003],
+])('a top is found across batches of %s keys, and spares the sort most rows', async (_, keyOf) => {
+  const data = Array.from({ length: 5000 }, (_, row) => ({ row, g: row % 2, k: keyOf(row) }));
+  const schema = { row: 'int32', g: 'int32', k: 'int32' };
+  await judge.load('t', { data, schema });
+  const [, engine] = engines;
+  const frame = engine.createDataFrame(data, { schema });
+  expect(linesOf(await frame.orderBy('k').limit(5).select('row').collect())).toEqual(
+    await judge.query('SELECT row FROM t ORDER BY k, row LIMIT 5'),
+  );
+  for (const [groups, most] of [
+    [[], 5],
+    [[], 300],
+    [['g'], 5],
+    [['g'], 300],
+  ]) {
+    const ranked = frame.withColumn('n', rowNumber().over(Window.partitionBy(groups).orderBy('k')));
+    const job = engine.submit({
+      plan: ranked.filter(col('n').lte(most)).select('row', 'n'),
+      action: { type: 'collect' },
+    });
+    const over = `${groups.length > 0 ? 'PARTITION BY g' : ''} ORDER BY k, row`;
+    expect(linesOf(await job.result)).toEqual(
+      await judge.query(`SELECT row, row_number() OVER (${over}) AS n FROM t QUALIFY n <= ${most} ORDER BY row`),
+    );
+    const [first, ...later] = job.metrics.stages;
+    expect(first.name).toBe(groups.length > 0 ? 'top rows by group' : 'top rows');
+    expect(later.find(({ name }) => name === 'funnel').rows).toBeLessThan(data.length / 2);
+  }
 });
 
 test('QUALIFY finds the latest row of each key without sorting the others', async () => {

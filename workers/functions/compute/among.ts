@@ -1,8 +1,7 @@
 import { emptyBitmap, fullBitmap, setBit } from '../../columns/bitmap.js';
 import type { Column } from '../../columns/column.js';
-import { KeyTable } from '../../columns/key-table.js';
+import { groupKeysOfColumn, KeyTable } from '../../columns/key-table.js';
 import { copyBytes, withScratch } from '../../columns/memory/scratch.js';
-import { encodeKeys, type Keys } from '../../columns/sort-keys.js';
 import { compare } from './compare.js';
 import { booleanColumn, connect } from './logic.js';
 
@@ -24,7 +23,7 @@ export function findAmong(length: number, argumentCount: number, operand: (index
   for (let index = 1; index < argumentCount; index++) {
     withScratch(() => {
       const candidate = operand(index);
-      if (candidate.length === 1 && candidate.validity === null && table?.add(keysOfValues(candidate))) return;
+      if (candidate.length === 1 && candidate.validity === null && table?.add(groupKeysOfColumn(candidate))) return;
       const { values, validity } = connect(found, compare('eq', value, candidate, length), true);
       copyBytes(values, found.values, 0);
       copyBytes(validity as Uint8Array, found.validity as Uint8Array, 0);
@@ -33,13 +32,8 @@ export function findAmong(length: number, argumentCount: number, operand: (index
   return table?.size ? connect(found, lookUp(value, table), true) : found;
 }
 
-/** The key of a null is arbitrary. */
-function keysOfValues(column: Column): Keys {
-  return encodeKeys(column.length, [{ column, descending: false, nullsFirst: true, nullable: false }]);
-}
-
 function lookUp(value: Column, table: KeyTable): Column {
-  const numbers = table.find(keysOfValues(value));
+  const numbers = table.find(groupKeysOfColumn(value));
   const bits = emptyBitmap(value.length);
   for (let row = 0; row < numbers.length; row++) if (numbers[row] >= 0) setBit(bits, row);
   return booleanColumn(value.length, bits, value.validity);

@@ -4,7 +4,6 @@ import { gatherColumn } from '../../columns/gather.js';
 import { firstRowsOf, type Groups, groupsOf, listByGroup, startsOf } from '../../columns/groups.js';
 import { allocateFloat64, allocateInt32 } from '../../columns/memory/scratch.js';
 import { sliceColumn } from '../../columns/slice.js';
-import { keysOf } from '../../columns/sort-keys.js';
 import { ascending } from '../../core/sort-key.js';
 import type { WindowCall } from '../../core/window-call.js';
 import type { Framed } from '../../functions/definition/window-entry.js';
@@ -27,7 +26,7 @@ export function aggregateBatch(batch: Batch, keys: readonly number[], calls: rea
     );
   }
 
-  const groups = groupsOf(keysOf(batch, keys.map(ascending)));
+  const groups = groupsOf(batch, keys.map(ascending));
   const starts = startsOf(groups);
   const framed = framedBy(columns, starts, rowsByGroup(columns, groups, starts));
   const firstRows = firstRowsOf(groups);

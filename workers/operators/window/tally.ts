@@ -17,6 +17,7 @@ import { sortedOrder } from '../../columns/sort.js';
 import { keysOf } from '../../columns/sort-keys.js';
 import { loadBatch, loadIntegers, type StoredBatch, storeBatch, storeIntegers } from '../../columns/stored.js';
 import type { Task } from '../../columns/task.js';
+import { GroupOrder, stepsInGroups } from '../../columns/trends.js';
 import type { KeyLayout } from '../../core/sort-key.js';
 import { INT64 } from '../../core/types.js';
 import type { CountedRanking } from './spec.js';
@@ -25,19 +26,28 @@ import type { CountedRanking } from './spec.js';
 export interface Tally {
   readonly distinct: StoredBatch;
   readonly sizes: Extent;
+  /** The last row with each key, as `distinct` has the first, if the order of the rows is in question. */
+  readonly lasts?: StoredBatch;
 }
 
-/** A batch's tally, and for each row the place of its key there. Undefined if it has more than `most` keys. */
+/**
+ * A batch's tally, and for each row the place of its key there. Undefined if it has more than `most` keys, or if the
+ * rows with one of them are not in the order of `inOrderBy`.
+ */
 export async function tally(
-  { input, keys, most }: { input: StoredBatch; keys: readonly KeyLayout[]; most: number },
+  args: { input: StoredBatch; keys: readonly KeyLayout[]; inOrderBy: readonly KeyLayout[]; most: number },
   task: Task,
 ): Promise<(Tally & { numbers: Extent }) | undefined> {
+  const { input, keys, inOrderBy, most } = args;
   task.rows = input.rows;
   const batch = loadBatch(input);
-  const groups = groupsOf(keysOf(batch, keys));
+  const groups = groupsOf(batch, keys);
   if (groups.count > most) return undefined;
+  const steps = inOrderBy.length > 0 ? stepsInGroups(groups, keysOf(batch, inOrderBy)) : undefined;
+  if (steps?.falls) return undefined;
   return {
     distinct: await storeBatch(gatherBatch(batch, firstRowsOf(groups)), task.writer),
+    lasts: steps && (await storeBatch(gatherBatch(batch, steps.lastRows), task.writer)),
     sizes: await storeIntegers(sizesOf(groups), task.writer),
     numbers: await storeIntegers(groups.numbers, task.writer),
   };
@@ -47,6 +57,7 @@ interface Merging {
   readonly tallies: readonly Tally[];
   readonly partitionBy: readonly KeyLayout[];
   readonly orderBy: readonly KeyLayout[];
+  readonly inOrderBy: readonly KeyLayout[];
   /** The room for the whole table's distinct keys. */
   readonly mostKeys: number;
   readonly mostBytes: number;
@@ -61,19 +72,21 @@ export interface TallyPlace {
 /** By those numbers, as float64: each ranking's value in the table's first row with that key. */
 export type KeyRanks = Readonly<Record<Exclude<CountedRanking, 'rowNumber'>, Extent>>;
 
-/** The prefix sums of the tallies, and the ranks of their keys. Undefined if the keys outgrow their room. */
+/** The prefix sums of the tallies, and the ranks of their keys. Undefined for the same reasons as a tally. */
 export async function mergeTallies(
-  { tallies, partitionBy, orderBy, mostKeys, mostBytes }: Merging,
+  { tallies, partitionBy, orderBy, inOrderBy, mostKeys, mostBytes }: Merging,
   task: Task,
 ): Promise<{ places: TallyPlace[]; ranks: KeyRanks } | undefined> {
   const { writer } = task;
   const [table, groupTable] = [new KeyTable(mostKeys, mostBytes), new KeyTable(mostKeys, mostBytes)];
   const [totals, groups] = [asFloat64(allocateZeros(8 * mostKeys)), allocateInt32(mostKeys)];
+  const order = new GroupOrder(inOrderBy, mostBytes);
 
-  async function place({ distinct, sizes }: Tally): Promise<TallyPlace | undefined> {
+  async function place({ distinct, sizes, lasts }: Tally): Promise<TallyPlace | undefined> {
     const [batch, known] = [loadBatch(distinct), table.size];
     const numbers = table.add(keysOf(batch, [...partitionBy, ...orderBy]));
     if (numbers === undefined) return undefined;
+    if (lasts && !order.add({ count: table.size, numbers }, batch, loadBatch(lasts))) return undefined;
     if (table.size > known) {
       // A group's key is the start of a whole key, so the second table is never the fuller.
       const groupNumbers = groupTable.add(keysOf(batch, partitionBy)) as Int32Array;
