@@ -17,6 +17,7 @@ const AREAS = {
   explode: () => import('./operators/explode.js'),
   mapPartitions: () => import('./operators/user-code/map-partition.js'),
   files: () => import('./formats/files.js'),
+  parts: () => import('./formats/parts/parts.js'),
   text: () => import('./formats/text/utf8.js'),
   csv: () => import('./formats/csv/csv.js'),
   json: () => import('./formats/json/json.js'),

@@ -1,5 +1,6 @@
 import type { WriteResult } from '../../scheduler/formats/interface/format.js';
 import type { WriteOptions } from '../../scheduler/formats/interface/options.js';
+import type { Digested } from '../../scheduler/formats/parts/digest.js';
 import type { Plan } from '../../scheduler/operators/plan.js';
 import type { JobContext } from '../../scheduler/runtime/job-context.js';
 import type { Source } from '../../scheduler/runtime/source.js';
@@ -23,6 +24,8 @@ export interface Backend {
   /** For `needsTypes` and `head`, see `ReadRequest`. */
   openFiles(node: NodeOf<'read'>, needsTypes: boolean, job: JobContext, head?: number): Promise<Source>;
   count(plan: Plan, job: JobContext): Promise<number>;
+  /** Counts the rows, and takes the digest of their text. */
+  digest?(plan: Plan, job: JobContext): Promise<Digested>;
   partitionCount(plan: Plan, job: JobContext): Promise<number>;
   partitionSizes(plan: Plan, job: JobContext): Promise<number[]>;
   /** In row order, with back-pressure. A batch is valid until the next is asked for. */

@@ -3,9 +3,10 @@
 //
 //   rowcall-sequence 1 id=ID start=FIRST_ID requests=HOW_MANY_AT_LEAST
 //   count=IDS key=HASH_OR_DASH by=NONCE
+//   count=IDS key=HASH by=NONCE_DIGEST     Version 0.1 takes all of that for the nonce, and so can share the file.
 //
 // A power cut can also leave a hole: a line of NUL bytes, where the file's new length reached the disk and its text did not.
-import { createHash } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 
 export const LINE_BYTES = 128;
 export const VERSION = 1;
@@ -26,6 +27,13 @@ export interface Request {
   readonly key: string | undefined;
   /** Random, so that its writer can find it again. */
   readonly by: string;
+  /** Of the rows that the ids are for, if the writer knew them. */
+  readonly digest?: string;
+}
+
+/** A line with a digest has room for only a shorter one. */
+export function newNonce(digest: string | undefined): string {
+  return randomBytes(digest === undefined ? 12 : 9).toString('hex');
 }
 
 export const HOLE = '\0'.repeat(LINE_BYTES);
@@ -55,8 +63,8 @@ export function headerLine({ id, start, requests }: Header): string {
   return seal(`rowcall-sequence ${VERSION} id=${id} start=${start} requests=${requests}`);
 }
 
-export function requestLine({ count, key = '-', by }: Request): string {
-  return seal(`count=${count} key=${key} by=${by}`);
+export function requestLine({ count, key = '-', by, digest }: Request): string {
+  return seal(`count=${count} key=${key} by=${by}${digest === undefined ? '' : `_${digest}`}`);
 }
 
 /** Every version starts alike. */
@@ -71,6 +79,8 @@ export function parseHeader(line: string): Header | undefined {
 }
 
 export function parseRequest(line: string): Request | undefined {
-  const fields = unseal(line, /^count=(\d+) key=(\w+|-) by=(\w+) *$/);
-  return fields && { count: BigInt(fields[0]), key: fields[1] === '-' ? undefined : fields[1], by: fields[2] };
+  const fields = unseal(line, /^count=(\d+) key=(\w+|-) by=(\w+?)(?:_([\da-f]{16}))? *$/);
+  if (fields === undefined) return undefined;
+  const [count, key, by, digest] = fields;
+  return { count: BigInt(count), key: key === '-' ? undefined : key, by, digest };
 }

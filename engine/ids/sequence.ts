@@ -1,14 +1,13 @@
 // A sequence takes no lock, so there is none to go stale. Its file is a log of requests that only grows. A process
 // appends its request and reads the log back: the requests before it decide its range, and all readers agree on that.
 
-import { randomBytes } from 'node:crypto';
 import { resolve } from 'node:path';
 import { int64, invalid, pathOf } from '../../workers/core/checks.js';
 import { fileError, RowcallError, systemCode } from '../../workers/core/errors.js';
 import { TEXT, WHOLE_INT64 } from '../../workers/core/option-types.js';
 import { checkOptions, type OptionsOf, option } from '../../workers/core/options.js';
 import { INT64_MAX } from '../../workers/core/types.js';
-import { FILLER, type Header, hashKey, type Request } from './lines.js';
+import { FILLER, type Header, hashKey, newNonce, type Request } from './lines.js';
 import { damaged, Log } from './log.js';
 
 /** The ids from `start` up to but not including `next`. */
@@ -24,11 +23,14 @@ const SEQUENCE_OPTIONS = {
 
 export interface SequenceOptions extends OptionsOf<typeof SEQUENCE_OPTIONS> {}
 
+/** A range, and the digest of the rows that it was first reserved for. */
+type Reservation = IdRange & Pick<Request, 'digest'>;
+
 /** What the requests read so far add up to. */
 class Tally {
   requests = 0;
   next: bigint;
-  readonly byKey = new Map<string, IdRange>();
+  readonly byKey = new Map<string, Reservation>();
   /** The positions of the holes that are still to be filled, counting requests from 1. */
   readonly holes = new Set<number>();
 
@@ -37,12 +39,13 @@ class Tally {
   }
 
   /** The range that a request gets. One that repeats a key, or does not fit in int64, uses up no ids. */
-  rangeFor({ count, key }: Request): IdRange | undefined {
+  rangeFor({ count, key, digest }: Request): Reservation | undefined {
     const known = key === undefined ? undefined : this.byKey.get(key);
-    return known ?? (this.next + count - 1n <= INT64_MAX ? { start: this.next, next: this.next + count } : undefined);
+    const next = this.next + count;
+    return known ?? (next - 1n <= INT64_MAX ? { start: this.next, next, digest } : undefined);
   }
 
-  add(request: Request): IdRange | undefined {
+  add(request: Request): Reservation | undefined {
     const range = this.rangeFor(request);
     this.requests++;
     if (request === FILLER) this.holes.add(this.requests);
@@ -66,10 +69,20 @@ export class Sequence {
   /** Ids that nobody else gets, on disk before this resolves. The same `key` gets the same ids again. */
   async reserve(count: number | bigint, options: { readonly key?: string } = {}): Promise<IdRange> {
     const { key } = checkOptions('reserve()', { key: option(TEXT) }, options);
+    const { start, next } = await this.reserveRows(count, key);
+    return { start, next };
+  }
+
+  /** @internal The same, for rows with this digest. */
+  async reserveRows(
+    count: number | bigint,
+    key?: string,
+    digest?: string,
+  ): Promise<IdRange & { wasForOtherRows: boolean }> {
     if (key === '') throw invalid('key', 'a name for the load', key);
     const wanted = int64('The count', count);
     if (wanted < 0n) throw invalid('The count', '0 or more', count);
-    const request = { count: wanted, key: key && hashKey(key), by: randomBytes(12).toString('hex') };
+    const request = { count: wanted, key: key && hashKey(key), by: newNonce(digest), digest };
 
     const turn = this.#last.then(() => this.#settle(request));
     this.#last = turn.catch(() => {});
@@ -80,7 +93,8 @@ export class Sequence {
     const file = this.path;
     if (range === undefined)
       throw new RowcallError('OVERFLOW', `The sequence ${file} has fewer than ${wanted} int64 ids left.`, { file });
-    if (range.next - range.start === wanted) return { ...range };
+    const wasForOtherRows = digest !== undefined && (range.digest ?? digest) !== digest;
+    if (range.next - range.start === wanted) return { ...range, wasForOtherRows };
     throw new RowcallError(
       'SEQUENCE_CONFLICT',
       `The key "${key}" has ${range.next - range.start} ids in ${file}, not ${wanted}. If this is another load, give it another key.`,
@@ -88,8 +102,8 @@ export class Sequence {
     );
   }
 
-  async #settle(request: Request): Promise<IdRange | undefined> {
-    const attempt = (): Promise<IdRange | undefined> => Log.use(this.path, (log) => this.#record(request, log));
+  async #settle(request: Request): Promise<Reservation | undefined> {
+    const attempt = (): Promise<Reservation | undefined> => Log.use(this.path, (log) => this.#record(request, log));
     try {
       return await attempt();
     } catch (thrown) {
@@ -100,7 +114,7 @@ export class Sequence {
     }
   }
 
-  async #record(request: Request, log: Log): Promise<IdRange | undefined> {
+  async #record(request: Request, log: Log): Promise<Reservation | undefined> {
     const tally = await this.#catchUp(log);
     // A hole's request was never synced, so neither it nor any after it was answered. The header is about to count it
     // among the lines that were, and a hole among those is damage.
@@ -130,7 +144,7 @@ export class Sequence {
     return tally;
   }
 
-  async #find({ by }: Request, tally: Tally, log: Log): Promise<IdRange | undefined> {
+  async #find({ by }: Request, tally: Tally, log: Log): Promise<Reservation | undefined> {
     for await (const request of log.requests(tally.requests)) {
       const range = tally.add(request);
       if (request.by === by) return range;

@@ -53,7 +53,7 @@ export async function reportWriter({
 async function writeReport(path: string, { source }: Markup, overwrite?: boolean): Promise<void> {
   const target = await openTarget(resolve(path), '', { overwrite, folder: false }, new AbortController().signal);
   try {
-    const sink = await target.open(0);
+    const sink = await target.open();
     await sink.put([Buffer.from(source)]).finally(() => sink.close());
     await target.commit();
   } finally {

@@ -25,6 +25,7 @@ export const keyMapCalls = callsTo('keyMap');
 export const explodeCalls = callsTo('explode');
 export const partitionCalls = callsTo('mapPartitions');
 export const fileCalls = callsTo('files');
+export const partCalls = callsTo('parts');
 export const textCalls = callsTo('text');
 export const csvCalls = callsTo('csv');
 export const jsonCalls = callsTo('json');

@@ -5,6 +5,9 @@ import { fileError, systemCode } from '../../workers/core/errors.js';
 /** Enough to keep Node's file threads busy, and far below any limit on open files. */
 const FILES_AT_ONCE = 16;
 
+/** The signal for work that is past cancelling. */
+export const TO_THE_END = new AbortController().signal;
+
 /** For `catch`: rethrows a failure of the operating system as one that names the file. */
 export function failsTo(doing: 'read' | 'write', name: string): (thrown: unknown) => never {
   return (thrown) => {

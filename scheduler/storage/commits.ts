@@ -4,7 +4,7 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { noneIfMissing } from './access.js';
-import { moveFolder } from './staged-output.js';
+import { moveFolder } from './move-folder.js';
 import { syncFolder } from './sync.js';
 
 export function commitPath(log: string, number: number): string {

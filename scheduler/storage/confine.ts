@@ -29,9 +29,13 @@ export async function confinedPath(path: string, allowPaths?: readonly string[],
       `${path} is a URL, and only local files can be used. Give a path, or use a pipe.`,
     );
   const real = await realPathOf(path);
-  for (const allowed of allowPaths ?? []) if (isWithin(real, await realPathOf(allowed))) return real;
-  refuseIfConfined(name, allowPaths);
+  if (!(await isAllowed(real, allowPaths))) refuseIfConfined(name, allowPaths);
   return real;
+}
+
+export async function isAllowed(realPath: string, allowPaths?: readonly string[]): Promise<boolean> {
+  for (const allowed of allowPaths ?? []) if (isWithin(realPath, await realPathOf(allowed))) return true;
+  return allowPaths === undefined;
 }
 
 /** For what has no path that could be allowed, such as standard input. */

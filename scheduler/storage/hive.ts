@@ -6,6 +6,7 @@ import { RowcallError } from '../../workers/core/errors.js';
 import type { Scalar } from '../../workers/core/expression.js';
 import { typeName } from '../../workers/core/type-traits.js';
 import { DATE, type DataType, type Field, INT32, INT64, type Schema, STRING } from '../../workers/core/types.js';
+import { NULL_NAME } from '../../workers/formats/parts/folder-names.js';
 import type { ListedFile } from './list.js';
 
 export interface FolderColumn extends Field {
@@ -14,7 +15,6 @@ export interface FolderColumn extends Field {
 }
 
 const INTEGER = /^(0|-?[1-9]\d*)$/;
-const NULL_NAME = '__HIVE_DEFAULT_PARTITION__';
 
 /** Only spellings that come back as they were, so `007` stays text. */
 const GUESSES: ReadonlyArray<readonly [DataType, RegExp]> = [
@@ -31,7 +31,7 @@ export function folderColumns(
   return [...new Set(pairs.flatMap((each) => [...each.keys()]))].map((name) => {
     const texts = pairs.map((each, i) => {
       const text = each.get(name);
-      if (text !== undefined) return text === NULL_NAME ? null : text;
+      if (text !== undefined) return text === NULL_NAME ? null : percentDecoded(text);
       const other = files[pairs.findIndex((candidate) => candidate.has(name))].name;
       const message = `${other} is in a folder ${name}=..., but ${files[i].name} is not. Read them apart, or move the file.`;
       throw new RowcallError('SCHEMA_MISMATCH', message, { column: name, file: files[i].name });
@@ -50,7 +50,7 @@ export function folderColumns(
 
 function pairsIn(folders: readonly string[]): Map<string, string> {
   const matches = folders.map((folder) => /^([^=]+)=(.*)$/s.exec(folder)).filter((match) => match !== null);
-  return new Map(matches.map(([, key, value]) => [percentDecoded(key), percentDecoded(value)]));
+  return new Map(matches.map(([, key, value]) => [percentDecoded(key), value]));
 }
 
 function guessType(texts: ReadonlyArray<string | null>): DataType {

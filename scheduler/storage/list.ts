@@ -1,14 +1,17 @@
-import type { BigIntStats } from 'node:fs';
+import { type BigIntStats, type Dirent, existsSync } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { RowcallError } from '../../workers/core/errors.js';
 import type { JobContext } from '../runtime/job-context.js';
 import { failsTo, mapFiles, statIfThere } from './access.js';
-import { confinedPath, refuseIfConfined } from './confine.js';
+import { LOG } from './append-log.js';
+import { confinedPath, isAllowed, refuseIfConfined } from './confine.js';
 import { formatNamed } from './extensions.js';
+import { appendsAfter, finishForReading, type IsTooNew } from './finish-append.js';
 import { type Glob, isGlob, parseGlob } from './glob.js';
 import { isHidden, isMarked } from './hidden-names.js';
 import { inNaturalOrder } from './natural-order.js';
+import { inAppendOrder, isKeyFolder } from './part-names.js';
 import { recoverIfMissing } from './staged-output.js';
 
 const STANDARD_INPUT = 'standard input';
@@ -30,13 +33,15 @@ interface NamedPath extends Pick<ListedFile, 'name' | 'path'> {
   readonly parts: readonly string[];
   /** The real paths of the folders that led to it. */
   readonly ancestors: readonly string[];
+  /** What the folder that holds it leaves out. */
+  readonly isTooNew?: IsTooNew;
 }
 
 const MAX_NAMED_IN_WARNING = 5;
 
 /** The files that `paths` stand for: in the order named, and a glob's or a folder's in natural name order. */
 export async function listFiles(paths: readonly string[], job: JobContext): Promise<ListedFile[]> {
-  return (await mapFiles(paths, job.signal, (path) => listPath(path, job))).flat();
+  return (await mapFiles(paths, job.signal, (path) => listPath(path, job))).flatMap(inAppendOrder);
 }
 
 async function listPath(name: string, job: JobContext): Promise<ListedFile[]> {
@@ -66,10 +71,10 @@ async function listGlob(pattern: string, job: JobContext): Promise<ListedFile[]>
 }
 
 /** A folder that matches is taken whole. Each is checked against `allowPaths` before it is looked into. */
-async function searchFolder(folder: NamedPath, glob: Glob, job: JobContext): Promise<ListedFile[]> {
-  const stats = await statIfThere(folder.path).catch(failsTo('read', folder.name));
-  if (!stats?.isDirectory() || folder.ancestors.includes(folder.path)) return [];
-  const entries = await readdir(folder.path, { withFileTypes: true }).catch(failsTo('read', folder.name));
+async function searchFolder(place: NamedPath, glob: Glob, job: JobContext): Promise<ListedFile[]> {
+  const stats = await statIfThere(place.path).catch(failsTo('read', place.name));
+  if (!stats?.isDirectory() || place.ancestors.includes(place.path)) return [];
+  const { folder, entries } = await enter(place, job).catch(failsTo('read', place.name));
   const plainFiles = new Set(entries.filter((entry) => entry.isFile()).map(({ name }) => name));
   const visible = entries.map(({ name }) => name).filter((name) => !isHidden(name) || glob.asksFor(name[0]));
   const found = await mapFiles(inNaturalOrder(visible), job.signal, async (entry) => {
@@ -81,8 +86,27 @@ async function searchFolder(folder: NamedPath, glob: Glob, job: JobContext): Pro
   return found.flat();
 }
 
-async function listFolder(folder: NamedPath, job: JobContext): Promise<ListedFile[]> {
-  const entries = inNaturalOrder(await readdir(folder.path).catch(failsTo('read', folder.name)));
+/** A folder's entries. Of each append to its table, one search finds all the parts or none. */
+async function enter(place: NamedPath, job: JobContext): Promise<{ folder: NamedPath; entries: Dirent[] }> {
+  const read = (): Promise<Dirent[]> => readdir(place.path, { withFileTypes: true });
+  let entries = await read();
+  let isTooNew = isKeyFolder(basename(place.path)) ? place.isTooNew : appendsAfter(place.path, 0);
+  if (isTooNew === undefined || entries.some(({ name }) => name === LOG)) {
+    const table = tableAround(place.path);
+    isTooNew = await finishForReading(table, await isAllowed(table, job.driver.settings.allowPaths));
+    entries = await read();
+  }
+  return { folder: { ...place, isTooNew }, entries: entries.filter(({ name }) => !isTooNew(name)) };
+}
+
+/** The folder that has the log, if a table's `key=value` folder is read by itself. */
+function tableAround(path: string): string {
+  return isKeyFolder(basename(path)) && !existsSync(join(path, LOG)) ? tableAround(dirname(path)) : path;
+}
+
+async function listFolder(place: NamedPath, job: JobContext): Promise<ListedFile[]> {
+  const { folder, entries: found } = await enter(place, job).catch(failsTo('read', place.name));
+  const entries = inNaturalOrder(found.map(({ name }) => name));
   warnSkipped(
     entries.filter((entry) => isMarked(entry) && formatNamed(entry)).map((entry) => join(folder.name, entry)),
     'a name that starts with "_" marks a file that is not data',
@@ -106,7 +130,7 @@ async function listMember(member: NamedPath, job: JobContext): Promise<ListedFil
 async function placeIn(folder: NamedPath, entry: string, job: JobContext): Promise<NamedPath> {
   const name = join(folder.name, entry);
   const path = await confinedPath(join(folder.path, entry), job.driver.settings.allowPaths, name);
-  return { name, path, parts: [...folder.parts, entry], ancestors: [...folder.ancestors, folder.path] };
+  return { ...folder, name, path, parts: [...folder.parts, entry], ancestors: [...folder.ancestors, folder.path] };
 }
 
 /** Where some of a folder's files are named as tables, the others are its README and the like. */

@@ -1,27 +1,36 @@
-// A folder that we wrote holds part files and `_SUCCESS`, which lists them. Nothing else in a folder is ever deleted.
-import { readdir, readFile, rename, rmdir, stat, unlink, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+// A folder that we wrote holds part files, perhaps in `key=value` folders. `_SUCCESS` lists those of the write that made
+// it, and the log those of each append. Nothing else in a folder is ever deleted.
+import { mkdir, readdir, readFile, rename, rm, rmdir, stat, unlink, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
 import { RowcallError, systemCode } from '../../workers/core/errors.js';
+import { mapFiles, noneIfMissing, TO_THE_END } from './access.js';
+import { LOG, readManifest } from './append-log.js';
+import { commitsIn } from './commits.js';
 import { isHidden } from './hidden-names.js';
-import { syncFolder } from './sync.js';
+import { foldersOf, isKeyFolder, MARKER } from './part-names.js';
+import { syncFile, syncFolder } from './sync.js';
 
-export const MARKER = '_SUCCESS';
 const WRITER = 'rowcall';
 const MAX_NAMED = 3;
 
-export function partName(partition: number, extension: string): string {
-  return `part-${String(partition).padStart(5, '0')}${extension}`;
+/** Paths within a folder. */
+interface Entries {
+  readonly parts: string[];
+  /** The `key=value` ones, each after the one that holds it. */
+  readonly folders: string[];
+  readonly foreign: string[];
+  readonly hasMarker: boolean;
 }
 
-export function writeMarker(folder: string, files: readonly string[], mode?: number): Promise<void> {
-  return writeFile(join(folder, MARKER), `${JSON.stringify({ writer: WRITER, files })}\n`, { mode });
+export function writeMarker(path: string, files: readonly string[], mode?: number): Promise<void> {
+  return writeFile(path, `${JSON.stringify({ writer: WRITER, files })}\n`, { mode });
 }
 
 /** Refuses a folder with files of someone else's that would be read as rows if they stayed. */
 export async function requireOwnFolder(folder: string, name: string): Promise<void> {
   const before = await stat(folder);
   const { foreign } = await sortEntries(folder);
-  const strays = foreign.filter((entry) => entry === MARKER || !isHidden(entry)).sort();
+  const strays = foreign.filter((entry) => entry === MARKER || !entry.split('/').some(isHidden)).sort();
   if (strays.length === 0) return;
   // Another write may have replaced the folder between the reading of its marker and of its names.
   const after = await stat(folder);
@@ -33,35 +42,70 @@ export async function requireOwnFolder(folder: string, name: string): Promise<vo
 
 /** Removes a folder that `heir` has replaced: our files are deleted, and any others move across. */
 export async function retireFolder(folder: string, heir: string): Promise<void> {
-  const { parts, foreign, hasMarker } = await sortEntries(folder);
-  const taken = new Set(foreign.length > 0 ? await readdir(heir) : []);
-  for (const entry of foreign) if (!taken.has(entry)) await rename(join(folder, entry), join(heir, entry));
-  if (foreign.length > 0) await syncFolder(heir);
-  for (const entry of parts) await unlink(join(folder, entry));
-  // Last, so that whoever finds this folder after a kill or a power cut can still tell whose files are whose.
+  const { parts, folders, foreign, hasMarker } = await sortEntries(folder);
+  await carryOver(foreign, folder, heir);
+  await mapFiles(parts, TO_THE_END, (part) => unlink(join(folder, part)));
+  for (const each of folders.reverse()) await rmdir(join(folder, each));
+  // The lists go last, so that whoever finds this folder after a kill or a power cut can still tell whose files are whose.
   await syncFolder(folder);
+  await rm(join(folder, LOG), { recursive: true, force: true });
   if (hasMarker) await unlink(join(folder, MARKER));
   await rmdir(folder);
 }
 
-/** The names of the parts that the folder's marker lists, and of the marker. None if it has no marker of ours. */
+async function carryOver(entries: readonly string[], folder: string, heir: string): Promise<void> {
+  if (entries.length === 0) return;
+  for (const entry of entries) {
+    const to = join(heir, entry);
+    await mkdir(dirname(to), { recursive: true });
+    if (!(await readdir(dirname(to))).some((name) => join(dirname(to), name) === to))
+      await rename(join(folder, entry), to);
+  }
+  for (const each of ['', ...foldersOf(entries)]) await syncFolder(join(heir, each));
+}
+
+/** The paths of the parts that the folder's lists name, and of its marker. None if it has no marker of ours. */
 export async function ownFiles(folder: string): Promise<string[]> {
   const { parts, hasMarker } = await sortEntries(folder);
   return hasMarker ? [...parts, MARKER] : [];
 }
 
-async function sortEntries(folder: string): Promise<{ parts: string[]; foreign: string[]; hasMarker: boolean }> {
-  const listed = await listedParts(folder);
-  const entries = (await readdir(folder)).filter((entry) => entry !== MARKER || listed === undefined);
-  return {
-    parts: entries.filter((entry) => listed?.has(entry)),
-    foreign: entries.filter((entry) => !listed?.has(entry)),
-    hasMarker: listed !== undefined,
-  };
+/** Makes those files durable, with their names. False if there are none. */
+export async function syncOwnFiles(folder: string, signal: AbortSignal): Promise<boolean> {
+  const files = await ownFiles(folder).catch(noneIfMissing);
+  if (files.length === 0) return false;
+  await mapFiles(files, signal, (file) => syncFile(join(folder, file)));
+  await mapFiles(['', ...foldersOf(files)], signal, (each) => syncFolder(join(folder, each)));
+  return true;
+}
+
+async function sortEntries(folder: string): Promise<Entries> {
+  const marked = await markedParts(folder);
+  const listed = new Set(marked).add(LOG);
+  if (marked !== undefined) listed.add(MARKER);
+  for (const files of await appendedParts(folder)) for (const file of files) listed.add(file);
+
+  const sorted: Entries = { parts: [], folders: [], foreign: [], hasMarker: marked !== undefined };
+  for (let level = ['']; level.length > 0; ) {
+    const found = await mapFiles(level, TO_THE_END, (each) => readdir(join(folder, each), { withFileTypes: true }));
+    const deeper: string[] = [];
+    for (const [i, entries] of found.entries()) {
+      for (const entry of entries) {
+        const path = level[i] + entry.name;
+        if (entry.isDirectory() && isKeyFolder(entry.name) && !isHidden(entry.name)) {
+          sorted.folders.push(path);
+          deeper.push(`${path}/`);
+        } else if (!listed.has(path)) sorted.foreign.push(path);
+        else if (path !== MARKER && path !== LOG) sorted.parts.push(path);
+      }
+    }
+    level = deeper;
+  }
+  return sorted;
 }
 
 /** Undefined if the folder has no marker of ours. */
-async function listedParts(folder: string): Promise<Set<unknown> | undefined> {
+async function markedParts(folder: string): Promise<unknown[] | undefined> {
   const marker = await readFile(join(folder, MARKER), 'utf8')
     .then(JSON.parse)
     .catch((thrown: unknown) => {
@@ -69,5 +113,15 @@ async function listedParts(folder: string): Promise<Set<unknown> | undefined> {
       const code = systemCode(thrown);
       if (code !== undefined && code !== 'ENOENT' && code !== 'EISDIR') throw thrown;
     });
-  return marker?.writer === WRITER && Array.isArray(marker.files) ? new Set(marker.files) : undefined;
+  return marker?.writer === WRITER && Array.isArray(marker.files) ? marker.files : undefined;
+}
+
+/** A damaged manifest names nothing, as when the removal of a log was cut short. */
+async function appendedParts(folder: string): Promise<ReadonlyArray<readonly string[]>> {
+  return mapFiles(await commitsIn(join(folder, LOG)), TO_THE_END, (number) =>
+    readManifest(folder, number).then(
+      ({ files }) => files,
+      (thrown: unknown) => (thrown instanceof RowcallError ? [] : Promise.reject(thrown)),
+    ),
+  );
 }

@@ -3,7 +3,8 @@ import type { BigIntStats } from 'node:fs';
 import { chmod, chown, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { mapFiles, statIfThere } from './access.js';
-import { MARKER, ownFiles } from './part-files.js';
+import { ownFiles } from './part-files.js';
+import { MARKER } from './part-names.js';
 
 export interface Permissions {
   readonly uid: number;

@@ -5,20 +5,20 @@
 //
 // Nothing is replaced before its replacement has been synced, nor deleted before the rename has been. An output that
 // replaces nothing is not synced. Whatever a kill or a power cut leaves is put right by `recoverStagedOutputs`.
-import { existsSync, renameSync, rmdirSync } from 'node:fs';
+import { existsSync, renameSync } from 'node:fs';
 import { access, link, mkdir, readdir, rename } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { systemCode } from '../../workers/core/errors.js';
 import { clearStaleFolders, removeTemporaryFolder, TemporaryFolder } from '../runtime/memory/temporary-folder.js';
-import { mapFiles, noneIfMissing, statIfThere } from './access.js';
-import { ownFiles, retireFolder } from './part-files.js';
+import { mapFiles, noneIfMissing, statIfThere, TO_THE_END } from './access.js';
+import { moveFolder } from './move-folder.js';
+import { retireFolder, syncOwnFiles } from './part-files.js';
+import { foldersOf } from './part-names.js';
 import { applyPermissions, permissionsInFolder, permissionsOf } from './permissions.js';
-import { syncFile, syncFolder } from './sync.js';
+import { syncFile, syncFolder, syncParent } from './sync.js';
 
 const KIND = '.rowcall';
 const NEW = 'new';
 const OLD = 'old';
-const NOT_EMPTY = ['EEXIST', 'ENOTEMPTY'];
 
 export class StagedOutput {
   /** Where to write. */
@@ -61,12 +61,16 @@ export class StagedOutput {
     return moveFolder(this.path, this.target);
   }
 
-  /** For when `createFolder` has given false. */
-  async replaceFolder(): Promise<void> {
+  /** For when `createFolder` has given false. `files` are the paths of all that the new folder holds. */
+  async replaceFolder(files: readonly string[]): Promise<void> {
     const permissionsFor = await permissionsInFolder(this.target, this.signal);
-    await mapFiles(await readdir(this.path), this.signal, (name) => {
+    await mapFiles(files, this.signal, (name) => {
       const path = join(this.path, name);
       return syncFile(path, () => applyPermissions(path, permissionsFor(name)));
+    });
+    await mapFiles(foldersOf(files), this.signal, async (name) => {
+      await this.takeTargetPermissions(name);
+      await syncFolder(join(this.path, name));
     });
     const old = join(this.folder.path, OLD, basename(this.target));
     await mkdir(dirname(old));
@@ -95,9 +99,9 @@ export class StagedOutput {
     }
   }
 
-  private async takeTargetPermissions(): Promise<void> {
-    const old = await statIfThere(this.target);
-    await applyPermissions(this.path, old && permissionsOf(old));
+  private async takeTargetPermissions(within = ''): Promise<void> {
+    const old = await statIfThere(join(this.target, within));
+    await applyPermissions(join(this.path, within), old && permissionsOf(old));
   }
 }
 
@@ -125,39 +129,8 @@ async function settleSwap(folder: string): Promise<boolean> {
     return true;
   }
   // What is there now may be another writer's, and not yet synced, or may be no output of ours at all.
-  const files = await ownFiles(target).catch(noneIfMissing);
-  if (files.length === 0) return false;
-  for (const file of files) await syncFile(join(target, file));
-  await syncFolder(target);
+  if (!(await syncOwnFiles(target, TO_THE_END))) return false;
   await syncParent(target);
   await retireFolder(old, target);
   return true;
-}
-
-/**
- * Renames a folder to a path that is free or is an empty folder, and gives false if there are files. It is synchronous
- * because on a file thread it could land between the two renames of another job's swap.
- */
-export function moveFolder(from: string, to: string): boolean {
-  try {
-    try {
-      renameSync(from, to);
-    } catch (thrown) {
-      // Windows renames over no folder, not even an empty one, and calls that a lack of permission.
-      if (systemCode(thrown) !== 'EPERM' || !existsSync(to)) throw thrown;
-      rmdirSync(to);
-      renameSync(from, to);
-    }
-    return true;
-  } catch (thrown) {
-    if (NOT_EMPTY.includes(systemCode(thrown) ?? '')) return false;
-    throw thrown;
-  }
-}
-
-/** A drop folder, which we may write to but not read, cannot be opened to be synced. */
-async function syncParent(path: string): Promise<void> {
-  await syncFolder(dirname(path)).catch((thrown: unknown) => {
-    if (systemCode(thrown) !== 'EACCES') throw thrown;
-  });
 }

@@ -1,5 +1,6 @@
 // Until a file is synced, a power cut can leave it empty. Until a folder is, the cut can undo changes to its names.
 import { type FileHandle, open } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { systemCode } from '../../workers/core/errors.js';
 
 /** How a file system says that it has no such thing as a sync. A failure of the disk is none of these. */
@@ -16,6 +17,13 @@ export function syncFile(path: string, prepare?: Prepare): Promise<void> {
 
 export function syncFolder(path: string): Promise<void> {
   return sync(path, UNSUPPORTED_FOR_FOLDERS);
+}
+
+/** A drop folder, which we may write to but not read, cannot be opened to be synced. */
+export async function syncParent(path: string): Promise<void> {
+  await syncFolder(dirname(path)).catch((thrown: unknown) => {
+    if (systemCode(thrown) !== 'EACCES') throw thrown;
+  });
 }
 
 async function sync(path: string, tolerated: readonly string[], prepare?: Prepare): Promise<void> {

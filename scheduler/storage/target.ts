@@ -5,7 +5,9 @@ import { RowcallError } from '../../workers/core/errors.js';
 import { statIfThere } from './access.js';
 import { confinedPath, refuseIfConfined } from './confine.js';
 import { extensionOf, type FormatName, formatNamed, isGzipName } from './extensions.js';
-import { MARKER, partName, requireOwnFolder, writeMarker } from './part-files.js';
+import { KeyFolders } from './key-folders.js';
+import { requireOwnFolder, writeMarker } from './part-files.js';
+import { MARKER, ONLY_PART, type Part, partName } from './part-names.js';
 import {
   type PermissionsByName,
   permissionsInFolder,
@@ -21,8 +23,8 @@ export interface Target {
   readonly isFolder: boolean;
   /** A pipe or a device, whose reader sets the pace. */
   readonly isStream?: boolean;
-  /** Starts the one output, or in a folder the file of a partition. */
-  open(partition: number): Promise<Sink>;
+  /** Starts the one output, or a part of a folder. Several parts may be open at once. */
+  open(part?: Part): Promise<Sink>;
   /** Gives the names of the files. */
   commit(): Promise<string[]>;
   /** Removes what is temporary, after a commit or in place of one. */
@@ -34,9 +36,11 @@ interface TargetOptions {
   readonly format?: FormatName;
   readonly overwrite?: boolean;
   readonly folder?: boolean;
+  readonly partitionBy?: readonly string[];
+  readonly maxRecordsPerFile?: number;
 }
 
-interface Destination {
+export interface Destination {
   readonly name: string;
   /** With every link followed, so that a link stays and what it points to is replaced. */
   readonly path: string;
@@ -70,7 +74,35 @@ export async function openTarget(
     return streamTarget(name, options, async () => fileSink(await open(name, 'a')));
 
   const place = { name, path, existing, overwrite: options.overwrite === true };
-  const isFolder = options.folder ?? meansFolder(place, options);
+  const isFolder = asksForFolder(options) ?? meansFolder(place, options);
+  await requireRoom(place, isFolder);
+  return isFolder ? folderTarget(place, extension, signal) : fileTarget(place, signal);
+}
+
+/** The same checks for an append. */
+export async function folderToAppendTo(name: string, allowPaths?: readonly string[]): Promise<Destination> {
+  if (STANDARD_OUTPUT.includes(name)) throw needsPath(name);
+  const path = await confinedPath(name, allowPaths);
+  await recoverStagedOutputs(dirname(path));
+  const existing = await statIfThere(path);
+  if (existing?.isFile()) throw cannotWrite(name, 'it is a file, and only a folder can be appended to. Name a folder.');
+  const place = { name, path, existing, overwrite: false };
+  await requireRoom(place, true);
+  if (existing && (await isMounted(path, existing)))
+    throw cannotWrite(name, 'a mounted folder cannot be appended to. Name a folder inside it.');
+  return place;
+}
+
+/** Outputs are staged beside their target, and no rename leads from there into such a folder. */
+async function isMounted(path: string, { dev }: BigIntStats): Promise<boolean> {
+  return dev !== (await stat(dirname(path), { bigint: true })).dev;
+}
+
+function asksForFolder({ folder, partitionBy = [], maxRecordsPerFile }: TargetOptions): boolean | undefined {
+  return partitionBy.length > 0 || maxRecordsPerFile !== undefined || folder;
+}
+
+async function requireRoom({ name, path, existing }: Destination, isFolder: boolean): Promise<void> {
   if (existing && !(isFolder ? existing.isDirectory() : existing.isFile()))
     throw cannotWrite(
       name,
@@ -80,7 +112,6 @@ export async function openTarget(
     const message = `Cannot write ${name}: there is no folder ${dirname(name)}. Make it first, or check the path.`;
     throw new RowcallError('FILE_NOT_FOUND', message, { file: name });
   }
-  return isFolder ? folderTarget(place, extension, signal) : fileTarget(place, signal);
 }
 
 function meansFolder({ name, existing }: Destination, { format }: TargetOptions): boolean {
@@ -93,8 +124,8 @@ function meansFolder({ name, existing }: Destination, { format }: TargetOptions)
   return formatNamed(name) === undefined && extensionOf(name) !== '.txt' && !isGzipName(name);
 }
 
-export function streamTarget(name: string, { folder }: TargetOptions, openSink: () => Promise<Sink>): Target {
-  if (folder) throw new RowcallError('INVALID_ARGUMENT', `Cannot write a folder to ${name}. Give a folder's path.`);
+export function streamTarget(name: string, options: TargetOptions, openSink: () => Promise<Sink>): Target {
+  if (asksForFolder(options)) throw needsPath(name);
   return { isFolder: false, isStream: true, open: openSink, commit: async () => [name], clear: async () => {} };
 }
 
@@ -126,9 +157,9 @@ async function folderTarget(
     if (!overwrite) throw needsOverwrite(name);
     await requireOwnFolder(path, name);
   };
-  const inspect = async ({ dev }: BigIntStats): Promise<PermissionsByName> => {
+  const inspect = async (stats: BigIntStats): Promise<PermissionsByName> => {
     if ((await readdir(path)).length > 0) await requireReplaceable();
-    if (path === process.cwd() || dev !== (await stat(dirname(path), { bigint: true })).dev)
+    if (path === process.cwd() || (await isMounted(path, stats)))
       throw cannotWrite(name, 'the working folder or a mounted one cannot be replaced. Name a new folder inside it.');
     await access(path, constants.W_OK);
     return permissionsInFolder(path, signal);
@@ -136,21 +167,25 @@ async function folderTarget(
   const permissionsFor = existing && (await inTurn(path, () => inspect(existing)));
   const modeFor = (file: string): number | undefined => stagingMode(permissionsFor?.(file));
   const staged = new StagedOutput(path, signal);
+  const folders = new KeyFolders(staged.path);
   const parts: string[] = [];
+  let made: Promise<void> | undefined;
   return {
     isFolder: true,
-    async open(partition) {
-      if (parts.length === 0) await mkdir(staged.path, stagingFolderMode(existing && permissionsOf(existing)));
-      const part = partName(partition, extension);
-      parts.push(part);
-      return fileSink(await open(join(staged.path, part), 'wx', modeFor(part)));
+    async open(part = ONLY_PART) {
+      const file = partName(part, extension);
+      parts.push(file);
+      made ??= mkdir(staged.path, stagingFolderMode(existing && permissionsOf(existing)));
+      await made;
+      await folders.make(part.folder);
+      return fileSink(await open(join(staged.path, file), 'wx', modeFor(file)));
     },
     async commit() {
-      await writeMarker(staged.path, parts, modeFor(MARKER));
+      await writeMarker(join(staged.path, MARKER), parts, modeFor(MARKER));
       await inTurn(path, async () => {
         if (await staged.createFolder()) return;
         await requireReplaceable();
-        await staged.replaceFolder();
+        await staged.replaceFolder([...parts, MARKER]);
       });
       return parts.map((part) => join(name, part));
     },
@@ -169,6 +204,10 @@ async function inTurn<Result>(path: string, work: () => Promise<Result>): Promis
   } finally {
     if (lastInLine.get(path) === turn) lastInLine.delete(path);
   }
+}
+
+function needsPath(name: string): RowcallError {
+  return new RowcallError('INVALID_ARGUMENT', `Cannot write a folder to ${name}. Give a folder's path.`);
 }
 
 function needsOverwrite(name: string): RowcallError {

@@ -39,6 +39,7 @@ export type ErrorCode =
   | 'UNKNOWN_KEY'
   | 'SEQUENCE_DAMAGED'
   | 'SEQUENCE_CONFLICT'
+  | 'BATCH_CONFLICT'
   | 'SQL_SYNTAX'
   | 'SPARK_UNREACHABLE'
   | 'SPARK_ERROR'

@@ -48,6 +48,10 @@ export function createLocalBackend(driver: Driver): Backend {
     openFiles: ({ paths, options, schema = [], partitions }, needsTypes, job, head) =>
       openFiles(paths, { options, declared: parseFields(schema), needsTypes, head, partitions }, job),
     count: async (plan, job) => rowCount(await counted(plan, job)),
+    async digest(plan, job) {
+      const { digestRows } = await import('../../../scheduler/formats/parts/digest.js');
+      return digestRows(await run(plan, job, { asWritten: { delimiter: ',' } }), job);
+    },
     partitionCount: async (plan, job) => (await run(plan, job, { counts: true })).partitions,
     partitionSizes: async (plan, job) => partitionSizes(await counted(plan, job)),
     async *batches(plan, job, goal) {

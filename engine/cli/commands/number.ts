@@ -7,8 +7,7 @@ import { denseRank, monotonicallyIncreasingId, rank, rowNumber, uuid } from '../
 import { formatString } from '../../api/text-functions.js';
 import { Window } from '../../api/window.js';
 import { openKeyMap } from '../../ids/key-map.js';
-import { openSequence } from '../../ids/sequence.js';
-import { idAfter, withExactly } from '../shell/first-id.js';
+import { idAfter, reserveFor, withExactly } from '../shell/first-id.js';
 import { parseInt64, wholeNumberFrom } from '../shell/flag-values.js';
 import { examples, type Flags, readOptionsOf, usageError, withFlags } from '../shell/flags.js';
 import { conditions, groupKeys, sortKeys } from '../shell/keys.js';
@@ -56,7 +55,6 @@ export function numberCommand(program: Command): void {
     .option('--key <columns>', 'with --key-map: rows with the same values here get the same id', groupKeys)
     .option('--key-map <folder>', "remember each key's id for later loads; it is made if need be")
     .option('--sequence <file>', 'take ids from a durable counter, which is made if need be')
-    .option('--batch <key>', 'with --sequence: the same key gets the same ids again')
     .addHelpText(
       'after',
       examples(
@@ -67,6 +65,7 @@ export function numberCommand(program: Command): void {
         'rowcall number games.csv --continue-from numbered.csv -o more.parquet',
         'rowcall number games.csv --name team_id --key team --key-map teams.keys',
         'rowcall number games.csv --sequence ids.seq --batch monday --to jsonl',
+        'rowcall number games.csv --sequence ids.seq --batch tuesday --append --out-partition-by team -o loads',
       ),
     );
   withFlags(command, 'partitions', 'reading', 'writing', 'running').action(number);
@@ -87,9 +86,9 @@ async function number(inputs: string[], flags: NumberFlags): Promise<void> {
     if (flags.continueFrom !== undefined) start = await idAfter(engine, flags.continueFrom, flags.name, options);
     if (flags.sequence === undefined) return deliver(formatted(input, flags, start), flags, options);
     // Counting the numbered rows finds a wrong column name or format before any id is spent.
-    const rows = await formatted(input, flags).count(options);
-    ({ start } = await openSequence(flags.sequence, { start }).reserve(rows, { key: flags.batch }));
-    return deliver(withExactly(engine, formatted(input, flags, start), rows), flags, options);
+    const reserved = await reserveFor(formatted(input, flags), flags.sequence, flags, options);
+    const result = withExactly(engine, formatted(input, flags, reserved.start), reserved.rows);
+    return deliver(result, flags.append ? flags : { ...flags, batch: undefined }, options);
   }).catch((error: RowcallError) => {
     if (error.code !== 'DUPLICATE_COLUMN' || error.column !== flags.name) throw error;
     const message = `The input already has a column "${flags.name}". Give the new one another name with --name.`;
@@ -113,7 +112,7 @@ function mistakeIn(flags: NumberFlags): string | undefined {
   if (!orderBy && (method === 'rank' || method === 'dense-rank'))
     return `--method ${method} needs --order-by, to say which rows tie.`;
   if (sort && !ordering) return '--sort needs --order-by or --partition-by.';
-  if (batch !== undefined && sequence === undefined) return '--batch needs --sequence.';
+  if (batch !== undefined && sequence === undefined && !flags.append) return '--batch needs --sequence or --append.';
   if (continueFrom !== undefined && (start !== undefined || sequence !== undefined))
     return `--continue-from and ${start !== undefined ? '--start' : '--sequence'} both say where to start. Give one of them.`;
   if (method === 'uuid' && (resuming || start !== undefined))

@@ -19,6 +19,9 @@ export function isStandardOutput(path: unknown): boolean {
 export async function deliver(frame: DataFrame, flags: Flags, options: JobOptions): Promise<void> {
   const { output = '-' } = flags;
   const writeOptions = optionsFrom(WRITE_OPTIONS, flags);
+  const { append, partitionBy, maxRecordsPerFile } = writeOptions;
+  if (isStandardOutput(output) && (append || partitionBy || maxRecordsPerFile))
+    throw usageError('--append, --out-partition-by and --max-records-per-file write a folder. Name it with -o.');
   if (!isStandardOutput(output)) {
     summariseWrite(flags, await frame.write(output, { ...writeOptions, ...options }), output);
   } else if (!process.stdout.isTTY) {
@@ -31,9 +34,12 @@ export async function deliver(frame: DataFrame, flags: Flags, options: JobOption
   }
 }
 
-export function summariseWrite(flags: Flags, { rows, files }: WriteResult, path: string): void {
+export function summariseWrite(flags: Flags, { rows, files, skipped }: WriteResult, path: string): void {
   const place = files.length === 1 ? files[0] : `${counted(files.length, 'file')} in ${path}`;
-  sayDone(flags, `Wrote ${counted(rows, 'row')} to ${escapeControls(place)}`);
+  const done = skipped
+    ? `Found this batch in ${path} already, and added nothing`
+    : `Wrote ${counted(rows, 'row')} to ${place}`;
+  sayDone(flags, escapeControls(done));
 }
 
 /** A file's bytes could take over a terminal, so they go by way of a temporary file and are escaped. */

@@ -23,6 +23,8 @@ export interface ColumnSchema {
 /** For each action, its arguments and its result. */
 interface Actions {
   count: [object, number];
+  /** A back end that takes no digests only counts. */
+  digest: [object, { readonly rows: number; readonly digest?: string }];
   /** `paced` is set if the consumer may keep the job waiting for any length of time. */
   rows: [{ readonly consume: RowConsumer; readonly paced?: boolean }, unknown];
   schema: [object, ColumnSchema[]];
@@ -48,6 +50,7 @@ type Performer<Type extends ActionType> = (
 
 const PERFORMERS: { readonly [Type in ActionType]: Performer<Type> } = {
   count: (plan, _, backend, job) => backend.count(plan, job),
+  digest: async (plan, _, backend, job) => backend.digest?.(plan, job) ?? { rows: await backend.count(plan, job) },
   rows: (plan, { consume }, backend, job) => consume(backend.batches(plan, job), plan.schema, job.signal),
   schema: async ({ schema }) => schema.map(({ name, type, nullable }) => ({ name, type: typeName(type), nullable })),
   partitionCount: (plan, _, backend, job) => backend.partitionCount(plan, job),
@@ -67,7 +70,7 @@ const PERFORMERS: { readonly [Type in ActionType]: Performer<Type> } = {
 /** Whether an action's result holds typed values, or only counts and text as it was written. */
 function givesValues(action: Action): boolean {
   if (action.type === 'write') return !writesText(action.path, action.options);
-  return !['count', 'partitionCount', 'partitionSizes', 'show'].includes(action.type);
+  return !['count', 'digest', 'partitionCount', 'partitionSizes', 'show'].includes(action.type);
 }
 
 /** How many rows from the start of a file are all that will be seen, if that is known and no column is named. */

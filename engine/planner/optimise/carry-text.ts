@@ -1,4 +1,4 @@
-import type { Lineage, ScanColumn } from '../../../scheduler/runtime/source.js';
+import { allValues, type Lineage, type ScanColumn } from '../../../scheduler/runtime/source.js';
 import { dialectsOf, lineageTracer } from '../lineage.js';
 import { demandColumns } from './demand.js';
 import type { Rule } from './rule.js';
@@ -7,11 +7,11 @@ import type { Rule } from './rule.js';
 export const carryText: Rule = async (plan, { asWritten }, job) => {
   if (asWritten === undefined) return plan;
   const lineages = lineageTracer()(plan);
-  return demandColumns(
-    plan,
-    asWritten.json ? formsForJson(lineages) : formsForText(lineages, asWritten.delimiter),
-    job,
-  );
+  const width = lineages.length - (asWritten.keys ?? 0);
+  const inFiles = lineages.slice(0, width);
+  const forms = asWritten.json ? formsForJson(inFiles) : formsForText(inFiles, asWritten.delimiter);
+  const apart = asWritten.json ? allValues(plan.schema) : formsForText(lineages);
+  return demandColumns(plan, [...forms, ...apart.slice(width)], job);
 };
 
 /**

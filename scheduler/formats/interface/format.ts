@@ -49,6 +49,8 @@ export interface WriteRequest {
 export interface WriteResult {
   readonly rows: number;
   readonly files: readonly string[];
+  /** Set if the folder had this `batch` already, so that nothing was written. */
+  readonly skipped?: true;
 }
 
 /** A batch in a file's format. A format may add what its footer needs. */
@@ -71,6 +73,8 @@ export interface Assembler<Part extends Encoded> {
 export interface AsWritten {
   readonly delimiter?: string;
   readonly json?: boolean;
+  /** This many columns at the end name folders, and so are never `raw`. */
+  readonly keys?: number;
 }
 
 export interface FileWriter<Part extends Encoded = Encoded> {

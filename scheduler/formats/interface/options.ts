@@ -88,6 +88,29 @@ export const READ_OPTIONS = {
   }),
 };
 
+const BATCH_KEY = satisfying<string>('a name for the load', (value) => typeof value === 'string' && value !== '');
+
+/** Each of these makes the target a folder. */
+const FOLDER_WRITE = {
+  /** Columns whose values name `key=value` folders, and are left out of the files. */
+  partitionBy: option(listOf(TEXT, true), {
+    flag: ['--out-partition-by <columns>', 'write a key=value folder for each value of these columns'],
+    offSpark: 'Use repartition() by those columns, or write locally',
+  }),
+  maxRecordsPerFile: option(countFrom(1), {
+    flag: ['--max-records-per-file <count>', 'write a folder whose files have at most this many rows'],
+    spark: 'all',
+  }),
+  /** Adds the rows after those that the folder has, whole or not at all. The folder is made if need be. */
+  append: option(TRUE_OR_FALSE, {
+    flag: ['--append', 'add the rows to a folder, which is made if need be'],
+    spark: isOff,
+    offSpark: 'Write each load to a folder of its own',
+  }),
+  /** With `append`, a name for the load. A folder takes it only once. */
+  batch: option(BATCH_KEY, { flag: ['--batch <key>', 'a name for the load, so that trying it again does no harm'] }),
+};
+
 const ANY_WRITE = {
   /** By default, what the path's extension says, or else CSV. */
   format: option(FORMAT, { flag: ['--to <format>', "the output's format, where its name does not say"], spark: 'all' }),
@@ -102,6 +125,7 @@ const ANY_WRITE = {
     spark: (isFolder) => isFolder,
     offSpark: 'Use coalesce(1) for a single part',
   }),
+  ...FOLDER_WRITE,
   /**
    * Text takes `gzip`, the default for a path that ends in `.gz`. Arrow takes `lz4` and `zstd`. Parquet takes any, and
    * by default `snappy`, except that a column copied unchanged from a Parquet file keeps its own.
@@ -192,5 +216,19 @@ export function outputFormat(path: string, options: WriteOptions): FormatName {
     { others },
   );
   checkOptions('write()', BY_FORMAT[format].write, options, { others, where: ` for ${format}` });
+  const clash = clashIn(options);
+  if (clash) throw new RowcallError('INVALID_ARGUMENT', clash);
   return format;
+}
+
+function clashIn({ append, overwrite, batch, folder, partitionBy, maxRecordsPerFile }: WriteOptions): string | false {
+  if (append && overwrite)
+    return 'append (--append) keeps the old rows, and overwrite (--overwrite) does not. Give one.';
+  if (batch !== undefined && !append) return 'batch (--batch) names an append, and so needs append (--append).';
+  const needsFolder = Boolean(append || partitionBy || maxRecordsPerFile);
+  return (
+    needsFolder &&
+    folder === false &&
+    'append, partitionBy and maxRecordsPerFile write a folder, and so cannot go with folder: false (--no-folder).'
+  );
 }

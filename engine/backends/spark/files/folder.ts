@@ -39,7 +39,7 @@ export async function stateOf(folder: string, queries: Queries): Promise<FolderS
   const marker = markerFor(names);
   if (!(await holds(marker))) return 'foreign';
   // The parts differ only in their numbers, so a few patterns cover any number of them.
-  const patterns = new Set(names.map((name) => name.replace(/(?<=^part-\d*)\d/g, '#')));
+  const patterns = new Set(names.map((name) => name.replace(/(?<=^part-\d*|-c\d*(?=\d+\.))\d/g, '#')));
   const ours = ['_SUCCESS', marker, ...patterns].map((name) =>
     Array.from(name, (each) => (each === '#' ? DIGIT : each)),
   );

@@ -25,6 +25,8 @@ import { STANDARD_OUTPUT } from './standard-output.js';
 
 const { SAVE_MODE_APPEND, SAVE_MODE_ERROR_IF_EXISTS, SAVE_MODE_OVERWRITE } = enumValues('SaveMode');
 
+const NO_LIMIT = 0;
+
 /** How Spark is to write one format. */
 interface Output {
   readonly source: 'csv' | 'json' | 'parquet';
@@ -64,7 +66,8 @@ export async function writeFolder(
   const placed = table.relation.placeIn(table.partitions, PARTITION).sort([IN_ORDER], 'withinPartitions');
   const input = placed.select(values).toDf(namesOf(plan.schema)).message;
   const { source } = output;
-  await queries.command('write', { writeOperation: { input, source, path: folder, mode, options: output.options } });
+  const settings = { ...output.options, maxRecordsPerFile: String(options.maxRecordsPerFile ?? NO_LIMIT) };
+  await queries.command('write', { writeOperation: { input, source, path: folder, mode, options: settings } });
 
   const parts = await partsIn(folder, queries);
   const marker = { input: Relation.range(0, 1).message, source: 'json', path: `${folder}/${markerFor(parts)}` };
