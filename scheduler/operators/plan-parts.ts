@@ -19,6 +19,8 @@ import { rowCount } from '../runtime/row-counts.js';
 import { requireRoomFor, rowSlicer, sliceBatch } from '../runtime/sharding.js';
 import { sortRows } from './sort.js';
 
+export type { FolderKeys };
+
 /**
  * A part for each partition, or with `keys` for each of their values, cut into several if it has over `mostRows`.
  * The keys' columns follow the `width` that go in the files.

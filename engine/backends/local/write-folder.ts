@@ -2,12 +2,11 @@ import type { FileWriter } from '../../../scheduler/formats/interface/format.js'
 import type { WriteOptions } from '../../../scheduler/formats/interface/options.js';
 import { digestRows } from '../../../scheduler/formats/parts/digest.js';
 import { writeParts } from '../../../scheduler/formats/parts/write.js';
-import { planParts } from '../../../scheduler/operators/plan-parts.js';
+import { type FolderKeys, planParts } from '../../../scheduler/operators/plan-parts.js';
 import { type Dataset, store } from '../../../scheduler/runtime/dataset.js';
 import type { JobContext } from '../../../scheduler/runtime/job-context.js';
 import type { Append } from '../../../scheduler/storage/append.js';
 import type { Target } from '../../../scheduler/storage/target.js';
-import type { FolderKeys } from '../../../workers/formats/parts/parts.js';
 
 /** Writes a folder's parts, unless they are a batch that it has already. Gives the number of rows written. */
 export async function writeFolder(

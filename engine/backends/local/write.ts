@@ -86,7 +86,11 @@ export async function openOutput(
   return { writer, target, keys, failed };
 }
 
-export async function commitOutput({ target, append, failed }: Output, rows: number, job: JobContext): Promise<WriteResult> {
+export async function commitOutput(
+  { target, append, failed }: Output,
+  rows: number,
+  job: JobContext,
+): Promise<WriteResult> {
   // Now, because the target may be the input.
   await job.verify();
   job.signal.throwIfAborted();

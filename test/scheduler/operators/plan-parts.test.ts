@@ -5,8 +5,8 @@ import { col, lit, when } from 'rowcall';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { errorOf, useEngine, useFolder, valuesOf } from '../../support/engines.ts';
 import { AWKWARD_TEXTS } from '../../support/folder-values.ts';
-import { useDuckDB } from '../../support/parquet-files.ts';
 import { watchOpenParts } from '../../support/open-parts.ts';
+import { useDuckDB } from '../../support/parquet-files.ts';
 
 const engine = useEngine();
 const tiny = useEngine({ memoryLimit: '64KB', workers: 1 });
@@ -44,7 +44,8 @@ describe('partitionBy', () => {
     const { files } = await engine.createDataFrame(rows).write(folder, { format: 'parquet', partitionBy: ['k'] });
     expect(readdirSync(at('awkward'))).toEqual(['out']);
     expect(readdirSync(folder)).toHaveLength(rows.length + 1);
-    for (const name of namesIn(folder, { files })) expect(name).toMatch(/^k=[^/\\:*?"<>|]*[^/. ]\/part-00000\.parquet$/);
+    for (const name of namesIn(folder, { files }))
+      expect(name).toMatch(/^k=[^/\\:*?"<>|]*[^/. ]\/part-00000\.parquet$/);
     expect(await engine.read(folder).orderBy('n').collect(NUMBERS)).toEqual(rows);
     expect(await duck(`SELECT n::INT AS n, k FROM '${folder}/*/*.parquet' ORDER BY n`)).toEqual(rows);
   });
@@ -75,7 +76,10 @@ describe('partitionBy', () => {
 
   test('from CSV to CSV leaves the text as it was, in files and in names', async () => {
     writeFileSync(at('in.csv'), 'zip;rate;price\n00501;1.10;"2.50"\n00501;1.1;1e3\n');
-    const written = await engine.read(at('in.csv')).orderBy('price').write(at('text'), { partitionBy: ['rate'] });
+    const written = await engine
+      .read(at('in.csv'))
+      .orderBy('price')
+      .write(at('text'), { partitionBy: ['rate'] });
     expect(namesIn(at('text'), written)).toEqual(['rate=1.1/part-00000.csv', 'rate=1.10/part-00000.csv']);
     expect(readFileSync(written.files[1], 'utf8')).toBe('zip;price\n00501;"2.50"\n');
   });
@@ -88,7 +92,10 @@ describe('partitionBy', () => {
 
   test('is overwritten like any folder, and what is not ours stays', async () => {
     const write = (values) =>
-      engine.range(values).withColumn('k', col('id')).write(at('again'), { partitionBy: ['k'], overwrite: true });
+      engine
+        .range(values)
+        .withColumn('k', col('id'))
+        .write(at('again'), { partitionBy: ['k'], overwrite: true });
     await write(3);
     writeFileSync(at('again', 'k=2', '.notes'), 'mine');
     await write(1);
@@ -110,7 +117,11 @@ describe('partitionBy', () => {
   ])('refuses %o', async (options, code, text) => {
     const rows = engine.createDataFrame([{ k: 1, bytes: new Uint8Array(1), long: 'é'.repeat(126) }]);
     const error = await errorOf(() => rows.write(at('refused'), options));
-    expect([error.code, error.message, existsSync(at('refused'))]).toEqual([code, expect.stringContaining(text), false]);
+    expect([error.code, error.message, existsSync(at('refused'))]).toEqual([
+      code,
+      expect.stringContaining(text),
+      false,
+    ]);
   });
 
   test('needs a column for the files, and a folder', async () => {
@@ -147,7 +158,10 @@ describe('parts', () => {
   test('are written several at once, but only a few are ever open', async () => {
     const open = watchOpenParts();
     onTestFinished(open.stop);
-    const { files } = await engine.range(300).withColumn('k', col('id')).write(at('many'), { partitionBy: ['k'] });
+    const { files } = await engine
+      .range(300)
+      .withColumn('k', col('id'))
+      .write(at('many'), { partitionBy: ['k'] });
     expect([files.length, open.now]).toEqual([300, 0]);
     expect(open.most).toBeGreaterThan(1);
     expect(open.most).toBeLessThanOrEqual(4);

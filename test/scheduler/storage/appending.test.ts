@@ -195,7 +195,10 @@ describe('a batch', () => {
     const results = await Promise.all(upTo(4).map(() => load(0, 4).write(path, { ...BY_KEY, batch: 'a' })));
     expect(results.map(({ rows }) => rows).sort()).toEqual([0, 0, 0, 4]);
     const other = newPath();
-    const outcomes = await Promise.allSettled([load(0, 2).write(other, BY_KEY), load(0, 2).write(other, { append: true })]);
+    const outcomes = await Promise.allSettled([
+      load(0, 2).write(other, BY_KEY),
+      load(0, 2).write(other, { append: true }),
+    ]);
     expect(outcomes.map(({ reason }) => reason?.code).sort()).toEqual(['SCHEMA_MISMATCH', undefined]);
   });
 });

@@ -7,7 +7,6 @@ import { firstRowsOf, groupsOf } from '../../columns/groups.js';
 import { loadKernels } from '../../columns/memory/load-kernels.js';
 import { allocateInt32, allocateZeros, inScratch } from '../../columns/memory/scratch.js';
 import type { Recipe } from '../../columns/protocol.js';
-import { keysOf } from '../../columns/sort-keys.js';
 import { type StoredBatch, storeBatch } from '../../columns/stored.js';
 import type { Task } from '../../columns/task.js';
 import { printColumn } from '../../columns/values/print-column.js';
@@ -63,7 +62,7 @@ export async function findFolders(
 ): Promise<{ stored: StoredBatch; starts: number[]; folders: string[] }> {
   const batch = await task.open(input);
   const sortKeys = names.map((_, i) => ascending(width + i));
-  const starts = firstRowsOf(groupsOf(keysOf(batch, sortKeys)));
+  const starts = firstRowsOf(groupsOf(batch, sortKeys));
   const namers = names.map((name, i) => {
     const values = printColumn(gatherColumn(batch.column(width + i), starts));
     const read = scalarReader(values);

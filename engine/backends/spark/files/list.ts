@@ -1,5 +1,6 @@
 import { tablesAmong } from '../../../../scheduler/storage/list.js';
 import { naturalOrder } from '../../../../scheduler/storage/natural-order.js';
+import { inAppendOrder } from '../../../../scheduler/storage/part-names.js';
 import { RowcallError } from '../../../../workers/core/errors.js';
 import type { Queries } from '../connect/queries.js';
 import { Relation } from '../connect/relation.js';
@@ -51,7 +52,7 @@ async function listEach(paths: readonly string[], queries: Queries): Promise<Clu
     const folders = foldersBelow(paths[Number(i)], String(name));
     byPath[Number(i)].push({ name: String(name), url: String(url), version: `${size}@${time}`, folders });
   }
-  return byPath.map((files) => files.sort((a, b) => naturalOrder(a.name, b.name)));
+  return byPath.map((files) => inAppendOrder(files.sort((a, b) => naturalOrder(a.name, b.name))));
 }
 
 /** `name` is absolute and `path` may not be, so this looks for the part of `path` that has no wildcard. */

@@ -38,6 +38,8 @@ test.each([
   ['byteOrderMark', writing({ byteOrderMark: true })],
   ['lineEnd', writing({ lineEnd: '\r\n' })],
   ['folder: false', writing({ folder: false })],
+  ['partitionBy', writing({ partitionBy: ['a'] })],
+  ['append', writing({ append: true, batch: 'a' })],
   ['brotli', writing({ compression: 'brotli' }, '/data/out.parquet')],
   ['Writing json', writing({}, '/data/out.json')],
 ])('%s is refused by name before anything is sent', async (name, run) => {
