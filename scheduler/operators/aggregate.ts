@@ -163,7 +163,7 @@ function joinStored({ batches }: Dataset, job: JobContext): readonly PlannedBatc
   const maxWeight = Math.min(MAX_JOINED_WEIGHT, scratchBytes / batchBytes / AGGREGATE_OVERHEAD);
   const stored = batches.filter((batch): batch is CountedBatch => batch.stored !== undefined);
   if (stored.length < batches.length || maxWeight < 2) return batches;
-  return stretchesOf(stored, { maxWeight }, job).map(concatBatches);
+  return stretchesOf(stored, job, { maxWeight }).map(concatBatches);
 }
 
 function mergesInOneTask(partial: CountedDataset, job: JobContext): boolean {

@@ -1,7 +1,12 @@
+import type { Call } from '../../workers/columns/protocol.js';
 import type { PlannedBatch } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
 import { prefixSums } from '../runtime/row-counts.js';
+import { totalWeight } from '../runtime/sharding.js';
+import type { Stage } from '../runtime/stage.js';
 
+/** In full batches. A call cannot give up its worker, and a retry repeats it all. */
+const MAX_WEIGHT = 64;
 /** Keeps the message that carries a stretch small. */
 const MAX_BATCHES = 1024;
 
@@ -11,8 +16,8 @@ const MAX_BATCHES = 1024;
  */
 export function stretchesOf<Batch extends PlannedBatch>(
   batches: readonly Batch[],
-  { maxWeight, maxBatches = MAX_BATCHES }: { maxWeight: number; maxBatches?: number },
   { budget: { workers } }: JobContext,
+  { maxWeight = MAX_WEIGHT, maxBatches = MAX_BATCHES } = {},
 ): Batch[][] {
   const least = 1 / Math.min(maxBatches, MAX_BATCHES);
   const starts = prefixSums(batches.map(({ weight }) => Math.max(weight / maxWeight, least)));
@@ -25,4 +30,13 @@ export function stretchesOf<Batch extends PlannedBatch>(
     stretches[stretches.length - 1].push(batch);
   }
   return stretches;
+}
+
+/** A stage with one call for each stretch. */
+export function stageOverStretches<Batch extends PlannedBatch, Result>(
+  stretches: readonly Batch[][],
+  about: Pick<Stage<Result>, 'name' | 'toDriver'>,
+  callFor: (stretch: readonly Batch[], index: number) => Call<Result>,
+): Stage<Result> {
+  return { ...about, calls: stretches.map(callFor), weights: stretches.map(totalWeight) };
 }

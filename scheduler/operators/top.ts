@@ -7,9 +7,8 @@ import { topCalls } from '../runtime/calls.js';
 import { type CountedDataset, type Dataset, plannedFromStored, repeatable, store } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
 import { rowCount } from '../runtime/row-counts.js';
-import { totalWeight } from '../runtime/sharding.js';
 import type { PlanOf } from './plan.js';
-import { stretchesOf } from './stretches.js';
+import { stageOverStretches, stretchesOf } from './stretches.js';
 
 /** Copying more than this share of the rows would cost more than it saves the sort. */
 const MAX_KEPT_SHARE = 1 / 2;
@@ -17,8 +16,6 @@ const MAX_KEPT_SHARE = 1 / 2;
 const MAX_DENSE_TOP_OF_GROUP = 100;
 /** A top of more than this share of a full batch leaves too much of each, and is sought like that of a group. */
 const MAX_TOP_SHARE = 1 / 8;
-/** In full batches. The more of a group one call sees, the more of it that call drops, but a retry repeats it all. */
-const MAX_CALL_WEIGHT = 64;
 /** With more groups than this the table leaves the cache, and is hardly faster than the sort. */
 const MAX_GROUPS = 2 ** 18;
 /** For a group's key and its place in the table, and then for each of its leaders. */
@@ -70,13 +67,12 @@ export async function keepBest(
   const affordable = rowCount(input) / input.batches.length / (2 * top.most);
   // A call leaves some batches unmade, and whether user code runs must not depend on where they were cut.
   const maxBatches = input.volatile ? 1 : affordable;
-  const stretches = stretchesOf(input.batches, { maxWeight: MAX_CALL_WEIGHT, maxBatches }, job);
-  const results = await job.runStage({
-    name: 'top rows',
-    toDriver: 'descriptors',
-    calls: stretches.map((stretch) => topCalls.best({ inputs: stretch.map(({ recipe }) => recipe), orderBy, top })),
-    weights: stretches.map(totalWeight),
-  });
+  const stretches = stretchesOf(input.batches, job, { maxBatches });
+  const results = await job.runStage(
+    stageOverStretches(stretches, { name: 'top rows', toDriver: 'descriptors' }, (stretch) =>
+      topCalls.best({ inputs: stretch.map(({ recipe }) => recipe), orderBy, top }),
+    ),
+  );
   return { partitions: 1, batches: results.map((stored) => plannedFromStored(stored, 0, job.budget)), volatile: false };
 }
 
@@ -86,10 +82,10 @@ async function selectInTable(
   top: Top,
   job: JobContext,
 ): Promise<Selection[]> {
-  const calls = stretchesOf(batches, { maxWeight: MAX_CALL_WEIGHT }, job).map((stretch) =>
+  const stage = stageOverStretches(stretchesOf(batches, job), { name: 'top rows', toDriver: 'row counts' }, (stretch) =>
     topCalls.ofTable({ inputs: stretch.map(({ recipe }) => recipe), orderBy, top }),
   );
-  return (await job.runStage({ name: 'top rows', toDriver: 'row counts', calls })).flat();
+  return (await job.runStage(stage)).flat();
 }
 
 /** Each call takes a long stretch of batches. If it runs out of room, the rest of them have no selection and stay whole. */
@@ -100,7 +96,8 @@ async function selectInGroups(
   job: JobContext,
 ): Promise<Array<Selection | undefined>> {
   const { scratchBytes, batchRows } = job.budget;
-  const calls = stretchesOf(batches, { maxWeight: MAX_CALL_WEIGHT }, job).map((stretch) => {
+  const name = `${plan.orderBy.length > 0 ? 'top' : 'first'} rows${plan.partitionBy.length > 0 ? ' by group' : ''}`;
+  const stage = stageOverStretches(stretchesOf(batches, job), { name, toDriver: 'row counts' }, (stretch) => {
     const layOut = (key: SortKey): KeyLayout => ({
       ...key,
       nullable: stretch.some(({ stored }) => stored === undefined || mayHoldNulls(stored.columns[key.column])),
@@ -118,6 +115,5 @@ async function selectInGroups(
       room: { groups, entrants: Math.min(rows, longest + Math.max(2 * batchRows, groups * top.most)) },
     });
   });
-  const name = `${plan.orderBy.length > 0 ? 'top' : 'first'} rows${plan.partitionBy.length > 0 ? ' by group' : ''}`;
-  return (await job.runStage({ name, toDriver: 'row counts', calls })).flat();
+  return (await job.runStage(stage)).flat();
 }

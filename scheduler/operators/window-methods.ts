@@ -12,12 +12,12 @@ import {
   pickColumns,
   plannedFromStored,
   type StoredDataset,
-  stageOver,
   store,
 } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
 import { batchStarts } from '../runtime/row-counts.js';
 import { hasManySmallBatches } from './shuffle/small-batches.js';
+import { stageOverStretches, stretchesOf } from './stretches.js';
 import { canRankByCounts, rankByCounts } from './window-counts.js';
 import { computeRuns } from './window-runs.js';
 
@@ -64,12 +64,23 @@ export async function withoutShuffle(
   return canRankByCounts(spec) && hasFewValues(all) ? rankByCounts(keys, spec, job) : undefined;
 }
 
-function findTrends(dataset: StoredDataset, keys: readonly KeyLayout[], job: JobContext): Promise<Trend[]> {
-  return job.runStage(
-    stageOver(dataset, { name: 'check order', toDriver: 'trends' }, ({ stored }, i) =>
-      windowCalls.findTrend({ input: stored, before: dataset.batches[i - 1]?.stored, keys }),
+/** Each batch's trend, or undefined if the keys both rise and fall in one of them. */
+async function findTrends(
+  { batches }: StoredDataset,
+  keys: readonly KeyLayout[],
+  job: JobContext,
+): Promise<Trend[] | undefined> {
+  const stretches = stretchesOf(batches, job);
+  const found = await job.runStage(
+    stageOverStretches(stretches, { name: 'check order', toDriver: 'trends' }, (stretch, i) =>
+      windowCalls.findTrends({
+        inputs: stretch.map(({ stored }) => stored),
+        before: stretches[i - 1]?.at(-1)?.stored,
+        keys,
+      }),
     ),
   );
+  return found.every((trends) => trends !== undefined) ? found.flat() : undefined;
 }
 
 async function isInOrder(
@@ -79,7 +90,8 @@ async function isInOrder(
   job: JobContext,
 ): Promise<boolean> {
   if (keys.length === 0) return true;
-  return !glance.falls && !(await findTrends(dataset, keys, job)).some(({ falls }) => falls);
+  const trends = glance.falls ? undefined : await findTrends(dataset, keys, job);
+  return trends?.every(({ falls }) => !falls) ?? false;
 }
 
 /** If the table is in the window's order, its batches are the runs that a shuffle would have made. */

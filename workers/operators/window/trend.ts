@@ -2,28 +2,38 @@
 import { type Batch, batchOf } from '../../columns/batch.js';
 import { allocateColumn } from '../../columns/column.js';
 import { groupsOf } from '../../columns/groups.js';
-import { keyAt, keysOf } from '../../columns/sort-keys.js';
-import { loadBatch, type StoredBatch } from '../../columns/stored.js';
+import { withScratch } from '../../columns/memory/scratch.js';
+import { keysOf } from '../../columns/sort-keys.js';
+import { loadBatch, loadPieces, type StoredBatch } from '../../columns/stored.js';
 import type { Task } from '../../columns/task.js';
 import { orderKernels, stepsInGroups, type Trend, trendOf } from '../../columns/trends.js';
 import type { KeyLayout } from '../../core/sort-key.js';
 import { INT64 } from '../../core/types.js';
 
-/** A batch's trend, with the step to its first row from the last row of the batch `before` it. */
-export function findTrend(
-  { input, before, keys }: { input: StoredBatch; before?: StoredBatch; keys: readonly KeyLayout[] },
+/** Each batch's trend, with the step to its first row from the last row `before` it. Undefined if keys rise and fall. */
+export function findTrends(
+  { inputs, before, keys }: { inputs: readonly StoredBatch[]; before?: StoredBatch; keys: readonly KeyLayout[] },
   task: Task,
-): Trend {
-  task.rows = input.rows;
+): Trend[] | undefined {
+  const trends: Trend[] = [];
+  for (const [i, input] of inputs.entries()) {
+    task.throwIfCancelled();
+    task.rows += input.rows;
+    const trend = withScratch(() => trendAfter(inputs[i - 1] ?? before, input, keys));
+    if (trend.rises && trend.falls) return undefined;
+    trends.push(trend);
+  }
+  return trends;
+}
+
+function trendAfter(before: StoredBatch | undefined, input: StoredBatch, keys: readonly KeyLayout[]): Trend {
   const own = trendOf(loadBatch(input), keys);
   if (before === undefined) return own;
-  const keyOfRow = (stored: StoredBatch, row: number): Uint8Array =>
-    keyAt(keysOf(loadBatch(stored, row, row + 1), keys), 0);
-  const step = Buffer.compare(keyOfRow(input, 0), keyOfRow(before, before.rows - 1));
-  if (step === 0) return own;
+  const step = trendOf(loadPieces({ batches: [before, input], bounds: [before.rows - 1, before.rows, 0, 1] }), keys);
+  if (step.firstChange < 0) return own;
   return {
-    rises: own.rises || step > 0,
-    falls: own.falls || step < 0,
+    rises: own.rises || step.rises,
+    falls: own.falls || step.falls,
     firstChange: 0,
     lastChange: Math.max(0, own.lastChange),
   };
