@@ -21,6 +21,9 @@ const halving = (stream) => `floor(-log2((${random(stream, 2 ** 32)} + 1) / ${2 
 export const SHAPES = {
   random: RANDOM,
   sorted: { k: 'i', g: 'i // 500', v: 'i / 100', s: '10000000 + i' },
+  reversed: { k: '-i', g: '-(i // 500)', v: '-i / 100', s: '999999999 - i' },
+  // In order within each group, as if each had a clock of its own.
+  staggered: { ...RANDOM, k: `i + 1000 * ${RANDOM.g}`, v: `i / 100 + 10 * ${RANDOM.g}` },
   equal: { k: '7', g: '7', v: '7.25', s: '12345678' },
   few: { ...RANDOM, s: random(3, 200) },
   skewed: { k: halving(0), g: halving(1), v: RANDOM.v, s: `10000000 + ${halving(3)}` },

@@ -1,6 +1,6 @@
 // Inputs that are not uniformly random.
 import { dataFile, FLIGHTS } from '../data.mjs';
-import { count } from '../figures.mjs';
+import { count, ratio } from '../figures.mjs';
 import { WORKLOADS } from '../workloads.mjs';
 import { comparison, heat } from './race.mjs';
 
@@ -21,16 +21,20 @@ const FLIGHT_WORKLOADS = [
 export async function* keys({ workloads, contestants, rows, runs }) {
   const lines = [];
   for (const workload of workloads.filter(({ kind }) => kind === 'window')) {
-    for (const shape of ['sorted', 'equal', 'skewed']) {
+    let random;
+    for (const shape of ['random', 'sorted', 'reversed', 'staggered', 'equal', 'skewed']) {
       const input = await dataFile({ rows, shape, format: workload.format });
+      const results = await heat(contestants, { workload, input, runs });
+      random ??= results.Rowcall;
       lines.push({
         Workload: workload.title,
         Keys: shape,
-        ...comparison(await heat(contestants, { workload, input, runs })),
+        ...comparison(results),
+        ...(random && { 'Ours / ours on random': ratio(results.Rowcall.median / random.median) }),
       });
     }
   }
-  yield { title: `Sorted, all-equal and skewed keys: ${count(rows)} rows`, rows: lines };
+  yield { title: `Keys that are not random: ${count(rows)} rows`, rows: lines };
 }
 
 export async function* flights({ contestants, runs }) {

@@ -51,6 +51,8 @@ function packKeys(bytes: usize, offsets: usize, width: i32, words: usize, count:
 
   v128.store(PLACE_BITS, i8x16.sub(highs, lows));
   const places = offsets == 0 ? min(WINDOW, width - depth) : WINDOW;
+  // Rows that agree so far often repeat one key, and their words are then in order as they are.
+  if (!v128.any_true(v128.and(v128.xor(highs, lows), firstBytes(places)))) return places;
   let covered = 0;
   for (let total = 0; covered < places; covered++) {
     const bits = 32 - clz<i32>(load<u8>(PLACE_BITS + covered));

@@ -278,14 +278,20 @@ describe('grouping', () => {
     expect(stages).toEqual(including('merge groups', 'parallel window'));
   });
 
-  test('dropDuplicates keeps the first', () =>
-    holds({ shape, keys: fc.subarray(['a', 'b'], { minLength: 1 }) }, 8, async ({ shape, keys }, agree) => {
-      const table = await loaded('t', shape);
-      await agree(
-        (engine) => table.on(engine).dropDuplicates(keys),
-        await judge.query(`FROM t QUALIFY row_number() OVER (PARTITION BY ${keys} ORDER BY row) = 1 ORDER BY row`),
-      );
-    }));
+  test('dropDuplicates keeps the first', async () => {
+    const stages = await holds(
+      { shape, keys: fc.subarray(['a', 'b'], { minLength: 1 }) },
+      8,
+      async ({ shape, keys }, agree) => {
+        const table = await loaded('t', shape);
+        await agree(
+          (engine) => table.on(engine).dropDuplicates(keys),
+          await judge.query(`FROM t QUALIFY row_number() OVER (PARTITION BY ${keys} ORDER BY row) = 1 ORDER BY row`),
+        );
+      },
+    );
+    expect(stages).toEqual(including('first rows by group', 'parallel window'));
+  });
 });
 
 test('joins give left order, then right order', async () => {

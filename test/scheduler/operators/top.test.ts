@@ -26,7 +26,16 @@ const query = fc.record({
   engine: fc.nat(1),
 });
 
+async function topOf(engine, ranked, most) {
+  const job = engine.submit({
+    plan: ranked.filter(col('n').lte(most)).select('row', 'n'),
+    action: { type: 'collect' },
+  });
+  return { lines: linesOf(await job.result), stages: job.metrics.stages };
+}
+
 test('the top of a table, and of each group, is that of the sort', { timeout: 200_000 }, async () => {
+  const methods = new Set();
   const property = fc.asyncProperty(query, async ({ shape, ways, ranking, most, engine }) => {
     const table = makeTable({ ...shape, partitions: Math.min(shape.partitions, 2) });
     await judge.load('t', table);
@@ -40,12 +49,18 @@ test('the top of a table, and of each group, is that of the sort', { timeout: 20
     for (const groups of [[], ['g']]) {
       const ranked = frame.withColumn('n', RANKINGS[ranking]().over(Window.partitionBy(groups).orderBy(columns)));
       const over = `${groups.length > 0 ? 'PARTITION BY g' : ''} ORDER BY ${sql}${ranking === 'row_number' ? ', row' : ''}`;
-      expect(linesOf(await ranked.filter(col('n').lte(most)).select('row', 'n').collect())).toEqual(
+      const { lines, stages } = await topOf(engines[engine], ranked, most);
+      expect(lines).toEqual(
         await judge.query(`SELECT row, ${ranking}() OVER (${over}) AS n FROM t QUALIFY n <= ${most} ORDER BY row`),
       );
+      // The rows that a method keeps are stored, unless they are so many that the sort takes them all.
+      if (stages[0]?.name.startsWith('top')) methods.add(`${stages[0].name}: ${stages[1].name === 'store'}`);
     }
   });
   await fc.assert(property, { seed: Number(SEED ?? 1), numRuns: SEED ? 150 : 30, endOnFailure: true });
+  expect(methods).toEqual(
+    new Set(['top rows: true', 'top rows: false', 'top rows by group: true', 'top rows by group: false']),
+  );
 });
 
 test.each([
@@ -70,15 +85,12 @@ test.each([
     [['g'], 300],
   ]) {
     const ranked = frame.withColumn('n', rowNumber().over(Window.partitionBy(groups).orderBy('k')));
-    const job = engine.submit({
-      plan: ranked.filter(col('n').lte(most)).select('row', 'n'),
-      action: { type: 'collect' },
-    });
+    const { lines, stages } = await topOf(engine, ranked, most);
     const over = `${groups.length > 0 ? 'PARTITION BY g' : ''} ORDER BY k, row`;
-    expect(linesOf(await job.result)).toEqual(
+    expect(lines).toEqual(
       await judge.query(`SELECT row, row_number() OVER (${over}) AS n FROM t QUALIFY n <= ${most} ORDER BY row`),
     );
-    const [first, ...later] = job.metrics.stages;
+    const [first, ...later] = stages;
     expect(first.name).toBe(groups.length > 0 ? 'top rows by group' : 'top rows');
     expect(later.find(({ name }) => name === 'funnel').rows).toBeLessThan(data.length / 2);
   }
