@@ -5,7 +5,6 @@ import { declaredOf } from '../../../workers/core/declared-types.js';
 import { isFloat, isInteger, isUnsigned, sameType } from '../../../workers/core/type-traits.js';
 import type { DataType } from '../../../workers/core/types.js';
 import type { ParquetColumn } from '../../../workers/formats/parquet/column-types.js';
-import { STATISTICS } from '../../../workers/formats/parquet/fields.js';
 import { type Chunk, PHYSICAL, REPEATED } from '../../../workers/formats/parquet/metadata.js';
 import { type Bounds, type Comparable, compare } from '../../runtime/conditions.js';
 
@@ -19,12 +18,11 @@ export function boundsOfChunk(column: ParquetColumn, { statistics, values }: Chu
   if (statistics === undefined || physical === undefined || repetition === REPEATED || !isUnconverted(column))
     return undefined;
   const { type } = column.field;
-  const nulls = Number(statistics[STATISTICS.nullCount]);
+  const { nulls, min, max } = statistics;
   const counts = { mayHaveNulls: nulls !== 0 || type.kind === 'null', mayHaveValues: nulls !== values };
-  const [least, greatest] = [STATISTICS.minValue, STATISTICS.maxValue].map((field) => {
-    const bytes = statistics[field];
-    return bytes instanceof Uint8Array ? decodeBound(bytes, physical, type) : undefined;
-  });
+  const [least, greatest] = [min, max].map((text) =>
+    text === undefined ? undefined : decodeBound(Buffer.from(text, 'latin1'), physical, type),
+  );
   if (least === undefined || greatest === undefined || compare(least, greatest) > 0) return counts;
   if (!isFloat(type)) return { ...counts, range: [least, greatest] };
   // Writers leave NaN, our greatest value, out of the maximum. One that let it in may have a wrong minimum too.

@@ -33,12 +33,12 @@ function assembler(schema: OutputSchema): Assembler<ParquetPart> {
   let position = MAGIC.length;
   return {
     start: () => [Buffer.from(MAGIC)],
-    add({ rows, columns, bytes, copied }) {
+    add({ rows, columns, bytes, rest }) {
       footer.add({
         rows,
         columns: columns.map((chunks) => chunks.map((chunk) => ({ ...chunk, at: position + chunk.at }))),
       });
-      const pieces = [bytes, ...copied];
+      const pieces = [bytes, ...rest];
       position += pieces.reduce((sum, piece) => sum + piece.length, 0);
       return pieces;
     },

@@ -13,16 +13,8 @@ import { Damage, expect } from '../bytes/damage.js';
 import type { ParquetColumn } from './column-types.js';
 import type { PageRange } from './decode.js';
 import { canInflate, openDictionary, openValues, type Page, pageKernels, pagesIn } from './flat-pages.js';
-import { OPTIONAL, PHYSICAL, REQUIRED } from './metadata.js';
+import { KINDS_AS_STORED, OPTIONAL, PHYSICAL, REQUIRED } from './metadata.js';
 
-/** For each physical type, the types whose values it holds just as we do. */
-const KINDS_AS_STORED: Readonly<Record<number, ReadonlyArray<DataType['kind']>>> = {
-  [PHYSICAL.int32]: ['int32', 'uint32', 'date'],
-  [PHYSICAL.int64]: ['int64', 'uint64', 'timestamp'],
-  [PHYSICAL.float]: ['float32'],
-  [PHYSICAL.double]: ['float64'],
-  [PHYSICAL.bytes]: ['string', 'binary'],
-};
 const ADDRESS_BYTES = 4;
 /** We hold the pages whole, so past this many times the wanted rows the library, which streams, is the better. */
 const MAX_PAGE_ROWS_PER_ROW = 16;

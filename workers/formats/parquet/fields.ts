@@ -25,6 +25,6 @@ export const SIZE_STATISTICS = fields('unencodedBytes');
 export const OFFSET_INDEX = fields('pageLocations');
 export const PAGE_LOCATION = fields('offset _ firstRowIndex');
 export const PAGE = fields('type uncompressedSize compressedSize _ data _ dictionary dataV2');
-export const DATA_PAGE = fields('numValues encoding definitionEncoding');
+export const DATA_PAGE = fields('numValues encoding definitionEncoding repetitionEncoding');
 export const DICTIONARY_PAGE = fields('numValues encoding');
 export const DATA_PAGE_V2 = fields('numValues _ numRows encoding definitionLength repetitionLength isCompressed');

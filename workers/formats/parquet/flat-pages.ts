@@ -5,13 +5,13 @@ import { loadKernels } from '../../columns/memory/load-kernels.js';
 import { allocate, asBuffer } from '../../columns/memory/scratch.js';
 import { expect, parsing } from '../bytes/damage.js';
 import { DATA_PAGE, DATA_PAGE_V2, DICTIONARY_PAGE, PAGE } from './fields.js';
-import { CODECS } from './metadata.js';
+import { CODECS, ENCODINGS } from './metadata.js';
 import { DICTIONARY_ENCODINGS, PAGE_TYPES } from './pages.js';
 import { asCount, asStruct, decodeStruct, type Struct } from './thrift.js';
 
 export const pageKernels = loadKernels('parquet-pages');
 
-const [PLAIN, PLAIN_DICTIONARY, RLE] = [0, 2, 3];
+const { plain: PLAIN, plainDictionary: PLAIN_DICTIONARY, rle: RLE } = ENCODINGS;
 /** The library streams through a page, and we hold all of it. These also keep positions of bits within an int32. */
 const MAX_PAGE_BYTES = 2 ** 24;
 const MAX_PAGE_ROWS = 2 ** 22;

@@ -1,4 +1,5 @@
 // What we keep of a Parquet footer, as plain data.
+import type { DataType } from '../../core/types.js';
 import type { Struct } from './thrift.js';
 
 export const MAGIC = 'PAR1';
@@ -6,6 +7,15 @@ export const MAGIC = 'PAR1';
 export const ARROW_SCHEMA_KEY = 'ARROW:schema';
 
 export const PHYSICAL = { int32: 1, int64: 2, int96: 3, float: 4, double: 5, bytes: 6, fixedBytes: 7 } as const;
+/** For each physical type, the types whose values it holds just as we do. */
+export const KINDS_AS_STORED: Readonly<Record<number, ReadonlyArray<DataType['kind']>>> = {
+  [PHYSICAL.int32]: ['int32', 'uint32', 'date'],
+  [PHYSICAL.int64]: ['int64', 'uint64', 'timestamp'],
+  [PHYSICAL.float]: ['float32'],
+  [PHYSICAL.double]: ['float64'],
+  [PHYSICAL.bytes]: ['string', 'binary'],
+};
+export const ENCODINGS = { plain: 0, plainDictionary: 2, rle: 3, delta: 5, rleDictionary: 8 } as const;
 export const [REQUIRED, OPTIONAL, REPEATED] = [0, 1, 2];
 /** Codecs by their number in a footer. LZO cannot be read; of the two LZ4s only the later is written. */
 export const CODECS = ['none', 'snappy', 'gzip', 'lzo', 'brotli', 'hadoop-lz4', 'zstd', 'lz4'] as const;
@@ -29,6 +39,15 @@ export interface SchemaNode extends Annotation {
   readonly children: readonly SchemaNode[];
 }
 
+/** `min` and `max` have a character to a byte: a string crosses between threads many times faster than an array. */
+export interface Statistics {
+  readonly nulls?: number;
+  readonly min?: string;
+  readonly max?: string;
+  readonly isMinExact?: boolean;
+  readonly isMaxExact?: boolean;
+}
+
 /** The pages of one leaf in one row group. */
 export interface Chunk {
   readonly at: number;
@@ -41,7 +60,7 @@ export interface Chunk {
   readonly encodings: readonly number[];
   /** The total length of its strings, if the writer noted that. */
   readonly textLength?: number;
-  readonly statistics?: Struct;
+  readonly statistics?: Statistics;
   /** Where the file lists the first row of each page, if it does. */
   readonly offsetIndex?: readonly [start: number, end: number];
 }

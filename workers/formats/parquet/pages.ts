@@ -2,11 +2,11 @@
 import { type ByteSource, peekRange } from '../bytes/byte-source.js';
 import { Damage, expect, parsing } from '../bytes/damage.js';
 import { DATA_PAGE, DATA_PAGE_V2, OFFSET_INDEX, PAGE, PAGE_LOCATION } from './fields.js';
-import { type Chunk, type Leaf, PHYSICAL } from './metadata.js';
+import { type Chunk, ENCODINGS, type Leaf, PHYSICAL } from './metadata.js';
 import { asCount, asList, asStruct, decodeStruct, type Struct } from './thrift.js';
 
 export const PAGE_TYPES = { data: 0, dictionary: 2, dataV2: 3 } as const;
-export const DICTIONARY_ENCODINGS = [2, 8];
+export const DICTIONARY_ENCODINGS: readonly number[] = [ENCODINGS.plainDictionary, ENCODINGS.rleDictionary];
 /** Bytes of a value in memory, by physical type. A string's own bytes are counted apart. */
 const VALUE_BYTES = [0.125, 4, 8, 12, 4, 8, 4];
 const FIRST_GUESS_BYTES = 256;

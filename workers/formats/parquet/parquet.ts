@@ -6,12 +6,11 @@ import { onlyRows } from '../../columns/gather.js';
 import type { Extent } from '../../columns/memory/extent.js';
 import { withScratchAsync } from '../../columns/memory/scratch.js';
 import type { Recipe } from '../../columns/protocol.js';
-import { concatBytes } from '../../columns/slice.js';
 import { loadBatch, type StoredBatch, storeBatch } from '../../columns/stored.js';
 import type { Task } from '../../columns/task.js';
 import { isRowError } from '../../core/row-error.js';
 import { sameType } from '../../core/type-traits.js';
-import type { DataType, Schema } from '../../core/types.js';
+import type { DataType, Field, Schema } from '../../core/types.js';
 import { type ByteSource, readRange } from '../bytes/byte-source.js';
 import { blaming } from '../bytes/damage.js';
 import { describeColumns, hintFor, type ParquetColumn } from './column-types.js';
@@ -39,10 +38,10 @@ export interface Copy {
   readonly chunks: readonly Chunk[];
 }
 
-/** A row group, whose chunks are placed as if `bytes` and then each of `copied` began the file. */
+/** A row group, whose chunks are placed as if `bytes` and then each of `rest` began the file. */
 export interface ParquetPart extends RowGroup {
   readonly bytes: Extent;
-  readonly copied: readonly Extent[];
+  readonly rest: readonly Extent[];
 }
 
 export interface OutputSchema extends Omit<Footer, 'groups'> {
@@ -138,33 +137,36 @@ export async function encode(
 ): Promise<ParquetPart> {
   const { schema, codec, copies, pieceBytes } = args;
   const batch = await task.open(args.input);
+  const pieces: Extent[] = [];
+  const columns: Chunk[][] = [];
   let position = 0;
-  const place = (chunk: Chunk): Chunk => {
-    position += chunk.length;
-    return { ...chunk, at: position - chunk.length };
+  const keep = async (bytes: Uint8Array): Promise<void> => {
+    pieces.push(await task.writer.write([bytes]));
+    position += bytes.length;
   };
 
-  const parts: Uint8Array[] = [];
-  const columns = schema.map((field, i) => {
-    if (copies[i] || batch.length === 0) return [];
-    task.throwIfCancelled();
-    const { bytes, footer } = encodeColumn(batch.column(i), field, codec);
-    const [chunks] = footer.groups[0].columns;
-    parts.push(...chunks.map(({ at, length }) => bytes.subarray(at, at + length)));
-    return chunks.map(place);
-  });
-  const bytes = await task.writer.write([concatBytes(parts)]);
-
-  const copied: Extent[] = [];
-  for (const [i, copy] of copies.entries()) {
-    if (copy === undefined) continue;
-    columns[i] = copy.chunks.map(place);
-    for (const { at, length } of copy.chunks) {
-      for (let start = at; start < at + length; start += pieceBytes) {
-        const piece = (): Uint8Array => readRange(copy.file, start, Math.min(at + length, start + pieceBytes));
-        copied.push(await withScratchAsync(() => task.writer.write([piece()])));
-      }
+  const copyChunks = async ({ file, chunks }: Copy): Promise<Chunk[]> => {
+    const placed: Chunk[] = [];
+    for (const chunk of chunks) {
+      placed.push({ ...chunk, at: position });
+      for (let start = chunk.at, end = start + chunk.length; start < end; start += pieceBytes)
+        await withScratchAsync(() => keep(readRange(file, start, Math.min(end, start + pieceBytes))));
     }
+    return placed;
+  };
+  const encodeChunks = (column: Column, field: Field): Promise<Chunk[]> =>
+    withScratchAsync(async () => {
+      const { bytes, chunks } = await encodeColumn(column, field, codec);
+      const placed = chunks.map((chunk) => ({ ...chunk, at: position + chunk.at }));
+      await keep(bytes);
+      return placed;
+    });
+
+  for (const [i, field] of batch.length > 0 ? schema.entries() : []) {
+    task.throwIfCancelled();
+    const copy = copies[i];
+    columns.push(await (copy ? copyChunks(copy) : encodeChunks(batch.column(i), field)));
   }
-  return { rows: batch.length, columns, bytes, copied };
+  const [bytes = await task.writer.write([]), ...rest] = pieces;
+  return { rows: batch.length, columns, bytes, rest };
 }

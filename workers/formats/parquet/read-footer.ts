@@ -3,7 +3,15 @@ import { MAX_GROUP_ROWS } from '../arrow/ipc-index.js';
 import { type ByteSource, hasText, lengthWithin, peekRange } from '../bytes/byte-source.js';
 import { expect, parsing } from '../bytes/damage.js';
 import * as Field from './fields.js';
-import { type Chunk, type Footer, leavesOf, MAGIC, type RowGroup, type SchemaNode } from './metadata.js';
+import {
+  type Chunk,
+  type Footer,
+  leavesOf,
+  MAGIC,
+  type RowGroup,
+  type SchemaNode,
+  type Statistics,
+} from './metadata.js';
 import { asCount, asList, asStruct, asText, decodeStruct, detached, type Struct } from './thrift.js';
 
 const ENCRYPTED_MAGIC = 'PARE';
@@ -125,20 +133,19 @@ function readChunk(outer: Struct, isTypeOrdered: boolean, size: number): Chunk {
   };
 }
 
-/** The count of nulls, and the maximum and minimum with whether each is exact. */
-function readStatistics(statistics: Struct, isTypeOrdered: boolean): Struct {
+function readStatistics(statistics: Struct, isTypeOrdered: boolean): Statistics {
   const {
     [Field.STATISTICS.nullCount]: count,
     [Field.STATISTICS.maxValue]: max,
     [Field.STATISTICS.minValue]: min,
   } = statistics;
-  const nulls = typeof count === 'bigint' ? { [Field.STATISTICS.nullCount]: count } : {};
-  if (!isTypeOrdered || !(max instanceof Uint8Array && min instanceof Uint8Array)) return nulls;
+  const nulls = typeof count === 'bigint' ? Number(count) : undefined;
+  if (!isTypeOrdered || !(max instanceof Uint8Array && min instanceof Uint8Array)) return { nulls };
   return {
-    ...nulls,
-    [Field.STATISTICS.maxValue]: detached(max),
-    [Field.STATISTICS.minValue]: detached(min),
-    [Field.STATISTICS.isMaxExact]: statistics[Field.STATISTICS.isMaxExact] === true,
-    [Field.STATISTICS.isMinExact]: statistics[Field.STATISTICS.isMinExact] === true,
+    nulls,
+    min: asText(min, 'latin1'),
+    max: asText(max, 'latin1'),
+    isMinExact: statistics[Field.STATISTICS.isMinExact] === true,
+    isMaxExact: statistics[Field.STATISTICS.isMaxExact] === true,
   };
 }

@@ -51,9 +51,9 @@ export function asList(value: unknown): unknown[] {
   return value;
 }
 
-export function asText(value: unknown): string {
+export function asText(value: unknown, encoding: 'utf8' | 'latin1' = 'utf8'): string {
   expect(value instanceof Uint8Array, 'its metadata is incomplete');
-  return Buffer.from(value).toString();
+  return Buffer.from(value.buffer, value.byteOffset, value.length).toString(encoding);
 }
 
 /** A copy that shares no bytes with the footer: a view would take all of it along to another thread. */

@@ -1,5 +1,14 @@
 import * as Field from './fields.js';
-import { type Chunk, type Footer, type Leaf, leavesOf, MAGIC, type RowGroup, type SchemaNode } from './metadata.js';
+import {
+  type Chunk,
+  type Footer,
+  type Leaf,
+  leavesOf,
+  MAGIC,
+  type RowGroup,
+  type SchemaNode,
+  type Statistics,
+} from './metadata.js';
 import { encodeStruct, integerType, type Struct } from './thrift.js';
 
 const FORMAT_VERSION = 2;
@@ -104,9 +113,20 @@ function chunkStruct(chunk: Chunk, { node, path }: Leaf): Struct {
     [Field.COLUMN_DATA.compressedSize]: BigInt(chunk.length),
     [Field.COLUMN_DATA.dataPageOffset]: BigInt(at + dictionaryLength),
     [Field.COLUMN_DATA.dictionaryPageOffset]: dictionaryLength > 0 ? BigInt(at) : undefined,
-    [Field.COLUMN_DATA.statistics]: chunk.statistics,
+    [Field.COLUMN_DATA.statistics]: chunk.statistics && statisticsStruct(chunk.statistics),
     [Field.COLUMN_DATA.sizeStatistics]:
       textLength === undefined ? undefined : { [Field.SIZE_STATISTICS.unencodedBytes]: BigInt(textLength) },
   };
   return { [Field.CHUNK.fileOffset]: 0n, [Field.CHUNK.metadata]: metadata };
+}
+
+function statisticsStruct({ nulls, min, max, isMinExact, isMaxExact }: Statistics): Struct {
+  const bytesOf = (text?: string) => (text === undefined ? undefined : Buffer.from(text, 'latin1'));
+  return {
+    [Field.STATISTICS.nullCount]: nulls === undefined ? undefined : BigInt(nulls),
+    [Field.STATISTICS.maxValue]: bytesOf(max),
+    [Field.STATISTICS.minValue]: bytesOf(min),
+    [Field.STATISTICS.isMaxExact]: isMaxExact,
+    [Field.STATISTICS.isMinExact]: isMinExact,
+  };
 }

@@ -1,12 +1,19 @@
 // Snappy's raw format: the length of the result as a varint, then elements that each start with a tag byte. Its low
 // two bits say whether literal bytes follow, or a copy of earlier output whose distance takes 1, 2 or 4 bytes.
-import { copyForward } from './memory';
+import { commonLength } from './bytes';
+import { copyForward, get, set } from './memory';
+import { writeVarint } from './varint';
 
 const LITERAL: u32 = 0;
 const NEAR_COPY: u32 = 1;
 const COPY: u32 = 2;
 /** A literal of more bytes than this has its length in the next 1 to 4 bytes. */
 const MAX_SHORT_LITERAL: u32 = 60;
+const MAX_COPY = 64;
+const MAX_NEAR_COPY = 11;
+const MAX_NEAR_DISTANCE = 2047;
+/** What one load and one store move. */
+const VECTOR_BYTES: u32 = 16;
 
 /** Repeats the output from `distance` bytes back, which may overlap what it writes. It may write 16 bytes too many. */
 function repeat(to: usize, distance: u32, length: u32): void {
@@ -28,11 +35,29 @@ export function inflateSnappy(input: usize, inputLength: i32, out: usize, outLen
   }
 
   let to = out;
-  while (input < inputEnd) {
-    const tag = load<u8>(input) as u32;
-    const next = load<u32>(input, 1);
+  while (input < inputEnd && to < outEnd) {
+    const word = load<u32>(input);
+    const tag = word & 0xff;
     const kind = tag & 3;
-    let length = (tag >> 2) + 1;
+    const isNear = kind == NEAR_COPY;
+    let length = select<u32>(((tag >> 2) & 7) + 4, (tag >> 2) + 1, isNear);
+    let distance = select<u32>(((tag >> 5) << 8) | ((word >> 8) & 0xff), (word >> 8) & 0xffff, isNear);
+    // Most data is short copies, with or without a short literal after each, in no pattern that a processor can predict.
+    // So the literal is moved either way, and its tag comes from the word at hand: waiting for loads is the main cost.
+    if (kind - 1 < COPY && length <= VECTOR_BYTES && length <= distance && distance <= ((to - out) as u32)) {
+      const nextTag = ((word >> 8) >> (kind << 3)) & 0xff;
+      const isShortLiteral = (nextTag & ~((VECTOR_BYTES - 1) << 2)) == LITERAL;
+      v128.store(to, v128.load(to - distance));
+      to += length;
+      input += kind + 1;
+      if (to >= outEnd) break;
+      v128.store(to, v128.load(input, 1));
+      to += select<u32>((nextTag >> 2) + 1, 0, isShortLiteral);
+      input += select<u32>((nextTag >> 2) + 2, 0, isShortLiteral);
+      continue;
+    }
+
+    const next = load<u32>(input, 1);
     if (kind == LITERAL) {
       input++;
       if (length > MAX_SHORT_LITERAL) {
@@ -45,13 +70,7 @@ export function inflateSnappy(input: usize, inputLength: i32, out: usize, outLen
       inline.always(copyForward(to, input, length));
       input += length;
     } else {
-      const isNear = kind == NEAR_COPY;
-      const distance = select<u32>(
-        ((tag >> 5) << 8) | (next & 0xff),
-        select<u32>(next & 0xffff, next, kind == COPY),
-        isNear,
-      );
-      length = select<u32>(((tag >> 2) & 7) + 4, length, isNear);
+      if (kind > COPY) distance = next;
       input += kind + 1 + ((kind > COPY) as u32);
       if (distance - 1 >= ((to - out) as u32) || to + length > outEnd) return false;
       inline.always(repeat(to, distance, length));
@@ -59,4 +78,61 @@ export function inflateSnappy(input: usize, inputLength: i32, out: usize, outLen
     to += length;
   }
   return input == inputEnd && to == outEnd && stated == (outLength as u32);
+}
+
+/** Input is compressed in blocks, within which two bytes can hold a place or a distance. */
+const BLOCK_BYTES = 65536;
+const TABLE_BITS = 14;
+/** By the hash of a few bytes, where in the block they were last seen. */
+const TABLE = memory.data(2 << TABLE_BITS, 16);
+/** The format allows 4, but matches that short save next to nothing and slow down both writer and reader. */
+const MIN_MATCH = 6;
+const GOLDEN: u64 = 0x9e3779b97f4a7c15;
+/** After each 2 to this power places without a match, the search takes longer steps. */
+const PATIENCE_BITS = 5;
+
+function writeLiteral(to: usize, from: usize, length: i32): usize {
+  const isShort = (length as u32) <= MAX_SHORT_LITERAL;
+  store<u32>(to, isShort ? (length - 1) << 2 : ((MAX_SHORT_LITERAL + 1) << 2) | ((length - 1) << 8));
+  to += isShort ? 1 : 3;
+  inline.always(copyForward(to, from, length));
+  return to + length;
+}
+
+function writeCopy(to: usize, distance: i32, length: i32): usize {
+  for (; length > MAX_COPY; length -= MAX_COPY, to += 3) store<u32>(to, COPY | ((MAX_COPY - 1) << 2) | (distance << 8));
+  const isNear = ((length >= 4) as i32) & ((length <= MAX_NEAR_COPY) as i32) & ((distance <= MAX_NEAR_DISTANCE) as i32);
+  const tag = select<u32>(NEAR_COPY | ((length - 4) << 2) | ((distance >> 8) << 5), COPY | ((length - 1) << 2), isNear);
+  store<u32>(to, tag | (distance << 8));
+  return to + 3 - isNear;
+}
+
+function deflateBlock(start: usize, end: usize, to: usize): usize {
+  for (let at = 0; at < 2 << TABLE_BITS; at += 16) v128.store(TABLE + at, i32x4.splat(0));
+  let written = start;
+  for (let at = start + 1; at + 8 <= end; ) {
+    const word = load<u64>(at);
+    const slot = (((word << (64 - 8 * MIN_MATCH)) * GOLDEN) >> (64 - TABLE_BITS)) as i32;
+    const earlier = start + get<u16>(TABLE, slot);
+    set<u16>(TABLE, slot, (at - start) as u16);
+    const difference = word ^ load<u64>(earlier);
+    if (difference << (64 - 8 * MIN_MATCH) != 0) {
+      at += 1 + ((at - written) >> PATIENCE_BITS);
+      continue;
+    }
+    let length = (ctz(difference) as i32) >> 3;
+    if (difference == 0) length += inline.always(commonLength(earlier + 8, at + 8, (end - at - 8) as i32));
+    if (at > written) to = inline.always(writeLiteral(to, written, (at - written) as i32));
+    to = inline.always(writeCopy(to, (at - earlier) as i32, length));
+    written = at += length;
+  }
+  return written < end ? writeLiteral(to, written, (end - written) as i32) : to;
+}
+
+/** Returns the length of the output, which is at most a sixth and 32 bytes more than that of the input. */
+export function deflateSnappy(input: usize, length: i32, out: usize): i32 {
+  let to = writeVarint(out, length);
+  for (let at = 0; at < length; at += BLOCK_BYTES)
+    to = deflateBlock(input + at, input + min(length, at + BLOCK_BYTES), to);
+  return (to - out) as i32;
 }
