@@ -87,7 +87,10 @@ export function dialectsOf({ origins }: Lineage): Array<Dialect | undefined> {
 }
 
 /** What a writer is told of the plan that it writes. The first text file that reaches the output sets its dialect. */
-export function describeOutput(plan: Plan): Pick<WriteRequest, 'schema' | 'lineages' | 'dialect'> {
+export function describeOutput(plan: Plan): Omit<WriteRequest, 'format' | 'options'> {
   const lineages = lineageTracer()(plan);
-  return { schema: plan.schema, lineages, dialect: lineages.flatMap(dialectsOf).find(Boolean) };
+  let below = plan;
+  while (below.op === 'project' || below.op === 'window') below = below.input;
+  const dialect = lineages.flatMap(dialectsOf).find(Boolean);
+  return { schema: plan.schema, lineages, keepsRows: below.op === 'scan', dialect };
 }

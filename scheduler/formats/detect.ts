@@ -20,6 +20,11 @@ const FOREIGN: ReadonlyArray<readonly [string, string]> = [
 ];
 const TAR = { at: 257, signatures: ['ustar\0', 'ustar  \0'] };
 
+/** Before Arrow 0.15 a stream had no signature. It starts with two small int32s: a length, and an aligned offset. */
+function isOldArrowStream(text: string): boolean {
+  return text[3] === '\0' && text.startsWith('\0\0\0', 5) && [12, 16, 20, 24, 28].includes(text.charCodeAt(4));
+}
+
 /** An object or a list of objects, after any byte-order mark. */
 const JSON_START = /^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(\{\s*["}]|\[\s*[{\]])/;
 
@@ -31,6 +36,7 @@ export function detectFormat(name: string, start: Buffer): FormatName {
     : FOREIGN.find(([signature]) => text.startsWith(signature))?.[1];
   if (foreign !== undefined) throw new RowcallError('UNSUPPORTED', `${name} is ${foreign}`, { file: name });
 
+  if (isOldArrowStream(text)) return 'arrow';
   const known = SIGNATURES.find(([signature]) => text.startsWith(signature))?.[1] ?? formatNamed(name);
   // Without its zero bytes, the start of a UTF-16 file reads like any other.
   return known ?? (JSON_START.test(text.replaceAll('\0', '')) ? 'json' : 'csv');

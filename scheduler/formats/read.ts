@@ -95,6 +95,7 @@ async function openInputs(
   const sourceWith = (perFile: readonly FolderColumn[]): Source => ({
     schema: [...opened.schema, ...perFile.map(({ name, type, nullable }) => ({ name, type, nullable }))],
     dialect: opened.dialect,
+    metadata: opened.metadata,
     files,
     fingerprint: JSON.stringify(inputs.map((input) => input.version)),
     isInfallible: (column) => column >= opened.schema.length || !!opened.isInfallible?.(column),

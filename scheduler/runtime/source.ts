@@ -27,6 +27,12 @@ export interface Dialect {
   readonly json?: boolean;
 }
 
+/** What a Parquet or Arrow file says of its whole table, such as which columns are pandas' index. */
+export interface FileMetadata {
+  readonly schema: Schema;
+  readonly properties: Readonly<Record<string, string>>;
+}
+
 /** Where a column of a plan comes from. */
 export interface Lineage {
   /** The same for two columns whose values reach each row from one row of one source. */
@@ -44,6 +50,8 @@ export interface Source {
   /** Differs when the content may differ: a file's path, size and time, say. `uuid()` mixes it into its seed. */
   readonly fingerprint: string;
   readonly dialect?: Dialect;
+  /** For each of its files. */
+  readonly metadata?: readonly FileMetadata[];
   /** The very list that its format was given, if it is files. */
   readonly files?: readonly ByteSource[];
   /** Whether a column is known to have no bad row, as long as its file is not damaged. */

@@ -4,8 +4,10 @@ import { childFields, type DataType, type Field, type IntegerKind, widthOf } fro
 export interface Declared {
   readonly dictionary?: {
     readonly indices: IntegerKind;
-    /** The values of an ordered dictionary, lowest first, a character to a byte. */
-    readonly order?: readonly string[];
+    /** All its values in their order, a character to a byte, where that order matters. */
+    readonly entries?: readonly string[];
+    /** Whether its source ranks the values in that order. We never do. */
+    readonly isOrdered?: boolean;
   };
   /** Strings, binaries and lists with 64-bit offsets, and strings and binaries as 16-byte views. */
   readonly form?: 'large' | 'view';
@@ -20,6 +22,17 @@ export interface Declared {
   readonly metadata?: ReadonlyArray<[string, string]>;
   /** A Parquet annotation that changes no layout, such as UUID or JSON, as the footer has it. */
   readonly annotation?: object;
+  /** A timestamp in Parquet's old form, which is an instant to Spark and a clock's reading to other readers. */
+  readonly int96?: boolean;
+}
+
+/** The key of a field's metadata under which an extension type is named. */
+export const EXTENSION_NAME = 'ARROW:extension:name';
+export const VARIANT_EXTENSION = 'arrow.parquet.variant';
+
+/** Whether a struct is the stored form of a Parquet VARIANT, which we carry but cannot decode. */
+export function isVariant(type: DataType): boolean {
+  return new Map(declaredOf(type).metadata).get(EXTENSION_NAME) === VARIANT_EXTENSION;
 }
 
 export function declaredOf(type: DataType): Declared {
@@ -55,7 +68,7 @@ export function meetTypes(a: DataType, b: DataType): DataType {
   const isAlike = (key: keyof Declared): boolean => asText(ours[key]) === asText(theirs[key]);
   const alike: Declared = Object.fromEntries(Object.entries(ours).filter(([key]) => isAlike(key as keyof Declared)));
   // Two dictionaries together may have more values than narrow indices can count.
-  const isWidened = ours.dictionary && theirs.dictionary && !alike.dictionary?.order;
+  const isWidened = ours.dictionary && theirs.dictionary && !alike.dictionary?.entries;
   return { ...met, declared: isWidened ? { ...alike, dictionary: { indices: 'int32' } } : alike };
 }
 

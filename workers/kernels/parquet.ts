@@ -24,3 +24,15 @@ export function int96ToUnits(values: usize, validity: usize, count: i32, nanos: 
   }
   return count;
 }
+
+/** The other way. */
+export function unitsToInt96(units: usize, count: i32, nanos: i32, out: usize): void {
+  const unitsPerDay = NANOS_PER_DAY / nanos;
+  for (let row = 0; row < count; row++, units += 8, out += INT96_BYTES) {
+    const value = load<i64>(units);
+    const time = value % unitsPerDay;
+    const isBefore = time < 0;
+    store<i64>(out, (isBefore ? time + unitsPerDay : time) * nanos);
+    store<i32>(out, (value / unitsPerDay - (isBefore as i64) + JULIAN_DAY_OF_1970) as i32, 8);
+  }
+}

@@ -24,7 +24,7 @@ export async function openArrow(request: ReadRequest, job: JobContext): Promise<
     return { scan, rows, step, isKept: block.isCompressed && rows > MAX_REDECODES * step };
   }
 
-  const grouped = indexes.map(({ schema, blocks }) => ({ schema, groups: blocks }));
+  const grouped = indexes.map(({ schema, properties, blocks }) => ({ schema, properties, groups: blocks }));
   return openGrouped(request, grouped, async (scans, scanJob) => {
     const { budget } = scanJob;
     const reads = scans.map((scan) => describe(scan, scanJob));

@@ -1,7 +1,6 @@
 import { FileBlock } from 'apache-arrow/ipc/metadata/file';
 import { type Extent, readExtent } from '../../../workers/columns/memory/extent.js';
 import { loadBatch } from '../../../workers/columns/stored.js';
-import type { Schema } from '../../../workers/core/types.js';
 import type { ArrowPart } from '../../../workers/formats/arrow/arrow.js';
 import { IpcEncoder, partsOf } from '../../../workers/formats/arrow/ipc-write.js';
 import { indexKind, layOutIndices } from '../../../workers/formats/arrow/lay-out.js';
@@ -9,21 +8,26 @@ import { END_OF_STREAM, FILE_MAGIC } from '../../../workers/formats/arrow/messag
 import { readIndices } from '../../../workers/formats/arrow/read-array.js';
 import { arrowCalls } from '../../runtime/calls.js';
 import type { OutputBytes } from '../../storage/sinks.js';
+import { inheritedProperties, withTrueFieldIds } from '../columnar/inherited.js';
 import type { Assembler, FileWriter, WriteRequest } from '../interface/format.js';
 
-export function arrowWriter({ schema, options }: WriteRequest): FileWriter<ArrowPart> {
-  const { compression, ipc } = options;
+export function arrowWriter(request: WriteRequest): FileWriter<ArrowPart> {
+  const [schema, properties] = [withTrueFieldIds(request), inheritedProperties(request)];
+  const { compression, ipc } = request.options;
   const codec = compression === 'lz4' || compression === 'zstd' ? compression : undefined;
   const isStream = ipc === 'stream';
   return {
     encode: ({ recipe }) => arrowCalls.encode({ input: recipe, schema, codec, isStream }),
-    newFile: () => (isStream ? streamAssembler(schema) : new FileAssembler(schema)),
+    newFile() {
+      const encoder = new IpcEncoder(schema, properties);
+      return isStream ? streamAssembler(encoder) : new FileAssembler(encoder);
+    },
   };
 }
 
-function streamAssembler(schema: Schema): Assembler<ArrowPart> {
+function streamAssembler(encoder: IpcEncoder): Assembler<ArrowPart> {
   return {
-    start: () => [new IpcEncoder(schema).schemaMessage()],
+    start: () => [encoder.schemaMessage()],
     add: (part) => [part.bytes],
     finish: () => [END_OF_STREAM],
   };
@@ -31,13 +35,10 @@ function streamAssembler(schema: Schema): Assembler<ArrowPart> {
 
 /** A file may not replace a dictionary. So the parts' dictionaries are merged here, and written once, at the end. */
 class FileAssembler implements Assembler<ArrowPart> {
-  private readonly encoder: IpcEncoder;
   private readonly batches: FileBlock[] = [];
   private position = 0;
 
-  constructor(schema: Schema) {
-    this.encoder = new IpcEncoder(schema);
-  }
+  constructor(private readonly encoder: IpcEncoder) {}
 
   start(): OutputBytes {
     const pieces = [Buffer.from(`${FILE_MAGIC}\0\0`), this.encoder.schemaMessage()];

@@ -1,9 +1,10 @@
 // What Arrow and Parquet files share: typed columns, in groups of rows whose sizes are known without reading them.
 import { commonType } from '../../../workers/core/common-type.js';
+import { declare, declaredOf } from '../../../workers/core/declared-types.js';
 import { RowcallError } from '../../../workers/core/errors.js';
 import { namesOf, requireDistinct } from '../../../workers/core/names.js';
 import { sameType, typeName } from '../../../workers/core/type-traits.js';
-import type { Field, Schema } from '../../../workers/core/types.js';
+import type { Field } from '../../../workers/core/types.js';
 import type { ByteSource } from '../../../workers/formats/bytes/byte-source.js';
 import { rowCalls } from '../../runtime/calls.js';
 import type { Bounds, BoundsOf } from '../../runtime/conditions.js';
@@ -11,13 +12,13 @@ import { type CountedBatch, weightOf } from '../../runtime/dataset.js';
 import type { JobContext } from '../../runtime/job-context.js';
 import type { Budget } from '../../runtime/memory/budget.js';
 import { cutRows, defaultPartitions } from '../../runtime/sharding.js';
-import { positionsOf } from '../../runtime/source.js';
+import { type FileMetadata, positionsOf } from '../../runtime/source.js';
 import type { OpenedFiles, ReadRequest } from '../interface/format.js';
 import { matchColumns } from '../interface/match-columns.js';
+import { withRangeIndexes } from './range-index.js';
 import { castColumns, findDeclared, requireCastable } from './retype.js';
 
-export interface GroupedFile {
-  readonly schema: Schema;
+export interface GroupedFile extends FileMetadata {
   /** Row groups or record batches. None is empty. */
   readonly groups: ReadonlyArray<{ readonly rows: number }>;
   /** These two go by the file's own columns. */
@@ -61,7 +62,8 @@ export function steps(rows: number, step: number): Array<[start: number, end: nu
   return Array.from({ length: Math.ceil(rows / step) }, (_, i) => [i * step, Math.min(rows, (i + 1) * step)]);
 }
 
-export function openGrouped(request: ReadRequest, files: readonly GroupedFile[], plan: GroupPlanner): OpenedFiles {
+export function openGrouped(request: ReadRequest, stored: readonly GroupedFile[], planner: GroupPlanner): OpenedFiles {
+  const { files, plan } = withRangeIndexes(stored, planner);
   for (const [i, { schema }] of files.entries()) {
     requireDistinct(namesOf(schema), `Rename one of them in ${request.files[i].name}.`);
   }
@@ -111,7 +113,8 @@ export function openGrouped(request: ReadRequest, files: readonly GroupedFile[],
       return castColumns(dataset, fieldsOf(file, columns), types);
     });
   };
-  return { schema, isInfallible, scan };
+  const metadata = files.map(({ schema, properties }) => ({ schema, properties }));
+  return { schema, metadata, isInfallible, scan };
 }
 
 /** One column's field in each file, as one field. Types that differ meet as they would in a union. */
@@ -120,7 +123,9 @@ function sharedField(fields: readonly Field[], files: readonly ByteSource[], dec
   const nullable = fields.some((field) => field.nullable);
   if (declared) {
     for (const [i, field] of fields.entries()) requireCastable(field, declared, files[i].name);
-    return { name, type: declared.type, nullable };
+    // Choosing the unit of an INT96 must not change what it means to other readers.
+    const int96 = fields.every(({ type }) => declaredOf(type).int96 && sameType(type, declared.type));
+    return { name, type: int96 ? declare(declared.type, { int96 }) : declared.type, nullable };
   }
   let { type } = fields[0];
   for (const [i, { type: other }] of [...fields.entries()].slice(1)) {

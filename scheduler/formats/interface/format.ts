@@ -28,6 +28,7 @@ export interface ReadRequest {
 export interface OpenedFiles {
   readonly schema: Schema;
   readonly dialect?: Dialect;
+  readonly metadata?: Source['metadata'];
   readonly isInfallible?: Source['isInfallible'];
   /** As `Source.scan`, with one dataset per file. Its partitions depend on the file alone, and its batches are counted. */
   scan(columns: readonly ScanColumn[], job: JobContext, limit: number, maySkip?: MaySkip): Promise<Dataset[]>;
@@ -42,6 +43,8 @@ export interface WriteRequest {
   /** The output's columns, as the user sees them. */
   readonly schema: Schema;
   readonly lineages: readonly Lineage[];
+  /** Whether the rows are all those of one source, in their order. */
+  readonly keepsRows: boolean;
   /** How the text file that the rows came from is written, if they came from one. */
   readonly dialect?: Dialect;
 }

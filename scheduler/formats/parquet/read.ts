@@ -55,7 +55,8 @@ export async function openParquet(request: ReadRequest, job: JobContext): Promis
   const calls = files.map((file) => parquetCalls.open({ file, declared }));
   const opened = await job.runStage({ name: 'open', toDriver: 'metadata', calls, weights: calls.map(() => 1) });
   const grouped = opened.map(
-    ({ columns, groups }): GroupedFile => ({
+    ({ columns, groups, properties }): GroupedFile => ({
+      properties,
       schema: columns.map((column) => column.field),
       groups,
       isInfallible: (column) => isUnconverted(columns[column]),

@@ -97,9 +97,9 @@ function sourceIn({ files, tableColumns }: Origin, { origins }: Lineage): number
 }
 
 function copyOf({ read, pages }: Origin, from: number, column: number, output: Output): Copy | undefined {
-  const { node, plain, field } = read.columns[from];
-  // The schema option, or a union, may have changed its type.
-  if (!sameType(field.type, output.schema[column].type)) return undefined;
+  const { node, plain, field, calendar } = read.columns[from];
+  // The schema option, or a union, may have changed its type. Dates in the old calendar change their values.
+  if (calendar || !sameType(field.type, output.schema[column].type)) return undefined;
   const chunks = read.group.columns[from];
   const hasCodec = output.codec === undefined || chunks.every(({ codec }) => CODECS[codec] === output.codec);
   if (!hasCodec || !sameType(plain, output.plain[column]) || !isStoredAlike(node, output.columns[column]))

@@ -9,8 +9,8 @@ import { type Chunk, PHYSICAL, REPEATED } from '../../../workers/formats/parquet
 import { type Bounds, type Comparable, compare } from '../../runtime/conditions.js';
 
 /** Whether its values are as the pages hold them. A conversion might fail, and the statistics would not describe it. */
-export function isUnconverted({ plain, field }: ParquetColumn): boolean {
-  return sameType(plain, field.type);
+export function isUnconverted({ plain, field, calendar }: ParquetColumn): boolean {
+  return calendar === undefined && sameType(plain, field.type);
 }
 
 export function boundsOfChunk(column: ParquetColumn, { statistics, values }: Chunk): Bounds | undefined {

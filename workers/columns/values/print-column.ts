@@ -74,7 +74,7 @@ function rowFormatter(column: Column, { spark, decimalComma }: TextStyle): (row:
   if (type.kind === 'decimal' && decimalComma) return (row) => text(row).replace('.', ',');
   if (spark) return text;
   if (type.kind === 'timestamp' && type.zone !== null) return (row) => `${text(row).replace(' ', 'T')}Z`;
-  if (type.kind !== 'binary' && type.kind !== 'opaque') return text;
+  if (type.kind !== 'binary') return text;
   const bytes = scalarReader(column);
   return (row) => asBuffer(bytes(row) as Uint8Array).toString('base64');
 }

@@ -1,6 +1,7 @@
 import { printDecimal } from '../../core/decimal.js';
 import { formatDate, formatTime, printTimestamp } from '../../core/time.js';
 import { type Column, isValid } from '../column.js';
+import { printArrowInterval } from './print-interval.js';
 import { scalarReader } from './scalars.js';
 
 /** The shortest digits that read back as the same float32. */
@@ -50,8 +51,9 @@ function presentText(column: Column): (row: number) => string {
       return (row) => formatTime(scalar(row) as bigint, type.unit);
     case 'duration':
       return (row) => `${scalar(row)}${type.unit}`;
-    case 'binary':
-    case 'opaque': {
+    case 'opaque':
+      return (row) => printArrowInterval(scalar(row) as Uint8Array);
+    case 'binary': {
       const hex = (byte: number): string => byte.toString(16).toUpperCase().padStart(2, '0');
       return (row) => `[${Array.from(scalar(row) as Uint8Array, hex).join(' ')}]`;
     }

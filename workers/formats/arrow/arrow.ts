@@ -79,7 +79,7 @@ export async function encode(
   task: Task,
 ): Promise<ArrowPart> {
   const batch = await task.open(input);
-  const encoder = new IpcEncoder(schema, codec && { codec, compress: await loadCompressor(codec) });
+  const encoder = new IpcEncoder(schema, {}, codec && { codec, compress: await loadCompressor(codec) });
   const message = encoder.batchMessage(batch.length, columnsOf(batch));
   const messages = isStream ? [...encoder.dictionaryMessages(), message] : [message];
   const dictionaries = [];

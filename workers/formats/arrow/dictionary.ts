@@ -5,8 +5,8 @@ import { declaredOf } from '../../core/declared-types.js';
 import { type DataType, layoutOf, widthOf } from '../../core/types.js';
 import { copyValue, takeRows } from './take.js';
 
-/** The longest order that a type carries, in bytes: types travel with every task. */
-const MAX_ORDER_BYTES = 16 * 1024;
+/** The most that the entries in a type may total: types travel with every task. */
+export const MAX_ENTRIES_BYTES = 16 * 1024;
 const FNV_BASIS = 0x811c9dc5 | 0;
 const FNV_PRIME = 0x01000193;
 
@@ -23,7 +23,7 @@ export class DictionaryBuilder {
   private taken = 0;
 
   constructor(readonly type: DataType) {
-    for (const text of declaredOf(type).dictionary?.order ?? []) {
+    for (const text of declaredOf(type).dictionary?.entries ?? []) {
       this.indexOf(Buffer.from(text, 'latin1'), 0, text.length);
     }
   }
@@ -113,10 +113,10 @@ function grown(bytes: Uint8Array, length: number): Uint8Array {
   return larger;
 }
 
-/** The entries of an ordered dictionary as `Declared` holds them, unless they are too long for that. */
-export function orderOf(entries: Column): string[] | undefined {
+/** The entries of a dictionary as `Declared` holds them, unless they are too long for that. */
+export function entriesOf(entries: Column): string[] | undefined {
   const { type, length, offsets, values } = entries;
-  if (!isMatched(type) || values.length + length > MAX_ORDER_BYTES) return undefined;
+  if (!isMatched(type) || values.length + length > MAX_ENTRIES_BYTES) return undefined;
   const startOf = (row: number): number => (offsets.length > 0 ? offsets[row] : row * widthOf(type));
   const rows = Array.from({ length }, (_, row) => row).filter((row) => isValid(entries, row));
   return rows.map((row) => asBuffer(values).toString('latin1', startOf(row), startOf(row + 1)));

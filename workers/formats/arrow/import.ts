@@ -9,7 +9,7 @@ import { requireDistinct } from '../../core/names.js';
 import { childFields, type DataType, type Field, type Schema } from '../../core/types.js';
 import { memorySource } from '../bytes/byte-source.js';
 import { blaming } from '../bytes/damage.js';
-import { orderOf } from './dictionary.js';
+import { entriesOf } from './dictionary.js';
 import { onHeap } from './heap.js';
 import { indexIpc } from './ipc-index.js';
 import { type DictionaryCache, IpcReader } from './ipc-read.js';
@@ -86,7 +86,7 @@ function openObject(object: object): { schema: Schema; chunks: Chunk[] } {
   const filled = batches.map((batch) => batch.data).filter((data) => data.length > 0);
   const dictionaries = new Map<Vector, Column>();
 
-  function entriesOf(vector: Vector, type: DataType): Column {
+  function dictionaryOf(vector: Vector, type: DataType): Column {
     const read = (): Column => concatColumns(vector.data.map((data) => readArray(arrayOf(data, type), type)));
     const entries = dictionaries.get(vector) ?? onHeap(vector.data.length > 0 ? read() : nullColumn(type, 0));
     dictionaries.set(vector, entries);
@@ -103,7 +103,7 @@ function openObject(object: object): { schema: Schema; chunks: Chunk[] } {
       values: bufferOf(data.values),
       viewed: (data.variadicBuffers ?? []).map(bufferOf),
       children: dictionary ? [] : childFields(type).map((field, i) => arrayOf(data.children[i], field.type)),
-      dictionary: dictionary && (() => entriesOf(dictionary, type)),
+      dictionary: dictionary && (() => dictionaryOf(dictionary, type)),
     };
   }
 
@@ -120,8 +120,8 @@ function openObject(object: object): { schema: Schema; chunks: Chunk[] } {
     );
     const { dictionary } = declaredOf(type);
     if (!dictionary || !(parts[0]?.type as Dictionary | undefined)?.isOrdered) return { ...field, type, nullable };
-    const order = orderOf(entriesOf(vectors[vectors.length - 1], type));
-    return { ...field, type: declare(type, { dictionary: { ...dictionary, order } }), nullable };
+    const entries = entriesOf(dictionaryOf(vectors[vectors.length - 1], type));
+    return { ...field, type: declare(type, { dictionary: { ...dictionary, entries, isOrdered: true } }), nullable };
   }
 
   const schema = fields.map((field, i) =>

@@ -7,7 +7,8 @@ import { RowcallError } from '../../core/errors.js';
 import { childFields, type DataType, type Field, type Schema } from '../../core/types.js';
 import { type ByteSource, hasText } from '../bytes/byte-source.js';
 import { expect, parsing } from '../bytes/damage.js';
-import { orderOf } from './dictionary.js';
+import { PANDAS_KEY, type Properties } from '../notes.js';
+import { entriesOf } from './dictionary.js';
 import { batchOf, type DictionaryPlaces, IpcReader, plainLengthAt, type Shape } from './ipc-read.js';
 import { FILE_MAGIC, type IpcMessage, readFooter, readMessage } from './messages.js';
 import type { ArrowArray } from './read-array.js';
@@ -24,6 +25,8 @@ export interface Block {
 
 export interface IpcIndex {
   readonly schema: Schema;
+  /** The metadata of the whole table. */
+  readonly properties: Properties;
   readonly shapes: readonly Shape[];
   /** The record batches that have rows. */
   readonly blocks: readonly Block[];
@@ -76,6 +79,7 @@ function openStream(source: ByteSource): Opened {
 
 class Indexer {
   private readonly fields: Schema;
+  private readonly properties: Properties;
   private readonly shapes: readonly Shape[];
   private readonly encoded = new Map<number, Shape>();
   private readonly ordered = new Set<Shape>();
@@ -91,6 +95,7 @@ class Indexer {
     schema: ArrowSchema,
   ) {
     this.fields = parsing(() => schema.fields.map(importField));
+    this.properties = Object.fromEntries(schema.metadata);
     this.shapes = schema.fields.map((field, i) => this.shapeOf(field, this.fields[i].type));
   }
 
@@ -141,17 +146,19 @@ class Indexer {
   }
 
   finish(): IpcIndex {
-    const { shapes, blocks } = this;
-    return { schema: this.fields.map((field, i) => this.observed(field, shapes[i])), shapes, blocks };
+    const { properties, shapes, blocks } = this;
+    return { schema: this.fields.map((field, i) => this.observed(field, shapes[i])), properties, shapes, blocks };
   }
 
   private observed(field: Field, shape: Shape): Field {
     const type = mapFields(field.type, (child, i) => this.observed(child, shape.children[i]));
     const nullable = field.nullable || this.withNulls.has(shape);
     const { dictionary } = declaredOf(type);
-    if (!dictionary || !this.ordered.has(shape)) return { ...field, type, nullable };
-    const order = orderOf(this.reader().dictionary(shape));
-    return { ...field, type: declare(type, { dictionary: { ...dictionary, order } }), nullable };
+    const isOrdered = this.ordered.has(shape);
+    // To pandas, the entries of any category have their order, and those that no row has still count.
+    if (!dictionary || !(isOrdered || PANDAS_KEY in this.properties)) return { ...field, type, nullable };
+    const entries = entriesOf(this.reader().dictionary(shape));
+    return { ...field, type: declare(type, { dictionary: { ...dictionary, entries, isOrdered } }), nullable };
   }
 
   private reader(): IpcReader {

@@ -13,6 +13,7 @@ import type { Schema as ArrowSchema } from 'apache-arrow/schema';
 import type { DataType as ArrowType, Dictionary } from 'apache-arrow/type';
 import type { Column } from '../../columns/column.js';
 import { childFields, type Field, type Schema } from '../../core/types.js';
+import type { Properties } from '../notes.js';
 import { CODECS, type Codec, type Compressor } from './codecs.js';
 import { DictionaryBuilder } from './dictionary.js';
 import { NOT_COMPRESSED, PREFIX_BYTES } from './ipc-read.js';
@@ -56,9 +57,11 @@ export class IpcEncoder {
 
   constructor(
     private readonly fields: Schema,
+    properties: Properties = {},
     private readonly compression?: Compression,
   ) {
     this.schema = exportSchema(fields);
+    for (const [key, value] of Object.entries(properties)) this.schema.metadata.set(key, value);
     const visit = (field: Field, type: ArrowType): void => {
       const { id, dictionary: valueType } = type as Dictionary;
       if (valueType) this.dictionaries[id] = { field, valueType, builder: new DictionaryBuilder(field.type) };

@@ -65,7 +65,8 @@ function headerOf(message: FlatMessage): IpcMessage['header'] {
 }
 
 function decodeSchema(schema: FlatSchema): Schema {
-  expect(schema.endianness() === 0, 'it is big-endian');
+  if (schema.endianness() !== 0)
+    throw new RowcallError('UNSUPPORTED', 'Big-endian Arrow cannot be read. Save it again on a little-endian machine.');
   try {
     return Schema.decode(schema);
   } catch (thrown) {

@@ -149,7 +149,8 @@ export function exportSchema(schema: Schema, library: SchemaClasses = BUNDLED_CL
     const { dictionary, metadata } = declaredOf(type);
     const values = exportType(type, exportField, library);
     const indices = dictionary && (exportType({ kind: dictionary.indices }, exportField, library) as arrow.TKeys);
-    const encoded = indices && new library.Dictionary(values, indices, dictionaries++, dictionary.order !== undefined);
+    const isOrdered = !!dictionary?.isOrdered && dictionary.entries !== undefined;
+    const encoded = indices && new library.Dictionary(values, indices, dictionaries++, isOrdered);
     return new library.Field(name, encoded ?? values, nullable || type.kind === 'null', new Map(metadata));
   };
   return new library.Schema(schema.map(exportField));

@@ -4,6 +4,8 @@ import { loadKernels } from '../../columns/memory/load-kernels.js';
 import { allocateInt32, asBuffer, inScratch } from '../../columns/memory/scratch.js';
 import { printColumn } from '../../columns/values/print-column.js';
 import { columnOfScalars } from '../../columns/values/scalars.js';
+import { isVariant } from '../../core/declared-types.js';
+import { RowcallError } from '../../core/errors.js';
 import { namesOf } from '../../core/names.js';
 import { isFloat, isNumeric } from '../../core/type-traits.js';
 import { STRING } from '../../core/types.js';
@@ -30,6 +32,8 @@ export function objectsOf(rows: Rows, names: readonly string[], fields: readonly
 
 export function jsonOf(column: Column): Column {
   const { type, children } = column;
+  if (isVariant(type))
+    throw new RowcallError('UNSUPPORTED', 'A VARIANT cannot be written as text. Drop that column, or write Parquet.');
   if (type.kind === 'struct') return objectsOf(column, namesOf(type.fields), children);
   if (type.kind === 'list') return listsOf(column, jsonOf(children[0]));
   if (type.kind === 'map') {

@@ -1,8 +1,8 @@
 // The leaves that the library would misread, and the annotations that it would drop.
-import { declare, declaredOf } from '../../core/declared-types.js';
-import type { DataType } from '../../core/types.js';
+import { declare, declaredOf, EXTENSION_NAME, VARIANT_EXTENSION } from '../../core/declared-types.js';
+import { childFields, type DataType } from '../../core/types.js';
 import { LOGICAL } from './fields.js';
-import { type Annotation, mapLeaves, PHYSICAL, type SchemaNode } from './metadata.js';
+import { type Annotation, FIELD_ID_KEY, PHYSICAL, type SchemaNode } from './metadata.js';
 
 const CONVERTED = { string: 0, enum: 4, json: 19, bson: 20, interval: 21 } as const;
 const CARRIED_FIELDS = [
@@ -10,6 +10,7 @@ const CARRIED_FIELDS = [
   LOGICAL.json,
   LOGICAL.bson,
   LOGICAL.uuid,
+  LOGICAL.variant,
   LOGICAL.geometry,
   LOGICAL.geography,
 ] as const;
@@ -21,7 +22,7 @@ export function isInterval({ converted, length }: SchemaNode): boolean {
   return converted === CONVERTED.interval && length === RAW_BYTES;
 }
 
-/** The annotation of a leaf whose values are just text or bytes to us. */
+/** The annotation of a node whose values are just text, bytes or a struct to us. */
 function carriedAnnotation({ converted, logical }: SchemaNode): Annotation | undefined {
   const isCarried =
     CARRIED_FIELDS.some((field) => logical?.[field]) ||
@@ -31,23 +32,50 @@ function carriedAnnotation({ converted, logical }: SchemaNode): Annotation | und
   return isCarried ? { converted, logical } : undefined;
 }
 
-const EXTENSION_NAME = 'ARROW:extension:name';
 /** The annotations that Arrow has an extension type for, and the kind of value that each is for. */
 const EXTENSIONS = [
   { name: 'arrow.json', kind: 'string', size: undefined, field: LOGICAL.json, converted: CONVERTED.json },
   { name: 'arrow.uuid', kind: 'binary', size: 16, field: LOGICAL.uuid, converted: undefined },
+  { name: VARIANT_EXTENSION, kind: 'struct', size: undefined, field: LOGICAL.variant, converted: undefined },
 ] as const;
 
-/** `type` with the leaf's annotation, in the terms of both formats. */
-export function annotate(type: DataType, leaf: SchemaNode): DataType {
-  const annotation = carriedAnnotation(leaf);
+/** `type` with the node's annotation, in the terms of both formats. */
+export function annotate(type: DataType, node: SchemaNode): DataType {
+  const annotation = carriedAnnotation(node);
   if (annotation === undefined) return type;
-  const extension = EXTENSIONS.find(({ field }) => leaf.logical?.[field]);
-  return declare(type, extension ? { annotation, metadata: [[EXTENSION_NAME, extension.name]] } : { annotation });
+  const extension = EXTENSIONS.find(({ field }) => node.logical?.[field]);
+  const { metadata = [] } = declaredOf(type);
+  return declare(type, {
+    annotation,
+    metadata: extension ? [...metadata, [EXTENSION_NAME, extension.name]] : metadata,
+  });
 }
 
-/** The annotation that a leaf of this type needs, if the library would not write it. */
-export function annotationOf(type: DataType): Annotation | undefined {
+/** The node that the library has written for a type, with what it leaves out. */
+export function completeNode(node: SchemaNode, type: DataType): SchemaNode {
+  const fields = childFields(type);
+  const children = node.children.map((child, i) =>
+    // Between a list and its item stands a node that repeats.
+    type.kind === 'list'
+      ? { ...child, children: [completeNode(child.children[0], type.item.type)] }
+      : completeNode(child, fields[i].type),
+  );
+  const id = Number(new Map(declaredOf(type).metadata).get(FIELD_ID_KEY));
+  return {
+    ...node,
+    ...annotationOf(type),
+    ...(isInt96(type) && { physical: PHYSICAL.int96, length: undefined }),
+    id: id === (id | 0) && id >= 0 ? id : undefined,
+    children,
+  };
+}
+
+export function isInt96(type: DataType): boolean {
+  return type.kind === 'timestamp' && declaredOf(type).int96 === true;
+}
+
+/** The annotation that a node of this type needs, if the library would not write it. */
+function annotationOf(type: DataType): Annotation | undefined {
   if (type.kind === 'opaque') return { converted: CONVERTED.interval, logical: undefined };
   const { annotation, metadata, size } = declaredOf(type);
   const named = new Map(metadata).get(EXTENSION_NAME);
@@ -56,19 +84,14 @@ export function annotationOf(type: DataType): Annotation | undefined {
 }
 
 /** The library would wrap an INT96 that is outside 1677 to 2262, and drop an INTERVAL's months: we take their bytes. */
-export function asReadable(column: SchemaNode): SchemaNode {
-  return mapLeaves(column, (leaf) => {
-    const bare = { ...leaf, converted: undefined, logical: undefined };
-    if (leaf.physical === PHYSICAL.int96 || isInterval(leaf)) {
-      return { ...bare, physical: PHYSICAL.fixedBytes, length: RAW_BYTES };
-    }
-    if (carriedAnnotation(leaf) === undefined) return leaf;
-    const { converted, logical } = leaf;
-    const isText =
-      converted === CONVERTED.enum ||
-      converted === CONVERTED.json ||
-      logical?.[LOGICAL.enum] ||
-      logical?.[LOGICAL.json];
-    return isText ? { ...bare, converted: CONVERTED.string } : bare;
-  });
+export function asReadable(node: SchemaNode): SchemaNode {
+  const { converted, logical } = node;
+  const readable = { ...node, children: node.children.map(asReadable) };
+  const bare = { ...readable, converted: undefined, logical: undefined };
+  if (node.physical === PHYSICAL.int96 || isInterval(node))
+    return { ...bare, physical: PHYSICAL.fixedBytes, length: RAW_BYTES };
+  if (carriedAnnotation(node) === undefined) return readable;
+  const isText =
+    converted === CONVERTED.enum || converted === CONVERTED.json || logical?.[LOGICAL.enum] || logical?.[LOGICAL.json];
+  return isText ? { ...bare, converted: CONVERTED.string } : bare;
 }

@@ -8,7 +8,9 @@ import { IpcEncoder } from '../arrow/ipc-write.js';
 import { INTERVALS } from '../arrow/schema.js';
 import { memorySource } from '../bytes/byte-source.js';
 import { expect } from '../bytes/damage.js';
-import { annotate, isInterval, RAW_BYTES } from './annotations.js';
+import { asObject, type Json, noteReader, PANDAS_KEY, type Properties, pandasColumns } from '../notes.js';
+import { annotate, isInt96, isInterval, RAW_BYTES } from './annotations.js';
+import { calendarOf, type OldCalendar } from './calendar.js';
 import { plainField } from './decode.js';
 import { ARROW_SCHEMA_KEY, type Footer, leavesOf, PHYSICAL, type SchemaNode } from './metadata.js';
 
@@ -17,27 +19,60 @@ export interface ParquetColumn {
   readonly field: Field;
   /** The type that its pages decode to. */
   readonly plain: DataType;
+  /** Set if some of its values are to be rebased. */
+  readonly calendar?: OldCalendar;
 }
 
 /** `declared` may choose the unit of an INT96 column, which no cast afterwards could. */
-export function describeColumns({ columns, properties }: Footer, declared: Schema): ParquetColumn[] {
-  const hints = new Map(arrowHints(properties[ARROW_SCHEMA_KEY]).map((field) => [field.name, unordered(field.type)]));
+export function describeColumns({ columns, properties }: Omit<Footer, 'groups'>, declared: Schema): ParquetColumn[] {
+  const hints = new Map(arrowHints(properties[ARROW_SCHEMA_KEY]).map((field) => [field.name, unlisted(field.type)]));
+  // fastparquet leaves no hint.
+  const pandas = hints.size === 0 ? noteReader(PANDAS_KEY, pandasColumns)(properties) : undefined;
   // Spark counts microseconds, and its dates reach past the years that nanoseconds can count.
   const isFromSpark = Object.keys(properties).some((key) => key.startsWith('org.apache.spark.'));
+  const calendar = calendarOf(properties);
   return columns.map((node) => {
     const plain = plainField(node);
     const given = declared.find(({ name }) => name.toLowerCase() === node.name.toLowerCase())?.type;
     const unit =
       firstTimestamp(given)?.unit ?? firstTimestamp(hints.get(node.name))?.unit ?? (isFromSpark ? 'us' : 'ns');
-    const leaves = leavesOf(node).values();
-    const annotated = mapLeafTypes(plain.type, (type) => {
-      const leaf = leaves.next().value?.node;
-      expect(leaf !== undefined, 'its schema is damaged');
-      if (leaf.physical === PHYSICAL.int96) return { kind: 'timestamp', unit: unit === 'ns' ? unit : 'us', zone: null };
-      return isInterval(leaf) ? INTERVALS[2] : annotate(type, leaf);
-    });
-    return { node, plain: plain.type, field: { ...plain, type: withHint(annotated, hints.get(node.name)) } };
+    const annotated = annotateAll(plain.type, node, unit === 'ns' ? unit : 'us');
+    const type = withHint(annotated, hints.get(node.name) ?? categoryOf(annotated, pandas?.get(node.name)));
+    const isOld = isInOldCalendar(type, calendar);
+    return { node, plain: plain.type, field: { ...plain, type }, calendar: isOld ? calendar : undefined };
   });
+}
+
+/** Puts back what `asReadable` hid from the library. The leaves of a type are in the order of the node's. */
+function annotateAll(plain: DataType, column: SchemaNode, int96Unit: 'us' | 'ns'): DataType {
+  const leaves = leavesOf(column);
+  let next = 0;
+  const visit = (type: DataType): DataType => {
+    expect(next < leaves.length, 'its schema is damaged');
+    const { node, parent } = leaves[next];
+    if (isNested(type)) {
+      const within = mapFields(type, (field) => ({ ...field, type: visit(field.type) }));
+      // The only struct with an annotation is a VARIANT, which starts with a leaf.
+      return parent && type.kind === 'struct' && !isNested(type.fields[0].type) ? annotate(within, parent) : within;
+    }
+    next++;
+    const { metadata } = declaredOf(type);
+    if (node.physical === PHYSICAL.int96)
+      return declare({ kind: 'timestamp', unit: int96Unit, zone: null }, { int96: true, metadata });
+    return isInterval(node) ? declare(INTERVALS[2], { metadata }) : annotate(type, node);
+  };
+  return visit(plain);
+}
+
+function categoryOf(type: DataType, { pandas_type: kind, metadata }: Json = {}): DataType | undefined {
+  if (kind !== 'categorical' || type.kind !== 'string') return undefined;
+  return declare(type, { dictionary: { indices: 'int32', isOrdered: asObject(metadata)?.ordered === true } });
+}
+
+export function isInOldCalendar(type: DataType, calendar: OldCalendar): boolean {
+  if (isNested(type)) return childFields(type).some((field) => isInOldCalendar(field.type, calendar));
+  if (isInt96(type)) return calendar.int96;
+  return calendar.dates && (type.kind === 'date' || (type.kind === 'timestamp' && type.zone !== null));
 }
 
 function firstTimestamp(type?: DataType): (DataType & { kind: 'timestamp' }) | undefined {
@@ -51,13 +86,6 @@ export function isNested(type: DataType): boolean {
   return layoutOf(type) === 'list' || layoutOf(type) === 'struct';
 }
 
-/** Visits the leaves in Parquet's order. */
-export function mapLeafTypes(type: DataType, change: (leaf: DataType) => DataType): DataType {
-  return isNested(type)
-    ? mapFields(type, (field) => ({ ...field, type: mapLeafTypes(field.type, change) }))
-    : change(type);
-}
-
 /** A hint that cannot be read is ignored: the Parquet schema is complete without it. */
 function arrowHints(base64: string | undefined): Schema {
   try {
@@ -67,17 +95,27 @@ function arrowHints(base64: string | undefined): Schema {
   }
 }
 
-/** The value of `ARROW_SCHEMA_KEY` for a file that we write. */
-export function hintFor(schema: Schema): string {
-  const hinted = schema.map((field) => ({ ...field, type: unordered(field.type) }));
-  return Buffer.from(new IpcEncoder(hinted).schemaMessage()).toString('base64');
+/** `properties` with the Arrow schema of a file that we write, if that says more than its `columns` do. */
+export function withArrowSchema(schema: Schema, columns: readonly SchemaNode[], properties: Properties): Properties {
+  const hintFor = (fields: Schema): string => {
+    // Only the dictionary of a flat column of text is written in its declared order.
+    const hinted = fields.map((field) =>
+      field.type.kind === 'string' || field.type.kind === 'binary' ? field : { ...field, type: unlisted(field.type) },
+    );
+    return Buffer.from(new IpcEncoder(hinted, properties).schemaMessage()).toString('base64');
+  };
+  const hint = hintFor(schema);
+  const unhinted = describeColumns({ columns, properties: { ...properties, [PANDAS_KEY]: '' } }, []);
+  return hint === hintFor(unhinted.map(({ field }) => field))
+    ? properties
+    : { ...properties, [ARROW_SCHEMA_KEY]: hint };
 }
 
-/** Each row group has a dictionary of its own, in the order in which values appear, so no order can be promised. */
-function unordered(type: DataType): DataType {
+/** Without the entries of its dictionaries. Each row group has its own, in the order in which values appear. */
+function unlisted(type: DataType): DataType {
   const { dictionary } = declaredOf(type);
-  const within = mapFields(type, (field) => ({ ...field, type: unordered(field.type) }));
-  return dictionary ? declare(within, { dictionary: { indices: dictionary.indices } }) : within;
+  const within = mapFields(type, (field) => ({ ...field, type: unlisted(field.type) }));
+  return dictionary ? declare(within, { dictionary: { ...dictionary, entries: undefined } }) : within;
 }
 
 /** The Arrow type that the writer had, as far as it agrees with what is stored. */
@@ -126,6 +164,7 @@ export function storedField({ name, type, nullable }: Field): Field {
       return stored({ kind: 'map', item: { name: 'key_value', type: entries, nullable: false } });
     }
     case 'timestamp':
+      if (isInt96(type)) return stored(declare(BINARY, { size: RAW_BYTES }));
       return stored({ kind: 'timestamp', unit: type.unit === 's' ? 'ms' : type.unit, zone: type.zone && 'UTC' });
     case 'time':
       return stored({ kind: 'time', unit: type.unit === 's' ? 'ms' : type.unit });

@@ -5,11 +5,12 @@ import { loadKernels } from '../../columns/memory/load-kernels.js';
 import { allocate, allocateInt32, allocateZeros, asBuffer } from '../../columns/memory/scratch.js';
 import { RowcallError } from '../../core/errors.js';
 import { typeName } from '../../core/type-traits.js';
-import { childFields, type DataType, widthOf } from '../../core/types.js';
+import { childFields, type DataType, type TimeUnit, widthOf } from '../../core/types.js';
 import { castColumn } from '../../functions/compute/cast.js';
 import { resizeIntegers } from '../arrow/widths.js';
 import { RAW_BYTES } from './annotations.js';
-import { isNested } from './column-types.js';
+import { isInOldCalendar, isNested, type ParquetColumn } from './column-types.js';
+import { rebaseDates, rebaseInstants } from './rebase.js';
 
 const kernels = loadKernels('parquet');
 
@@ -27,21 +28,28 @@ function hasOtherUnit(from: DataType, to: DataType): boolean {
 }
 
 /** From what the pages decode to, to the column's type. */
-export function restore(column: Column, type: DataType, name: string, file: string): Column {
-  return convertLeaves(column, type, (leaf, to) => {
-    const { type: from } = leaf;
-    if (from.kind === 'binary' && to.kind === 'timestamp') return fromInt96(leaf, to, name, file);
-    if (from.kind === 'binary' && to.kind === 'opaque') return fromInterval(leaf, to);
-    if (from.kind === 'int32' && to.kind === 'time')
-      return { ...leaf, values: resizeIntegers(leaf.values, 4, 8, null) as Uint8Array };
-    return hasOtherUnit(from, to) ? castColumn(leaf, to, name) : leaf;
+export function restore(column: Column, { field: { name, type }, calendar }: ParquetColumn, file: string): Column {
+  return convertLeaves(column, type, (stored, to) => {
+    const leaf = restoreLeaf(stored, to, name, file);
+    if (calendar === undefined || !isInOldCalendar(to, calendar)) return leaf;
+    return to.kind === 'timestamp' ? rebaseInstants(leaf, to.unit, calendar.zone, file) : rebaseDates(leaf);
   });
+}
+
+function restoreLeaf(leaf: Column, to: DataType, name: string, file: string): Column {
+  const { type: from } = leaf;
+  if (from.kind === 'binary' && to.kind === 'timestamp') return fromInt96(leaf, to, name, file);
+  if (from.kind === 'binary' && to.kind === 'opaque') return fromInterval(leaf, to);
+  if (from.kind === 'int32' && to.kind === 'time')
+    return { ...leaf, values: resizeIntegers(leaf.values, 4, 8, null) as Uint8Array };
+  return hasOtherUnit(from, to) ? castColumn(leaf, to, name) : leaf;
 }
 
 /** From a column's type to the one that `storedField` gives. */
 export function toStored(column: Column, stored: DataType, name: string): Column {
   return convertLeaves(column, stored, (leaf, to) => {
     if (leaf.type.kind === 'opaque') return toInterval(leaf, to, name);
+    if (leaf.type.kind === 'timestamp' && to.kind === 'binary') return toInt96(leaf, leaf.type.unit, to);
     return hasOtherUnit(leaf.type, to) ? castColumn(leaf, to, name) : leaf;
   });
 }
@@ -60,6 +68,18 @@ function fromInt96(
     type.unit === 'ns' ? ['is outside the years 1677 to 2262', 'us'] : ['has finer digits', 'ns'];
   const message = `${file}, column "${name}": an INT96 timestamp ${problem}, and does not fit ${typeName(type)}. Declare the column as timestamp(${other}) in the schema option.`;
   throw new RowcallError('OVERFLOW', message, { file, column: name });
+}
+
+function toInt96({ length, validity, values }: Column, unit: TimeUnit, type: DataType): Column {
+  const out = allocate(length * RAW_BYTES);
+  kernels.unitsToInt96(values, length, NANOS_PER_UNIT[unit], out);
+  return rawColumn(type, length, validity, out);
+}
+
+function rawColumn(type: DataType, length: number, validity: Uint8Array | null, values: Uint8Array): Column {
+  const offsets = allocateInt32(length + 1);
+  for (let row = 0; row <= length; row++) offsets[row] = row * RAW_BYTES;
+  return makeColumn(type, length, { validity, offsets, values });
 }
 
 // Parquet's INTERVAL is months, days and milliseconds, of 4 bytes each. Arrow's three kinds are months (4 bytes),
@@ -83,8 +103,9 @@ function toInterval(column: Column, type: DataType, name: string): Column {
   for (let row = 0, at = 0; row < length; row++, at += width) {
     if (!isValid(column, row)) continue;
     values.copy(out, row * RAW_BYTES + (width === 8 ? 4 : 0), at, at + Math.min(width, 8));
-    if (width !== 16) continue;
-    const nanos = values.readBigInt64LE(at + 8);
+    if (width === 4) continue;
+    const nanos =
+      width === 8 ? BigInt(values.readInt32LE(at + 4)) * NANOS_PER_MILLISECOND : values.readBigInt64LE(at + 8);
     const milliseconds = BigInt.asUintN(32, nanos / NANOS_PER_MILLISECOND);
     if (milliseconds * NANOS_PER_MILLISECOND !== nanos) {
       const message = `Column "${name}" has an interval of ${nanos} ns, but Parquet holds whole milliseconds from 0 to 2^32. Write Arrow instead.`;
@@ -92,7 +113,5 @@ function toInterval(column: Column, type: DataType, name: string): Column {
     }
     out.writeUInt32LE(Number(milliseconds), row * RAW_BYTES + 8);
   }
-  const offsets = allocateInt32(length + 1);
-  for (let row = 0; row <= length; row++) offsets[row] = row * RAW_BYTES;
-  return makeColumn(type, length, { validity, offsets, values: out });
+  return rawColumn(type, length, validity, out);
 }

@@ -7,13 +7,11 @@ import { loadKernels } from '../../columns/memory/load-kernels.js';
 import { allocate, asInt32, copyBytes, inScratch, withScratch } from '../../columns/memory/scratch.js';
 import { declaredOf } from '../../core/declared-types.js';
 import { BOOLEAN, type Field, layoutOf, widthOf } from '../../core/types.js';
-import { type Dictionary, isCounter, tryDictionary } from './choose-encoding.js';
+import { type Dictionary, dictionaryFrom, isCounter, tryDictionary } from './choose-encoding.js';
 import { type Compression, compressedBound } from './compress.js';
 import { extremesOf } from './extremes.js';
-import { DATA_PAGE, DICTIONARY_PAGE, PAGE } from './fields.js';
 import { type Chunk, CODECS, ENCODINGS, KINDS_AS_STORED } from './metadata.js';
-import { PAGE_TYPES } from './pages.js';
-import { encodeStruct, type Struct } from './thrift.js';
+import { dataPageHeader, dictionaryPageHeader } from './pages.js';
 
 const kernels = loadKernels('parquet-encode');
 
@@ -42,13 +40,18 @@ export function isFlat({ type }: Field): boolean {
   return FLAT_KINDS.includes(type.kind) && size === undefined && width === undefined;
 }
 
-/** For a field from `storedField` that `isFlat`, and its column. */
-export function encodeFlat(column: Column, { nullable }: Field, compression: Compression): EncodedColumn {
+/** For a field from `storedField` that `isFlat`, and its column. With `entries` it has a dictionary that starts with them. */
+export function encodeFlat(
+  column: Column,
+  { nullable }: Field,
+  compression: Compression,
+  entries?: Column,
+): EncodedColumn {
   const { length: rows } = column;
   const validity = column.validity && countSetBits(column.validity, rows) < rows ? inScratch(column.validity) : null;
   const values = withoutNulls({ ...column, validity });
   const isDelta = validity === null && isCounter(values);
-  const dictionary = isDelta ? undefined : tryDictionary(values);
+  const dictionary = entries ? dictionaryFrom(entries, values) : isDelta ? undefined : tryDictionary(values);
   const writer = dictionary ? indexWriter(dictionary) : isDelta ? deltaWriter(values) : plainWriter(values);
 
   // Each page starts at a whole byte of the validity bitmap.
@@ -79,7 +82,7 @@ export function encodeFlat(column: Column, { nullable }: Field, compression: Com
     values: rows,
     encodings: [...(dictionary ? [ENCODINGS.plain] : []), ENCODINGS.rle, writer.encoding],
     textLength: layoutOf(values.type) === 'bytes' ? values.values.length : undefined,
-    statistics: { nulls: rows - values.length, ...extremesOf(dictionary?.entries ?? values) },
+    statistics: { nulls: rows - values.length, ...extremesOf(dictionary && !entries ? dictionary.entries : values) },
   };
   return { bytes: pages.bytes.subarray(0, length), chunks: [chunk] };
 }
@@ -139,29 +142,21 @@ class PageList {
   }
 
   addDictionary(entries: Column): void {
-    const { bound, write, encoding } = plainWriter(entries);
-    const part = { [DICTIONARY_PAGE.numValues]: entries.length, [DICTIONARY_PAGE.encoding]: encoding };
+    const { bound, write } = plainWriter(entries);
     withScratch(() => {
       const body = allocate(bound(0, entries.length));
       write(0, entries.length, body);
-      this.add(PAGE_TYPES.dictionary, body, { [PAGE.dictionary]: part });
+      this.add(body, (length) => dictionaryPageHeader(entries.length, body.length, length));
     });
   }
 
   addData(body: Uint8Array, rows: number, encoding: number): void {
-    const part = {
-      [DATA_PAGE.numValues]: rows,
-      [DATA_PAGE.encoding]: encoding,
-      [DATA_PAGE.definitionEncoding]: ENCODINGS.rle,
-      [DATA_PAGE.repetitionEncoding]: ENCODINGS.rle,
-    };
-    this.add(PAGE_TYPES.data, body, { [PAGE.data]: part });
+    this.add(body, (length) => dataPageHeader(rows, encoding, body.length, length));
   }
 
-  private add(type: number, body: Uint8Array, rest: Struct): void {
+  private add(body: Uint8Array, headerFor: (compressedLength: number) => Uint8Array): void {
     const compressed = this.compression.compress(body);
-    const sizes = { [PAGE.uncompressedSize]: body.length, [PAGE.compressedSize]: compressed.length };
-    const header = encodeStruct({ [PAGE.type]: type, ...sizes, ...rest });
+    const header = headerFor(compressed.length);
     copyBytes(header, this.bytes, this.length);
     copyBytes(compressed, this.bytes, this.length + header.length);
     this.length += header.length + compressed.length;

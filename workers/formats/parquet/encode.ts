@@ -6,18 +6,19 @@ import { withScratch } from '../../columns/memory/scratch.js';
 import { concatBytes } from '../../columns/slice.js';
 import { messageOf, RowcallError, shortageError } from '../../core/errors.js';
 import { typeName } from '../../core/type-traits.js';
-import type { DataType, Field } from '../../core/types.js';
+import type { Field } from '../../core/types.js';
 import { IpcEncoder, partsOf } from '../arrow/ipc-write.js';
 import { END_OF_STREAM } from '../arrow/messages.js';
 import { memorySource } from '../bytes/byte-source.js';
-import { annotationOf } from './annotations.js';
+import { completeNode } from './annotations.js';
+import { declaredEntries } from './categories.js';
 import { dictionaryBytes, isCounter, mayRepeat } from './choose-encoding.js';
-import { mapLeafTypes, storedField } from './column-types.js';
+import { storedField } from './column-types.js';
 import { loadCompression } from './compress.js';
 import { toStored } from './convert.js';
 import { type EncodedColumn, encodeFlat, isFlat } from './encode-flat.js';
 import { type Library, withLibrary } from './library.js';
-import { type Codec, type Footer, mapLeaves, type SchemaNode } from './metadata.js';
+import type { Codec, Footer, SchemaNode } from './metadata.js';
 import { readFooter } from './read-footer.js';
 
 const COMPRESSIONS = {
@@ -32,13 +33,15 @@ const COMPRESSIONS = {
 const MAX_FLAT_ROW_BYTES = 2 ** 17;
 
 export async function encodeColumn(column: Column, field: Field, codec: Codec): Promise<EncodedColumn> {
-  const compression = await loadCompression(codec);
+  const entries = declaredEntries(field.type);
+  // The library cannot be given a dictionary, so a category does without the one codec that only the library has.
+  const compression = await loadCompression(entries && codec === 'lz4' ? 'snappy' : codec);
   const stored = storedField(field);
   const { length, validity, values } = column;
   // The library refuses a null that the field does not allow.
   const isSound = field.nullable || validity === null || countSetBits(validity, length) === length;
   if (compression && isFlat(stored) && isSound && values.length <= MAX_FLAT_ROW_BYTES * length)
-    return encodeFlat(toStored(column, stored.type, field.name), stored, compression);
+    return encodeFlat(toStored(column, stored.type, field.name), stored, compression, entries);
   const { bytes, footer } = encodeAsFile(column, field, codec);
   const [chunks] = footer.groups[0].columns;
   const [start, { at, length: lastLength }] = [chunks[0].at, chunks[chunks.length - 1]];
@@ -81,11 +84,5 @@ function propertiesFor(column: Column, codec: Codec, library: Library) {
 /** The Parquet schema of a column, and who the library says wrote it. */
 export function schemaOf(field: Field): { node: SchemaNode; createdBy?: string } {
   const { columns, createdBy } = encodeAsFile(nullColumn(field.type, 0), field, 'none').footer;
-  const leaves: DataType[] = [];
-  mapLeafTypes(field.type, (leaf) => {
-    leaves.push(leaf);
-    return leaf;
-  });
-  const node = mapLeaves(columns[0], (leaf) => ({ ...leaf, ...annotationOf(leaves.shift() as DataType) }));
-  return { node, createdBy };
+  return { node: completeNode(columns[0], field.type), createdBy };
 }

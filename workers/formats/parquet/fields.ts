@@ -11,9 +11,10 @@ export const FILE = fields('version schema numRows rowGroups keyValues createdBy
 export const KEY_VALUE = fields('key value');
 export const COLUMN_ORDER = fields('typeOrder');
 export const ELEMENT = fields(
-  'type typeLength repetition name numChildren convertedType scale precision _ logicalType',
+  'type typeLength repetition name numChildren convertedType scale precision fieldId logicalType',
 );
-export const LOGICAL = fields('_ _ _ enum _ _ _ _ _ integer _ json bson uuid _ _ geometry geography');
+export const LOGICAL = fields('_ _ _ enum _ _ _ _ _ integer _ json bson uuid _ variant geometry geography');
+export const VARIANT_TYPE = fields('specificationVersion');
 export const INT_TYPE = fields('bitWidth isSigned');
 export const ROW_GROUP = fields('columns totalByteSize numRows _ fileOffset totalCompressedSize');
 export const CHUNK = fields('filePath fileOffset metadata offsetIndexOffset offsetIndexLength');

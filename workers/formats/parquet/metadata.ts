@@ -1,10 +1,14 @@
 // What we keep of a Parquet footer, as plain data.
 import type { DataType } from '../../core/types.js';
+import type { Properties } from '../notes.js';
 import type { Struct } from './thrift.js';
 
 export const MAGIC = 'PAR1';
 /** The key under which Arrow's writers keep the types that Parquet cannot express. */
 export const ARROW_SCHEMA_KEY = 'ARROW:schema';
+
+/** The key of a field's metadata under which Arrow keeps its id. */
+export const FIELD_ID_KEY = 'PARQUET:field_id';
 
 export const PHYSICAL = { int32: 1, int64: 2, int96: 3, float: 4, double: 5, bytes: 6, fixedBytes: 7 } as const;
 /** For each physical type, the types whose values it holds just as we do. */
@@ -36,6 +40,8 @@ export interface SchemaNode extends Annotation {
   readonly length?: number;
   readonly scale?: number;
   readonly precision?: number;
+  /** By which a table format such as Iceberg knows the field, whatever its name. */
+  readonly id?: number;
   readonly children: readonly SchemaNode[];
 }
 
@@ -74,24 +80,25 @@ export interface RowGroup {
 export interface Footer {
   readonly columns: readonly SchemaNode[];
   readonly groups: readonly RowGroup[];
-  readonly properties: Readonly<Record<string, string>>;
+  readonly properties: Properties;
   readonly createdBy?: string;
 }
 
 export interface Leaf {
   readonly node: SchemaNode;
+  readonly parent?: SchemaNode;
   readonly path: readonly string[];
   readonly isRepeated: boolean;
 }
 
-export function leavesOf(node: SchemaNode, above: readonly string[] = [], isInList = false): Leaf[] {
+export function leavesOf(
+  node: SchemaNode,
+  above: readonly string[] = [],
+  isInList = false,
+  parent?: SchemaNode,
+): Leaf[] {
   const path = [...above, node.name];
   const isRepeated = isInList || node.repetition === REPEATED;
-  if (node.physical !== undefined) return [{ node, path, isRepeated }];
-  return node.children.flatMap((child) => leavesOf(child, path, isRepeated));
-}
-
-export function mapLeaves(node: SchemaNode, change: (leaf: SchemaNode) => SchemaNode): SchemaNode {
-  if (node.physical !== undefined) return change(node);
-  return { ...node, children: node.children.map((child) => mapLeaves(child, change)) };
+  if (node.physical !== undefined) return [{ node, parent, path, isRepeated }];
+  return node.children.flatMap((child) => leavesOf(child, path, isRepeated, node));
 }

@@ -1,9 +1,9 @@
-// Walks the page headers of a column chunk, which says where it can be cut without decompressing anything.
+// Page headers. Walking those of a column chunk says where it can be cut without decompressing anything.
 import { type ByteSource, peekRange } from '../bytes/byte-source.js';
 import { Damage, expect, parsing } from '../bytes/damage.js';
-import { DATA_PAGE, DATA_PAGE_V2, OFFSET_INDEX, PAGE, PAGE_LOCATION } from './fields.js';
+import { DATA_PAGE, DATA_PAGE_V2, DICTIONARY_PAGE, OFFSET_INDEX, PAGE, PAGE_LOCATION } from './fields.js';
 import { type Chunk, ENCODINGS, type Leaf, PHYSICAL } from './metadata.js';
-import { asCount, asList, asStruct, decodeStruct, type Struct } from './thrift.js';
+import { asCount, asList, asStruct, decodeStruct, encodeStruct, type Struct } from './thrift.js';
 
 export const PAGE_TYPES = { data: 0, dictionary: 2, dataV2: 3 } as const;
 export const DICTIONARY_ENCODINGS: readonly number[] = [ENCODINGS.plainDictionary, ENCODINGS.rleDictionary];
@@ -99,4 +99,27 @@ function readHeader(source: ByteSource, at: number, end: number): { struct: Stru
       if (at + guess >= end || guess >= MAX_HEADER_BYTES) throw new Damage('a page header is damaged', { cause });
     }
   }
+}
+
+export function dataPageHeader(rows: number, encoding: number, plainLength: number, length: number): Uint8Array {
+  return encodeStruct({
+    ...headerOf(PAGE_TYPES.data, plainLength, length),
+    [PAGE.data]: {
+      [DATA_PAGE.numValues]: rows,
+      [DATA_PAGE.encoding]: encoding,
+      [DATA_PAGE.definitionEncoding]: ENCODINGS.rle,
+      [DATA_PAGE.repetitionEncoding]: ENCODINGS.rle,
+    },
+  });
+}
+
+export function dictionaryPageHeader(entries: number, plainLength: number, length: number): Uint8Array {
+  return encodeStruct({
+    ...headerOf(PAGE_TYPES.dictionary, plainLength, length),
+    [PAGE.dictionary]: { [DICTIONARY_PAGE.numValues]: entries, [DICTIONARY_PAGE.encoding]: ENCODINGS.plain },
+  });
+}
+
+function headerOf(type: number, plainLength: number, length: number): Struct {
+  return { [PAGE.type]: type, [PAGE.uncompressedSize]: plainLength, [PAGE.compressedSize]: length };
 }

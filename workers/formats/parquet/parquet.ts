@@ -13,7 +13,9 @@ import { sameType } from '../../core/type-traits.js';
 import type { DataType, Field, Schema } from '../../core/types.js';
 import { type ByteSource, readRange } from '../bytes/byte-source.js';
 import { blaming } from '../bytes/damage.js';
-import { describeColumns, hintFor, type ParquetColumn } from './column-types.js';
+import type { Properties } from '../notes.js';
+import { withCategories } from './categories.js';
+import { describeColumns, type ParquetColumn, withArrowSchema } from './column-types.js';
 import { restore } from './convert.js';
 import { decodePages, type PageRange, plainField } from './decode.js';
 import { decodeFlat } from './decode-flat.js';
@@ -25,6 +27,7 @@ import { readFooter } from './read-footer.js';
 export interface ParquetFile {
   readonly columns: readonly ParquetColumn[];
   readonly groups: readonly RowGroup[];
+  readonly properties: Properties;
 }
 
 export type ColumnRead = { readonly column: ParquetColumn } & (
@@ -52,7 +55,9 @@ export interface OutputSchema extends Omit<Footer, 'groups'> {
 export function open({ file, declared }: { file: ByteSource; declared: Schema }): ParquetFile {
   return blaming({ format: 'Parquet', file: file.name }, () => {
     const footer = readFooter(file);
-    return { columns: describeColumns(footer, declared), groups: footer.groups };
+    const { [ARROW_SCHEMA_KEY]: _, ...properties } = footer.properties;
+    const columns = withCategories(file, footer, describeColumns(footer, declared));
+    return { columns, groups: footer.groups, properties };
   });
 }
 
@@ -81,14 +86,13 @@ export function read({
 }): Batch {
   return lazyBatch(rows, columns.length, (index, needed) => {
     const wanted = columns[index];
-    const { name, type } = wanted.column.field;
     const column =
       'stored' in wanted
         ? loadBatch(wanted.stored).column(0)
         : (decodeFlat(file, wanted.column, wanted.range) ?? decode(file, wanted.column, wanted.range, rows)[0]());
-    return 'stored' in wanted && sameType(column.type, type)
+    return 'stored' in wanted && sameType(column.type, wanted.column.field.type)
       ? column
-      : restore(onlyRows(column, needed), type, name, file.name);
+      : restore(onlyRows(column, needed), wanted.column, file.name);
   });
 }
 
@@ -97,11 +101,10 @@ export async function decodeOnce(
   { file, column, range, step }: { file: ByteSource; column: ParquetColumn; range: PageRange; step: number },
   task: Task,
 ): Promise<StoredBatch[]> {
-  const { name, type } = column.field;
   const keep = (plain: Column): Promise<StoredBatch> => {
     let kept = plain;
     try {
-      kept = restore(plain, type, name, file.name);
+      kept = restore(plain, column, file.name);
     } catch (thrown) {
       if (!isRowError(thrown)) throw thrown;
     }
@@ -120,12 +123,13 @@ function decode(file: ByteSource, { node, field }: ParquetColumn, range: PageRan
   return blaming(suspect, () => decodePages(file, node, range, step)).map((make) => () => blaming(suspect, make));
 }
 
-export function outputSchema({ schema }: { schema: Schema }): OutputSchema {
+export function outputSchema({ schema, properties }: { schema: Schema; properties: Properties }): OutputSchema {
   const described = schema.map(schemaOf);
+  const columns = described.map(({ node }) => node);
   return {
-    columns: described.map(({ node }) => node),
-    plain: described.map(({ node }) => plainField(node).type),
-    properties: { [ARROW_SCHEMA_KEY]: hintFor(schema) },
+    columns,
+    plain: columns.map((node) => plainField(node).type),
+    properties: withArrowSchema(schema, columns, properties),
     createdBy: described[0].createdBy,
   };
 }

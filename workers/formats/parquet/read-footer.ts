@@ -75,6 +75,7 @@ function readNode(elements: Iterator<Struct>, depth: number): SchemaNode {
     throw new RowcallError('UNSUPPORTED', `A column is nested more than ${MAX_DEPTH} deep. Flatten it first.`);
   const optional = (value: unknown): number | undefined =>
     value === undefined || value === -1 ? undefined : asCount(value);
+  const id = element[Field.ELEMENT.fieldId];
   const children: SchemaNode[] = [];
   for (let left = optional(element[Field.ELEMENT.numChildren]) ?? 0; left > 0; left--)
     children.push(readNode(elements, depth + 1));
@@ -85,6 +86,7 @@ function readNode(elements: Iterator<Struct>, depth: number): SchemaNode {
     length: optional(element[Field.ELEMENT.typeLength]),
     scale: optional(element[Field.ELEMENT.scale]),
     precision: optional(element[Field.ELEMENT.precision]),
+    id: typeof id === 'number' && id >= 0 ? id : undefined,
     converted: optional(element[Field.ELEMENT.convertedType]),
     logical:
       element[Field.ELEMENT.logicalType] === undefined

@@ -5,7 +5,7 @@ import { deserializeTCompactProtocol } from 'hyparquet/src/thrift.js';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { serializeTCompactProtocol, ThriftStruct } from 'hyparquet-writer/src/thrift.js';
 import { expect } from '../bytes/damage.js';
-import { INT_TYPE } from './fields.js';
+import { INT_TYPE, LOGICAL, VARIANT_TYPE } from './fields.js';
 
 export interface Struct {
   readonly [field: `field_${number}`]: unknown;
@@ -25,12 +25,21 @@ export function encodeStruct(struct: Struct): Uint8Array {
   return new Uint8Array(writer.getBuffer());
 }
 
-/** The one struct with a byte field, whose type the writer cannot tell from its value. */
-export function integerType({ [INT_TYPE.bitWidth]: bits, [INT_TYPE.isSigned]: isSigned }: Struct): ThriftStruct {
-  return new ThriftStruct([
-    [1, WIRE_TYPES.byte, bits as number],
-    [2, isSigned ? WIRE_TYPES.true : WIRE_TYPES.false, Boolean(isSigned)],
-  ]);
+/** Two logical types have a byte field, whose type the writer cannot tell from its value. */
+export function logicalType(logical: Struct): Struct {
+  const { [LOGICAL.integer]: integer, [LOGICAL.variant]: variant } = logical as Record<string, Struct | undefined>;
+  if (variant) {
+    const version = variant[VARIANT_TYPE.specificationVersion] as number;
+    return { [LOGICAL.variant]: new ThriftStruct([[1, WIRE_TYPES.byte, version]]) };
+  }
+  if (!integer) return logical;
+  const { [INT_TYPE.bitWidth]: bits, [INT_TYPE.isSigned]: isSigned } = integer;
+  return {
+    [LOGICAL.integer]: new ThriftStruct([
+      [1, WIRE_TYPES.byte, bits as number],
+      [2, isSigned ? WIRE_TYPES.true : WIRE_TYPES.false, Boolean(isSigned)],
+    ]),
+  };
 }
 
 // Each of these gives a field as what it must be, or throws `Damage`.

@@ -5,11 +5,12 @@ import {
   type Leaf,
   leavesOf,
   MAGIC,
+  PHYSICAL,
   type RowGroup,
   type SchemaNode,
   type Statistics,
 } from './metadata.js';
-import { encodeStruct, integerType, type Struct } from './thrift.js';
+import { encodeStruct, logicalType, type Struct } from './thrift.js';
 
 const FORMAT_VERSION = 2;
 const TYPE_ORDER = { [Field.COLUMN_ORDER.typeOrder]: {} };
@@ -94,15 +95,16 @@ function elementsOf(node: SchemaNode): Struct[] {
     [Field.ELEMENT.convertedType]: node.converted,
     [Field.ELEMENT.scale]: node.scale,
     [Field.ELEMENT.precision]: node.precision,
-    [Field.ELEMENT.logicalType]: logical?.[Field.LOGICAL.integer]
-      ? { [Field.LOGICAL.integer]: integerType(logical[Field.LOGICAL.integer] as Struct) }
-      : logical,
+    [Field.ELEMENT.fieldId]: node.id,
+    [Field.ELEMENT.logicalType]: logical && logicalType(logical),
   };
   return [element, ...children.flatMap(elementsOf)];
 }
 
 function chunkStruct(chunk: Chunk, { node, path }: Leaf): Struct {
   const { at, dictionaryLength, textLength } = chunk;
+  // An INT96 is encoded as plain bytes, whose order is not that of the times.
+  const statistics = node.physical === PHYSICAL.int96 ? { nulls: chunk.statistics?.nulls } : chunk.statistics;
   const metadata = {
     [Field.COLUMN_DATA.type]: node.physical,
     [Field.COLUMN_DATA.encodings]: chunk.encodings.length > 0 ? chunk.encodings : [0],
@@ -113,7 +115,7 @@ function chunkStruct(chunk: Chunk, { node, path }: Leaf): Struct {
     [Field.COLUMN_DATA.compressedSize]: BigInt(chunk.length),
     [Field.COLUMN_DATA.dataPageOffset]: BigInt(at + dictionaryLength),
     [Field.COLUMN_DATA.dictionaryPageOffset]: dictionaryLength > 0 ? BigInt(at) : undefined,
-    [Field.COLUMN_DATA.statistics]: chunk.statistics && statisticsStruct(chunk.statistics),
+    [Field.COLUMN_DATA.statistics]: statistics && statisticsStruct(statistics),
     [Field.COLUMN_DATA.sizeStatistics]:
       textLength === undefined ? undefined : { [Field.SIZE_STATISTICS.unencodedBytes]: BigInt(textLength) },
   };
