@@ -1,7 +1,4 @@
-// Encodes the pages of flat Parquet columns. Runs and entries are as parquet-pages.ts describes them.
-//
-//   deltas  a header with the count and the first value, then blocks of 128 steps. A block has its least step, the
-//           width in bits of each of its four parts, and then what each step exceeds the least by, packed.
+// Encodes the pages of flat Parquet columns. Runs, deltas and entries are as parquet-pages.ts describes them.
 //
 // A kernel that writes returns how many bytes it wrote. Nulls have been taken out of the values beforehand.
 import { compareBytes } from './lib/bytes';

@@ -2,6 +2,8 @@
 //
 //   runs    levels and dictionary indices, of a fixed number of bits each. A run starts with a varint: if that is even,
 //           half of it is how often the one value that follows repeats; if odd, how many packed groups of 8 follow.
+//   deltas  a header with the steps in a block, the parts of a block, the count and the first value. Each block has its
+//           least step, the width in bits of each part, and then what each step exceeds the least by, packed.
 //   entry   a text value as a page or a dictionary holds it: 4 bytes of length, then its bytes
 //
 // Text is first decoded to the addresses of its entries, with 0 for a null, as if those were a column of int32.
@@ -10,9 +12,12 @@ import { inflateSnappy } from './lib/snappy';
 
 const MAX_INDEX_BITS = 32;
 const LENGTH_BYTES = 4;
+/** What one load holds, wherever in a byte it starts. */
+const MAX_DELTA_BITS = 57;
+const MAX_BLOCK_STEPS: u64 = 65536;
 
-export function unsnap(input: usize, inputLength: i32, out: usize, outLength: i32): bool {
-  return inflateSnappy(input, inputLength, out, outLength);
+export function unsnap(input: usize, inputLength: i32, out: usize, outLength: i32, wanted: i32): bool {
+  return inflateSnappy(input, inputLength, out, outLength, wanted);
 }
 
 /** The varint at `at` in the low half, and its length in the high half. A run of nothing stands for one that is too long. */
@@ -78,6 +83,54 @@ export function readIndices(runs: usize, length: i32, count: i32, entries: u32, 
     }
   }
   return true;
+}
+
+/** Where `readVarint` goes on. */
+let cursor: usize = 0;
+
+function readVarint(): u64 {
+  let value: u64 = 0;
+  for (let shift: u64 = 0, byte: u64 = 128; byte >= 128 && shift < 64; shift += 7) {
+    byte = load<u8>(cursor++);
+    value |= (byte & 127) << shift;
+  }
+  return value;
+}
+
+/** The sign is in the lowest bit. */
+function readSigned(): u64 {
+  const value = readVarint();
+  return (value >> 1) ^ (0 - (value & 1));
+}
+
+/** Reads the first `count` int64 values, of which there is at least one. Returns whether they are all there. */
+export function readDeltas(deltas: usize, length: i32, count: i32, out: usize): bool {
+  const end = deltas + length;
+  cursor = deltas;
+  const blockSteps = readVarint();
+  const parts = readVarint();
+  if (blockSteps - 1 >= MAX_BLOCK_STEPS || parts - 1 >= blockSteps || blockSteps % (8 * parts) != 0) return false;
+  if (readVarint() < (count as u64)) return false;
+  const partSteps = (blockSteps / parts) as i32;
+  let value = readSigned();
+  set<u64>(out, 0, value);
+  for (let done = 1; done < count && cursor <= end; ) {
+    const least = readSigned();
+    const widths = cursor;
+    cursor += parts as i32;
+    for (let part = 0; part < (parts as i32) && done < count && cursor <= end; part++) {
+      const bits = load<u8>(widths + part) as i32;
+      const packed = cursor;
+      cursor += (partSteps >> 3) * bits;
+      if (bits > MAX_DELTA_BITS || cursor > end) return false;
+      const mask = ((1 as u64) << (bits as u64)) - 1;
+      for (let bit = 0, last = min(count, done + partSteps); done < last; done++, bit += bits) {
+        value += least + ((load<u64>(packed + (bit >> 3)) >> ((bit & 7) as u64)) & mask);
+        set<u64>(out, done, value);
+      }
+    }
+  }
+  return cursor <= end;
 }
 
 /** Lists the addresses of `count` entries. Returns whether they are all there. */

@@ -13,7 +13,7 @@ import type { JobContext } from '../../runtime/job-context.js';
 import type { Budget } from '../../runtime/memory/budget.js';
 import { cutRows, defaultPartitions } from '../../runtime/sharding.js';
 import { type FileMetadata, positionsOf } from '../../runtime/source.js';
-import type { OpenedFiles, ReadRequest } from '../interface/format.js';
+import type { MaySkip, OpenedFiles, ReadRequest } from '../interface/format.js';
 import { matchColumns } from '../interface/match-columns.js';
 import { withRangeIndexes } from './range-index.js';
 import { castColumns, findDeclared, requireCastable } from './retype.js';
@@ -36,6 +36,13 @@ export interface GroupScan {
   readonly tableColumns: readonly number[];
   /** The rows that the user's `partitions` puts in each, or infinity. */
   readonly partitionRows: number;
+  readonly sieve?: Sieve;
+}
+
+/** A filter by which a format may leave out some rows of a group. It goes by the file's own columns. */
+interface Sieve {
+  readonly columns: readonly number[];
+  maySkip(boundsOf: BoundsOf): boolean;
 }
 
 export type Piece = Omit<CountedBatch, 'partition'>;
@@ -93,13 +100,25 @@ export function openGrouped(request: ReadRequest, stored: readonly GroupedFile[]
     (column) =>
       isUncast(file, column) ? files[file].boundsOf?.(group, positions[file][column]) : undefined;
 
+  const sifted = (each: GroupScan, maySkip: MaySkip): GroupScan[] => {
+    const { file } = each;
+    const [ofGroup, columns] = [boundsIn(each), new Set<number>()];
+    const isSkipped = maySkip(file, (column) => {
+      if (isUncast(file, column)) columns.add(positions[file][column]);
+      return ofGroup(column);
+    });
+    const maySkipPart: Sieve['maySkip'] = (ofPart) =>
+      maySkip(file, (column) => (isUncast(file, column) && ofPart(positions[file][column])) || ofGroup(column));
+    return isSkipped ? [] : [{ ...each, sieve: { columns: [...columns], maySkip: maySkipPart } }];
+  };
+
   const scan: OpenedFiles['scan'] = async (wanted, job, limit, maySkip) => {
     const columns = positionsOf(wanted);
     const scans = scansWithin(files, limit, (file) => ({
       columns: columns.map((column) => positions[file][column]),
       tableColumns: columns,
       partitionRows,
-    })).filter((each) => !maySkip?.(each.file, boundsIn(each)));
+    })).flatMap((each) => (maySkip ? sifted(each, maySkip) : [each]));
     const pieces = columns.length > 0 ? await plan(scans, job) : scans.map(({ rows }) => columnless(rows, job.budget));
     // Groups that are skipped still take their place in a partition.
     const partitions = files.map(partitionsOf);

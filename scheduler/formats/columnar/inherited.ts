@@ -12,7 +12,7 @@ import type { Ancestor, Heir } from './heirs.js';
 import { pandasProperties } from './pandas-note.js';
 import { sparkProperties } from './spark-note.js';
 
-export function inheritedProperties({ schema, lineages, keepsRows, format }: WriteRequest): Properties {
+export function inheritedProperties({ schema, lineages, keepsRows = false, format }: WriteRequest): Properties {
   const ancestorsOf = ancestorFinder();
   const heirs = schema.map((field, i): Heir => ({ field, ancestors: ancestorsOf(field, lineages[i]) }));
   return {

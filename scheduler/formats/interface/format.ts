@@ -44,7 +44,7 @@ export interface WriteRequest {
   readonly schema: Schema;
   readonly lineages: readonly Lineage[];
   /** Whether the rows are all those of one source, in their order. */
-  readonly keepsRows: boolean;
+  readonly keepsRows?: boolean;
   /** How the text file that the rows came from is written, if they came from one. */
   readonly dialect?: Dialect;
 }

@@ -5,7 +5,7 @@ import type { ParquetColumn } from '../../../workers/formats/parquet/column-type
 import type { PageRange } from '../../../workers/formats/parquet/decode.js';
 import type { Chunk, RowGroup } from '../../../workers/formats/parquet/metadata.js';
 import type { ChunkPages } from '../../../workers/formats/parquet/pages.js';
-import type { ColumnRead } from '../../../workers/formats/parquet/parquet.js';
+import type { ColumnRead, GroupLayout } from '../../../workers/formats/parquet/parquet.js';
 import { parquetCalls } from '../../runtime/calls.js';
 import { weightOf } from '../../runtime/dataset.js';
 import type { JobContext } from '../../runtime/job-context.js';
@@ -21,10 +21,13 @@ import {
 } from '../columnar/grouped-files.js';
 import type { OpenedFiles, ReadRequest } from '../interface/format.js';
 import { pageFinder } from './page-ranges.js';
-import { boundsOfChunk, isUnconverted } from './statistics.js';
+import { type Span, siftSpans } from './sift.js';
+import { boundsOfRows, isBounded, isUnconverted } from './statistics.js';
 
 /** A column that is decoded ahead is decoded in stretches of at least this many bytes. */
 const MIN_WINDOW_BYTES = 16 * 1024 * 1024;
+const MAX_MEASURED_GROUPS = 2;
+const [MIN_MEASURED_ROWS, MAX_MEASURED_ROWS] = [2 ** 14, 2 ** 20];
 
 /** The columns that a scan wants of one row group. */
 interface GroupRead {
@@ -60,7 +63,8 @@ export async function openParquet(request: ReadRequest, job: JobContext): Promis
       schema: columns.map((column) => column.field),
       groups,
       isInfallible: (column) => isUnconverted(columns[column]),
-      boundsOf: (group, column) => boundsOfChunk(columns[column], groups[group].columns[column][0]),
+      boundsOf: (group, column) =>
+        boundsOfRows(columns[column], groups[group].columns[column][0]?.statistics, groups[group].rows),
     }),
   );
 
@@ -73,37 +77,60 @@ export async function openParquet(request: ReadRequest, job: JobContext): Promis
         group: { rows, columns: columns.map((column) => chunks[column]) },
       };
     });
-    const inspections = reads.map((read) => parquetCalls.inspect(read));
+    const inspections = reads.map((read, i) =>
+      parquetCalls.inspect({ ...read, ...siftingOf(read, scans[i], scans.length) }),
+    );
     const weights = inspections.map(() => 1 / 16);
-    const pages = await scanJob.runStage({ name: 'survey', toDriver: 'page positions', calls: inspections, weights });
+    const layouts = await scanJob.runStage({ name: 'survey', toDriver: 'page positions', calls: inspections, weights });
 
-    const plans = reads.map((read, i) => planGroup({ files, read, pages: pages[i] }, scans[i], scanJob.budget));
+    const plans = layouts.map(({ pages, zones }, i) =>
+      planGroup({ files, read: reads[i], pages }, zones, scans[i], scanJob.budget),
+    );
     const decodes = plans.flatMap((plan) => plan.decodes);
     const decoded = await scanJob.runStage({ name: 'decode', toDriver: 'descriptors', calls: decodes });
     return plans.map((plan) => plan.pieces(decoded.splice(0, plan.decodes.length).flat()));
   });
 }
 
+/** Decoding a filter's columns ahead pays only if that may spare others, and if few groups are left to read. */
+function siftingOf({ columns, group }: GroupRead, { sieve, columns: positions }: GroupScan, groups: number) {
+  const tested = [...positions.keys()].filter((i) => sieve?.columns.includes(positions[i]) && isBounded(columns[i]));
+  const isWorthIt = groups <= MAX_MEASURED_GROUPS && tested.length < columns.length;
+  return { tested, measures: isWorthIt && group.rows >= MIN_MEASURED_ROWS && group.rows <= MAX_MEASURED_ROWS };
+}
+
 /**
  * Each batch decodes only the pages that hold its rows. A column that cannot be cut finely enough for that, because it
  * is one huge page, say, is decoded ahead and kept in slabs.
  */
-function planGroup(whole: Pick<Origin, 'files' | 'read' | 'pages'>, scan: GroupScan, budget: Budget): GroupPlan {
-  const { read, pages } = whole;
+function planGroup(
+  from: Pick<Origin, 'files' | 'read' | 'pages'>,
+  zones: GroupLayout['zones'],
+  scan: GroupScan,
+  budget: Budget,
+): GroupPlan {
+  const { read, pages } = from;
   const { rows, partitionRows, tableColumns } = scan;
   const { file, columns, group } = read;
   const rowBytes = pages.map((leaves) => leaves.reduce((sum, leaf) => sum + leaf.bytes, 0) / group.rows);
   const allRowBytes = rowBytes.reduce((sum, bytes) => sum + bytes, 0);
   const step = stepFor(group.rows, group.rows * allRowBytes, partitionRows, budget);
-  const spans = steps(rows, step);
+  const whole = steps(rows, step);
+  const sifted = siftSpans(whole, scan, columns, zones);
+
+  const finders = columns.map((_, i) => pageFinder(group.columns[i], pages[i]));
+  const isCutCheaply = (spans: readonly Span[], i: number): boolean => {
+    const cost = spans.reduce((sum, [start, end]) => sum + costOf(finders[i](start, end), group.columns[i]), 0);
+    const share = rows * Math.max(rowBytes[i], allRowBytes / columns.length);
+    return cost <= MAX_REDECODES * Math.max(share, costOf(finders[i](0, rows), group.columns[i]));
+  };
+  // What is decoded ahead is kept in whole steps.
+  const spans = sifted !== whole && columns.every((_, i) => isCutCheaply(sifted, i)) ? sifted : whole;
 
   const decodes: Call<StoredBatch[]>[] = [];
   const rangesByColumn = columns.map((column, i) => {
-    const find = pageFinder(group.columns[i], pages[i]);
-    const ranges = spans.map(([start, end]) => find(start, end));
-    const cost = ranges.reduce((sum, range) => sum + costOf(range, group.columns[i]), 0);
-    const share = rows * Math.max(rowBytes[i], allRowBytes / columns.length);
-    if (cost <= MAX_REDECODES * Math.max(share, costOf(find(0, rows), group.columns[i]))) return ranges;
+    const find = finders[i];
+    if (isCutCheaply(spans, i)) return spans.map(([start, end]) => find(start, end));
     const windowSteps = Math.ceil(Math.max(MIN_WINDOW_BYTES, budget.scratchBytes / 2) / (step * rowBytes[i]));
     for (const [start, end] of steps(rows, Math.min(rows, step * windowSteps))) {
       decodes.push(parquetCalls.decodeOnce({ file, column, range: find(start, end), step }));
@@ -119,7 +146,7 @@ function planGroup(whole: Pick<Origin, 'files' | 'read' | 'pages'>, scan: GroupS
     );
     return spans.map(([start, end], i) => {
       const recipe = parquetCalls.read({ file, rows: end - start, columns: readsByColumn.map((reads) => reads[i]) });
-      const origin: Origin = { ...whole, tableColumns, start, end };
+      const origin: Origin = { ...from, tableColumns, start, end };
       return { rows: end - start, weight: weightOf(end - start, (end - start) * allRowBytes, budget), origin, recipe };
     });
   };

@@ -1,11 +1,11 @@
-// What a chunk's statistics say of its values. A writer may shorten a minimum or a maximum, but only outward, so they
+// What the statistics of some rows say of their values. A writer may shorten a minimum or a maximum, but only outward, so they
 // are always taken as bounds and never as values.
 
 import { declaredOf } from '../../../workers/core/declared-types.js';
 import { isFloat, isInteger, isUnsigned, sameType } from '../../../workers/core/type-traits.js';
 import type { DataType } from '../../../workers/core/types.js';
 import type { ParquetColumn } from '../../../workers/formats/parquet/column-types.js';
-import { type Chunk, PHYSICAL, REPEATED } from '../../../workers/formats/parquet/metadata.js';
+import { PHYSICAL, REPEATED, type Statistics } from '../../../workers/formats/parquet/metadata.js';
 import { type Bounds, type Comparable, compare } from '../../runtime/conditions.js';
 
 /** Whether its values are as the pages hold them. A conversion might fail, and the statistics would not describe it. */
@@ -13,13 +13,21 @@ export function isUnconverted({ plain, field, calendar }: ParquetColumn): boolea
   return calendar === undefined && sameType(plain, field.type);
 }
 
-export function boundsOfChunk(column: ParquetColumn, { statistics, values }: Chunk): Bounds | undefined {
-  const { physical, repetition } = column.node;
-  if (statistics === undefined || physical === undefined || repetition === REPEATED || !isUnconverted(column))
-    return undefined;
+/** Whether statistics can say anything of a column's rows. */
+export function isBounded(column: ParquetColumn): boolean {
+  return column.node.physical !== undefined && column.node.repetition !== REPEATED && isUnconverted(column);
+}
+
+export function boundsOfRows(
+  column: ParquetColumn,
+  statistics: Statistics | undefined,
+  rows: number,
+): Bounds | undefined {
+  if (statistics === undefined || !isBounded(column)) return undefined;
+  const physical = column.node.physical as number;
   const { type } = column.field;
   const { nulls, min, max } = statistics;
-  const counts = { mayHaveNulls: nulls !== 0 || type.kind === 'null', mayHaveValues: nulls !== values };
+  const counts = { mayHaveNulls: nulls !== 0 || type.kind === 'null', mayHaveValues: nulls !== rows };
   const [least, greatest] = [min, max].map((text) =>
     text === undefined ? undefined : decodeBound(Buffer.from(text, 'latin1'), physical, type),
   );

@@ -68,7 +68,7 @@ describe('from Spark', () => {
 
   async function sameInSpark(input, output) {
     expect(await python(`seen('${output}')`)).toEqual(await python(`seen('${input}')`));
-    expect(await python(`spark.read.parquet('${output}').first().n`)).toBe(0);
+    expect(await python(`spark.read.parquet('${output}').select('n').first().n`)).toBe(0);
   }
 
   test('a timestamp is the same instant, also within a list', async () => {
@@ -125,7 +125,7 @@ describe('from Spark', () => {
           'real': pa.array(random.random(len(i)), mask=i % 7 == 0),
           'text': pa.array([f'é{x}' for x in random.integers(0, 10**9, len(i))], mask=i % 5 == 0),
           'few': pa.array([f'w{x}' for x in random.integers(0, 300, len(i))], mask=i > 40000),
-      }), '${input}', compression='lz4')`);
+      }), '${input}', compression='lz4', use_dictionary=['few'])`);
     await engine.read(path(input)).zipWithIndex('n').write(path(output), { compression });
     for (const reader of ['pyarrow', 'fastparquet']) await sameInPandas(input, output, reader);
     await sameInPolars(input, output);

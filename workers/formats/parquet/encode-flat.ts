@@ -1,17 +1,16 @@
 // Encodes the commonest columns in our own kernels, for the reason that decode-flat.ts gives.
 
 import { countSetBits } from '../../columns/bitmap.js';
-import { bytesOf, type Column, columnBytes, makeColumn } from '../../columns/column.js';
-import { gatherColumn, trueRows } from '../../columns/gather.js';
+import { type Column, columnBytes } from '../../columns/column.js';
 import { loadKernels } from '../../columns/memory/load-kernels.js';
-import { allocate, asInt32, copyBytes, inScratch, withScratch } from '../../columns/memory/scratch.js';
+import { allocate, copyBytes, inScratch, withScratch } from '../../columns/memory/scratch.js';
 import { declaredOf } from '../../core/declared-types.js';
-import { BOOLEAN, type Field, layoutOf, widthOf } from '../../core/types.js';
+import { type Field, layoutOf, widthOf } from '../../core/types.js';
 import { type Dictionary, dictionaryFrom, isCounter, tryDictionary } from './choose-encoding.js';
 import { type Compression, compressedBound } from './compress.js';
-import { extremesOf } from './extremes.js';
 import { type Chunk, CODECS, ENCODINGS, KINDS_AS_STORED } from './metadata.js';
 import { dataPageHeader, dictionaryPageHeader } from './pages.js';
+import { extremesOf, withoutNulls } from './summarise.js';
 
 const kernels = loadKernels('parquet-encode');
 
@@ -85,12 +84,6 @@ export function encodeFlat(
     statistics: { nulls: rows - values.length, ...extremesOf(dictionary && !entries ? dictionary.entries : values) },
   };
   return { bytes: pages.bytes.subarray(0, length), chunks: [chunk] };
-}
-
-/** In scratch space, since several kernels will read it. */
-function withoutNulls({ type, length, validity, offsets, values }: Column): Column {
-  const all = makeColumn(type, length, { offsets: asInt32(inScratch(bytesOf(offsets))), values: inScratch(values) });
-  return validity ? gatherColumn(all, trueRows(makeColumn(BOOLEAN, length, { values: validity }))) : all;
 }
 
 function plainWriter({ type, offsets, values }: Column): ValueWriter {

@@ -17,12 +17,15 @@ export const LOGICAL = fields('_ _ _ enum _ _ _ _ _ integer _ json bson uuid _ v
 export const VARIANT_TYPE = fields('specificationVersion');
 export const INT_TYPE = fields('bitWidth isSigned');
 export const ROW_GROUP = fields('columns totalByteSize numRows _ fileOffset totalCompressedSize');
-export const CHUNK = fields('filePath fileOffset metadata offsetIndexOffset offsetIndexLength');
+export const CHUNK = fields(
+  'filePath fileOffset metadata offsetIndexOffset offsetIndexLength columnIndexOffset columnIndexLength',
+);
 export const COLUMN_DATA = fields(
   'type encodings path codec numValues uncompressedSize compressedSize _ dataPageOffset _ dictionaryPageOffset statistics _ _ _ sizeStatistics',
 );
 export const STATISTICS = fields('_ _ nullCount _ maxValue minValue isMaxExact isMinExact');
 export const SIZE_STATISTICS = fields('unencodedBytes');
+export const COLUMN_INDEX = fields('nullPages minValues maxValues _ nullCounts');
 export const OFFSET_INDEX = fields('pageLocations');
 export const PAGE_LOCATION = fields('offset _ firstRowIndex');
 export const PAGE = fields('type uncompressedSize compressedSize _ data _ dictionary dataV2');

@@ -27,12 +27,13 @@ export interface PageValues {
   readonly rows: number;
   /** `null` if every row has a value. */
   readonly validity: Uint8Array | null;
-  /** How many rows have one. */
-  readonly present: number;
-  /** Those values, or their indices in the dictionary. */
+  /** The values, or their indices in the dictionary. */
   readonly bytes: Uint8Array;
-  readonly usesDictionary: boolean;
+  readonly encoding: number;
 }
+
+/** For a page of so many rows, how much of it is worth decompressing, from 0 to 1. */
+type Share = (rows: number) => number;
 
 export function canInflate(codec: number): boolean {
   return CODECS[codec] === 'none' || CODECS[codec] === 'snappy';
@@ -48,12 +49,14 @@ export function* pagesIn(bytes: Uint8Array, codec: number): Generator<Page> {
   }
 }
 
-/** The page from byte `start` on. What comes before is not compressed. */
-function inflate({ header, body, codec }: Page, start = 0): Uint8Array {
+/** The page from byte `start` on, or at least that `share` of it. What comes before is not compressed. */
+function inflate({ header, body, codec }: Page, start = 0, share = 1): Uint8Array {
   if (CODECS[codec] === 'none') return body.subarray(start);
   const bytes = allocate(asCount(asCount(header[PAGE.uncompressedSize]) - start));
-  expect(!!pageKernels.unsnap(body.subarray(start), body.length - start, bytes, bytes.length), 'a page is damaged');
-  return bytes;
+  const wanted = Math.min(bytes.length, Math.ceil(share * bytes.length));
+  const isSound = pageKernels.unsnap(body.subarray(start), body.length - start, bytes, bytes.length, wanted);
+  expect(!!isSound, 'a page is damaged');
+  return bytes.subarray(0, wanted);
 }
 
 export function openDictionary(page: Page): { bytes: Uint8Array; entries: number } {
@@ -63,16 +66,19 @@ export function openDictionary(page: Page): { bytes: Uint8Array; entries: number
   return { bytes: inflate(page), entries };
 }
 
-export function openValues(page: Page, isOptional: boolean): PageValues {
+/** Gives the bytes of about the first `share` of the values, which may fall short of those that were meant. */
+export function openValues(page: Page, isOptional: boolean, share: Share): PageValues {
   const { rows, encoding, levels, bytes } =
-    page.header[PAGE.type] === PAGE_TYPES.dataV2 ? splitSecondVersion(page) : splitFirstVersion(page, isOptional);
+    page.header[PAGE.type] === PAGE_TYPES.dataV2
+      ? splitSecondVersion(page, share)
+      : splitFirstVersion(page, isOptional, share);
   expect(rows <= MAX_PAGE_ROWS, 'a page is too long');
-  const values = { rows, bytes, usesDictionary: encoding !== PLAIN };
-  if (!isOptional) return { ...values, validity: null, present: rows };
+  const values = { rows, bytes, encoding };
+  if (!isOptional) return { ...values, validity: null };
   const validity = emptyBitmap(rows);
   const present = pageKernels.readLevels(levels, levels.length, rows, validity);
   expect(present >= 0, 'a page is damaged');
-  return { ...values, validity: present < rows ? validity : null, present };
+  return { ...values, validity: present < rows ? validity : null };
 }
 
 interface PageParts {
@@ -84,16 +90,16 @@ interface PageParts {
 
 function knownEncoding(field: unknown): number {
   const encoding = asCount(field);
-  expect(encoding === PLAIN || DICTIONARY_ENCODINGS.includes(encoding), 'a page has an unusual encoding');
+  expect([PLAIN, ENCODINGS.delta, ...DICTIONARY_ENCODINGS].includes(encoding), 'a page has an unusual encoding');
   return encoding;
 }
 
 /** The levels are compressed with the values, and start with their length. */
-function splitFirstVersion(page: Page, isOptional: boolean): PageParts {
+function splitFirstVersion(page: Page, isOptional: boolean, share: Share): PageParts {
   expect(page.header[PAGE.type] === PAGE_TYPES.data, 'a page is of an unusual kind');
   const part = asStruct(page.header[PAGE.data]);
   const [rows, encoding] = [asCount(part[DATA_PAGE.numValues]), knownEncoding(part[DATA_PAGE.encoding])];
-  const bytes = inflate(page);
+  const bytes = inflate(page, 0, share(rows));
   if (!isOptional) return { rows, encoding, levels: bytes.subarray(0, 0), bytes };
   expect(part[DATA_PAGE.definitionEncoding] === RLE && bytes.length >= 4, 'a page has unusual levels');
   const end = 4 + asBuffer(bytes).readUInt32LE();
@@ -102,15 +108,16 @@ function splitFirstVersion(page: Page, isOptional: boolean): PageParts {
 }
 
 /** The levels are never compressed, and the header has their length. */
-function splitSecondVersion(page: Page): PageParts {
+function splitSecondVersion(page: Page, share: Share): PageParts {
   const part = asStruct(page.header[PAGE.dataV2]);
   const start = asCount(part[DATA_PAGE_V2.repetitionLength]);
   const end = start + asCount(part[DATA_PAGE_V2.definitionLength]);
   expect(end <= page.body.length, 'a page is damaged');
+  const rows = asCount(part[DATA_PAGE_V2.numValues]);
   return {
-    rows: asCount(part[DATA_PAGE_V2.numValues]),
+    rows,
     encoding: knownEncoding(part[DATA_PAGE_V2.encoding]),
     levels: page.body.subarray(start, end),
-    bytes: part[DATA_PAGE_V2.isCompressed] === false ? page.body.subarray(end) : inflate(page, end),
+    bytes: part[DATA_PAGE_V2.isCompressed] === false ? page.body.subarray(end) : inflate(page, end, share(rows)),
   };
 }

@@ -69,6 +69,8 @@ export interface Chunk {
   readonly statistics?: Statistics;
   /** Where the file lists the first row of each page, if it does. */
   readonly offsetIndex?: readonly [start: number, end: number];
+  /** Where it has the statistics of each. */
+  readonly columnIndex?: readonly [start: number, end: number];
 }
 
 export interface RowGroup {

@@ -59,7 +59,7 @@ export function locatePages(source: ByteSource, chunk: Chunk, leaf: Leaf, rows: 
 }
 
 /** The first row of each page, by the page's position. */
-function readOffsetIndex(source: ByteSource, { offsetIndex }: Chunk): Map<number, number> | undefined {
+export function readOffsetIndex(source: ByteSource, { offsetIndex }: Chunk): Map<number, number> | undefined {
   if (offsetIndex === undefined) return undefined;
   const bytes = peekRange(source, ...offsetIndex);
   const pages = asList(parsing(() => decodeStruct(bytes)).struct[OFFSET_INDEX.pageLocations]).map(asStruct);

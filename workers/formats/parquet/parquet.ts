@@ -23,6 +23,7 @@ import { encodeColumn, schemaOf } from './encode.js';
 import { ARROW_SCHEMA_KEY, type Chunk, type Codec, type Footer, leavesOf, type RowGroup } from './metadata.js';
 import { type ChunkPages, locatePages } from './pages.js';
 import { readFooter } from './read-footer.js';
+import { indexedZones, measuredZones, type Zone } from './zones.js';
 
 export interface ParquetFile {
   readonly columns: readonly ParquetColumn[];
@@ -61,18 +62,32 @@ export function open({ file, declared }: { file: ByteSource; declared: Schema })
   });
 }
 
-/** For each column of a row group, the pages of each of its leaves. */
+export interface GroupLayout {
+  /** For each column, the pages of each of its leaves. */
+  readonly pages: ChunkPages[][];
+  readonly zones: Array<Zone[] | undefined>;
+}
+
+/** Finds zones for the flat columns at `tested`. With `measures`, it decodes those that have no page index. */
 export function inspect(args: {
   file: ByteSource;
   columns: readonly ParquetColumn[];
   group: RowGroup;
-}): ChunkPages[][] {
-  const { file, columns, group } = args;
-  return columns.map(({ node }, i) =>
-    blaming({ format: 'Parquet', file: file.name, column: node.name }, () =>
-      leavesOf(node).map((leaf, j) => locatePages(file, group.columns[i][j], leaf, group.rows)),
-    ),
-  );
+  tested: readonly number[];
+  measures: boolean;
+}): GroupLayout {
+  const { file, columns, group, tested, measures } = args;
+  const layout: GroupLayout = { pages: [], zones: [] };
+  for (const [i, column] of columns.entries()) {
+    const chunks = group.columns[i];
+    blaming({ format: 'Parquet', file: file.name, column: column.node.name }, () => {
+      const pages = leavesOf(column.node).map((leaf, j) => locatePages(file, chunks[j], leaf, group.rows));
+      layout.pages[i] = pages;
+      layout.zones[i] = tested.includes(i) ? indexedZones(file, chunks[0], group.rows) : undefined;
+      if (measures && tested.includes(i)) layout.zones[i] ??= measuredZones(file, column, chunks[0], pages[0]);
+    });
+  }
+  return layout;
 }
 
 export function read({

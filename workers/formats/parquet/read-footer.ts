@@ -111,7 +111,6 @@ function readGroup(group: Struct, leafCounts: readonly number[], isTypeOrdered: 
 
 function readChunk(outer: Struct, isTypeOrdered: boolean, size: number): Chunk {
   const { [Field.CHUNK.filePath]: elsewhere, [Field.CHUNK.metadata]: metadata } = outer;
-  const { [Field.CHUNK.offsetIndexOffset]: indexAt, [Field.CHUNK.offsetIndexLength]: indexLength } = outer;
   expect(elsewhere === undefined || asText(elsewhere) === '', 'it only describes other files');
   const chunk = asStruct(metadata);
   const dataAt = asCount(chunk[Field.COLUMN_DATA.dataPageOffset]);
@@ -126,13 +125,20 @@ function readChunk(outer: Struct, isTypeOrdered: boolean, size: number): Chunk {
     codec: asCount(chunk[Field.COLUMN_DATA.codec]),
     values: asCount(chunk[Field.COLUMN_DATA.numValues]),
     encodings: asList(chunk[Field.COLUMN_DATA.encodings]).map(asCount),
-    offsetIndex: indexAt && indexLength ? [asCount(indexAt), asCount(indexAt) + asCount(indexLength)] : undefined,
+    offsetIndex: rangeOf(outer[Field.CHUNK.offsetIndexOffset], outer[Field.CHUNK.offsetIndexLength]),
+    columnIndex: isTypeOrdered
+      ? rangeOf(outer[Field.CHUNK.columnIndexOffset], outer[Field.CHUNK.columnIndexLength])
+      : undefined,
     textLength: textLength === undefined ? undefined : asCount(textLength),
     statistics:
       chunk[Field.COLUMN_DATA.statistics] === undefined
         ? undefined
         : readStatistics(asStruct(chunk[Field.COLUMN_DATA.statistics]), isTypeOrdered),
   };
+}
+
+function rangeOf(at: unknown, length: unknown): [start: number, end: number] | undefined {
+  return at && length ? [asCount(at), asCount(at) + asCount(length)] : undefined;
 }
 
 function readStatistics(statistics: Struct, isTypeOrdered: boolean): Statistics {

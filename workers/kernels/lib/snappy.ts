@@ -23,10 +23,11 @@ function repeat(to: usize, distance: u32, length: u32): void {
   else for (let at: u32 = 0; at < length; at++) store<u8>(to + at, load<u8>(from + at));
 }
 
-/** Returns whether the input was sound, and gave exactly `outLength` bytes. */
-export function inflateSnappy(input: usize, inputLength: i32, out: usize, outLength: i32): bool {
+/** Makes at least the first `wanted` of `outLength` bytes. Returns whether the input was sound as far as it was read. */
+export function inflateSnappy(input: usize, inputLength: i32, out: usize, outLength: i32, wanted: i32): bool {
   const inputEnd = input + inputLength;
   const outEnd = out + outLength;
+  const enough = out + wanted;
   let stated: u32 = 0;
   for (let shift: u32 = 0, byte: u32 = 128; byte >= 128; shift += 7) {
     if (shift > 28) return false;
@@ -35,7 +36,7 @@ export function inflateSnappy(input: usize, inputLength: i32, out: usize, outLen
   }
 
   let to = out;
-  while (input < inputEnd && to < outEnd) {
+  while (input < inputEnd && to < enough) {
     const word = load<u32>(input);
     const tag = word & 0xff;
     const kind = tag & 3;
@@ -50,7 +51,7 @@ export function inflateSnappy(input: usize, inputLength: i32, out: usize, outLen
       v128.store(to, v128.load(to - distance));
       to += length;
       input += kind + 1;
-      if (to >= outEnd) break;
+      if (to >= enough) break;
       v128.store(to, v128.load(input, 1));
       to += select<u32>((nextTag >> 2) + 1, 0, isShortLiteral);
       input += select<u32>((nextTag >> 2) + 2, 0, isShortLiteral);
@@ -77,7 +78,8 @@ export function inflateSnappy(input: usize, inputLength: i32, out: usize, outLen
     }
     to += length;
   }
-  return input == inputEnd && to == outEnd && stated == (outLength as u32);
+  const isDone = wanted < outLength ? input <= inputEnd && to >= enough : input == inputEnd && to == outEnd;
+  return isDone && stated == (outLength as u32);
 }
 
 /** Input is compressed in blocks, within which two bytes can hold a place or a distance. */

@@ -1,10 +1,11 @@
-// The minimum and the maximum of a chunk, by which readers skip it.
+// The minimum and the maximum of some rows, by which readers skip them.
 
-import type { Column } from '../../columns/column.js';
+import { bytesOf, type Column, makeColumn } from '../../columns/column.js';
+import { gatherColumn, trueRows } from '../../columns/gather.js';
 import { loadKernels } from '../../columns/memory/load-kernels.js';
-import { allocateZeros, asBuffer, asInt32 } from '../../columns/memory/scratch.js';
+import { allocateZeros, asBuffer, asInt32, inScratch } from '../../columns/memory/scratch.js';
 import { isFloat, isUnsigned } from '../../core/type-traits.js';
-import { layoutOf, widthOf } from '../../core/types.js';
+import { BOOLEAN, layoutOf, widthOf } from '../../core/types.js';
 import type { Statistics } from './metadata.js';
 
 const kernels = loadKernels('parquet-encode');
@@ -13,6 +14,12 @@ const kernels = loadKernels('parquet-encode');
 const MAX_TEXT_BYTES = 64;
 
 type Extremes = Omit<Statistics, 'nulls'>;
+
+/** In scratch space, since several kernels will read it. */
+export function withoutNulls({ type, length, validity, offsets, values }: Column): Column {
+  const all = makeColumn(type, length, { offsets: asInt32(inScratch(bytesOf(offsets))), values: inScratch(values) });
+  return validity ? gatherColumn(all, trueRows(makeColumn(BOOLEAN, length, { values: validity }))) : all;
+}
 
 /** For a column without nulls. One with a NaN has none, since readers disagree on where that lies. */
 export function extremesOf(column: Column): Extremes {
