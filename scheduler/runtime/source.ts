@@ -13,6 +13,14 @@ export type ScanColumn =
   /** A `csv` column: these fields as written, quotes and all, joined by the source's delimiter. */
   | { readonly form: 'raw'; readonly columns: readonly number[] };
 
+/** What the type that was chosen for a column of text leaves unsaid. */
+export interface Caveats {
+  /** Whoever uses its values is told why it has this type. */
+  readonly isExplained: boolean;
+  /** What to tell whoever groups, joins or drops duplicates by it. */
+  readonly asKey?: string;
+}
+
 /** How a text file is written, which a CSV made from it keeps. */
 export interface Dialect {
   readonly delimiter: string;
@@ -25,6 +33,8 @@ export interface Dialect {
   readonly raw: boolean;
   /** Set for JSON. Its `raw` columns are single values as JSON text, and empty where the key is missing. */
   readonly json?: boolean;
+  /** For each of its fields. */
+  readonly caveats?: readonly Caveats[];
 }
 
 /** What a Parquet or Arrow file says of its whole table, such as which columns are pandas' index. */

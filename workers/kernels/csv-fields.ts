@@ -16,11 +16,16 @@ import {
 import { commonLength } from './lib/bytes';
 import { clearValid } from './lib/cells';
 import { byteAt, dropSpaces, isDigit, skipSpaces } from './lib/characters';
+import { ESCAPES, ESCAPES_BARE, TRIMS } from './lib/csv-rules';
 import { writeByte } from './lib/digits';
 import { copyForward, getInt, isValid, setInt } from './lib/memory';
 
 const EQUALS = 0x3d;
 const AT_SIGN = 0x40;
+const SEMICOLON = 0x3b;
+const BAR = 0x7c;
+/** `\N`, as a little-endian word. */
+const DUMPED_NULL: u16 = 0x4e5c;
 
 /** The bytes that `fields` neighbouring fields take in all, or a few more. */
 export function measureFields(index: usize, stride: i32, count: i32, fields: i32): i32 {
@@ -90,15 +95,38 @@ function unquote(start: usize, end: usize, escapes: bool, out: usize): i32 {
   return -1;
 }
 
-/** Copies a field's text. An empty field without quotes is null: `validity` starts full. Returns the count of nulls. */
+/** What a database means by a backslash and this byte, or -1 if the backslash is plain text. */
+function escaped(byte: i32): i32 {
+  if (byte == 0x6e) return LINE_FEED;
+  if (byte == 0x72) return CARRIAGE_RETURN;
+  if (byte == 0x74) return TAB;
+  if (byte == 0x30) return 0;
+  return isDigit(byte) || (((byte | 0x20) - 0x61) as u32) < 26 || byte > 0x7f ? -1 : byte;
+}
+
+/** Copies a field without quotes whose backslashes are escapes, and gives its length. */
+function copyUnescaped(start: usize, end: usize, out: usize): i32 {
+  let to = out;
+  for (let from = start; from < end; from++) {
+    const meant = byteAt(from) == BACKSLASH && from + 1 < end ? escaped(byteAt(from + 1)) : -1;
+    to = writeByte(to, meant < 0 ? byteAt(from) : meant);
+    if (meant >= 0) from++;
+  }
+  return (to - out) as i32;
+}
+
+/**
+ * Copies a field's text. An empty field without quotes is null: `validity` starts full. Returns the count of nulls.
+ * The index leaves all but the last byte of a delimiter in the field before it, and `overhang` is how many those are.
+ */
 export function copyText(
   text: usize,
   index: usize,
   stride: i32,
   count: i32,
   quote: i32,
-  escapes: bool,
-  trims: bool,
+  rules: i32,
+  overhang: i32,
   offsets: usize,
   out: usize,
   validity: usize,
@@ -108,15 +136,17 @@ export function copyText(
   for (let row = 0; row < count; row++, index += 4 * stride) {
     let start = text + load<i32>(index);
     let end = text + load<i32>(index, 4) - 1;
-    if (trims) {
+    if (overhang > 0 && byteAt(end) != LINE_FEED && byteAt(end) != CARRIAGE_RETURN) end -= overhang;
+    if (rules & TRIMS) {
       start = skipSpaces(start, end);
       end = dropSpaces(start, end);
     }
-    if (start >= end) {
+    if (start >= end || (rules & ESCAPES_BARE && end - start == 2 && load<u16>(start) == DUMPED_NULL)) {
       clearValid(validity, row);
       nulls++;
     } else {
-      let length = byteAt(start) == quote ? unquote(start, end, escapes, out + at) : -1;
+      let length = byteAt(start) == quote ? unquote(start, end, (rules & ESCAPES) != 0, out + at) : -1;
+      if (length < 0 && rules & ESCAPES_BARE) length = copyUnescaped(start, end, out + at);
       if (length < 0) {
         length = (end - start) as i32;
         inline.always(copyForward(out + at, start, length));
@@ -210,6 +240,39 @@ export function quoteValues(
     }
     setInt(outOffsets, row + 1, (at - out) as i32);
   }
+}
+
+/** Whether a reader that has to guess the delimiter might split a bare field. A comma among digits is a number's. */
+function invitesSplit(start: usize, end: usize): bool {
+  let hasComma = false;
+  let hasLetter = false;
+  for (let at = start; at < end; at++) {
+    const byte = byteAt(at);
+    if (byte == SEMICOLON || byte == BAR || byte == TAB) return true;
+    hasComma = hasComma || byte == COMMA;
+    hasLetter = hasLetter || byte > AT_SIGN;
+  }
+  return hasComma && hasLetter;
+}
+
+/** Copies the ready records of a table of one column, and quotes those that need it. `out` needs as much as above. */
+export function shieldRecords(offsets: usize, values: usize, count: i32, endingLength: i32, out: usize): i32 {
+  let at = out;
+  for (let row = 0; row < count; row++) {
+    let from = values + getInt(offsets, row);
+    const end = values + getInt(offsets, row + 1);
+    if (byteAt(from) != QUOTE && invitesSplit(from, end - endingLength)) {
+      at = writeByte(at, QUOTE);
+      for (; from < end - endingLength; from++) {
+        store<u16>(at, byteAt(from) | (QUOTE << 8));
+        at += 1 + ((byteAt(from) == QUOTE) as usize);
+      }
+      at = writeByte(at, QUOTE);
+    }
+    inline.always(copyForward(at, from, (end - from) as i32));
+    at += end - from;
+  }
+  return (at - out) as i32;
 }
 
 /** An id beside a whole record is the commonest output, and with two columns their places stay in registers. */

@@ -1,13 +1,21 @@
-// Reads dates, timestamps and booleans out of cells. The arguments are as in parse-numbers.ts.
+// Reads dates, timestamps, times of day and booleans out of cells. The arguments are as in parse-numbers.ts.
 
 import { cellEnd, cellStart, clearValid, findCell, MISFIT } from './lib/cells';
 import { isWord } from './lib/characters';
 import { putBit, set, setInt } from './lib/memory';
-import { BEYOND_NANOSECONDS, days, nanoseconds, readMoment, seconds } from './lib/moment';
+import { BEYOND_NANOSECONDS, days, nanoseconds, readMoment, readTime, seconds } from './lib/moment';
 import { tenTo } from './lib/powers';
 
 const SECONDS_PER_DAY: i64 = 86400;
 const AS_DAYS = -1;
+
+// What the text of a value is. As in values/parse-column.ts.
+const DAY_FIRST = 1;
+const TIME_OF_DAY = 2;
+
+function readCell(form: i32): i32 {
+  return form == TIME_OF_DAY ? readTime(cellStart, cellEnd) : readMoment(cellStart, cellEnd, form == DAY_FIRST);
+}
 
 export function examineMoments(
   offsets: usize,
@@ -15,13 +23,13 @@ export function examineMoments(
   validity: usize,
   stride: i32,
   count: i32,
-  dayFirst: bool,
+  form: i32,
   report: usize,
 ): i32 {
   let traits = 0;
   for (let row = 0; row < count; row++) {
     if (!findCell(offsets, values, validity, stride, row)) continue;
-    const found = readMoment(cellStart, cellEnd, dayFirst);
+    const found = inline.always(readCell(form));
     setInt(report, 0, row);
     if (found == 0) return MISFIT;
     traits |= found;
@@ -39,7 +47,7 @@ export function parseMoments(
   out: usize,
   outValidity: usize,
   leftovers: usize,
-  dayFirst: bool,
+  form: i32,
   decimals: i32,
 ): i32 {
   let left = 0;
@@ -48,7 +56,7 @@ export function parseMoments(
       clearValid(outValidity, row);
       continue;
     }
-    const traits = readMoment(cellStart, cellEnd, dayFirst);
+    const traits = inline.always(readCell(form));
     if (traits == 0 || (decimals == 9 && traits & BEYOND_NANOSECONDS)) setInt(leftovers, left++, ~row);
     else if (decimals == AS_DAYS) set<i32>(out, row, days);
     else {

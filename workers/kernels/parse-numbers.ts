@@ -2,8 +2,9 @@
 //
 // A parser fills `out`, and clears the bits of blank values in `outValidity`. It lists in `leftovers` the rows that it
 // cannot convert, as int32s, and returns how many those are. A row that is no number at all is listed as ~row.
-import { COMMA } from './lib/ascii';
+import { COMMA, POINT, ZERO } from './lib/ascii';
 import { cellEnd, cellStart, clearValid, findCell, MISFIT } from './lib/cells';
+import { byteAt, isDigit } from './lib/characters';
 import { set, setInt } from './lib/memory';
 import { nearestFloat, SAFE_DIGITS, survivesAsFloat } from './lib/nearest';
 import {
@@ -21,7 +22,6 @@ import {
   HAS_COMMA,
   HAS_POINT,
   isNegative,
-  NO_UNIT,
   NOT_FINITE,
   readNumber,
   SIGN_FIRST,
@@ -37,6 +37,7 @@ import {
   passesInt32,
   wholeCounts,
 } from './lib/short-numbers';
+import { NO_UNIT } from './lib/units';
 
 /** Adds what takes arithmetic to tell about the number last read. `known` traits are not looked for again. */
 function withRange(traits: i32, known: i32, powers: usize): i32 {
@@ -49,8 +50,8 @@ function withRange(traits: i32, known: i32, powers: usize): i32 {
 }
 
 /**
- * The traits of the values up to the first that is no number. `report` gets three int32s: that row, and the most digits
- * before and after the mark.
+ * The traits of the values up to the first that is no number. `report` gets four int32s: that row, the most digits
+ * before and after the mark, and the fewest after it.
  */
 export function examineNumbers(
   offsets: usize,
@@ -65,6 +66,7 @@ export function examineNumbers(
   let traits = 0;
   let mostWhole = 0;
   let mostDecimals = 0;
+  let fewestDecimals = i32.MAX_VALUE;
   let row = 0;
   forgetShort();
   for (; ; row++) {
@@ -76,11 +78,25 @@ export function examineNumbers(
     traits |= withRange(found, traits, powers);
     mostWhole = max(mostWhole, wholeDigits);
     mostDecimals = max(mostDecimals, decimals);
+    if (found & FINITE) fewestDecimals = min(fewestDecimals, decimals);
   }
   setInt(report, 0, row);
   setInt(report, 1, max(mostWhole, 31 - clz(wholeCounts)));
   setInt(report, 2, max(mostDecimals, 30 - clz(decimalCounts)));
+  setInt(report, 3, min(fewestDecimals, decimalCounts == 0 ? i32.MAX_VALUE : max(0, ctz(decimalCounts) - 1)));
   return traits | shortTraits(mark) | (row < count ? MISFIT : 0);
+}
+
+/** The most decimals in a number whose last decimal is 0, as in 7.10. No number has more than `most`. */
+export function mostPadded(offsets: usize, values: usize, validity: usize, stride: i32, count: i32, most: i32): i32 {
+  let padded = 0;
+  for (let row = 0; row < count && padded < most; row++) {
+    if (!inline.always(findCell(offsets, values, validity, stride, row)) || byteAt(cellEnd - 1) != ZERO) continue;
+    let at = cellEnd - 1;
+    while (at > cellStart && isDigit(byteAt(at))) at--;
+    if (byteAt(at) == POINT || byteAt(at) == COMMA) padded = max(padded, (cellEnd - 1 - at) as i32);
+  }
+  return padded;
 }
 
 function shortTraits(mark: i32): i32 {

@@ -10,6 +10,7 @@ import type { Cache } from '../../plan/cache.js';
 import type { PlanNode } from '../../plan/nodes.js';
 import { readsValues } from '../../planner/reads-values.js';
 import { resolve } from '../../planner/resolve/resolve.js';
+import { watchTextKeys } from '../../planner/text-keys.js';
 import type { RowConsumer } from './consumers.js';
 import { openSource } from './open-source.js';
 
@@ -100,5 +101,5 @@ export async function perform<Type extends ActionType>(
     },
     job,
   );
-  return PERFORMERS[action.type as Type](plan, action, backend, job);
+  return PERFORMERS[action.type as Type](await watchTextKeys(plan, node, job), action, backend, job);
 }

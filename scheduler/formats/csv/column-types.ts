@@ -14,7 +14,7 @@ import {
   STRING,
 } from '../../../workers/core/types.js';
 import type { Evidence, NumberEvidence } from '../../../workers/formats/text/evidence.js';
-import { MISFIT, MOMENT, NUMBER, UNITS } from '../../../workers/formats/text/traits.js';
+import { hasMixedUnits, MISFIT, MOMENT, NUMBER } from '../../../workers/formats/text/traits.js';
 import type { ReadOptions } from '../interface/options.js';
 
 export interface ColumnChoice extends Reading {
@@ -22,6 +22,8 @@ export interface ColumnChoice extends Reading {
   readonly note?: string;
   /** The note says why there is no telling what the values are. */
   readonly isAmbiguous?: boolean;
+  /** Some numbers end in a zero that others lack, so two texts such as 7.1 and 7.10 may have become one value. */
+  readonly mayMerge?: boolean;
 }
 
 /** What holds for a whole table. */
@@ -55,7 +57,7 @@ export function chooseType(
   shown: string | undefined,
   declared?: DataType,
 ): ColumnChoice {
-  const { point, comma, dayFirst, monthFirst, boolean, spoiler } = evidence;
+  const { point, comma, dayFirst, monthFirst, time, boolean, spoiler } = evidence;
   if (declared !== undefined) {
     if (isNumeric(declared)) return { ...chooseMark(evidence, conventions, shown), type: declared };
     const isDate = declared.kind === 'date' || declared.kind === 'timestamp';
@@ -65,7 +67,9 @@ export function chooseType(
     const dialect = chooseMark(evidence, conventions, shown);
     const numbers = dialect.decimalComma ? comma : point;
     if (numbers.traits & NUMBER.code) return TEXT;
-    return dialect.isAmbiguous ? { ...dialect, ...TEXT } : { ...dialect, ...numberType(numbers) };
+    if (dialect.isAmbiguous) return { ...dialect, ...TEXT };
+    const choice = { ...dialect, ...numberType(numbers, evidence.unit) };
+    return { ...choice, mayMerge: isNumeric(choice.type) && evidence.padded > numbers.fewestDecimals };
   }
   if ([dayFirst, monthFirst].some((traits) => fits(traits) && traits & MOMENT.dated)) {
     const dialect = chooseOrder(evidence, conventions);
@@ -73,6 +77,8 @@ export function chooseType(
       ? { ...dialect, ...TEXT }
       : { ...dialect, ...dateType(dialect.dayFirst ? dayFirst : monthFirst) };
   }
+  if (fits(time) && time & MOMENT.twelveHour)
+    return { type: { kind: 'time', unit: time & MOMENT.nanoseconds ? 'ns' : 'us' } };
   if (fits(boolean) && boolean !== 0) return { type: BOOLEAN };
   if (spoiler === undefined || point.traits & NUMBER.code) return TEXT;
   const remedy = 'If that stands for a missing value, list it in nullValues (--null).';
@@ -106,15 +112,14 @@ function chooseMark(
   };
 }
 
-function numberType({ traits, whole, decimals }: NumberEvidence): ColumnChoice {
+function numberType({ traits, whole, decimals }: NumberEvidence, unit: string | undefined): ColumnChoice {
   if (!fits(traits))
     return { ...TEXT, note: 'is text, because its numbers do not fit the decimal option (--decimal).' };
-  const units = UNITS.filter((_, i) => traits & (NUMBER.noUnit << i));
   if (!(traits & NUMBER.signFirst)) return TEXT;
-  if (units.length > 1)
+  if (hasMixedUnits(traits))
     return { ...TEXT, note: 'is text, and is ordered as text, because its numbers differ in their units.' };
-  const note = `was read as numbers, without their ${units[0]} sign. To keep it, make the column a string in schema (--schema).`;
-  const asType = (type: DataType): ColumnChoice => (units[0] === '' ? { type } : { type, note });
+  const note = `was read as numbers, without their ${unit} sign. To keep it, make the column a string in schema (--schema).`;
+  const asType = (type: DataType): ColumnChoice => (unit === undefined ? { type } : { type, note });
 
   if (!(traits & (NUMBER.fraction | NUMBER.notFinite))) {
     if (!(traits & NUMBER.beyondInt64)) return asType(traits & NUMBER.beyondInt32 ? INT64 : INT32);

@@ -6,6 +6,7 @@ import { namesOf, requireName } from '../../../workers/core/names.js';
 import { typeName } from '../../../workers/core/type-traits.js';
 import type { DataType, Schema } from '../../../workers/core/types.js';
 import type { Evidence } from '../../../workers/formats/text/evidence.js';
+import type { Caveats } from '../../runtime/source.js';
 import type { ReadRequest } from '../interface/format.js';
 import { matchColumns } from '../interface/match-columns.js';
 import { columnNames } from './column-names.js';
@@ -14,7 +15,7 @@ import type { CsvFile } from './files.js';
 
 export interface Columns {
   readonly names: readonly string[];
-  /** For each file, which of its fields each column is. An empty file has none. */
+  /** For each file, which of its fields each column is, or -1 if it lacks the column. An empty file has none. */
   readonly fields: ReadonlyArray<readonly number[]>;
 }
 
@@ -34,6 +35,7 @@ export function columnsOf(
   files: readonly CsvFile[],
   declared: Schema,
   warn: (file: CsvFile, message: string) => void,
+  unionByName = false,
 ): Columns {
   const tables = files.filter(hasTable);
   for (const file of files) if (!hasTable(file)) warn(file, 'the file has no header and no rows.');
@@ -44,11 +46,29 @@ export function columnsOf(
       !file.layout.header && declared.length === own.length && !declared.some(({ name }) => own.includes(name));
     return isRenamed ? namesOf(declared) : own;
   });
-  const matched = matchColumns(
+  const all = unionByName ? [...new Set(names.flat())] : names[0];
+  const matched = (unionByName ? names.map((own) => placesIn(own, all)) : matchExactly(tables, names)).values();
+  return { names: all, fields: files.map((file) => (hasTable(file) ? (matched.next().value as number[]) : [])) };
+}
+
+function placesIn(own: readonly string[], all: readonly string[]): number[] {
+  const places = new Map(own.map((name, field) => [name, field]));
+  return all.map((name) => places.get(name) ?? -1);
+}
+
+function matchExactly(tables: readonly CsvFile[], names: ReadonlyArray<readonly string[]>): number[][] {
+  const [first] = tables.map(({ layout }) => layout);
+  const hasOneWidth = tables.every(({ layout }) => layout.grammar.width === first.grammar.width);
+  const sharesNames = names.every((own) => own.some((name) => names[0].includes(name)));
+  const remedy =
+    hasOneWidth && !sharesNames && tables.some(({ layout }) => !layout.header || layout.isHeaderAssumed)
+      ? 'Say whether the files have a header, with header (--header, --no-header).'
+      : 'To fill it with nulls there, set unionByName: true (--union-by-name).';
+  return matchColumns(
     tables.map(({ text }) => text),
     names.map((each) => each.map((name) => ({ name }))),
-  ).values();
-  return { names: names[0], fields: files.map((file) => (hasTable(file) ? (matched.next().value as number[]) : [])) };
+    remedy,
+  );
 }
 
 /** `first` is the file whose name and delimiter stand for all. */
@@ -71,6 +91,16 @@ export function typeColumns(
     nullable: true,
   }));
   return { schema, choices, decimalComma: options.decimal === ',' || choices.some((choice) => choice.decimalComma) };
+}
+
+export function caveatsOf({ schema, choices }: TypedColumns, { text }: CsvFile): Caveats[] {
+  return choices.map(({ note, mayMerge }, i) => ({
+    isExplained: note !== undefined,
+    asKey: mayMerge
+      ? `${text.name}: column "${schema[i].name}" was read as numbers, so texts such as 7.1 and 7.10 count as the same. ` +
+        'To tell them apart, make it a string in schema (--schema).'
+      : undefined,
+  }));
 }
 
 function declaredTypes(names: readonly string[], declared: Schema, { text }: CsvFile): Map<number, DataType> {

@@ -1,3 +1,4 @@
+import { isStandard, overhangOf } from '../../../workers/formats/csv/scan.js';
 import type { Dialect } from '../../runtime/source.js';
 import type { CsvFile } from './files.js';
 
@@ -17,17 +18,16 @@ export function isCsvDialect(dialect: Dialect | undefined): dialect is CsvDialec
 export function dialectOf(
   files: readonly CsvFile[],
   names: readonly string[],
-  about: Pick<CsvDialect, 'isTsv' | 'decimalComma'>,
+  about: Pick<CsvDialect, 'isTsv' | 'decimalComma' | 'caveats'>,
 ): CsvDialect {
   const [{ text, layout }] = files;
   const { header, lineEnd } = layout;
-  const { delimiter } = layout.grammar;
+  // A writer has only delimiters of one byte.
+  const delimiter = overhangOf(layout.grammar) > 0 ? ',' : layout.grammar.delimiter;
   // A record that lacks fields would have to be filled up.
   const raw = files.every(({ layout: { grammar } }) => {
-    const isStandard = grammar.quote === '"' && !grammar.escapes && !grammar.trim;
-    return (
-      isStandard && grammar.delimiter === delimiter && !grammar.ragged && !(grammar.keepsBlanks && grammar.width > 1)
-    );
+    const isWhole = grammar.width === names.length && !grammar.ragged && !(grammar.keepsBlanks && grammar.width > 1);
+    return isWhole && isStandard(grammar) && grammar.delimiter === delimiter;
   });
   const headings = header && new Map(header.written.map((written, i) => [names[i], written]));
   return { ...about, delimiter, lineEnd, byteOrderMark: text.byteOrderMark, fields: names.length, raw, headings };

@@ -2,6 +2,7 @@
 
 import type { Table } from '../../../workers/formats/csv/inspect.js';
 import type { Layout } from '../../../workers/formats/csv/layout.js';
+import type { Fault } from '../../../workers/formats/csv/scan.js';
 import { csvCalls } from '../../runtime/calls.js';
 import type { JobContext } from '../../runtime/job-context.js';
 import type { ReadRequest } from '../interface/format.js';
@@ -18,6 +19,8 @@ export interface CsvFile {
   readonly layout: Layout;
   /** What workers need to read its records. */
   readonly table: Table;
+  /** The fault that its layout was last revised for. */
+  readonly revisedFor?: Fault;
 }
 
 export function partitionsFor(size: number): number {
@@ -30,9 +33,15 @@ export function withLayout(text: Utf8File, layout: Layout, { options }: ReadRequ
   return { text, layout, table: { file, grammar: layout.grammar, nullValues: options.nullValues ?? [] } };
 }
 
-export async function layOut(texts: readonly Utf8File[], request: ReadRequest, job: JobContext): Promise<CsvFile[]> {
+/** With `isSample`, the texts are only the starts of files, and no footer is looked for. */
+export async function layOut(
+  texts: readonly Utf8File[],
+  request: ReadRequest,
+  job: JobContext,
+  isSample = false,
+): Promise<CsvFile[]> {
   const expected = request.format === 'tsv' ? '\t' : ',';
-  const shared = { options: request.options, expected, maxRecordBytes: maxRecordBytes(job.budget) };
+  const shared = { options: request.options, expected, maxRecordBytes: maxRecordBytes(job.budget), isSample };
   const calls = texts.map((file) => csvCalls.findLayout({ ...shared, file }));
   const weights = calls.map(() => LAYOUT_WEIGHT);
   const layouts = await job.runStage({ name: 'read headers', toDriver: 'column names', calls, weights });
@@ -47,6 +56,34 @@ export async function layOut(texts: readonly Utf8File[], request: ReadRequest, j
   return files;
 }
 
+/** The parts of one table agree on having a header. So if some plainly have none, nor have those that could go either way. */
+export async function agreeOnHeaders(files: CsvFile[], request: ReadRequest, job: JobContext): Promise<CsvFile[]> {
+  const widths = new Set(files.flatMap(({ layout }) => (layout.header ? [] : [layout.grammar.width])));
+  const assumed = files.filter(({ layout }) => layout.isHeaderAssumed && widths.has(layout.grammar.width));
+  const headless = { ...request, options: { ...request.options, header: false } };
+  const texts = assumed.map(({ text }) => text);
+  const again = texts.length > 0 ? await layOut(texts, headless, job) : [];
+  const replacements = new Map(assumed.map((file, i) => [file, again[i]]));
+  return files.map((file) => replacements.get(file) ?? file);
+}
+
+/** The file in a layout that the record at `at` fits too. Throws if there is none. */
+export async function revise(
+  file: CsvFile,
+  fault: Fault,
+  at: number,
+  request: ReadRequest,
+  job: JobContext,
+): Promise<CsvFile> {
+  const { text, layout, revisedFor } = file;
+  // The revision has broken a record that was right, so it was no remedy.
+  if (revisedFor && fault.offset <= revisedFor.offset) throw await faultError(file, revisedFor, job);
+  const call = csvCalls.reviseLayout({ file: text, layout, options: request.options, at });
+  const revision = await job.runCall('revise layout', 'a layout', call);
+  if (revision.layout === undefined) throw await faultError(file, fault, job, revision.advice);
+  return { ...withLayout(text, revision.layout, request), revisedFor: fault };
+}
+
 /** For a file that has proved not to be UTF-8, at `offset`. */
 export async function decodeAnew(
   file: CsvFile,
@@ -54,6 +91,9 @@ export async function decodeAnew(
   request: ReadRequest,
   job: JobContext,
 ): Promise<CsvFile> {
-  const [decoded] = await layOut([await recoverEncoding(file.text, offset, job)], request, job);
-  return decoded;
+  // What other files have shown about its header still holds.
+  const isOverruled = file.layout.header === undefined && file.layout.grammar.width > 0 && offset >= file.layout.start;
+  const options = isOverruled ? { ...request.options, header: false } : request.options;
+  const [decoded] = await layOut([await recoverEncoding(file.text, offset, job)], { ...request, options }, job);
+  return isOverruled ? { ...decoded, layout: { ...decoded.layout, notes: file.layout.notes } } : decoded;
 }

@@ -13,7 +13,7 @@ import type { JobContext } from '../../runtime/job-context.js';
 import { cutRows, evenBounds } from '../../runtime/sharding.js';
 import type { ReadRequest } from '../interface/format.js';
 import { faultError, maxRecordBytes } from './faults.js';
-import { type CsvFile, decodeAnew, withLayout } from './files.js';
+import { type CsvFile, decodeAnew, revise, withLayout } from './files.js';
 
 /** Bounds the evidence that waits on the driver: a stage's ranges times the columns of each. */
 const MAX_STAGE_COLUMNS = 2 ** 16;
@@ -41,6 +41,7 @@ export interface FileFindings {
   blankLines: number;
   widest: number;
   evidence: Evidence[];
+  swallowsAt?: number;
   fault?: Fault;
 }
 
@@ -57,7 +58,7 @@ export function newFindings(file: CsvFile, partitions: number): FileFindings {
   return { file, partitions, batches: [], next: start, rows: 0, blankLines: 0, widest: 0, evidence };
 }
 
-/** Carries out new inspections. A file that proves to be wider than its header, or in a code page, is inspected again. */
+/** Carries out new inspections. A file that proves not to be as its start suggested is inspected again. */
 export async function runInspections(
   inspections: FileFindings[],
   plan: InspectionPlan,
@@ -79,16 +80,18 @@ export async function runInspections(
 
 /** The file as it should have been read, if that is not how it was. Throws for a fault within `limit` rows. */
 async function corrected(
-  { file, fault, rows, widest }: FileFindings,
+  { file, fault, next, rows, widest }: FileFindings,
   limit: number,
   request: ReadRequest,
   job: JobContext,
 ): Promise<CsvFile | undefined> {
   if (fault && rows < limit) {
     if (fault.kind === 'encoding') return decodeAnew(file, fault.offset, request, job);
-    throw await faultError(file, fault, job);
+    return revise(file, fault, next, request, job);
   }
   const { text, layout } = file;
+  if (layout.cut && layout.grammar.fills && rows <= limit && next === layout.end)
+    throw await faultError(file, layout.cut, job, { isCutOff: true, skipFooter: 1 });
   if (!layout.grammar.ragged || widest <= layout.grammar.width) return undefined;
   return withLayout(text, { ...layout, grammar: { ...layout.grammar, width: widest } }, request);
 }
@@ -174,6 +177,7 @@ function addRange({ findings, partition }: Range, found: RangeFindings): number 
   findings.rows += rows;
   findings.blankLines += found.blankLines;
   findings.widest = Math.max(findings.widest, found.widest);
+  findings.swallowsAt ??= found.swallowsAt;
   findings.fault = found.fault;
   return rows;
 }

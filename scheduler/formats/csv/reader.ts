@@ -3,6 +3,7 @@
 
 import { RowcallError } from '../../../workers/core/errors.js';
 import { STRING } from '../../../workers/core/types.js';
+import { counted } from '../../../workers/formats/csv/counted.js';
 import type { FileColumn } from '../../../workers/formats/csv/read.js';
 import { type Evidence, mergeEvidence, NO_EVIDENCE } from '../../../workers/formats/text/evidence.js';
 import { csvCalls } from '../../runtime/calls.js';
@@ -12,15 +13,16 @@ import type { ScanColumn } from '../../runtime/source.js';
 import type { OpenedFiles, ReadRequest } from '../interface/format.js';
 import type { ReadOptions } from '../interface/options.js';
 import { toUtf8 } from '../text/utf8.js';
-import { type Columns, columnsOf, hasTable, type TypedColumns, typeColumns } from './columns.js';
+import { type Columns, caveatsOf, columnsOf, hasTable, type TypedColumns, typeColumns } from './columns.js';
 import { dialectOf } from './dialect.js';
-import { counted } from './faults.js';
-import { type CsvFile, layOut, partitionsFor } from './files.js';
+import { swallowingNote } from './faults.js';
+import { agreeOnHeaders, type CsvFile, layOut, partitionsFor } from './files.js';
 import { type FileFindings, newFindings, runInspections } from './inspect.js';
 
 export async function openCsv(request: ReadRequest, job: JobContext): Promise<OpenedFiles> {
   const { options, needsTypes } = request;
-  let files = await layOut(await toUtf8(request.files, options.encoding, job), request, job);
+  const texts = await toUtf8(request.files, options.encoding, job);
+  let files = await agreeOnHeaders(await layOut(texts, request, job), request, job);
   const inspect = async (limit: number, examines: boolean): Promise<FileFindings[]> => {
     const fresh = files.map((file, i) => newFindings(file, partitionsFor(request.files[i].size)));
     const done = await runInspections(fresh, { request, examines, limit }, job);
@@ -31,11 +33,16 @@ export async function openCsv(request: ReadRequest, job: JobContext): Promise<Op
   const inspections = needsTypes || options.ragged ? await inspect(Infinity, needsTypes) : undefined;
 
   const warn = ({ text }: CsvFile, message: string): void => job.warn(`${text.name}: ${message}`);
+  const told = files.map(({ layout }) => layout.notes);
   for (const file of files) for (const note of file.layout.notes) warn(file, note);
-  const columns = columnsOf(files, request.declared, warn);
+  const columns = columnsOf(files, request.declared, warn, options.unionByName);
   const tables = (): CsvFile[] => (files.some(hasTable) ? files.filter(hasTable) : files);
   const typed = typeColumns(columns.names, evidenceOf(columns, inspections ?? []), request, tables()[0]);
-  const about = { isTsv: request.format === 'tsv', decimalComma: typed.decimalComma };
+  const about = {
+    isTsv: request.format === 'tsv',
+    decimalComma: typed.decimalComma,
+    caveats: caveatsOf(typed, tables()[0]),
+  };
 
   return {
     schema: typed.schema,
@@ -47,11 +54,17 @@ export async function openCsv(request: ReadRequest, job: JobContext): Promise<Op
     },
     async scan(wanted, _, limit) {
       for (const each of wanted) if (each.form === 'value') reportDoubts(typed, each.column, job);
-      return (inspections ?? (await inspect(limit, false))).map((found, i) => {
-        for (const note of blankLineNotes(found, options)) warn(found.file, note);
+      const datasets: Dataset[] = [];
+      for (const [i, found] of (inspections ?? (await inspect(limit, false))).entries()) {
+        const { file, swallowsAt } = found;
+        const late = file.layout.notes.filter((note) => !told[i].includes(note));
+        for (const note of [...late, ...blankLineNotes(found, options)]) warn(file, note);
+        if (swallowsAt !== undefined && options.quote === undefined)
+          warn(file, await swallowingNote(file, swallowsAt, job));
         const fileColumns = wanted.map((each) => fileColumn(each, columns.fields[i], typed));
-        return datasetOf(found, fileColumns, job);
-      });
+        datasets.push(datasetOf(found, fileColumns, job));
+      }
+      return datasets;
     },
   };
 }

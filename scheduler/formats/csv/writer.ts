@@ -50,7 +50,7 @@ async function headerOf({ schema, dialect }: WriteRequest, style: CsvStyle, job:
   const quoted = await job.runCall('write header', 'column names', csvCalls.quoteNames({ names, style }));
   const fields = names.map((name, i) => {
     // A reader would drop bare spaces, and take a mark in a lone name for the delimiter.
-    const isFragile = /^\s|\s$/.test(name) || (names.length === 1 && /[,;|\t]/.test(name));
+    const isFragile = /^\s|\s$/.test(name) || (names.length === 1 && /[,;|\t#^~¦§│]|::/.test(name));
     const heading = headings?.get(name);
     if (heading !== undefined && (heading !== '' || names.length > 1)) return heading;
     return isFragile && !quoted[i].startsWith('"') ? `"${quoted[i]}"` : quoted[i];

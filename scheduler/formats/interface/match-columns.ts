@@ -6,6 +6,7 @@ import type { ByteSource } from '../../../workers/formats/bytes/byte-source.js';
 export function matchColumns(
   files: ReadonlyArray<Pick<ByteSource, 'name'>>,
   schemas: ReadonlyArray<ReadonlyArray<{ name: string }>>,
+  remedy = 'Read them apart, select the same columns and union() them.',
 ): number[][] {
   const expected = namesOf(schemas[0]);
   const known = new Set(expected);
@@ -15,7 +16,7 @@ export function matchColumns(
     const column = missing ?? names.find((name) => !known.has(name));
     if (column === undefined) return expected.map((name) => positions.get(name) as number);
     const [has, lacks] = missing === undefined ? [files[i], files[0]] : [files[0], files[i]];
-    const message = `${has.name} has a column "${column}", but ${lacks.name} does not. Read them apart, select the same columns and union() them.`;
+    const message = `${has.name} has a column "${column}", but ${lacks.name} does not. ${remedy}`;
     throw new RowcallError('SCHEMA_MISMATCH', message, { column, file: files[i].name });
   });
 }

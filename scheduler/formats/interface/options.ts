@@ -14,6 +14,10 @@ const DELIMITER = satisfying<string>(
   "one ASCII character other than a letter, a digit or a quote, such as ';' or '\\t'",
   (value) => isMark(value) && value !== '"',
 );
+const READ_DELIMITER = satisfying<string>(
+  "up to 8 characters other than letters, digits and quotes, such as ';', '\\t' or '::'",
+  (value) => typeof value === 'string' && /^[^\r\n\0"a-zA-Z\d\p{Surrogate}]{1,8}$/u.test(value),
+);
 const QUOTE = satisfying<string>(
   "one ASCII punctuation mark, or '' for none",
   (value) => value === '' || (isMark(value) && value !== ' '),
@@ -45,14 +49,14 @@ const TEXT_READ = {
 /** Each overrides a guess or a default. */
 export const READ_OPTIONS = {
   ...TEXT_READ,
-  /** One ASCII character. */
-  delimiter: option(DELIMITER, {
-    flag: ['--delimiter <character>', 'between fields: a character, or "tab"'],
+  /** One character, or a few. */
+  delimiter: option(READ_DELIMITER, {
+    flag: ['--delimiter <character>', 'between fields: a character, a few such as "::", or "tab"'],
     spark: 'all',
   }),
   /** One ASCII character, or `''` if the file quotes nothing. */
   quote: option(QUOTE, { flag: ['--quote <character>', 'around fields, or "" for none'], spark: 'all' }),
-  /** What precedes a quote inside a quoted value: `'\\'`, or `''` if quotes are only ever doubled. */
+  /** `'\\'` if a backslash escapes quotes, or with `quote: ''` delimiters and line ends. `''` if it escapes nothing. */
   escape: option(ESCAPE, {
     flag: ['--escape <character>', 'before a quote in a field: a backslash, or "" for none'],
     spark: 'all',
@@ -63,6 +67,24 @@ export const READ_OPTIONS = {
   }),
   /** Lines above the table, blank ones included. */
   skipLines: option(countFrom(0), { flag: ['--skip-lines <count>', 'lines above the table'], spark: isOff, offSpark }),
+  /** Lines below the table. Blank ones count, except at the very end of the file. */
+  skipFooter: option(countFrom(0), {
+    flag: ['--skip-footer <count>', 'lines below the table'],
+    spark: isOff,
+    offSpark,
+  }),
+  /** Drops the records that are only delimiters, which a spreadsheet saves for its empty rows. */
+  skipEmptyRows: option(TRUE_OR_FALSE, {
+    flag: ['--skip-empty-rows', 'drop the lines that are only delimiters'],
+    spark: isOff,
+    offSpark: 'Filter out the rows of nulls',
+  }),
+  /** Reads files whose columns differ, with nulls where a file lacks one. */
+  unionByName: option(TRUE_OR_FALSE, {
+    flag: ['--union-by-name', 'fill the columns that a file lacks with nulls'],
+    spark: isOff,
+    offSpark: 'Read the files apart, and call unionByName() on them',
+  }),
   /** The decimal mark. The other one may then group thousands. */
   decimal: option(choice('.', ','), { flag: ['--decimal <mark>', 'the decimal mark'], spark: 'all' }),
   /** How to read 01/02/2024. */
@@ -74,9 +96,9 @@ export const READ_OPTIONS = {
   }),
   /** Drops the spaces around each field. */
   trim: option(TRUE_OR_FALSE, { flag: ['--trim', 'drop the spaces around each field', 'keep them'], spark: 'all' }),
-  /** Fills short records with nulls, and adds columns for long ones. */
+  /** Fills short records with nulls, and adds columns for long ones. `false` refuses them all, however plain the cause. */
   ragged: option(TRUE_OR_FALSE, {
-    flag: ['--ragged', 'accept rows with too few or too many fields'],
+    flag: ['--ragged', 'accept rows with too few or too many fields', 'refuse every such row'],
     spark: isOff,
     offSpark,
   }),
@@ -202,7 +224,7 @@ export function checkReadOptions(options: ReadOptions, format?: FormatName): voi
   const owner = { others: ['partitions', 'schema'], where: format && ` for ${format}` };
   checkOptions('read()', format ? BY_FORMAT[format].read : READ_OPTIONS, options, owner);
   const marks = [options.delimiter, options.quote, options.escape].filter(Boolean);
-  if (new Set(marks).size < marks.length)
+  if (marks.some((mark, i) => marks.slice(0, i).some((other) => other?.includes(mark as string))))
     throw new RowcallError('INVALID_ARGUMENT', 'delimiter, quote and escape must be three different characters.');
 }
 

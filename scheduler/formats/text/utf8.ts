@@ -2,7 +2,7 @@
 
 import { excerpt } from '../../../workers/core/errors.js';
 import type { ByteSource } from '../../../workers/formats/bytes/byte-source.js';
-import { UTF8, WESTERN } from '../../../workers/formats/text/encodings.js';
+import { UTF8 } from '../../../workers/formats/text/encodings.js';
 import { textCalls } from '../../runtime/calls.js';
 import type { JobContext } from '../../runtime/job-context.js';
 
@@ -49,10 +49,10 @@ export function recoverEncoding(file: Utf8File, offset: number, job: JobContext)
 async function copy(file: ByteSource, encoding: string | undefined, job: JobContext): Promise<Utf8File> {
   const path = job.temporaryFile();
   const call = textCalls.copyAsUtf8({ file, encoding, target: path });
-  const { size, example } = await job.runCall('decode', 'a size', call);
-  if (example !== undefined) {
+  const { size, guess } = await job.runCall('decode', 'a size', call);
+  if (guess !== undefined) {
     job.warn(
-      `${file.name} is not UTF-8, and was read as ${WESTERN}. If ${excerpt(example)} is wrong, set encoding (--encoding).`,
+      `${file.name} is not UTF-8, and was read as ${guess.encoding}. If ${excerpt(guess.example)} is wrong, set encoding (--encoding).`,
     );
   }
   return { ...file, home: path, size, start: 0, byteOrderMark: true, assumed: false };

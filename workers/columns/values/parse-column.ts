@@ -1,6 +1,6 @@
 import { isFloat, isNumeric } from '../../core/type-traits.js';
 import { type DataType, DECIMALS_OF_UNIT, INT64_MAX, INT64_MIN, widthOf } from '../../core/types.js';
-import { clearBit, copyBitmap, countSetBits, emptyBitmap, setBit } from '../bitmap.js';
+import { copyBitmap, countSetBits, emptyBitmap, setBit } from '../bitmap.js';
 import { type Column, makeColumn } from '../column.js';
 import { loadKernels } from '../memory/load-kernels.js';
 import { allocate, allocateInt32, withScratch } from '../memory/scratch.js';
@@ -15,6 +15,9 @@ const numbers = loadKernels('parse-numbers');
 const dates = loadKernels('parse-dates');
 
 const AS_DAYS = -1;
+
+/** What the text of a value may be. As in kernels/parse-dates.ts. */
+export const MOMENT_FORMS = { monthFirst: 0, dayFirst: 1, time: 2 } as const;
 
 /** How to read text as values of a type. */
 export interface Reading {
@@ -40,8 +43,7 @@ export function parseColumn(text: Cells, reading: Reading, refuse: (row: number)
 
   withScratch(() => {
     const leftovers = allocateInt32(length);
-    const count =
-      runKernel(reading, [...cellArguments(text), values, validity, leftovers]) ?? leaveAll(text, validity, leftovers);
+    const count = runKernel(reading, [...cellArguments(text), values, validity, leftovers]);
     if (count === 0) return;
     // The kernels leave what is rare: a float of more than 19 digits, say, or "yes" for a boolean.
     const read = (row: number): string => cellText(text, row);
@@ -59,8 +61,8 @@ export function parseColumn(text: Cells, reading: Reading, refuse: (row: number)
   return makeColumn(type, length, { values, validity: countSetBits(validity, length) === length ? null : validity });
 }
 
-/** Gives the count of leftovers, or undefined if no kernel reads the type. */
-function runKernel({ type, decimalComma, dayFirst = false }: Reading, buffers: Buffers): number | undefined {
+/** Gives the count of leftovers. */
+function runKernel({ type, decimalComma, dayFirst = false }: Reading, buffers: Buffers): number {
   const mark = (decimalComma ? ',' : '.').charCodeAt(0);
   if (isFloat(type)) return numbers.parseFloats(...buffers, mark, widthOf(type), powersOfTen());
   if (isNumeric(type)) {
@@ -68,18 +70,11 @@ function runKernel({ type, decimalComma, dayFirst = false }: Reading, buffers: B
     const range = max > INT64_MAX ? ([min === 0n ? min : INT64_MIN, INT64_MAX] as const) : ([min, max] as const);
     return numbers.parseScaled(...buffers, mark, widthOf(type), type.kind === 'decimal' ? type.scale : 0, ...range);
   }
-  if (type.kind === 'date') return dates.parseMoments(...buffers, dayFirst, AS_DAYS);
-  if (type.kind === 'timestamp') return dates.parseMoments(...buffers, dayFirst, DECIMALS_OF_UNIT[type.unit]);
-  return type.kind === 'boolean' ? dates.parseBooleans(...buffers) : undefined;
-}
-
-function leaveAll(text: Cells, validity: Uint8Array, leftovers: Int32Array): number {
-  let count = 0;
-  for (let row = 0; row < text.length; row++) {
-    if (cellText(text, row).trim() === '') clearBit(validity, row);
-    else leftovers[count++] = ~row;
-  }
-  return count;
+  const form = MOMENT_FORMS[type.kind === 'time' ? 'time' : dayFirst ? 'dayFirst' : 'monthFirst'];
+  if (type.kind === 'date') return dates.parseMoments(...buffers, form, AS_DAYS);
+  if (type.kind === 'timestamp' || type.kind === 'time')
+    return dates.parseMoments(...buffers, form, DECIMALS_OF_UNIT[type.unit]);
+  return dates.parseBooleans(...buffers);
 }
 
 /** Text that a kernel has found to be a number, as a cast wants it. */

@@ -12,6 +12,7 @@ import { type CsvStyle, encodeRecords } from './write.js';
 export { inspectRange } from './inspect.js';
 export { findLayout } from './layout.js';
 export { readBatch } from './read.js';
+export { reviseLayout } from './revise.js';
 
 export function locate({ file, offset }: { file: ByteSource; offset: number }): TextPosition {
   return positionOf(file, offset);

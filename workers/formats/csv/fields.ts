@@ -2,10 +2,10 @@
 import { fullBitmap } from '../../columns/bitmap.js';
 import { allocateColumn, bytesOf, type Column } from '../../columns/column.js';
 import { loadKernels } from '../../columns/memory/load-kernels.js';
-import { allocateInt32, inScratch, withScratch } from '../../columns/memory/scratch.js';
+import { allocate, allocateInt32, asBuffer, inScratch, withScratch } from '../../columns/memory/scratch.js';
 import type { Cells } from '../../columns/values/cells.js';
 import { type DataType, STRING } from '../../core/types.js';
-import { type Grammar, quoteByte, type Records } from './scan.js';
+import { type Grammar, isStandard, overhangOf, quoteByte, type Records, ruleBits } from './scan.js';
 
 type Fields = [index: Int32Array, stride: number, count: number];
 type Out = [offsets: Int32Array, out: Uint8Array];
@@ -41,8 +41,8 @@ export function textColumn(
       bytes,
       ...fields,
       quoteByte(grammar),
-      grammar.escapes,
-      grammar.trim,
+      ruleBits(grammar),
+      overhangOf(grammar),
       offsets,
       out,
       validity,
@@ -59,13 +59,30 @@ export function cellsOf(records: Records, field: number, grammar: Grammar, nullV
   const { bytes, stride, rows, hasQuotes } = records;
   const offsets = records.index.subarray(field);
   const isQuoted = hasQuotes && (grammar.trim || kernels.isAnyQuoted(bytes, offsets, stride, rows, quoteByte(grammar)));
-  if (isQuoted || nullValues.length > 0) return textColumn(records, field, grammar, nullValues);
+  if (isQuoted || nullValues.length > 0 || grammar.escapesBare || overhangOf(grammar) > 0)
+    return textColumn(records, field, grammar, nullValues);
   return { offsets, values: bytes, validity: null, length: rows, stride };
 }
 
-/** These fields as they are written, joined by the delimiter. A scan that did not split gives only whole records. */
-export function rawColumn({ bytes, index, stride, rows }: Found, fields: readonly number[], grammar: Grammar): Column {
-  const starts = [...fields.keys()].filter((i) => i === 0 || fields[i] !== fields[i - 1] + 1);
+/** Whether a stretch of fields, copied as it is, is standard CSV with all its delimiters. */
+export function copiesStretches(grammar: Grammar): boolean {
+  return isStandard(grammar) && !grammar.fills;
+}
+
+/**
+ * These fields as they are written, joined by the delimiter. A scan that did not split gives only whole records.
+ * A plan may ask for them before a late record shows that the file has quotes of its own, which are then rewritten.
+ */
+export function rawColumn(records: Found, fields: readonly number[], grammar: Grammar): Column {
+  const { bytes, index, stride, rows } = records;
+  if (!isStandard(grammar)) {
+    const quoted = fields.map((field) =>
+      quoteColumn(textColumn(records, field, grammar, []), grammar.delimiter, false),
+    );
+    return joinFields(quoted, grammar.delimiter, '');
+  }
+  const joinsPrevious = (i: number): boolean => copiesStretches(grammar) && fields[i] === fields[i - 1] + 1;
+  const starts = [...fields.keys()].filter((i) => !joinsPrevious(i));
   const runs = starts.map((start, i) => {
     const count = (starts[i + 1] ?? fields.length) - start;
     const span = [index.subarray(fields[start]), stride, rows, Math.min(count, stride - 1)] as const;
@@ -84,6 +101,14 @@ export function quoteColumn(text: Column, delimiter: string, escapeFormulas: boo
   if (!escapeFormulas && !withScratch(() => kernels.needsQuotes(...args))) return text;
   const room = 2 * values.length + 3 * length;
   return filledColumn(STRING, length, room, (...out) => kernels.quoteValues(...args, escapeFormulas, ...out));
+}
+
+/** The bytes of records of one field, with quotes wherever a reader could take a mark in one for the delimiter. */
+export function shieldRecords({ offsets, values, length }: Column, ending: string): Uint8Array {
+  if (![...',;|\t'].some((mark) => asBuffer(values).includes(mark))) return values;
+  const out = allocate(2 * values.length + 3 * length);
+  const size = withScratch(() => kernels.shieldRecords(offsets, values, length, ending.length, out));
+  return out.subarray(0, size);
 }
 
 /** For each row, the fields of one or more `columns` with delimiters between them, and then `ending`. */

@@ -1,9 +1,11 @@
-// Guesses where a file's table starts, and whether it starts with a header.
+// Guesses whether a table starts with a header, from how its first row differs from the rows below.
 import { kindOf } from '../text/evidence.js';
-import { type Row, recordsOf, usualWidth } from './sample.js';
+import { isBlank, type Row } from './sample.js';
 
 const ROWS_TO_COMPARE = 10;
 const COLUMNS_TO_COMPARE = 64;
+/** Text that is a value wherever it stands: an address on the web, an email address, or a UUID. */
+const NEVER_A_NAME = /^\s*(\w+:\/\/\S+|[\w.+-]+@[\w-]+\.[\w.]+|[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12})\s*$/i;
 
 /** What a first row looks like beside the rows below it. A row of text above text could be either. */
 export type Role = 'header' | 'data' | 'unknown';
@@ -12,88 +14,63 @@ function isYear(cell: string): boolean {
   return /^\s*(1[89]|20)\d\d\s*$/.test(cell);
 }
 
+/** What is left of a code without its serial numbers: `10.0.0.1` and `10.0.3.25` have the same, as do `A-7` and `A-12`. */
+function stemOf(cell: string): string {
+  return cell.trim().replace(/\d+/g, '0');
+}
+
+function patternOf(cell: string): string {
+  return cell.trim().replace(/\d/g, '0').replace(/\p{L}/gu, 'a');
+}
+
+/** Whether text is built just like the text below it, in a way that names are not. */
+function isLike(first: string, values: readonly string[]): boolean {
+  if (NEVER_A_NAME.test(first)) return values.every((value) => NEVER_A_NAME.test(value));
+  const digits = first.replace(/\D/g, '').length;
+  const isShared = (shapeOf: (cell: string) => string): boolean =>
+    2 * values.filter((value) => shapeOf(value) === shapeOf(first)).length > values.length;
+  return digits > 0 && (isShared(stemOf) || (digits > 2 && isShared(patternOf)));
+}
+
 function columnRole(first: string, below: readonly string[]): Role {
   const kind = kindOf(first);
-  const values = below.filter((cell) => cell.trim() !== '');
+  const values = below.filter((cell) => !isBlank(cell));
   if (kind === 'blank') return 'unknown';
-  if (values.length === 0) return kind === 'text' || isYear(first) ? 'unknown' : 'data';
-  const usual = kindOf(values[0]);
-  if (usual === 'text' || values.some((cell) => kindOf(cell) !== usual)) return 'unknown';
-  return kind !== usual || (isYear(first) && !values.some(isYear)) ? 'header' : 'data';
+  if (values.length === 0) return (kind === 'text' && !NEVER_A_NAME.test(first)) || isYear(first) ? 'unknown' : 'data';
+  const kinds = values.map(kindOf);
+  if (kinds[0] !== 'text' && kinds.every((each) => each === kinds[0]))
+    return kind !== kinds[0] || (isYear(first) && !values.some(isYear)) ? 'header' : 'data';
+  if (kind === 'text') return isLike(first, values) ? 'data' : 'unknown';
+  return !isYear(first) && 2 * kinds.filter((each) => each === kind).length > kinds.length ? 'data' : 'unknown';
+}
+
+function columnsOf([first, ...others]: readonly Row[]): Array<[first: string, below: string[]]> {
+  const below = others.filter((row) => row.width >= first.width).slice(0, ROWS_TO_COMPARE);
+  const shorter = others.filter((row) => row.width > 1).slice(0, ROWS_TO_COMPARE);
+  const compared = below.length > 0 ? below : shorter;
+  return first.cells.slice(0, COLUMNS_TO_COMPARE).map((cell, i) => [cell, compared.map((row) => row.cells[i] ?? '')]);
 }
 
 /** A header is the safer reading: one column that looks so is enough. */
-export function roleOf([first, ...others]: readonly Row[]): Role {
-  const below = others.filter((row) => row.width === first.width).slice(0, ROWS_TO_COMPARE);
-  const cells = first.cells.slice(0, COLUMNS_TO_COMPARE);
-  if (below.length === 0 && cells.some((cell) => kindOf(cell) === 'text')) return 'unknown';
+export function roleOf(records: readonly Row[]): Role {
   let role: Role = 'unknown';
-  for (const [i, cell] of cells.entries()) {
-    const found = columnRole(
-      cell,
-      below.map((row) => row.cells[i]),
-    );
+  for (const column of columnsOf(records)) {
+    const found = columnRole(...column);
     if (found === 'header') return found;
     if (found === 'data') role = found;
   }
   return role;
 }
 
-function filledCells({ cells }: Row): number {
-  return cells.filter((cell) => cell.trim() !== '').length;
-}
-
-function isComment({ written }: Row): boolean {
-  return /^(#|```|\/\/)/.test(written[0] ?? '');
-}
-
-export interface TitleOptions {
-  readonly header?: boolean;
-  readonly ragged?: boolean;
-}
-
-/** How many of the rows are titles, notes and blanks above the table. There is at least one record among them. */
-export function titleRows(rows: readonly Row[], options: TitleOptions): number {
-  const width = usualWidth(rows);
-  const leadingBlanks = rows.findIndex((row) => row.width > 0);
-  const leastFilled = options.header === false ? 0 : Math.min(2, width);
-  let table = rows.findIndex((row) => row.width === width && filledCells(row) >= leastFilled);
-  if (table < 0) return leadingBlanks;
-  while (options.header !== false && isAboveHeader(rows.slice(table), width)) {
-    table += 1 + rows.slice(table + 1).findIndex((row) => row.width > 0);
-  }
-  return table > leadingBlanks && areTitles(rows.slice(0, table), recordsOf(rows.slice(table)), options)
-    ? table
-    : leadingBlanks;
-}
-
-/**
- * Whether a row that is as wide as the table is still not its header, because a plain one follows. It may be a
- * comment, the names of groups of columns, or in a file of one column a title with a blank line below.
- */
-function isAboveHeader([row, ...below]: readonly Row[], width: number): boolean {
-  const isApart = width === 1 && below[0]?.width === 0;
-  if (!isComment(row) && !isApart && 2 * filledCells(row) > width) return false;
-  const records = recordsOf(below);
-  const header = isComment(row) ? records.findIndex((each) => !isComment(each)) : 0;
-  return header in records && filledCells(records[header]) === width && roleOf(records.slice(header)) === 'header';
-}
-
-/**
- * A line that could be a faulty header is kept, and so becomes an error, unless something else sets it apart: a comment
- * sign, a plain header below it, or a blank line.
- */
-function areTitles(above: readonly Row[], table: readonly Row[], { header, ragged }: TitleOptions): boolean {
-  const [first] = table;
-  const titles = above.filter((row) => filledCells(row) > 0);
-  const role = roleOf(table);
-  const isApart = filledCells(above[above.length - 1]) === 0;
-  if (titles.length > 0 && titles.every((row) => isComment(row) && row.width !== first.width)) return true;
-  if (header === false) return !ragged && titles.every((row) => row.width === 1);
-  if (role === 'header') return isApart || titles.every((row) => row.width <= first.width);
-  if (role === 'data' || titles.length === 0 || table.length < 2 || filledCells(first) < first.width - 1) return false;
-  // Lines such as `Smith, John` below a heading are more likely one column than a table.
-  const isProse = first.written[1]?.startsWith(' ');
-  const isHeading = (row: Row): boolean => row.width === 1 && (first.width > 2 || row.cells[0].includes(' '));
-  return isApart || (!ragged && !isProse && titles.every(isHeading));
+/** Whether a first row that was taken for a header might well be values. */
+export function isDoubtfulHeader(records: readonly Row[]): boolean {
+  const columns = columnsOf(records);
+  const isNumber = (cell: string): boolean => /\d/.test(cell) && kindOf(cell) === 'number' && !isYear(cell);
+  const recurs = ([first, below]: (typeof columns)[0]): boolean => !isBlank(first) && below.includes(first);
+  // Names have no digits as a rule, which spares most files the work below.
+  if (!columns.some((column) => /\d/.test(column[0]) || recurs(column))) return false;
+  const roles = columns.map((column) => columnRole(...column));
+  const names = roles.filter((role) => role === 'header').length;
+  if (names > 0) return roles.filter((role) => role === 'data').length >= names;
+  return columns.some((column) => isNumber(column[0]) || recurs(column));
 }

@@ -5,6 +5,7 @@ import { validUtf8Length } from '../text/encodings.js';
 import { type Evidence, examineColumn, isText, NO_EVIDENCE } from '../text/evidence.js';
 import { cellsOf } from './fields.js';
 import { type Fault, type Grammar, nextLine, type Records, readWindow, scanRecords } from './scan.js';
+import { findSwallowing } from './swallowed.js';
 
 /** A window stays in the CPU's cache from being read to being examined. */
 const WINDOW_BYTES = 256 * 1024;
@@ -45,6 +46,8 @@ export interface RangeFindings {
   widest: number;
   /** For each field, if asked for. */
   readonly evidence: Evidence[];
+  /** Where the first record starts whose quotes seem to have swallowed others. */
+  swallowsAt?: number;
   fault?: Fault;
 }
 
@@ -105,6 +108,8 @@ function advance(findings: RangeFindings, request: RangeRequest, windowBytes: nu
   findings.widest = Math.max(findings.widest, records.widest);
   findings.fault = fault && { ...fault, offset: start + fault.offset };
   if (records.rows === 0) return true;
+  const swallowing = findSwallowing(records, table.grammar);
+  if (swallowing !== undefined) findings.swallowsAt ??= start + swallowing;
   if (open) Object.assign(open, { end: findings.next, rows: open.rows + records.rows });
   else findings.batches.push({ start, end: findings.next, rows: records.rows });
   examine(records, table, findings.evidence);

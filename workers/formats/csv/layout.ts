@@ -1,24 +1,26 @@
 // Works out how a file is laid out from its first and last bytes. What it reads does not depend on the memory budget.
 import { withScratch } from '../../columns/memory/scratch.js';
 import { excerpt } from '../../core/errors.js';
-import { type ByteSource, readBytes } from '../bytes/byte-source.js';
+import type { ByteSource } from '../bytes/byte-source.js';
 import { validUtf8Length } from '../text/encodings.js';
 import { CARRIAGE_RETURN, positionOf } from '../text/lines.js';
-import { roleOf, titleRows } from './guess-header.js';
+import { counted } from './counted.js';
+import { guessHabits, notesOn } from './guess-habits.js';
+import { isDoubtfulHeader, roleOf } from './guess-header.js';
 import { guessMarks, type MarkOptions } from './guess-marks.js';
-import { type Row, recordsOf, type Sample } from './sample.js';
-import { type Fault, type Grammar, nextLine, readWindow } from './scan.js';
+import { titleRows } from './guess-start.js';
+import { isQuoted, type Row, recordsOf, type Sample } from './sample.js';
+import { type Fault, type Grammar, type Marks, nextLine, readWindow } from './scan.js';
+import { aboveFooter, type EndOptions, findEnd } from './table-end.js';
 
-const HEAD_BYTES = 64 * 1024;
-const TAIL_BYTES = 4096;
+export const HEAD_BYTES = 64 * 1024;
 /** The head grows until it has this many records, so that even a very wide file shows a header and values. */
 const LEAST_RECORDS = 3;
-const LINE_END = /\r\n|\r|\n/g;
+const LINE_END = /\r{0,2}\n|\r/g;
 
-export interface LayoutOptions extends MarkOptions {
+export interface LayoutOptions extends MarkOptions, EndOptions {
   readonly skipLines?: number;
-  readonly ragged?: boolean;
-  readonly blankLines?: 'skip' | 'keep';
+  readonly skipEmptyRows?: boolean;
 }
 
 export interface LayoutRequest {
@@ -27,12 +29,18 @@ export interface LayoutRequest {
   /** The delimiter that the file's name suggests. */
   readonly expected: string;
   readonly maxRecordBytes: number;
+  /** The bytes are only the start of a file, so their last lines say nothing about where its table ends. */
+  readonly isSample?: boolean;
 }
 
 export interface Layout {
   /** Its width is 0 if the file has no table. */
   readonly grammar: Grammar;
   readonly header?: Pick<Row, 'cells' | 'written'>;
+  /** Set if the header was a guess that its values did not bear out, so that other files may overrule it. */
+  readonly isHeaderAssumed?: boolean;
+  /** How many lines a guess skipped above the table. */
+  readonly titleLines?: number;
   readonly lineEnd: string;
   /** The bytes that hold the records, and the blank lines before and after those. */
   readonly start: number;
@@ -41,56 +49,73 @@ export interface Layout {
   /** What the user should be told about the guesses. */
   readonly notes: readonly string[];
   readonly fault?: Fault;
+  /** Set if the last record seems cut off. That is a fault even where short records are a habit. */
+  readonly cut?: Fault;
 }
 
 export function findLayout(request: LayoutRequest): Layout {
-  const { file, maxRecordBytes } = request;
+  const { options, maxRecordBytes } = request;
+  // A footer that the user has marked off has no say in any guess.
+  const file = {
+    ...request.file,
+    size: options.skipFooter ? aboveFooter(request.file, options.skipFooter) : request.file.size,
+  };
   for (let bytes = HEAD_BYTES; ; bytes = Math.min(maxRecordBytes, 8 * bytes)) {
     const isLargest = bytes >= maxRecordBytes || bytes >= file.size;
-    const layout = withScratch(() => layoutFrom(readWindow(file, 0, bytes), request, isLargest));
-    if (layout === undefined) continue;
-    const isCut = layout.fault?.kind === 'unclosed quote' && bytes < file.size;
-    return isCut ? { ...layout, fault: { ...layout.fault, kind: 'long record' } } : layout;
+    const guess = withScratch(() => guessLayout(readWindow(file, 0, bytes), { ...request, file }, isLargest));
+    if (guess === undefined) continue;
+    const { rows, ...layout } = guess;
+    if (layout.fault?.kind === 'unclosed quote' && bytes < file.size)
+      return { ...layout, fault: { ...layout.fault, kind: 'long record' } };
+    if (request.isSample || options.skipFooter) return layout;
+    const end = withScratch(() => findEnd(file, guess, options));
+    return {
+      ...layout,
+      ...end,
+      blankLines: layout.blankLines + end.blankLines,
+      notes: [...layout.notes, ...end.notes],
+    };
   }
 }
 
-/** Undefined if it takes a larger head. */
-function layoutFrom(head: Buffer, { file, options, expected }: LayoutRequest, isLargest: boolean): Layout | undefined {
+/** What the first bytes show, with the rows that they have below any header. Undefined if it takes a larger head. */
+function guessLayout(
+  head: Buffer,
+  { file, options, expected }: LayoutRequest,
+  isLargest: boolean,
+): (Layout & { rows: readonly Row[] }) | undefined {
   const notes: string[] = [];
   const { top, declared } = skipPreamble(head, file.start, options, notes);
-  const { sample, rival } = guessMarks(head, top, { ...options, delimiter: options.delimiter ?? declared }, expected);
+  const { sample, note } = guessMarks(head, top, { ...options, delimiter: options.delimiter ?? declared }, expected);
   const isFinal = isLargest || (sample.fault !== undefined && sample.fault.kind !== 'unclosed quote');
   if (recordsOf(sample.rows).length < LEAST_RECORDS && !isFinal) return undefined;
-  if (rival !== undefined) {
-    const [chosen, other] = [sample.marks.delimiter, rival].map(excerpt);
-    notes.push(
-      `its fields were split at ${chosen}, but ${other} would fit too. To choose, set delimiter (--delimiter).`,
-    );
-  }
+  notes.push(...(note ? [note] : []), ...notesOnQuoting(sample.marks, options));
 
-  const table = findTable(sample, file, options, notes);
+  const { table, titleLines } = findTable(sample, file, options, notes);
   const [first] = table;
-  const isHeader = first !== undefined && (options.header ?? roleOf(recordsOf(table)) !== 'data');
-  if (first !== undefined && !isHeader && options.header === undefined) {
-    const line = excerpt(first.written.join(sample.marks.delimiter));
-    notes.push(`its first row, ${line}, was read as values. If it is a header, set header: true (--header).`);
-  }
-  const width = first?.width ?? 0;
+  const { header, isHeaderAssumed } = findHeader(table, sample.marks, options, notes);
+  // A record with too many fields has no cells.
+  const width = header?.cells.length || (first?.width ?? 0);
+  const rule = header && table[1]?.isRule ? table[1] : undefined;
+  if (rule) notes.push(`the rule below its header, ${excerpt(rule.text)}, is not a row.`);
+  const rows = table.slice(header ? (rule ? 2 : 1) : 0);
+  const habits = options.ragged === undefined ? guessHabits(rows, width) : {};
   const keepsBlanks = options.blankLines === undefined ? width === 1 : options.blankLines === 'keep';
-  const start = first === undefined ? file.size : Math.min(file.size, isHeader ? first.next : first.start);
-  const tail = options.blankLines === 'keep' ? { end: file.size, blankLines: 0 } : findEnd(file, start);
-  if (width > 1 && endsWithEmptyRecord(file, start, tail.end, sample.marks.delimiter.repeat(width - 1)))
-    notes.push('it ends with a line of delimiters only, which is a row of nulls. To drop such rows, filter them out.');
+  const start = first === undefined ? file.size : Math.min(file.size, header ? (rule ?? first).next : first.start);
   const above = head.toString('latin1', top, first?.start ?? top);
+  const { ragged = false, skipEmptyRows: skipsEmpty } = options;
   return {
-    grammar: { ...sample.marks, ragged: options.ragged ?? false, keepsBlanks, width },
-    header: isHeader ? { cells: first.cells, written: first.written } : undefined,
+    grammar: { ...sample.marks, ...habits, ragged, keepsBlanks, skipsEmpty, width },
+    header,
+    isHeaderAssumed,
+    titleLines,
     lineEnd: lineEndOf(head, first, file),
     start,
-    end: tail.end,
-    blankLines: tail.blankLines + (above.trim() === '' ? countLines(above) : 0),
-    notes,
+    end: file.size,
+    blankLines: above.trim() === '' ? (above.match(LINE_END)?.length ?? 0) : 0,
+    notes: [...notes, ...notesOn(habits)],
     fault: faultAbove(head.subarray(0, start), sample, first, head.length < file.size),
+    rows,
   };
 }
 
@@ -109,42 +134,73 @@ function skipPreamble(
   return { top: nextLine(head, top), declared: hint[1] };
 }
 
+export function notesOnQuoting({ quote, escapesBare }: Partial<Marks>, options: LayoutOptions): string[] {
+  const choose = 'To choose, set quote (--quote).';
+  const notes: string[] = [];
+  if (options.quote === undefined && quote === "'") notes.push(`its apostrophes were read as quotes. ${choose}`);
+  if (options.quote === undefined && quote === '')
+    notes.push(`its quotes do not pair off, and were read as ordinary text. ${choose}`);
+  if (options.escape === undefined && escapesBare)
+    notes.push("its backslashes were read as escapes. To keep them, set escape: '' (--escape '').");
+  return notes;
+}
+
 /** The rows from the table's first on. */
-function findTable({ rows, marks }: Sample, file: ByteSource, options: LayoutOptions, notes: string[]): readonly Row[] {
+function findTable(
+  { rows }: Sample,
+  file: ByteSource,
+  options: LayoutOptions,
+  notes: string[],
+): { table: readonly Row[]; titleLines?: number } {
   const firstRecord = rows.findIndex((row) => row.width > 0);
-  if (firstRecord < 0) return [];
+  if (firstRecord < 0) return { table: [] };
   const skipped = options.skipLines === undefined ? titleRows(rows, options) : firstRecord;
-  if (skipped > firstRecord) {
-    const lines = positionOf(file, rows[skipped].start).line - 1;
-    const title = excerpt(rows[firstRecord].written.join(marks.delimiter));
-    notes.push(
-      `skipped ${lines === 1 ? '1 line' : `${lines} lines`} above the table, starting with ${title}. ` +
-        'To choose where the table starts, set skipLines (--skip-lines).',
-    );
+  const title = rows.slice(0, skipped).find((row) => row.width > 0 || row.isRule);
+  if (title === undefined) return { table: rows.slice(skipped) };
+  const titleLines = positionOf(file, rows[skipped].start).line - 1;
+  notes.push(
+    `skipped ${counted(titleLines, 'line')} above the table, starting with ${excerpt(title.text)}. ` +
+      'To choose where the table starts, set skipLines (--skip-lines).',
+  );
+  return { table: rows.slice(skipped), titleLines };
+}
+
+function findHeader(
+  table: readonly Row[],
+  marks: Marks,
+  options: LayoutOptions,
+  notes: string[],
+): Pick<Layout, 'header' | 'isHeaderAssumed'> {
+  const records = recordsOf(table);
+  if (records.length === 0 || options.header === false) return {};
+  const header = options.ragged === undefined ? fitHeader(records, marks) : records[0];
+  const { cells, written } = header;
+  if (options.header || table[1]?.isRule || cells.length > records[0].width) return { header: { cells, written } };
+  const role = roleOf(records);
+  const row = `its first row, ${excerpt(header.text)}, was read as`;
+  if (role === 'data') {
+    notes.push(`${row} values. If it is a header, set header: true (--header).`);
+    return {};
   }
-  return rows.slice(skipped);
+  const isDoubtful = isDoubtfulHeader(records);
+  if (isDoubtful) notes.push(`${row} a header. If it is values, set header: false (--no-header).`);
+  return { header: { cells, written }, isHeaderAssumed: isDoubtful || role === 'unknown' };
 }
 
-function countLines(text: string): number {
-  return text.match(LINE_END)?.length ?? 0;
-}
-
-/** Leaves out the blank lines at the end, and the Ctrl-Z that DOS programs put there. */
-function findEnd(file: ByteSource, start: number): { end: number; blankLines: number } {
-  const from = Math.max(start - 1, file.size - TAIL_BYTES, 0);
-  const tail = readBytes(file, from, TAIL_BYTES).toString('latin1');
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: Ctrl-Z
-  const blanks = /(?:\r\n|\r|\n)([\r\n]*\x1a?)$/.exec(tail)?.[1] ?? '';
-  return { end: file.size - blanks.length, blankLines: countLines(blanks) };
-}
-
-/** Spreadsheets save such records for rows that were once in use. */
-function endsWithEmptyRecord(file: ByteSource, start: number, end: number, empty: string): boolean {
-  const from = Math.max(start, end - empty.length - '\n\r\n'.length);
-  const lines = readBytes(file, from, end - from)
-    .toString('latin1')
-    .split(LINE_END);
-  return lines.length > 1 && lines.slice(1).findLast(Boolean) === empty;
+/** The first record as a header for the others, where its writer has given it more or fewer fields than all of them. */
+function fitHeader([first, ...others]: readonly Row[], { quote }: Marks): Row {
+  const { width, cells, written } = first;
+  const body = others.filter((row) => row.width > 1);
+  if (body.length === 0 || body.some((row) => row.width !== body[0].width)) return first;
+  const [{ width: wanted }] = body;
+  if (wanted < width && written.slice(wanted).every((field) => field.trim() === ''))
+    return { ...first, cells: cells.slice(0, wanted), written: written.slice(0, wanted) };
+  // R quotes its names, and gives none to the column of row names.
+  const fields = [...written, ...body.map((row) => row.written[0])];
+  const hasRowNames = wanted === width + 1 && width > 1 && fields.every((field) => isQuoted(field, quote));
+  return hasRowNames && body.some((row) => row.written[width].trim() !== '')
+    ? { ...first, cells: ['', ...cells], written: ['', ...written] }
+    : first;
 }
 
 function lineEndOf(head: Buffer, first: Row | undefined, file: ByteSource): string {

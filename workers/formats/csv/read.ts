@@ -1,7 +1,7 @@
 // The second pass over a file: makes a batch of records that the inspection has found and checked.
 import { type Batch, lazyBatch } from '../../columns/batch.js';
 import type { RowSet } from '../../columns/bitmap.js';
-import type { Column } from '../../columns/column.js';
+import { type Column, nullColumn } from '../../columns/column.js';
 import { onlyRows } from '../../columns/gather.js';
 import { cellText } from '../../columns/values/cells.js';
 import { parseColumn, type Reading } from '../../columns/values/parse-column.js';
@@ -10,12 +10,13 @@ import { typeName } from '../../core/type-traits.js';
 import { layoutOf } from '../../core/types.js';
 import { fileChanged } from '../bytes/byte-source.js';
 import { positionOf } from '../text/lines.js';
-import { cellsOf, rawColumn, textColumn } from './fields.js';
+import { cellsOf, copiesStretches, rawColumn, textColumn } from './fields.js';
 import type { Table } from './inspect.js';
 import { type Records, readWindow, scanRecords } from './scan.js';
 
 /** A field's values, or some fields as they are written. */
 export type FileColumn = ValueColumn | { readonly raw: readonly number[] };
+/** Its field is -1 if this file lacks the column. */
 type ValueColumn = Reading & { readonly field: number; readonly name: string };
 
 export interface BatchRequest {
@@ -31,6 +32,7 @@ export function readBatch(request: BatchRequest): Batch {
   let records: Records | undefined;
   return lazyBatch(rows, columns.length, (index, needed) => {
     const column = columns[index];
+    if ('field' in column && column.field < 0) return nullColumn(column.type, rows);
     records ??= findRecords(request);
     return 'raw' in column
       ? rawColumn(records, column.raw, table.grammar)
@@ -42,7 +44,8 @@ function findRecords({ table: { file, grammar }, start, end, rows, columns }: Ba
   const isWholeRecord = (column: FileColumn): boolean =>
     'raw' in column && column.raw.length === grammar.width && column.raw.every((field, i) => field === i);
   const bytes = readWindow({ ...file, size: end }, start, end - start);
-  const records = scanRecords(bytes, grammar, { maxRows: rows, splits: !columns.every(isWholeRecord) });
+  const splits = !copiesStretches(grammar) || !columns.every(isWholeRecord);
+  const records = scanRecords(bytes, grammar, { maxRows: rows, splits });
   if (records.rows !== rows) throw fileChanged(file);
   return records;
 }

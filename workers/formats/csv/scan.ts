@@ -2,26 +2,62 @@ import { bitmapBytes } from '../../columns/bitmap.js';
 import { loadKernels } from '../../columns/memory/load-kernels.js';
 import { allocate, allocateInt32, asBuffer, withScratch } from '../../columns/memory/scratch.js';
 import { type ByteSource, readInto } from '../bytes/byte-source.js';
-import { CARRIAGE_RETURN, LINE_FEED } from '../text/lines.js';
+import { CARRIAGE_RETURN, isLineEnd, LINE_FEED } from '../text/lines.js';
 
 const kernels = loadKernels('csv-scan');
 
-// As in kernels/csv-scan.ts and kernels/lib/csv-marks.ts.
-const RULE_BITS = { trim: 1, escapes: 2, ragged: 4, keepsBlanks: 8 } as const;
+// As in kernels/csv-scan.ts, and csv-marks.ts and csv-rules.ts in kernels/lib/. The rules are in the order of their bits.
+const RULES = [
+  'trim',
+  'escapes',
+  'ragged',
+  'keepsBlanks',
+  'escapesBare',
+  'aligned',
+  'framed',
+  'fills',
+  'trails',
+  'skipsAsides',
+  'skipsEmpty',
+] as const;
+const REPORT_INTS = 9;
+const MOST_BREAKS = 16;
 const FAULTS = [undefined, 'field count', 'stray quote', 'escaped quote'] as const;
 /** A byte that UTF-8 never has. */
 const NO_QUOTE = 0xff;
 
 /** How a file's bytes divide into records and fields. */
-export interface Grammar {
+export interface Marks {
   readonly delimiter: string;
   /** Empty if nothing is quoted. */
   readonly quote: string;
   /** A backslash may escape a quote. */
   readonly escapes: boolean;
+  /** Outside quotes a backslash escapes too, as in a database's dump. */
+  readonly escapesBare?: boolean;
   readonly trim: boolean;
+  /** A run of spaces is one delimiter. */
+  readonly aligned?: boolean;
+  /** Each record stands between two delimiters, as in Markdown. */
+  readonly framed?: boolean;
+}
+
+/** What a file's writer is known to do, which in another file would be damage. */
+export interface Habits {
+  /** It leaves out the empty fields at the end of a record. */
+  readonly fills?: boolean;
+  /** It puts delimiters after the last field. */
+  readonly trails?: boolean;
+  /** It puts comments or rules among the records. */
+  readonly skipsAsides?: boolean;
+}
+
+/** The marks, and which of the records that they give are rows. */
+export interface Grammar extends Marks, Habits {
   readonly ragged: boolean;
   readonly keepsBlanks: boolean;
+  /** A record of only delimiters is no row. */
+  readonly skipsEmpty?: boolean;
   /** The fields in a record. */
   readonly width: number;
 }
@@ -60,9 +96,26 @@ export interface Records {
   readonly openQuote?: number;
   /** False if no field is in quotes. */
   readonly hasQuotes: boolean;
+  /** Some of the first line ends that are inside quotes. They may lie past the last record. */
+  readonly breaks: Int32Array;
 }
 
-export function quoteByte({ quote }: Grammar): number {
+export function ruleBits(grammar: Grammar): number {
+  return RULES.reduce((bits, rule, bit) => (grammar[rule] ? bits | (1 << bit) : bits), 0);
+}
+
+/** The index leaves all but the last byte of a delimiter in the field before it. This is how many those are. */
+export function overhangOf({ delimiter }: Marks): number {
+  return Buffer.byteLength(delimiter) - 1;
+}
+
+/** Whether a field as it is written means the same in any CSV file with this delimiter. */
+export function isStandard(marks: Marks): boolean {
+  const { quote, escapes, escapesBare, trim, framed, aligned } = marks;
+  return quote === '"' && !(escapes || escapesBare || trim || framed || aligned) && overhangOf(marks) === 0;
+}
+
+export function quoteByte({ quote }: Marks): number {
   return quote === '' ? NO_QUOTE : quote.charCodeAt(0);
 }
 
@@ -72,39 +125,41 @@ export function scanRecords(bytes: Uint8Array, grammar: Grammar, limits: ScanLim
   const maxRows = Math.min(limits.maxRows, bytes.length);
   const stride = splits ? width + 1 : 2;
   const index = allocateInt32((maxRows + 1) * stride);
-  const report = allocateInt32(8);
-  let rules = 0;
-  for (const [rule, bit] of Object.entries(RULE_BITS)) if (grammar[rule as keyof Grammar]) rules |= bit;
+  const report = allocateInt32(REPORT_INTS + MOST_BREAKS);
 
   withScratch(() => {
-    const marks = [grammar.delimiter.charCodeAt(0), quoteByte(grammar), rules] as const;
+    const delimiter = Buffer.from(grammar.delimiter);
+    const marks = [delimiter, delimiter.length, quoteByte(grammar), ruleBits(grammar)] as const;
     const bitmaps = [allocate(bitmapBytes(bytes.length)), allocate(bitmapBytes(bytes.length))] as const;
     kernels.scanRecords(bytes, bytes.length, ...marks, stopAt, maxRows, width, splits, ...bitmaps, index, report);
   });
-  const [rows, next, blankLines, widest, code, offset, openAt, quotes] = report;
+  const [rows, next, blankLines, widest, code, offset, openAt, quotes, breakCount] = report;
+  const breaks = report.subarray(REPORT_INTS, REPORT_INTS + breakCount);
   const kind = FAULTS[code];
   const fault = kind && { kind, offset, fields: widest };
   const openQuote = openAt < 0 ? undefined : openAt;
-  return { bytes, rows, index, stride, next, blankLines, widest, fault, openQuote, hasQuotes: quotes !== 0 };
+  return { bytes, rows, index, stride, next, blankLines, widest, fault, openQuote, hasQuotes: quotes !== 0, breaks };
 }
 
 /**
- * Up to `most` bytes from `start` on, ready to scan: the file's last record gets a line end, and a CR that may be half
- * of a CRLF is left for the next window.
+ * Up to `most` bytes from `start` on, ready to scan: the file's last record gets a line end, and CRs that may be the
+ * start of a longer line end are left for the next window.
  */
 export function readWindow(file: ByteSource, start: number, most: number): Buffer {
   const length = Math.min(most, file.size - start);
   const room = asBuffer(allocate(length + 1));
   readInto(file, start, room.subarray(0, length));
-  room[length] = LINE_FEED;
   const last = room[length - 1];
-  if (start + length < file.size) return room.subarray(0, last === CARRIAGE_RETURN ? length - 1 : length);
-  return length === 0 || last === LINE_FEED ? room.subarray(0, length) : room;
+  room[length] = last === CARRIAGE_RETURN ? 0 : LINE_FEED;
+  if (start + length >= file.size) return length === 0 || isLineEnd(last) ? room.subarray(0, length) : room;
+  const returns = last !== CARRIAGE_RETURN ? 0 : room[length - 2] === CARRIAGE_RETURN ? 2 : 1;
+  return room.subarray(0, length - returns);
 }
 
 /** Where the line after the one at `from` starts, whatever is quoted, or the length of `bytes` if they have none. */
 export function nextLine(bytes: Uint8Array, from: number): number {
   let at = from;
-  while (at < bytes.length && bytes[at] !== LINE_FEED && bytes[at] !== CARRIAGE_RETURN) at++;
-  return Math.min(bytes.length, at + (bytes[at] === CARRIAGE_RETURN && bytes[at + 1] === LINE_FEED ? 2 : 1));
+  while (at < bytes.length && !isLineEnd(bytes[at])) at++;
+  const returns = bytes[at] !== CARRIAGE_RETURN ? 0 : bytes[at + 1] === CARRIAGE_RETURN ? 2 : 1;
+  return Math.min(bytes.length, at + (bytes[at + returns] === LINE_FEED ? returns + 1 : 1));
 }

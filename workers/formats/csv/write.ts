@@ -3,7 +3,7 @@ import { type Column, NO_BYTES } from '../../columns/column.js';
 import { printColumn } from '../../columns/values/print-column.js';
 import { isInteger, isNumeric } from '../../core/type-traits.js';
 import { jsonOf } from '../json/encode.js';
-import { joinFields, quoteColumn } from './fields.js';
+import { joinFields, quoteColumn, shieldRecords } from './fields.js';
 
 export interface CsvStyle {
   readonly delimiter: string;
@@ -16,7 +16,9 @@ export interface CsvStyle {
 export function encodeRecords(batch: Batch, style: CsvStyle): Uint8Array {
   if (batch.width === 0) return NO_BYTES;
   const fields = columnsOf(batch).map((column) => asFields(column, style));
-  return joinFields(fields, style.delimiter, style.lineEnd).values;
+  const records = joinFields(fields, style.delimiter, style.lineEnd);
+  const isLone = records.type.kind === 'csv' && records.type.fields === 1;
+  return isLone ? shieldRecords(records, style.lineEnd) : records.values;
 }
 
 function asFields(column: Column, { delimiter, decimalComma, escapeFormulas }: CsvStyle): Column {

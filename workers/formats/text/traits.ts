@@ -20,11 +20,14 @@ export const NUMBER = {
   code: 1 << 9,
   /** It is not written as (5) or 5-. */
   signFirst: 1 << 10,
-  /** This bit, or one of the next five for the signs in `UNITS`. */
-  noUnit: 1 << 12,
+  /** The number of its unit, or 0 for none. The same number of bits above these hold the complement. */
+  unit: 0x7f << 12,
 } as const;
 
-export const UNITS: readonly string[] = ['', '%', '$', '€', '£', '¥'];
+/** Where values differ in their units, some bit is set both in a number and in a complement. */
+export function hasMixedUnits(traits: number): boolean {
+  return (traits & NUMBER.unit & (traits >> 7)) !== 0;
+}
 
 export const MOMENT = {
   dated: 1 << 0,
@@ -37,4 +40,6 @@ export const MOMENT = {
   /** It starts with a day and a month that differ, both as numbers. */
   needsOrder: 1 << 5,
   shortYear: 1 << 6,
+  /** Its time has AM or PM. */
+  twelveHour: 1 << 7,
 } as const;

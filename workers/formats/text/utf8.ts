@@ -1,7 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import type { Task } from '../../columns/task.js';
 import { type ByteSource, readBytes } from '../bytes/byte-source.js';
-import { markedEncoding, UTF8, unmarkedUtf16, WESTERN, wholeCharacters } from './encodings.js';
+import type { Guess } from './code-page.js';
+import { markedEncoding, UTF8, unmarkedUtf16, wholeCharacters } from './encodings.js';
 
 const HEAD_BYTES = 64 * 1024;
 
@@ -21,8 +22,8 @@ export function detectEncoding({ file }: { file: ByteSource }): Detected {
 
 export interface Transcoded {
   readonly size: number;
-  /** If the encoding was a guess, a word as that reads it. */
-  readonly example?: string;
+  /** Set if the encoding was not given. */
+  readonly guess?: Guess;
 }
 
 export async function copyAsUtf8(
@@ -30,8 +31,9 @@ export async function copyAsUtf8(
   task: Task,
 ): Promise<Transcoded> {
   const { transcode } = await import('./transcode.js');
-  const example = encoding === undefined ? (await import('./code-page.js')).westernExample(file, task) : undefined;
-  return { size: transcode(file, encoding ?? WESTERN, target, task), example };
+  if (encoding !== undefined) return { size: transcode(file, encoding, target, task) };
+  const guess = (await import('./code-page.js')).guessCodePage(file, task);
+  return { size: transcode(file, guess.encoding, target, task), guess };
 }
 
 /** Throws the error for a byte that is not UTF-8. */

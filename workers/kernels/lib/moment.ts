@@ -11,10 +11,16 @@ export const NANOSECONDS: i32 = 1 << 3;
 export const BEYOND_NANOSECONDS: i32 = 1 << 4;
 export const NEEDS_ORDER: i32 = 1 << 5;
 export const SHORT_YEAR: i32 = 1 << 6;
+export const TWELVE_HOUR: i32 = 1 << 7;
 
 /** As in POSIX, two-digit years from this one on are in the 1900s. */
 const PIVOT_YEAR = 69;
 const NONE = -1;
+const LOWER_A = 0x61;
+const LOWER_P = 0x70;
+const UPPER_M = 0x4d;
+/** What current versions of ICU put before AM and PM, in UTF-8 as a little-endian word. */
+const NARROW_SPACE = 0xaf80e2;
 const MONTHS: StaticArray<string> = [
   'january',
   'february',
@@ -133,29 +139,45 @@ function takeOffset(): bool {
   return sign != 0 && hours != NONE && hours < 24 && minutes != NONE;
 }
 
+/** Takes AM or PM, with or without points and a space before it. Gives the hours that it adds, or `NONE`. */
+function takeHalfOfDay(): i32 {
+  const start = at;
+  if (at + 3 <= end && (load<i32>(at) & 0xffffff) == NARROW_SPACE) at += 3;
+  else take(SPACE);
+  const half = peek() | 0x20;
+  at++;
+  const hasPoints = take(POINT);
+  if ((half == LOWER_A || half == LOWER_P) && (take(UPPER_M) || take(UPPER_M | 0x20))) {
+    if (hasPoints) take(POINT);
+    return half == LOWER_P ? 12 : 0;
+  }
+  at = start;
+  return NONE;
+}
+
 function takeTime(): i32 {
   const hour = takeNumber(2);
-  const minute = take(COLON) ? takeSixtieths() : NONE;
+  const hasMinutes = take(COLON);
+  const minute = hasMinutes ? takeSixtieths() : 0;
   const second = take(COLON) ? takeSixtieths() : 0;
   if (hour == NONE || hour > 23 || minute == NONE || second == NONE) return 0;
   seconds = 3600 * hour + 60 * minute + second;
-  if (take(POINT) || take(COMMA)) {
+  if (hasMinutes && (take(POINT) || take(COMMA))) {
     const fraction = takeNumber(9);
     if (fraction == NONE) return 0;
     nanoseconds = fraction * (tenTo(9 - taken) as i32);
   }
-  const traits = nanoseconds % 1000 == 0 ? 0 : NANOSECONDS;
+  let traits = nanoseconds % 1000 == 0 ? 0 : NANOSECONDS;
+  const half = at < end ? takeHalfOfDay() : NONE;
+  if (half != NONE) {
+    if (hour < 1 || hour > 12) return 0;
+    seconds += 3600 * ((hour % 12) + half - hour);
+    traits |= TWELVE_HOUR;
+  } else if (!hasMinutes) return 0;
   if (at == end) return traits | UNZONED;
 
   take(SPACE);
-  let word = takeLetters();
-  const isAfternoon = isWord(word, at, 'pm');
-  if (isAfternoon || isWord(word, at, 'am')) {
-    if (hour < 1 || hour > 12) return 0;
-    seconds += 3600 * ((hour % 12) + (isAfternoon ? 12 : 0) - hour);
-    if (!take(SPACE)) return traits | UNZONED;
-    word = takeLetters();
-  }
+  const word = takeLetters();
   const isUtc = isWord(word, at, 'z') || isWord(word, at, 'utc') || isWord(word, at, 'gmt');
   return (isUtc && at == end) || ((isUtc || word == at) && takeOffset()) ? traits | ZONED : 0;
 }
@@ -170,4 +192,13 @@ export function readMoment(start: usize, stop: usize, dayFirst: bool): i32 {
   take(COMMA);
   const time = take(UPPER_T) || take(SPACE) ? takeTime() : 0;
   return time == 0 || at < end ? 0 : traits | time;
+}
+
+/** The traits of the time of day that the text is, or 0 if it is none. It has no offset from UTC. */
+export function readTime(start: usize, stop: usize): i32 {
+  at = start;
+  end = stop;
+  days = seconds = nanoseconds = 0;
+  const traits = takeTime();
+  return at < end || traits & ZONED ? 0 : traits;
 }

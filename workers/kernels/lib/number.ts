@@ -1,6 +1,7 @@
-// Reads a number as people write it: -1.5e3, 1,234.50, 1 234,5, (12), 12-, $5, 7%, NaN.
+// Reads a number as people write it: -1.5e3, 1,234.50, 1 234,5, (12), 12-, $(5), 7%, CHF 3, NaN.
 import { APOSTROPHE, COMMA, LOWER_E, MINUS, PLUS, POINT, SPACE, ZERO } from './ascii';
-import { byteAt, dropSpaces, isDigit, isWord, skipSpaces } from './characters';
+import { byteAt, isDigit, isWord, skipSpaces } from './characters';
+import { findUnit, NO_UNIT, unitLength } from './units';
 
 // The traits of a number, as in text/traits.ts, which says what they mean.
 export const FINITE: i32 = 1 << 0;
@@ -15,12 +16,6 @@ export const HAS_COMMA: i32 = 1 << 8;
 export const CODE: i32 = 1 << 9;
 export const SIGN_FIRST: i32 = 1 << 10;
 export const CUT_SHORT: i32 = 1 << 11;
-export const NO_UNIT: i32 = 1 << 12;
-const PERCENT: i32 = 1 << 13;
-const DOLLAR: i32 = 1 << 14;
-const EURO: i32 = 1 << 15;
-const POUND: i32 = 1 << 16;
-const YEN: i32 = 1 << 17;
 
 // Characters in UTF-8, as little-endian words.
 const NO_BREAK_SPACE = 0xa0c2;
@@ -62,11 +57,9 @@ function take(word: i32, bytes: i32): bool {
 }
 
 function takeUnit(): i32 {
-  if (take(0x25, 1)) return PERCENT;
-  if (take(0x24, 1)) return DOLLAR;
-  if (take(0xac82e2, 3)) return EURO;
-  if (take(0xa3c2, 2)) return POUND;
-  return take(0xa5c2, 2) ? YEN : 0;
+  const unit = findUnit(at, end);
+  if (unit != 0) at += unitLength;
+  return unit;
 }
 
 function takeGap(): bool {
@@ -179,10 +172,9 @@ export function readNumber(start: usize, stop: usize, mark: i32): i32 {
   return takeDecorated(mark);
 }
 
-/** A number with any sign, brackets or unit. */
+/** A number with any sign, brackets or unit. The unit may be inside the brackets, or on either side of them. */
 function takeDecorated(mark: i32): i32 {
-  const isBracketed = byteAt(end - 1) == CLOSE_BRACKET && take(OPEN_BRACKET, 1);
-  if (isBracketed) end = dropSpaces(at, end - 1);
+  let isBracketed = take(OPEN_BRACKET, 1);
   const hasPlus = !isBracketed && take(PLUS, 1);
   isNegative = isBracketed || (!hasPlus && takeMinus());
 
@@ -193,7 +185,10 @@ function takeDecorated(mark: i32): i32 {
     if (unit != 0) {
       takeGap();
       at = skipSpaces(at, end);
-      if (!isNegative && !hasPlus) isNegative = takeMinus();
+      if (!isNegative && !hasPlus) {
+        isBracketed = take(OPEN_BRACKET, 1);
+        isNegative = isBracketed || takeMinus();
+      }
     }
   }
   let traits = takeMagnitude(mark);
@@ -202,9 +197,19 @@ function takeDecorated(mark: i32): i32 {
 
   if (at < end && !isNegative && !hasPlus && takeMinus()) isNegative = true;
   else if (!isBracketed) traits |= SIGN_FIRST;
+  let isOpen = isBracketed && !takeClosingBracket();
   if (at < end && unit == 0) {
     takeGap();
     unit = takeUnit();
+    isOpen = isOpen && !takeClosingBracket();
   }
-  return at < end ? 0 : traits | (unit == 0 ? NO_UNIT : unit);
+  // `(212)` alone may be the code of an area, but `$(212)` is money.
+  return at < end || isOpen ? 0 : traits | (unit == 0 ? NO_UNIT : unit | SIGN_FIRST);
+}
+
+function takeClosingBracket(): bool {
+  const bracket = skipSpaces(at, end);
+  if (wordAt(bracket, 1) != CLOSE_BRACKET) return false;
+  at = bracket + 1;
+  return true;
 }

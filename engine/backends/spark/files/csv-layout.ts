@@ -20,6 +20,15 @@ const OPEN_QUOTE = `(?:^|[${USUAL_DELIMITERS}]) *+"(?:[^"]++|"")*+$`;
 /** Spark drops such a line when it reads by line, though its tabs may part empty fields. */
 const ONLY_SPACES = '^[\\x00- ]+$';
 
+const BEYOND_SPARK = [
+  ['escapesBare', 'backslashes outside quotes as escapes'],
+  ['aligned', 'columns aligned with spaces'],
+  ['framed', 'a table drawn with bars'],
+  ['fills', 'records that lack their last fields'],
+  ['trails', 'delimiters after the last field'],
+  ['skipsAsides', 'comments or rules among the records'],
+] as const;
+
 /** Files with the same first line. Headerless ones that follow the first file count as such. */
 export interface CsvGroup {
   readonly files: ClusterFile[];
@@ -74,9 +83,18 @@ async function newGroup(file: ClusterFile, request: ClusterRead, format: FormatN
   const head = await headOf(file, request);
   const text = { name: file.name, home: head, size: head.length };
   const asUtf8 = { ...text, start: 0, byteOrderMark: false, assumed: false };
-  const [sample] = await layOut([asUtf8], { files: [text], format, options, declared, needsTypes: false }, job);
+  const local = { files: [text], format, options, declared, needsTypes: false };
+  const isCut = head.length >= SAMPLE_BYTES || head.toString('latin1').split('\n').length > SAMPLE_LINES;
+  const [sample] = await layOut([asUtf8], local, job, isCut);
 
-  const { grammar, header, start, notes } = sample.layout;
+  const { grammar, header, start, end, notes } = sample.layout;
+  const remedy = 'Convert it to Parquet locally';
+  for (const [rule, what] of BEYOND_SPARK) if (grammar[rule]) throw refusal(`Reading ${what} in ${file.name}`, remedy);
+  if (head.toString('utf8', end).replace('\x1a', '').trim() !== '')
+    throw refusal(
+      `Skipping the lines below the table in ${file.name}`,
+      'Remove them, or convert it to Parquet locally',
+    );
   const linesIn = (part: string): number => part.match(/[^\r\n]+/g)?.length ?? 0;
   if (linesIn(head.toString('utf8', 0, start)) > linesIn(header?.written.join(grammar.delimiter) ?? ''))
     throw refusal(
@@ -84,7 +102,7 @@ async function newGroup(file: ClusterFile, request: ClusterRead, format: FormatN
       'Remove them, or convert it to Parquet locally',
     );
   for (const note of notes) job.warn(`${file.name}: ${note}`);
-  const isStandard = grammar.quote === '"' && !grammar.escapes && USUAL_DELIMITERS.includes(grammar.delimiter);
+  const isStandard = grammar.quote === '"' && !grammar.escapes && [...USUAL_DELIMITERS].includes(grammar.delimiter);
   return { files: [], sample, isSplittable: isStandard };
 }
 
@@ -118,7 +136,7 @@ export function readerOptions({ sample: { layout }, isSplittable }: CsvGroup): R
   const { delimiter, quote, escapes, trim } = layout.grammar;
   return {
     // Spark reads a backslash here as an escape.
-    sep: delimiter.replace('\\', '\\\\'),
+    sep: delimiter.replaceAll('\\', '\\\\'),
     quote,
     escape: escapes ? '\\' : quote,
     header: String(layout.header !== undefined),

@@ -1,4 +1,4 @@
-import { columnsOf, typeColumns } from '../../../../scheduler/formats/csv/columns.js';
+import { caveatsOf, columnsOf, typeColumns } from '../../../../scheduler/formats/csv/columns.js';
 import { dialectOf } from '../../../../scheduler/formats/csv/dialect.js';
 import { NO_EVIDENCE } from '../../../../scheduler/formats/text/evidence.js';
 import type { ScanColumn } from '../../../../scheduler/runtime/source.js';
@@ -38,7 +38,9 @@ export async function openCsv(request: ClusterRead, format: FormatName): Promise
   const found = await inspectColumns(rows, examined.map(field), queries);
   const inspections = names.map((_, i) => found[examined.indexOf(i)] ?? UNSEEN);
   const evidence = inspections.map((findings) => findings.evidence);
-  const { schema, choices, decimalComma } = typeColumns(names, evidence, request, samples[0]);
+  const typed = typeColumns(names, evidence, request, samples[0]);
+  const { schema, choices, decimalComma } = typed;
+  const about = { isTsv: format === 'tsv', decimalComma, caveats: caveatsOf(typed, samples[0]) };
 
   function termFor(wanted: ScanColumn): Term {
     const i = positionOf(wanted);
@@ -57,7 +59,7 @@ export async function openCsv(request: ClusterRead, format: FormatName): Promise
 
   return {
     schema,
-    dialect: { ...dialectOf(samples, names, { isTsv: format === 'tsv', decimalComma }), raw: false },
+    dialect: { ...dialectOf(samples, names, about), raw: false },
     numbersRows: false,
     read: (wanted) => withOrigin(rows, wanted.map(termFor)),
   };

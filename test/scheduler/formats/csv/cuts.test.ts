@@ -12,7 +12,7 @@ const { read, save, written } = useCsv(engine);
 
 const HALF = 20_000;
 const HEADER = 'a,b\n';
-const PLAIN = { delimiter: ',', header: true, skipLines: 0, trim: false, escape: '' };
+const PLAIN = { delimiter: ',', header: true, skipLines: 0, skipFooter: 0, ragged: false, trim: false, escape: '' };
 const AS_TEXT = { ...PLAIN, schema: { a: 'string', b: 'string' } };
 
 /** The grammar, one character at a time. Undefined for text that is not a table of two columns. */
@@ -103,6 +103,7 @@ test('any bytes under any options end in a result or a clear error', async () =>
     '1/2/24',
     ' 10:00',
     'sep=',
+    ...['::', '---', '\r\r\n', '\x01', '│', 'Total', 'Source: ', '(2 rows)', ' PM', 'C$'],
     '\ufeff',
     'true',
     '9'.repeat(19),
@@ -113,7 +114,10 @@ test('any bytes under any options end in a result or a clear error', async () =>
   );
   const options = fc.record(
     {
-      ragged: fc.constant(true),
+      ragged: fc.boolean(),
+      delimiter: fc.constantFrom(' ', '::', '│'),
+      skipFooter: fc.nat(2),
+      skipEmptyRows: fc.constant(true),
       header: fc.boolean(),
       trim: fc.boolean(),
       quote: fc.constantFrom('', "'"),
@@ -138,7 +142,7 @@ test('any bytes under any options end in a result or a clear error', async () =>
       expect(again.rows.map(([id]) => id)).toEqual(outcome.map((_, i) => i + 1));
       results++;
     }),
-    { seed: 7, numRuns: 250 },
+    { seed: Number(process.env.ROWCALL_TEST_SEED ?? 7), numRuns: process.env.ROWCALL_TEST_SEED ? 2500 : 250 },
   );
   expect(results).toBeGreaterThan(60);
 });

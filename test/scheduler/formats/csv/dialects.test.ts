@@ -179,15 +179,23 @@ describe('an encoding', () => {
   const ascii = `a,b\n${'plain,text\n'.repeat(10_000)}`;
 
   test.each([
-    ['windows-1250', 'Łódź i Kraków'],
-    ['windows-1250', 'Dvořák'],
-    ['windows-1251', 'Москва'],
-    ['windows-1253', 'Αθήνα'],
-    ['windows-1254', 'Işık'],
+    ['windows-1250', 'Łódź Kraków Gdańsk Wrocław Częstochowa śląskie'],
+    ['iso-8859-2', 'Łódź Kraków Gdańsk Wrocław Częstochowa śląskie'],
+    ['windows-1251', 'Москва Казань Самара'],
+    ['windows-1253', 'Αθήνα Θεσσαλονίκη Πάτρα'],
     ['shift_jis', '東京タワー'],
-    ['gbk', '北京市'],
+    ['gb18030', '北京市 上海 广州'],
     ['euc-kr', '서울특별시'],
-  ])('such as %s is not guessed, and can be named', async (encoding, text) => {
+  ])('such as %s is read with a warning where the detector is sure', async (encoding, text) => {
+    const warnings = [expect.stringMatching(`read as ${encoding}.*--encoding`)];
+    expect(await read(encoded(`a,b\nx,${text}\n`, encoding))).toMatchObject({ rows: [['x', text]], warnings });
+  });
+
+  test.each([
+    ['windows-1250', 'Dvořák'],
+    ['windows-1254', 'Işık'],
+    ['gbk', '北京'],
+  ])('such as %s is not guessed from %s, and can be named', async (encoding, text) => {
     const content = encoded(`a,b\nx,${text}\n`, encoding);
     const error = await errorOf(() => read(content));
     expect(error).toMatchObject({ code: 'AMBIGUOUS_FILE', line: 2, message: expect.stringContaining('--encoding') });
@@ -224,7 +232,8 @@ describe('an encoding', () => {
 });
 
 test.each([
-  { delimiter: ';;' },
+  { delimiter: ';x' },
+  { skipFooter: -1 },
   { delimiter: '\n' },
   { delimiter: "'", quote: "'" },
   { header: 'yes' },

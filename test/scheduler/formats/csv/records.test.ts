@@ -50,7 +50,7 @@ describe('a malformed file', () => {
     ['a,b,c', { position: 1 }, /3 fields, but the header has 2\. Quote the value that holds a comma.*--ragged/],
     ['lone', { position: 1 }, /1 field, but the header has 2.*ragged: true/],
     ['é,"open', { position: 3 }, /quote at character 3 runs on into later lines.*--quote ''/],
-    ['a,"say \\"hi\\" now"', { position: 9 }, /follows a backslash.*--escape/],
+    ['a,"say \\"hi" now",', { position: 9 }, /follows a backslash.*--escape/],
   ])('with %j gives one error under any budget or partition count', async (line, place, message) => {
     const file = save(`a,b\r\n${filler}${line}\r\n${filler}`);
     for (const source of [engine.read(file), tiny.read(file), engine.read(file, { partitions: 7 })]) {

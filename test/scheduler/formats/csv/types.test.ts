@@ -56,6 +56,11 @@ test.each([
   ['555 1234', '555 4321'],
   ['(212)', '(415)'],
   ['$5', '€5'],
+  ['C$5', 'A$5'],
+  ['$5', '5'],
+  ['EUR5', 'EUR6'],
+  ['$(5', '$6'],
+  ['3:45', '12:10'],
   ['Nan', 'Inf'],
   ['true', '1'],
   ['2023-02-29', '2023-02-28'],
@@ -79,6 +84,19 @@ test('a unit is dropped with a warning, and only where values are used', async (
   const warnings = [expect.stringMatching(/without their \$ sign.*--schema/)];
   expect(await column(['$1,200.50', '-$3', '($ 4)'])).toEqual({ type: 'float64', values: [1200.5, -3, -4], warnings });
   expect(await written(frame('p\n10%\n9%\n').orderBy('p'))).toBe('p\n9%\n10%\n');
+});
+
+test.each([
+  ['C$30.00', 'C$250.00'],
+  ['$(5.00)', '$ (4.50)', '($3)', '-$2', '$1'],
+  ['(5,50) €', '(4 €)', '10,25 €'],
+  ['CHF 9', "CHF 1'200"],
+  ['9 zł', '10 zł'],
+  ['₹900', '₹1,00,000'],
+  ['12:05 AM', '9:30 AM', '10:15am', '11 a.m.', '12:00 PM', '1:05\u202fPM', '22:00'],
+])('%s and the like are ordered by value', async (...texts) => {
+  const content = fileOf(texts.toReversed());
+  expect(await written(frame(content).orderBy('x'), {}, 'tsv')).toBe(fileOf(texts));
 });
 
 test('every float is read exactly', async () => {

@@ -1,0 +1,72 @@
+// Guesses where a file's table starts, below any titles and notes.
+import { kindOf } from '../text/evidence.js';
+import { roleOf } from './guess-header.js';
+import { filledCells, isComment, type Row, recordsOf, usualWidth } from './sample.js';
+
+export interface TitleOptions {
+  readonly header?: boolean;
+  readonly ragged?: boolean;
+}
+
+/** How many of the rows are titles, notes and blanks above the table. There is at least one record among them. */
+export function titleRows(rows: readonly Row[], options: TitleOptions): number {
+  const leadingBlanks = rows.findIndex((row) => row.width > 0);
+  // Where records leave out their last fields, the header is wider than most of them.
+  const widest = rows.reduce((most, row) => (isComment(row) ? most : Math.max(most, row.width)), 1);
+  for (const width of new Set([usualWidth(rows), widest])) {
+    const table = firstRowOf(rows, width, options);
+    if (table <= leadingBlanks) break;
+    const isHeaded = width === usualWidth(rows) || roleOf(recordsOf(rows.slice(table))) === 'header';
+    if (isHeaded && areTitles(rows.slice(0, table), recordsOf(rows.slice(table)), options)) return table;
+  }
+  return leadingBlanks;
+}
+
+/** Where a table of this width would start, or -1. */
+function firstRowOf(rows: readonly Row[], width: number, { header }: TitleOptions): number {
+  const leastFilled = header === false ? 0 : Math.min(2, width);
+  let table = rows.findIndex((row) => row.width === width && filledCells(row) >= leastFilled);
+  while (table >= 0 && header !== false && isAboveHeader(rows.slice(table), width)) {
+    table += 1 + rows.slice(table + 1).findIndex((row) => row.width > 0);
+  }
+  return table;
+}
+
+/**
+ * Whether a row that is as wide as the table is still not its header, because a plain one follows. It may be a
+ * comment, the names of groups of columns, or in a file of one column a title with a blank line below.
+ */
+function isAboveHeader([row, ...below]: readonly Row[], width: number): boolean {
+  const isApart = width === 1 && below[0]?.width === 0 && below[0].isRule === undefined;
+  if (!isComment(row) && !isApart && 2 * filledCells(row) > width) return false;
+  const records = recordsOf(below);
+  const header = isComment(row) ? records.findIndex((each) => !isComment(each)) : 0;
+  return header in records && filledCells(records[header]) === width && roleOf(records.slice(header)) === 'header';
+}
+
+/**
+ * A line that could be a faulty header is kept, and so becomes an error, unless something else sets it apart: a comment
+ * sign, a plain header below it, or a blank line.
+ */
+function areTitles(above: readonly Row[], table: readonly Row[], { header, ragged }: TitleOptions): boolean {
+  const [first] = table;
+  const titles = above.filter((row) => filledCells(row) > 0);
+  const role = roleOf(table);
+  const last = above[above.length - 1];
+  const isApart = filledCells(last) === 0 && !last.isRule;
+  if (titles.length > 0 && titles.every((row) => isComment(row) && row.width !== first.width)) return true;
+  if (header === false) return !ragged && titles.every((row) => row.width === 1);
+  if (role === 'header') {
+    // A wider line may be the header of records that leave out their last fields, unless none of them is as wide.
+    const isWiderThanAll = (row: Row): boolean => !ragged && table.every(({ width }) => width < row.width);
+    const isPlain = table.length > 2 && first.cells.every((cell) => kindOf(cell) === 'text');
+    return isApart || titles.every((row) => row.width <= first.width || (isPlain && isWiderThanAll(row)));
+  }
+  if (titles.length === 0 || table.length < 2 || filledCells(first) < first.width - 1) return false;
+  // Lines such as `Smith, John` or `1,234,567` below a heading are more likely one column than a table.
+  const isOneValue = first.written[1]?.startsWith(' ') || kindOf(first.text) !== 'text';
+  const isHeading = (row: Row): boolean => row.width === 1 && (first.width > 2 || row.cells[0].includes(' '));
+  const areHeadings = !ragged && !isOneValue && titles.every(isHeading);
+  if (role === 'data') return areHeadings;
+  return isApart || areHeadings || (last.isRule === true && titles.every((row) => row.width === 1));
+}
