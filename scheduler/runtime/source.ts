@@ -31,7 +31,7 @@ export interface Dialect {
   readonly fields: number;
   /** Whether `raw` columns are valid standard CSV, which they are not if the file has its own quote character, say. */
   readonly raw: boolean;
-  /** Set for JSON. Its `raw` columns are single values as JSON text, and empty where the key is missing. */
+  /** Set for JSON. A `raw` column of one key has JSON text, empty where the key is missing. One of several has objects. */
   readonly json?: boolean;
   /** For each of its fields. */
   readonly caveats?: readonly Caveats[];

@@ -1,8 +1,9 @@
 // Finds where JSON text can be cut, and copies values out of it.
-import { QUOTE } from './lib/ascii';
+import { QUOTE, SPACE } from './lib/ascii';
 import { byteAt } from './lib/characters';
-import { BACKSLASH, CLOSE_LIST, CLOSE_OBJECT, LOWER_U, OPEN_LIST, OPEN_OBJECT } from './lib/json-ascii';
+import { BACKSLASH, CLOSE_OBJECT, LOWER_U, OPEN_LIST, OPEN_OBJECT } from './lib/json-ascii';
 import { hexValue, isBlank, matchesAt, meaningOf } from './lib/json-characters';
+import { BLOCK, blanksAt, bracketsAt, endsInString, markStrings, startMarking, withinText } from './lib/json-marks';
 import { END, KIND, LIST_TOKEN, MISSING, NULL_TOKEN, START, STRING_TOKEN } from './lib/json-tape';
 import { copyForward, getInt, setInt } from './lib/memory';
 
@@ -17,23 +18,18 @@ const OUTLINE_BYTES = 12;
  * a `}`, and the position after the first `}` at that depth, or 0. Returns whether the number of quotes is odd.
  */
 export function outline(bytes: usize, length: i32, startsEscaped: bool, outlines: usize): bool {
-  let parity = 0;
-  let escaped = startsEscaped ? 0 : -1;
-  for (let block = 0; block < length; block += 16) {
+  startMarking(startsEscaped);
+  for (let block = 0; block < length; block += BLOCK) {
     const from = bytes + block;
-    let marks = matchesAt(from, QUOTE) | matchesAt(from, BACKSLASH);
-    marks |= matchesAt(from, OPEN_OBJECT) | matchesAt(from, CLOSE_OBJECT);
-    marks |= matchesAt(from, OPEN_LIST) | matchesAt(from, CLOSE_LIST);
-    for (; marks != 0; marks &= marks - 1) {
-      const at = block + ctz(marks);
-      if (at == escaped || at >= length) continue;
-      const byte = byteAt(bytes + at);
-      if (byte == QUOTE) parity ^= 1;
-      else if (byte == BACKSLASH) escaped = at + 1;
-      else inline.always(followBracket(outlines + parity * OUTLINE_BYTES, byte, at));
+    const inStrings = markStrings(from, length - block);
+    for (let marks = bracketsAt(from) & withinText(length - block); marks != 0; marks &= marks - 1) {
+      const bit = ctz(marks);
+      const at = block + (bit as i32);
+      const parity = ((inStrings >> bit) & 1) as i32;
+      inline.always(followBracket(outlines + parity * OUTLINE_BYTES, byteAt(bytes + at), at));
     }
   }
-  return parity != 0;
+  return endsInString();
 }
 
 function followBracket(into: usize, byte: i32, at: i32): void {
@@ -122,4 +118,37 @@ export function copyValues(
   }
   setInt(offsets, count, (to - out) as i32);
   return -1;
+}
+
+/**
+ * Fills a string column with `count` rows of checked text, after the first `skipped`, each without its blanks. `out` has
+ * room for all the text. Returns the number of rows copied.
+ */
+export function copyRows(text: usize, length: i32, skipped: i32, count: i32, offsets: usize, out: usize): i32 {
+  let to = out;
+  let uncopied = text;
+  let depth = 0;
+  let row = -skipped;
+  setInt(offsets, 0, 0);
+  startMarking(false);
+  for (let block = text; block < text + length; block += BLOCK) {
+    const left = (text + length - block) as i32;
+    let marks = (bracketsAt(block) | blanksAt(block)) & ~markStrings(block, left) & withinText(left);
+    for (; marks != 0; marks &= marks - 1) {
+      const at = block + (ctz(marks) as usize);
+      const byte = byteAt(at);
+      if (byte == OPEN_OBJECT && depth++ == 0) uncopied = at;
+      const endsRow = byte == CLOSE_OBJECT && --depth == 0;
+      if (!endsRow && (byte > SPACE || depth <= 0)) continue;
+      const kept = ((at - uncopied) as i32) + (endsRow as i32);
+      inline.always(copyForward(to, uncopied, kept));
+      to += kept;
+      uncopied = at + 1;
+      if (!endsRow) continue;
+      if (++row <= 0) to = out;
+      else setInt(offsets, row, (to - out) as i32);
+      if (row == count) return count;
+    }
+  }
+  return row;
 }

@@ -13,6 +13,7 @@ const SOURCE_BYTES = 12;
 
 const NULL_WORD: u32 = 0x6c6c756e;
 const NULL_LENGTH = 4;
+const BRACES = 2;
 /** From one byte to `\u001f`. */
 const MOST_GROWTH = 5;
 
@@ -35,6 +36,14 @@ function putText(to: usize, source: usize, row: i32): usize {
   if (isValid(getInt(source, VALIDITY), row)) inline.always(copyForward(to, startOf(source, row), length));
   else store<u32>(to, NULL_WORD);
   return to + length;
+}
+
+/** The members of an object, without its braces. */
+function putMembers(to: usize, source: usize, row: i32): usize {
+  const length = inline.always(lengthOf(source, row)) - BRACES;
+  if (length <= 0) return to;
+  inline.always(copyForward(to, inline.always(startOf(source, row)) + 1, length));
+  return putByte(to + length, COMMA);
 }
 
 /** Every member is followed by a comma, and the bracket takes the place of the last. */
@@ -85,10 +94,10 @@ export function quote(source: usize, count: i32, onlyWords: bool, offsets: usize
 }
 
 /** No fewer bytes than `joinObjects` writes between the braces. */
-export function memberBytes(keys: usize, sources: usize, width: i32, count: i32): f64 {
+export function memberBytes(labels: usize, sources: usize, width: i32, count: i32): f64 {
   let total: i64 = 0;
   for (let field = 0; field < width; field++) {
-    const around = lengthOf(keys, field) + 2;
+    const around = lengthOf(labels, field) + 1;
     for (let row = 0; row < count; row++) {
       const length = inline.always(lengthOf(sources + field * SOURCE_BYTES, row));
       if (length > 0) total += around + length;
@@ -97,9 +106,13 @@ export function memberBytes(keys: usize, sources: usize, width: i32, count: i32)
   return total as f64;
 }
 
-/** An object for each row, and after it the low `tailLength` bytes of `tail`. An empty text leaves its key out. */
+/**
+ * An object for each row, and after it the low `tailLength` bytes of `tail`. A field's label is its key and a colon, and
+ * an empty text leaves it out. Or else the field holds objects, whose members are spliced in, and its label is the
+ * object that stands for a null.
+ */
 export function joinObjects(
-  keys: usize,
+  labels: usize,
   sources: usize,
   width: i32,
   count: i32,
@@ -113,9 +126,13 @@ export function joinObjects(
     to = putByte(to, OPEN_OBJECT);
     for (let field = 0; field < width; field++) {
       const source = sources + field * SOURCE_BYTES;
-      if (inline.always(lengthOf(source, row)) == 0) continue;
-      to = putByte(inline.always(putText(to, keys, field)), COLON);
-      to = putByte(inline.always(putText(to, source, row)), COMMA);
+      if (byteAt(inline.always(startOf(labels, field))) == OPEN_OBJECT) {
+        const isNull = !isValid(getInt(source, VALIDITY), row);
+        to = inline.always(putMembers(to, isNull ? labels : source, isNull ? field : row));
+      } else if (inline.always(lengthOf(source, row)) > 0) {
+        to = inline.always(putText(to, labels, field));
+        to = putByte(inline.always(putText(to, source, row)), COMMA);
+      }
     }
     to = putCloser(to, CLOSE_OBJECT);
     store<i32>(to, tail);

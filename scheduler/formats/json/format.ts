@@ -1,6 +1,7 @@
 // JSON Lines and JSON arrays. Which of the two a file is shows in its first character, so one reader serves both.
 import { findName, namesOf, suggestion } from '../../../workers/core/names.js';
-import { childFields, type DataType, type Field, type Schema, STRING } from '../../../workers/core/types.js';
+import { childFields, type Schema, STRING } from '../../../workers/core/types.js';
+import type { JsonColumn } from '../../../workers/formats/json/read.js';
 import { fieldsOf } from '../../../workers/formats/json/shape.js';
 import { jsonCalls } from '../../runtime/calls.js';
 import { type CountedBatch, weightOf } from '../../runtime/dataset.js';
@@ -19,7 +20,6 @@ export const JSON_DIALECT = {
   raw: false,
   json: true,
 };
-const RAW: DataType = { kind: 'csv', fields: 1 };
 /** A missing key takes no room in the text, but this much in a batch: its token, its offset and its value. */
 const BYTES_PER_VALUE = 16;
 
@@ -42,7 +42,7 @@ export const format: Format = {
       schema,
       dialect: { ...JSON_DIALECT, fields: schema.length },
       async scan(wanted, scanJob) {
-        const columns = wanted.map((column) => fieldFor(schema, column));
+        const columns = wanted.map((column) => columnFor(schema, column));
         return chunks.map((ofFile) => {
           const batches = ofFile.flatMap((chunk) => batchesOf(chunk, columns, scanJob));
           return reshard({ partitions: 1, batches, volatile: false });
@@ -78,13 +78,19 @@ export function withDeclared(found: Schema, declared: Schema, warn: JobContext['
   return schema;
 }
 
-function fieldFor(schema: Schema, wanted: ScanColumn): Field {
-  if (wanted.form === 'raw') return { ...schema[wanted.columns[0]], type: RAW };
-  return wanted.form === 'text' ? { ...schema[wanted.column], type: STRING } : schema[wanted.column];
+function columnFor(schema: Schema, wanted: ScanColumn): JsonColumn {
+  if (wanted.form !== 'raw') {
+    const { name, type } = schema[wanted.column];
+    return { keys: [name], type: wanted.form === 'text' ? STRING : type };
+  }
+  const { columns } = wanted;
+  const isWholeRow = columns.length > 1 && columns.length === schema.length && columns.every((at, i) => at === i);
+  return { keys: columns.map((at) => schema[at].name), type: { kind: 'csv', fields: columns.length }, isWholeRow };
 }
 
 /** One batch, unless the rows are so many, or so sparse, that their columns would be far larger than their text. */
-function batchesOf({ chunk, rows }: CountedChunk, columns: Schema, { budget }: JobContext): CountedBatch[] {
+function batchesOf(counted: CountedChunk, columns: readonly JsonColumn[], { budget }: JobContext): CountedBatch[] {
+  const { chunk, rows, isOrderly } = counted;
   const bytesPerRow = valuesIn(columns) * BYTES_PER_VALUE;
   const weight = weightOf(rows, Math.max(chunk.end - chunk.start, rows * bytesPerRow), budget);
   const most = Math.max(1, Math.min(budget.batchRows, budget.scratchBytes / 4 / bytesPerRow));
@@ -92,12 +98,15 @@ function batchesOf({ chunk, rows }: CountedChunk, columns: Schema, { budget }: J
     partition: 0,
     rows: to - from,
     weight: (weight * (to - from)) / rows,
-    recipe: jsonCalls.decode({ chunk, from, to, columns }),
+    recipe: jsonCalls.readBatch({ chunk, isOrderly, from, to, columns }),
   }));
 }
 
-function valuesIn(fields: Schema): number {
-  return fields.reduce((sum, { type }) => sum + 1 + valuesIn(childFields(type)), 0);
+function valuesIn(fields: ReadonlyArray<Pick<JsonColumn, 'type'>>): number {
+  return fields.reduce(
+    (sum, { type }) => sum + (type.kind === 'csv' ? type.fields : 1) + valuesIn(childFields(type)),
+    0,
+  );
 }
 
 function assemblerFor({ opening, separator, closing, empty }: Layout): Assembler<Encoded> {

@@ -14,6 +14,8 @@ const MAX_KEYS = 100_000;
 export interface CountedChunk {
   readonly chunk: Chunk;
   readonly rows: number;
+  /** Its rows, without their blanks, are just what the writer would make of all the columns. */
+  readonly isOrderly: boolean;
 }
 
 export interface InspectedFiles {
@@ -53,11 +55,18 @@ async function inspectTexts(
     const { chunk, file } = pieces[next++];
     if ('notUtf8At' in findings) notUtf8.set(file, notUtf8.get(file) ?? findings.notUtf8At);
     else {
-      inspected.chunks[file].push({ chunk: { ...chunk, end: findings.end }, rows: findings.rows });
       requireFewKeys(mergeRows(inspected.shape, findings.shape), chunk.file.name);
+      const isOrderly = findings.isOrderly && isInOrderOf(inspected.shape, findings.shape);
+      inspected.chunks[file].push({ chunk: { ...chunk, end: findings.end }, rows: findings.rows, isOrderly });
     }
   }
   return { inspected, notUtf8 };
+}
+
+/** Whether the keys of a chunk appear in the order of the columns, which later chunks can only add to. */
+function isInOrderOf(all: Shape, chunk: Shape): boolean {
+  const places = [...(chunk.fields?.keys() ?? [])].map((name) => all.fields?.get(name)?.firstAt as number);
+  return places.every((place, i) => i === 0 || place > places[i - 1]);
 }
 
 function requireFewKeys(shape: Shape, file: string): void {

@@ -11,7 +11,7 @@ import { isFloat, isNumeric } from '../../core/type-traits.js';
 import { STRING } from '../../core/types.js';
 
 type Output = [offsets: Int32Array, out: Uint8Array];
-type Table = [keys: Int32Array, sources: Int32Array, width: number, count: number];
+type Table = [labels: Int32Array, sources: Int32Array, width: number, count: number];
 
 const kernels = loadKernels('json-write');
 
@@ -21,13 +21,24 @@ const BRACKETS = 2;
 /** Its colon and its comma, and `null` for its key and its value. */
 const MOST_AROUND_ITEM = 10;
 
-/** An object for each row, followed by `tail`, which is at most four bytes. */
+/** An object for each row, followed by `tail`, which is at most four bytes. A raw field may stand for several `names`. */
 export function objectsOf(rows: Rows, names: readonly string[], fields: readonly Column[], tail = ''): Column {
-  const keys = sourcesOf([quoted(columnOfScalars(STRING, names))]);
-  const table: Table = [keys, sourcesOf(fields.map(jsonOf)), fields.length, rows.length];
+  const labels = sourcesOf([columnOfScalars(STRING, labelsOf(names, fields))]);
+  const table: Table = [labels, sourcesOf(fields.map(jsonOf)), fields.length, rows.length];
   const tailBytes = Buffer.from(tail.padEnd(4, '\0')).readInt32LE();
   const room = kernels.memberBytes(...table) + rows.length * (BRACKETS + tail.length);
   return textColumn(rows, room, (...output) => kernels.joinObjects(...table, tailBytes, tail.length, ...output));
+}
+
+/** As `joinObjects` takes them. */
+function labelsOf(names: readonly string[], fields: readonly Column[]): string[] {
+  let next = 0;
+  return fields.map(({ type }) => {
+    const count = type.kind === 'csv' ? type.fields : 1;
+    const keys = names.slice(next, next + count).map((name) => `${JSON.stringify(name.toWellFormed())}:`);
+    next += count;
+    return count === 1 ? keys[0] : `{${keys.map((key) => `${key}null`).join(',')}}`;
+  });
 }
 
 export function jsonOf(column: Column): Column {

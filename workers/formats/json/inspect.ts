@@ -1,21 +1,32 @@
+import { loadKernels } from '../../columns/memory/load-kernels.js';
+import { allocateInt32, allocateZeros } from '../../columns/memory/scratch.js';
 import { INT64_MAX, INT64_MIN } from '../../core/types.js';
 import * as TAPE from '../../kernels/lib/json-tape.js';
 import { mergeRows, newShape, type Shape } from './shape.js';
 import type { Tape } from './tape.js';
 
-/** Any number of this many digits survives as a float64. */
-const SAFE_DIGITS = 15;
+const kernels = loadKernels('json-shape');
+
 /** The most that `toPrecision` gives. */
 const MAX_PRINTED_DIGITS = 100;
 const [MINUS, POINT, ZERO, NINE] = Buffer.from('-.09');
 
+export interface RowsShape {
+  readonly shape: Shape;
+  /** Each row has its keys once, in the order of their first appearance, and spelt as the writer would spell them. */
+  readonly isOrderly: boolean;
+}
+
 /** The shape of a tape's rows, or only their keys. `base` is where the tape's text starts, counting through all the files. */
-export function shapeOf(tape: Tape, base: number, needsTypes: boolean): Shape {
+export function shapeOf(tape: Tape, base: number, needsTypes: boolean): RowsShape {
   const { tokens } = tape;
+  const rows = newShape();
+  let isOrderly = true;
   const fieldsByTwin = new Map<Shape, Map<number, Shape>>();
 
   function fieldFor(object: Shape, key: number): Shape {
     const name = tape.nameOf(key);
+    if (object === rows) isOrderly &&= tape.textOf(key) === JSON.stringify(name);
     const field = object.fields?.get(name) ?? newShape(base + tokens[key + TAPE.START]);
     object.fields = (object.fields ?? new Map()).set(name, field);
     return field;
@@ -27,6 +38,7 @@ export function shapeOf(tape: Tape, base: number, needsTypes: boolean): Shape {
       known = new Map();
       fieldsByTwin.set(object, known);
     }
+    let lastFirstAt = -1;
     for (
       let key = token + TAPE.TOKEN_INTS;
       key < tokens[token + TAPE.NEXT];
@@ -37,6 +49,8 @@ export function shapeOf(tape: Tape, base: number, needsTypes: boolean): Shape {
         field = fieldFor(object, key);
         known.set(tokens[key + TAPE.TWIN], field);
       }
+      if (object === rows && field.firstAt <= lastFirstAt) isOrderly = false;
+      lastFirstAt = field.firstAt;
       if (needsTypes) addValue(field, key + TAPE.TOKEN_INTS);
     }
   }
@@ -53,10 +67,16 @@ export function shapeOf(tape: Tape, base: number, needsTypes: boolean): Shape {
     }
   }
 
-  const rows = newShape();
-  for (const row of tape.rows()) addMembers(rows, row);
+  for (const row of tellingRows(tape, needsTypes)) addMembers(rows, row);
   // Merging makes maps of the objects with too many keys, which keeps the result small.
-  return mergeRows(newShape(), rows);
+  return { shape: mergeRows(newShape(), rows), isOrderly };
+}
+
+/** The other rows have no key, pair of neighbouring keys, kind of value or length of number that these lack. */
+function tellingRows({ text, tokens, rowCount }: Tape, needsTypes: boolean): Int32Array {
+  const rows = allocateInt32(rowCount);
+  const nodes = allocateZeros(4 * TAPE.NODE_INTS * TAPE.NODE_SLOTS);
+  return rows.subarray(0, kernels.tellingRows(text, tokens, rowCount, needsTypes, nodes, rows));
 }
 
 function addNumber(shape: Shape, { text, tokens }: Tape, token: number): void {
@@ -74,7 +94,7 @@ function addNumber(shape: Shape, { text, tokens }: Tape, token: number): void {
     shape.whole = Math.max(shape.whole, point - first);
     shape.scale = Math.max(shape.scale, scale);
   }
-  if (!isPlain || point - first + scale > SAFE_DIGITS)
+  if (!isPlain || point - first + scale > TAPE.SAFE_DIGITS)
     addLongNumber(shape, text.toString('latin1', start, end), isPlain);
 }
 

@@ -72,7 +72,7 @@ export class Tape {
       length = Math.min(longest, 2 * length);
 
     const tape = new Tape(chunk, length, mostRows);
-    const long = tape.rows().find((row) => tape.lengthOf(row) > MAX_ROW_BYTES);
+    const long = length > MAX_ROW_BYTES ? tape.rows().find((row) => tape.lengthOf(row) > MAX_ROW_BYTES) : undefined;
     if (long !== undefined) throw tape.tooLong(tape.tokens[long + START]);
     if (length < whole && tape.isAtEnd) throw tape.tooLong(tape.report[layout.ROW_START]);
     if (tape.fault !== layout.NO_FAULT) throw tape.syntaxError();
@@ -84,9 +84,13 @@ export class Tape {
     return this.report[layout.STOP];
   }
 
+  get rowCount(): number {
+    return this.report[layout.ROWS];
+  }
+
   /** The token of each row. */
   rows(): Int32Array {
-    const rows = allocateInt32(this.report[layout.ROWS]);
+    const rows = allocateInt32(this.rowCount);
     for (let row = 0, token = 0; row < rows.length; row++, token = this.tokens[token + NEXT]) rows[row] = token;
     return rows;
   }

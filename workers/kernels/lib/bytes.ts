@@ -14,6 +14,16 @@ export function compareBytes(a: usize, aLength: i32, b: usize, bLength: i32): i3
   return same == shorter ? aLength - bLength : (load<u8>(a + same) as i32) - (load<u8>(b + same) as i32);
 }
 
+/** Sets each bit that has an odd number of set bits at or below it. */
+export function prefixParity(bits: u64): u64 {
+  bits ^= bits << 1;
+  bits ^= bits << 2;
+  bits ^= bits << 4;
+  bits ^= bits << 8;
+  bits ^= bits << 16;
+  return bits ^ (bits << 32);
+}
+
 /** Reverses the bytes, so that comparing two loaded words compares them as memory. */
 export function swapBytes(value: u64): u64 {
   const both = i64x2.splat(value);

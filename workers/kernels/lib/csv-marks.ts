@@ -7,7 +7,7 @@
 //
 // Bit i of a mask stands for byte i of a block. Positions count from the start of the text.
 import { BACKSLASH, CARRIAGE_RETURN, LINE_FEED, SPACE } from './ascii';
-import { commonLength } from './bytes';
+import { commonLength, prefixParity } from './bytes';
 import { byteAt } from './characters';
 import { ALIGNED, ESCAPES, ESCAPES_BARE, TRIMS } from './csv-rules';
 import { setInt } from './memory';
@@ -62,16 +62,6 @@ export function startMarking(bytes: usize, byteCount: i32, delimiterMap: usize, 
   carry = 0;
   fault = breakCount = 0;
   openedAt = closedAt = faultAt = NOWHERE;
-}
-
-/** Sets each bit that has an odd number of set bits at or below it. */
-function prefixParity(bits: u64): u64 {
-  bits ^= bits << 1;
-  bits ^= bits << 2;
-  bits ^= bits << 4;
-  bits ^= bits << 8;
-  bits ^= bits << 16;
-  return bits ^ (bits << 32);
 }
 
 function bitsBelow(bit: i32): u64 {

@@ -18,6 +18,12 @@ export function specialsAt(at: usize): i32 {
   return controls | inline.always(matchesAt(at, QUOTE)) | inline.always(matchesAt(at, BACKSLASH));
 }
 
+/** How many of the 16 bytes at `at` are digits, before the first that is not. */
+export function leadingDigits(at: usize): i32 {
+  const values = i8x16.sub(v128.load(at), i8x16.splat(ZERO as i8));
+  return ctz(~i8x16.bitmask(i8x16.le_u(values, i8x16.splat(9))));
+}
+
 /** Negative for anything but a hexadecimal digit. */
 export function hexValue(byte: i32): i32 {
   if (isDigit(byte)) return byte - ZERO;

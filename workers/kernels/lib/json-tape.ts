@@ -26,6 +26,11 @@ export const OBJECT_TOKEN = 64;
 
 export const MAX_DEPTH = 128;
 export const TWIN_SLOTS = 4096;
+/** The size of the table that `tellingRows` works in. */
+export const NODE_SLOTS = 8192;
+export const NODE_INTS = 7;
+/** Any number of this many digits survives as a float64. */
+export const SAFE_DIGITS = 15;
 
 // What `tokenize` reports, as int32s.
 export const ROWS = 0;
