@@ -51,6 +51,16 @@ const noHttpClient = {
   },
 };
 
+/** The decoder of `.zst` files would fetch its own bytes, and never make a second instance in place of a spoilt one. */
+const zstdLoader = {
+  name: 'zstd-loader',
+  transform: {
+    filter: { id: /zstddec-stream\.mjs$/ },
+    handler: (code) =>
+      replaced(replaced(code, /typeof fetch !== "undefined"/, 'false'), /if \(init\) return init;/, ''),
+  },
+};
+
 /** Jest's CommonJS mode refuses `import()`, even of Node's own modules. */
 const requiredBuiltins = {
   name: 'required-builtins',
@@ -79,7 +89,7 @@ async function bundleEntries(entries, output) {
   const built = await build({
     input: Object.fromEntries(Object.entries(entries).map(([name, path]) => [name, join(ROOT, 'dist', `${path}.js`)])),
     platform: 'node',
-    plugins: [installedLibraries, sqlParserLoader, noHttpClient, requiredBuiltins],
+    plugins: [installedLibraries, sqlParserLoader, noHttpClient, zstdLoader, requiredBuiltins],
     output: { format: 'cjs', strict: true, comments: false, entryFileNames: '[name].cjs', ...output },
   });
   return built.output;

@@ -23,6 +23,8 @@ const AREAS = {
   json: () => import('./formats/json/json.js'),
   parquet: () => import('./formats/parquet/parquet.js'),
   arrow: () => import('./formats/arrow/arrow.js'),
+  xlsx: () => import('./formats/xlsx/xlsx.js'),
+  packed: () => import('./formats/packed/packed.js'),
 };
 
 export type Areas = typeof AREAS;

@@ -72,6 +72,11 @@ export const ENGINE_OPTIONS = {
     flag: ['--spill-dir <folder>', 'where to spill (default: the temporary folder)'],
     spark: 'all',
   }),
+  /** What the packed files of one read may expand to. 200 times their size, and at least 256 MB, unless given. */
+  unpackLimit: option(BYTE_COUNT, {
+    flag: ['--unpack-limit <size>', 'the most that packed input may expand to, such as 20GB'],
+    offSpark: 'The cluster unpacks its own files, so limit them there',
+  }),
   /** Partitions for `repartition` and `repartitionByRange` without a count: 200 unless given. */
   shufflePartitions: option(PARTITION_COUNT, { default: 200, spark: 'all' }),
   /** Jobs that may run at once: 64 unless given. They share the workers; the rest wait in the queue. */

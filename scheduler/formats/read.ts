@@ -9,16 +9,17 @@ import { reshard, union } from '../runtime/sharding.js';
 import { FILE_NAME, type ScanColumn, type Source } from '../runtime/source.js';
 import { mapFiles } from '../storage/access.js';
 import type { Chunks } from '../storage/chunks.js';
-import type { FormatName } from '../storage/extensions.js';
+import type { ReadFormat } from '../storage/extensions.js';
 import { type FolderColumn, folderColumns } from '../storage/hive.js';
 import { type Input, prepareChunks, prepareInput, watchForChanges } from '../storage/inputs.js';
 import { type ListedFile, listFiles } from '../storage/list.js';
 import { detectFormat } from './detect.js';
 import type { MaySkip, OpenedFiles, ReadRequest } from './interface/format.js';
 import { checkReadOptions } from './interface/options.js';
-import { isJson, loadFormat } from './registry.js';
+import { isJson, loadReader } from './registry.js';
+import { unpack } from './unpack.js';
 
-type Request = Omit<ReadRequest, 'files' | 'format'>;
+type Request = Omit<ReadRequest, 'files' | 'format' | 'room'>;
 
 /** How much of a gzipped file is inflated when only its first rows are wanted. */
 const SAMPLE_BYTES = 1024 * 1024;
@@ -71,19 +72,20 @@ async function openSample(
 }
 
 async function openInputs(
-  listed: readonly ListedFile[],
-  inputs: readonly Input[],
+  named: readonly ListedFile[],
+  prepared: readonly Input[],
   request: Request,
   job: JobContext,
 ): Promise<Source> {
+  const { listed, inputs, room } = await unpack(named, prepared, request.options, job);
   const format = request.options.format ?? sharedFormat(inputs);
   checkReadOptions(request.options, format);
   const files = inputs.map(({ name, home, size }) => ({ name, home, size }));
-  const reader = await loadFormat(format);
+  const reader = await loadReader(format);
   const inFolders = folderColumns(listed, request.declared);
   const openWithout = (columns: readonly FolderColumn[]): Promise<OpenedFiles> => {
     const declared = request.declared.filter((field) => !columns.some(({ name }) => name === field.name));
-    return reader.open({ ...request, declared, files, format }, job);
+    return reader.open({ ...request, declared, files, format, room }, job);
   };
 
   // Some writers keep a partition column in the files too. It is then read from there, in the type declared for it.
@@ -117,12 +119,12 @@ async function openInputs(
 }
 
 /** An empty file without an extension could be anything, so it has no say. */
-function sharedFormat(inputs: readonly Input[]): FormatName {
+function sharedFormat(inputs: readonly Input[]): ReadFormat {
   const telling = inputs.some(({ size }) => size > 0) ? inputs.filter(({ size }) => size > 0) : inputs.slice(0, 1);
   const [first, ...others] = telling.map(({ name, start }) => ({ name, format: detectFormat(name, start) }));
   const odd = others.find(({ format }) => format !== first.format && !(isJson(format) && isJson(first.format)));
   if (odd === undefined) return first.format;
-  const message = `${first.name} is ${first.format}, but ${odd.name} is ${odd.format}. Pick one kind with a glob, or read them apart and union() them.`;
+  const message = `${first.name} is ${first.format}, but ${odd.name} is ${odd.format}. Pick one kind with a glob, in an archive by member (--member), or read them apart and union() them.`;
   throw new RowcallError('AMBIGUOUS_FILE', message, { file: odd.name });
 }
 

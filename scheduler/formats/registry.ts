@@ -1,5 +1,5 @@
-import type { FormatName } from '../storage/extensions.js';
-import type { Format } from './interface/format.js';
+import type { FormatName, ReadFormat } from '../storage/extensions.js';
+import type { Format, Reader } from './interface/format.js';
 
 const MODULES: Readonly<Record<FormatName, () => Promise<{ format: Format }>>> = {
   csv: () => import('./csv/format.js'),
@@ -14,10 +14,14 @@ export async function loadFormat(name: FormatName): Promise<Format> {
   return (await MODULES[name]()).format;
 }
 
+export async function loadReader(name: ReadFormat): Promise<Reader> {
+  return name === 'xlsx' ? (await import('./xlsx/format.js')).format : loadFormat(name);
+}
+
 export function isText(format: FormatName): format is Exclude<FormatName, 'parquet' | 'arrow'> {
   return format !== 'parquet' && format !== 'arrow';
 }
 
-export function isJson(format: FormatName): boolean {
+export function isJson(format: ReadFormat): boolean {
   return format === 'json' || format === 'jsonl';
 }

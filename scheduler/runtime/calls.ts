@@ -31,3 +31,5 @@ export const csvCalls = callsTo('csv');
 export const jsonCalls = callsTo('json');
 export const parquetCalls = callsTo('parquet');
 export const arrowCalls = callsTo('arrow');
+export const xlsxCalls = callsTo('xlsx');
+export const packedCalls = callsTo('packed');

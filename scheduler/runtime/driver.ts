@@ -24,6 +24,8 @@ export interface DriverSettings {
   readonly globalWindow: GlobalWindowStrategy;
   /** Absolute paths. If given, jobs read and write nothing outside them. */
   readonly allowPaths?: readonly string[];
+  /** Bytes, in place of the default of storage/expansion.ts. */
+  readonly unpackLimit?: number;
 }
 
 export interface DriverStats {

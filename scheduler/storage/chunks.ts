@@ -1,12 +1,10 @@
 // Bytes that come in order, a chunk at a time. A chunk is valid until the next is asked for.
 
-import { pipeline, Readable } from 'node:stream';
-import { createGunzip } from 'node:zlib';
-import { messageOf, RowcallError } from '../../workers/core/errors.js';
+import type { JobContext } from '../runtime/job-context.js';
+import { withinLimits } from './expansion.js';
+import { gunzip } from './gunzip.js';
 
 export type Chunks = AsyncIterable<Uint8Array>;
-
-const UNPACKED_CHUNK_BYTES = 256 * 1024;
 
 export interface Peeked {
   /** The bytes that were asked for, unless there are fewer in all. */
@@ -42,23 +40,7 @@ export function isGzip(start: Uint8Array): boolean {
 }
 
 /** The same bytes, or if they are gzipped what they unpack to. */
-export async function* unpacked(source: Chunks, name: string): Chunks {
+export async function* unpacked(source: Chunks, name: string, job: JobContext): Chunks {
   const { start, chunks } = await peek(source, 2);
-  yield* isGzip(start) ? gunzip(chunks, name) : chunks;
-}
-
-/** Unpacks on Node's file threads. `chunks` must fail only with a `RowcallError`. */
-async function* gunzip(chunks: Chunks, name: string): Chunks {
-  async function* copies(): Chunks {
-    for await (const chunk of chunks) yield Buffer.from(chunk);
-  }
-  const packed = Readable.from(copies(), { objectMode: false });
-  try {
-    // The loop is told of a failure, so the callback need not be.
-    yield* pipeline(packed, createGunzip({ chunkSize: UNPACKED_CHUNK_BYTES }), () => {});
-  } catch (thrown) {
-    if (thrown instanceof RowcallError) throw thrown;
-    const message = `${name} is not a whole gzip file: ${messageOf(thrown)}. Fetch or pack it again.`;
-    throw new RowcallError('MALFORMED_FILE', message, { file: name, cause: thrown });
-  }
+  yield* isGzip(start) ? withinLimits(gunzip(chunks, name), name, job) : chunks;
 }

@@ -23,6 +23,12 @@ export async function isGlob(path: string): Promise<boolean> {
   return WILDCARD.test(path) && (await statIfThere(path).catch(() => undefined)) === undefined;
 }
 
+export async function globMatcher(): Promise<(glob: string) => (path: string) => boolean> {
+  const { default: picomatch } = await import('picomatch');
+  // To picomatch these would be a regular expression's, but they are common in names: `data (1).csv`.
+  return (glob) => picomatch(glob.replace(/[()|]/g, '\\$&'), { nonegate: true, noextglob: true, posix: true });
+}
+
 export async function parseGlob(pattern: string): Promise<Glob> {
   let base = dirname(pattern);
   while (await isGlob(base)) base = dirname(base);
@@ -31,10 +37,7 @@ export async function parseGlob(pattern: string): Promise<Glob> {
   if (wild.includes('..'))
     throw new RowcallError('INVALID_ARGUMENT', `The glob ${pattern} has ".." after a wildcard. Write it without.`);
 
-  const { default: picomatch } = await import('picomatch');
-  // To picomatch these would be a regular expression's, but they are common in names: `data (1).csv`.
-  const matcher = (glob: string): ((path: string) => boolean) =>
-    picomatch(glob.replace(/[()|]/g, '\\$&'), { nonegate: true, noextglob: true, posix: true });
+  const matcher = await globMatcher();
   const whole = matcher(wild.join('/'));
   const spanning = wild.findIndex((part) => SPANS_FOLDERS.test(part));
   const leading = wild.slice(0, spanning).map(matcher);

@@ -1,11 +1,11 @@
 import { createReadStream, createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
-import { createGunzip } from 'node:zlib';
 import { spillError } from '../../workers/columns/memory/extent.js';
-import { messageOf, RowcallError, systemCode } from '../../workers/core/errors.js';
 import type { ByteSource } from '../../workers/formats/bytes/byte-source.js';
 import type { JobContext } from '../runtime/job-context.js';
 import { failsTo } from './access.js';
+import { withinLimits } from './expansion.js';
+import { gunzip } from './gunzip.js';
 
 const CHUNK_BYTES = 256 * 1024;
 
@@ -24,24 +24,21 @@ export async function inflate(
   let size = 0;
   let isPartial = false;
 
-  async function* unpacked(): AsyncGenerator<Buffer> {
-    const source = createReadStream(packed, { highWaterMark: CHUNK_BYTES });
-    const gunzip = createGunzip({ chunkSize: CHUNK_BYTES });
-    source.on('error', (error) => gunzip.destroy(error));
+  async function* read(): AsyncGenerator<Buffer> {
     try {
-      for await (const chunk of source.pipe(gunzip) as AsyncIterable<Buffer>) {
-        const cut = size >= enough ? cutIn(chunk) : 0;
-        isPartial = cut > 0;
-        size += cut || chunk.length;
-        yield chunk.subarray(0, cut || chunk.length);
-        if (isPartial) return;
-      }
+      yield* createReadStream(packed, { highWaterMark: CHUNK_BYTES });
     } catch (thrown) {
-      if (systemCode(thrown) !== undefined) failsTo('read', name)(thrown);
-      const message = `${name} is not a whole gzip file: ${messageOf(thrown)}. Fetch or pack it again.`;
-      throw new RowcallError('MALFORMED_FILE', message, { file: name, cause: thrown });
-    } finally {
-      source.destroy();
+      failsTo('read', name)(thrown);
+    }
+  }
+
+  async function* unpacked(): AsyncGenerator<Buffer> {
+    for await (const chunk of withinLimits(gunzip(read(), name), name, job)) {
+      const cut = size >= enough ? cutIn(chunk) : 0;
+      isPartial = cut > 0;
+      size += cut || chunk.length;
+      yield chunk.subarray(0, cut || chunk.length);
+      if (isPartial) return;
     }
   }
 

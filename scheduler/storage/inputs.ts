@@ -11,7 +11,7 @@ import { copyOfPipe } from './pipes.js';
 import { spool } from './spool.js';
 
 /** As much of a file's start as it takes to tell its format. */
-const DETECTION_BYTES = 512;
+export const DETECTION_BYTES = 512;
 
 /** The plain bytes of a listed file or a stream, where workers can read them. */
 export interface Input extends ByteSource {
@@ -25,7 +25,7 @@ export interface Input extends ByteSource {
 
 /** Keeps what a stream gives, unpacked, until the job ends. */
 export async function prepareChunks(source: Chunks, name: string, job: JobContext): Promise<Input> {
-  const { start, chunks } = await peek(unpacked(source, name), DETECTION_BYTES);
+  const { start, chunks } = await peek(unpacked(source, name, job), DETECTION_BYTES);
   return { ...(await spool(chunks, name, job)), start, version: '' };
 }
 

@@ -6,10 +6,11 @@ import type { JobContext } from '../runtime/job-context.js';
 import { failsTo, mapFiles, statIfThere } from './access.js';
 import { LOG } from './append-log.js';
 import { confinedPath, isAllowed, refuseIfConfined } from './confine.js';
-import { formatNamed } from './extensions.js';
+import { formatInside, formatNamed, isZipName } from './extensions.js';
 import { appendsAfter, finishForReading, type IsTooNew } from './finish-append.js';
 import { type Glob, isGlob, parseGlob } from './glob.js';
 import { isHidden, isMarked } from './hidden-names.js';
+import { liveAmong } from './local-logs.js';
 import { inNaturalOrder } from './natural-order.js';
 import { inAppendOrder, isKeyFolder } from './part-names.js';
 import { recoverIfMissing } from './staged-output.js';
@@ -55,7 +56,8 @@ async function listPath(name: string, job: JobContext): Promise<ListedFile[]> {
   await recoverIfMissing(path);
   const stats = await stat(name, { bigint: true }).catch(failsTo('read', name));
   if (!stats.isDirectory()) return [{ name, path, stats, folders: [] }];
-  const files = tablesAmong(await listFolder({ name, path, parts: [], ancestors: [] }, job), job);
+  const found = await listFolder({ name, path, parts: [], ancestors: [] }, job);
+  const files = tablesAmong(await liveAmong(found, true, job), job);
   if (files.length > 0) return files;
   const message = `The folder ${name} has no files to read. Names that start with "." or "_" are skipped.`;
   throw new RowcallError('FILE_NOT_FOUND', message, { file: name });
@@ -66,7 +68,7 @@ async function listGlob(pattern: string, job: JobContext): Promise<ListedFile[]>
   const path = await confinedPath(glob.base, job.driver.settings.allowPaths, pattern);
   await recoverIfMissing(path);
   const files = await searchFolder({ name: glob.base, path, parts: [], ancestors: [] }, glob, job);
-  if (files.length > 0) return files;
+  if (files.length > 0) return liveAmong(files, false, job);
   throw new RowcallError('FILE_NOT_FOUND', `No file matches ${pattern}. Check the pattern.`, { file: pattern });
 }
 
@@ -133,12 +135,13 @@ async function placeIn(folder: NamedPath, entry: string, job: JobContext): Promi
   return { ...folder, name, path, parts: [...folder.parts, entry], ancestors: [...folder.ancestors, folder.path] };
 }
 
-/** Where some of a folder's files are named as tables, the others are its README and the like. */
+/** Where some of a folder's files are named as tables, or else as workbooks or archives, the others are its README and the like. */
 export function tablesAmong<File extends { readonly name: string }>(files: File[], job: JobContext): File[] {
-  const others = files.filter(({ name }) => formatNamed(name) === undefined).map(({ name }) => name);
-  if (others.length === files.length) return files;
+  const isTable = [formatInside, isZipName].find((test) => files.some(({ name }) => test(name)));
+  if (isTable === undefined) return files;
+  const others = files.filter(({ name }) => !isTable(name)).map(({ name }) => name);
   warnSkipped(others, "the folder's other files have the extension of a table", job);
-  return files.filter(({ name }) => formatNamed(name) !== undefined);
+  return files.filter(({ name }) => isTable(name));
 }
 
 function warnSkipped(names: readonly string[], reason: string, job: JobContext): void {

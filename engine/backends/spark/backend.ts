@@ -122,10 +122,12 @@ export function createSparkBackend(url: string, { globalWindow }: DriverSettings
       (await tableOf(await optimise(plan, job, { counts: true }), job, true)).partitions,
     partitionSizes: (plan, job) => sizesOf(plan, job, true),
     batches,
-    write: async (plan, path, options, job, sink) =>
-      path === STANDARD_OUTPUT
-        ? writeToStandardOutput(plan, options, rowsOf, job, sink)
-        : writeFolder(plan, path, options, (optimised) => tableOf(optimised, job, true), await queriesOf(job)),
+    async write(plan, path, options, job, sink) {
+      if (path === STANDARD_OUTPUT) return writeToStandardOutput(plan, options, rowsOf, job, sink);
+      const queries = await queriesOf(job);
+      queries.session.version.require('write');
+      return writeFolder(plan, path, options, (optimised) => tableOf(optimised, job, true), queries);
+    },
     cache,
     explain,
     async close() {

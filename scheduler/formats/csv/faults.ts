@@ -5,19 +5,12 @@ import { MAX_COLUMNS } from '../../../workers/formats/csv/sample.js';
 import type { Fault } from '../../../workers/formats/csv/scan.js';
 import { csvCalls } from '../../runtime/calls.js';
 import type { JobContext } from '../../runtime/job-context.js';
-import type { Budget } from '../../runtime/memory/budget.js';
+import { type Budget, MAX_RECORD_BYTES, maxRecordBytes } from '../../runtime/memory/budget.js';
 import type { CsvFile } from './files.js';
 
 const MB = 1024 * 1024;
-const MAX_RECORD_BYTES = 128 * MB;
-/** A record is in a worker's scratch space several times over: as read, as fields, quoted, and as written. */
-const RECORD_COPIES = 8;
 const NO_QUOTES = "set quote: '' (--quote '') if quotes are ordinary text in this file";
 const DELIMITER_NAMES: Readonly<Record<string, string>> = { ',': 'a comma', ';': 'a semicolon', '\t': 'a tab' };
-
-export function maxRecordBytes({ scratchLimit }: Budget): number {
-  return Math.min(MAX_RECORD_BYTES, Math.floor(scratchLimit / RECORD_COPIES));
-}
 
 export function requireFewColumns(name: string, width: number): void {
   if (width <= MAX_COLUMNS) return;

@@ -5,9 +5,10 @@ import type { Layout } from '../../../workers/formats/csv/layout.js';
 import type { Fault } from '../../../workers/formats/csv/scan.js';
 import { csvCalls } from '../../runtime/calls.js';
 import type { JobContext } from '../../runtime/job-context.js';
+import { maxRecordBytes } from '../../runtime/memory/budget.js';
 import type { ReadRequest } from '../interface/format.js';
 import { recoverEncoding, type Utf8File } from '../text/utf8.js';
-import { faultError, maxRecordBytes, requireFewColumns } from './faults.js';
+import { faultError, requireFewColumns } from './faults.js';
 
 /** A large file has a partition for about this many bytes. */
 const PARTITION_BYTES = 32 * 1024 * 1024;

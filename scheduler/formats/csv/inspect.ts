@@ -10,9 +10,10 @@ import type { Fault } from '../../../workers/formats/csv/scan.js';
 import { type Evidence, mergeEvidence, NO_EVIDENCE } from '../../../workers/formats/text/evidence.js';
 import { csvCalls } from '../../runtime/calls.js';
 import type { JobContext } from '../../runtime/job-context.js';
+import { maxRecordBytes } from '../../runtime/memory/budget.js';
 import { cutRows, evenBounds } from '../../runtime/sharding.js';
 import type { ReadRequest } from '../interface/format.js';
-import { faultError, maxRecordBytes } from './faults.js';
+import { faultError } from './faults.js';
 import { type CsvFile, decodeAnew, revise, withLayout } from './files.js';
 
 /** Bounds the evidence that waits on the driver: a stage's ranges times the columns of each. */

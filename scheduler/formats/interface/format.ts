@@ -2,19 +2,22 @@ import type { Extent } from '../../../workers/columns/memory/extent.js';
 import type { Call } from '../../../workers/columns/protocol.js';
 import type { Schema } from '../../../workers/core/types.js';
 import type { ByteSource } from '../../../workers/formats/bytes/byte-source.js';
+import type { Room } from '../../../workers/formats/packed/unpacked-file.js';
 import type { BoundsOf } from '../../runtime/conditions.js';
 import type { Dataset, PlannedBatch } from '../../runtime/dataset.js';
 import type { JobContext } from '../../runtime/job-context.js';
 import type { Dialect, Lineage, ScanColumn, Source } from '../../runtime/source.js';
-import type { FormatName } from '../../storage/extensions.js';
+import type { FormatName, ReadFormat } from '../../storage/extensions.js';
 import type { OutputBytes } from '../../storage/sinks.js';
 import type { ReadOptions, WriteOptions } from './options.js';
 
 export interface ReadRequest {
   /** At least one. Their columns are matched by name. */
   readonly files: readonly ByteSource[];
-  readonly format: FormatName;
+  readonly format: ReadFormat;
   readonly options: ReadOptions;
+  /** What the files may unpack to. Workbooks need it. */
+  readonly room?: Room;
   /** Types that the user gave for some or all of the columns. */
   readonly declared: Schema;
   /** False when no value will be looked at, so that CSV may call every undeclared column a string without looking. */
@@ -89,7 +92,11 @@ export interface FileWriter<Part extends Encoded = Encoded> {
 }
 
 /** What `scheduler/formats/NAME/format.ts` exports. Each is loaded only when a job needs it. */
-export interface Format {
+export interface Reader {
   open(request: ReadRequest, job: JobContext): Promise<OpenedFiles>;
+}
+
+/** The same, for a format that is written too. */
+export interface Format extends Reader {
   writer(request: WriteRequest, job: JobContext): Promise<FileWriter>;
 }

@@ -3,7 +3,7 @@
 import { RowcallError } from '../../../workers/core/errors.js';
 import { choice, countFrom, listOf, satisfying, TEXT, TRUE_OR_FALSE } from '../../../workers/core/option-types.js';
 import { checkOptions, type OptionsOf, type OptionTable, option } from '../../../workers/core/options.js';
-import { FORMAT_NAMES, type FormatName, formatNamed } from '../../storage/extensions.js';
+import { FORMAT_NAMES, type FormatName, formatNamed, READ_FORMATS, type ReadFormat } from '../../storage/extensions.js';
 
 function isMark(value: unknown): boolean {
   return typeof value === 'string' && value.length === 1 && value < '\x80' && !/[\r\n\0a-z\d]/i.test(value);
@@ -27,6 +27,10 @@ const ENCODING = satisfying<string>(
   "a name such as 'windows-1252'",
   (value) => typeof value === 'string' && value !== '',
 );
+const SHEET = satisfying<string | number>(
+  'a name, or a number from 1',
+  (value) => (typeof value === 'string' && value !== '') || (Number.isInteger(value) && Number(value) >= 1),
+);
 const LINE_END = { ...choice('\n', '\r\n', '\r'), choices: { lf: '\n', crlf: '\r\n', cr: '\r' } as const };
 
 const offSpark = 'Convert the file to Parquet locally';
@@ -34,7 +38,9 @@ const isOff = (value: unknown): boolean => !value;
 
 const ANY_READ = {
   /** By default, what the file's name and first bytes say. */
-  format: option(FORMAT, { flag: ['--from <format>', "the input's format"], spark: 'all' }),
+  format: option(choice(...READ_FORMATS), { flag: ['--from <format>', "the input's format"], spark: 'all' }),
+  /** The name of a file in a zip archive, or a glob. By default the archive is read as a folder is. */
+  member: option(TEXT, { flag: ['--member <name>', 'a file in a zip archive, or a glob'], offSpark }),
 };
 
 const TEXT_READ = {
@@ -46,8 +52,17 @@ const TEXT_READ = {
   }),
 };
 
-/** Each overrides a guess or a default. */
-export const READ_OPTIONS = {
+const JSON_READ = {
+  ...TEXT_READ,
+  /** The key of the list that holds the rows, such as `'data'` or `'result.items'`. `''` if each object is a row. */
+  rowsAt: option(TEXT, {
+    flag: ['--rows-at <key>', 'the list in a JSON object that holds the rows, such as data or result.items'],
+    spark: isOff,
+    offSpark,
+  }),
+};
+
+const CSV_READ = {
   ...TEXT_READ,
   /** One character, or a few. */
   delimiter: option(READ_DELIMITER, {
@@ -109,6 +124,18 @@ export const READ_OPTIONS = {
     offSpark,
   }),
 };
+
+/** A sheet has cells, so it takes none of the options that say how text is cut into fields and numbers. */
+const { encoding, delimiter, quote, escape: _, decimal, ragged, ...TABLE_READ } = CSV_READ;
+
+const SHEET_READ = {
+  ...TABLE_READ,
+  /** A sheet's name, or its number from 1. By default the first that is neither hidden nor empty. */
+  sheet: option(SHEET, { flag: ['--sheet <name>', "a workbook's sheet, by name or by number from 1"], offSpark }),
+};
+
+/** Each overrides a guess or a default. */
+export const READ_OPTIONS = { ...CSV_READ, ...JSON_READ, ...SHEET_READ };
 
 const BATCH_KEY = satisfying<string>('a name for the load', (value) => typeof value === 'string' && value !== '');
 
@@ -204,14 +231,14 @@ export interface ReadOptions extends OptionsOf<typeof READ_OPTIONS> {}
 export interface WriteOptions extends OptionsOf<typeof WRITE_OPTIONS> {}
 
 const TEXT_WRITE = { ...ANY_WRITE, compression: option(choice('none', 'gzip')) };
-const CSV = { read: READ_OPTIONS, write: { ...TEXT_WRITE, ...CSV_WRITE } };
+const CSV = { read: CSV_READ, write: { ...TEXT_WRITE, ...CSV_WRITE } };
 
 /** The options that each format has a use for. */
 const BY_FORMAT: Readonly<Record<FormatName, { read: OptionTable; write: OptionTable }>> = {
   csv: CSV,
   tsv: CSV,
-  jsonl: { read: TEXT_READ, write: TEXT_WRITE },
-  json: { read: TEXT_READ, write: TEXT_WRITE },
+  jsonl: { read: JSON_READ, write: TEXT_WRITE },
+  json: { read: JSON_READ, write: TEXT_WRITE },
   parquet: { read: ANY_READ, write: ANY_WRITE },
   arrow: {
     read: ANY_READ,
@@ -220,9 +247,10 @@ const BY_FORMAT: Readonly<Record<FormatName, { read: OptionTable; write: OptionT
 };
 
 /** Call this before the format is known, and again once it is. */
-export function checkReadOptions(options: ReadOptions, format?: FormatName): void {
+export function checkReadOptions(options: ReadOptions, format?: ReadFormat): void {
+  const table = format === 'xlsx' ? SHEET_READ : format && BY_FORMAT[format].read;
   const owner = { others: ['partitions', 'schema'], where: format && ` for ${format}` };
-  checkOptions('read()', format ? BY_FORMAT[format].read : READ_OPTIONS, options, owner);
+  checkOptions('read()', table ?? READ_OPTIONS, options, owner);
   const marks = [options.delimiter, options.quote, options.escape].filter(Boolean);
   if (marks.some((mark, i) => marks.slice(0, i).some((other) => other?.includes(mark as string))))
     throw new RowcallError('INVALID_ARGUMENT', 'delimiter, quote and escape must be three different characters.');

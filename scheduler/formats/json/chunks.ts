@@ -12,8 +12,19 @@ function stretchBytes({ budget }: JobContext): number {
   return Math.min(MAX_STRETCH_BYTES, budget.batchBytes / STRETCHES_PER_BATCH);
 }
 
-export function wholeChunk({ name, home, size, start }: Utf8File): Chunk {
-  return { file: { name, home, size }, start, end: size, isFirst: true, inArray: false };
+/** For each file, a chunk of all its text, or one for each of its lists at `rowsAt`. A list is read as if it were a file. */
+export async function wholeChunks(files: readonly Utf8File[], rowsAt: string, job: JobContext): Promise<Chunk[][]> {
+  const calls = rowsAt === '' ? [] : files.map((file) => jsonCalls.findLists({ file, path: rowsAt }));
+  const lists = calls.length > 0 ? await job.runStage({ name: 'find lists', toDriver: 'positions', calls }) : undefined;
+  return files.map(({ name, home, size, start: first }, i) =>
+    (lists?.[i] ?? [{ start: first, end: size }]).map(({ start, end }) => ({
+      file: { name, home, size: end },
+      start,
+      end,
+      isFirst: true,
+      inArray: false,
+    })),
+  );
 }
 
 /**
@@ -21,17 +32,19 @@ export function wholeChunk({ name, home, size, start }: Utf8File): Chunk {
  * up their quotes and brackets, learns which `}` ends a row. Past a fault in the text the cuts mean nothing, but the
  * chunk that holds the first fault always starts rightly, and so reports it.
  */
-export async function cutIntoChunks(files: readonly Utf8File[], job: JobContext): Promise<Chunk[][]> {
+export async function cutIntoChunks(wholesByFile: readonly Chunk[][], job: JobContext): Promise<Chunk[][]> {
   const length = stretchBytes(job);
-  const wholes = files.map(wholeChunk);
-  const callsByFile = wholes.map(({ file, start, end }) => {
+  const callsByWhole = wholesByFile.flat().map(({ file, start, end }) => {
     const stretches = end - start > length ? Math.ceil((end - start) / length) : 0;
     return Array.from({ length: stretches }, (_, i) => jsonCalls.outline({ file, start: start + i * length, length }));
   });
-  const calls = callsByFile.flat();
+  const calls = callsByWhole.flat();
   const weights = calls.map(() => 1 / STRETCHES_PER_BATCH);
   const outlines = await job.runStage({ name: 'split', toDriver: 'bracket counts', calls, weights });
-  return wholes.map((whole, i) => cut(whole, outlines.splice(0, callsByFile[i].length)));
+  let next = 0;
+  return wholesByFile.map((wholes) =>
+    wholes.flatMap((whole) => cut(whole, outlines.splice(0, callsByWhole[next++].length))),
+  );
 }
 
 function cut(whole: Chunk, outlines: readonly Outline[]): Chunk[] {

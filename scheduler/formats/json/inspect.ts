@@ -6,7 +6,7 @@ import type { JobContext } from '../../runtime/job-context.js';
 import { prefixSums } from '../../runtime/row-counts.js';
 import type { ReadRequest } from '../interface/format.js';
 import { recoverEncoding, toUtf8, type Utf8File } from '../text/utf8.js';
-import { cutIntoChunks, wholeChunk } from './chunks.js';
+import { cutIntoChunks, wholeChunks } from './chunks.js';
 
 const MAX_COLUMNS = 16_384;
 const MAX_KEYS = 100_000;
@@ -16,6 +16,7 @@ export interface CountedChunk {
   readonly rows: number;
   /** Its rows, without their blanks, are just what the writer would make of all the columns. */
   readonly isOrderly: boolean;
+  readonly advice?: string;
 }
 
 export interface InspectedFiles {
@@ -29,18 +30,33 @@ export async function inspectFiles(request: ReadRequest, job: JobContext): Promi
   const files = await toUtf8(request.files, request.options.encoding, job);
   for (;;) {
     const { inspected, notUtf8 } = await inspectTexts(files, request, job);
-    if (notUtf8.size === 0) return inspected;
+    if (notUtf8.size === 0) {
+      warnOfInnerTables(inspected.chunks, request, job);
+      return inspected;
+    }
     for (const [file, offset] of notUtf8) files[file] = await recoverEncoding(files[file], offset, job);
   }
+}
+
+/** JSON Lines says by its name that an object is a row. So do files of which some have several. */
+function warnOfInnerTables(byFile: readonly CountedChunk[][], { format, options }: ReadRequest, job: JobContext): void {
+  if (format === 'jsonl' || options.rowsAt !== undefined) return;
+  if (byFile.some((chunks) => chunks.reduce((sum, { rows }) => sum + rows, 0) > 1)) return;
+  const first = byFile.flat().find(({ advice }) => advice !== undefined);
+  if (first === undefined) return;
+  job.warn(
+    `${first.chunk.file.name} is one object, and was read as one row. ${first.advice} If one row is right, set rowsAt: ''.`,
+  );
 }
 
 /** `notUtf8` has, for each file with any, its first byte that is not. */
 async function inspectTexts(
   files: readonly Utf8File[],
-  { head, needsTypes }: ReadRequest,
+  { head, needsTypes, options }: ReadRequest,
   job: JobContext,
 ): Promise<{ inspected: InspectedFiles; notUtf8: Map<number, number> }> {
-  const byFile = head === undefined ? await cutIntoChunks(files, job) : files.map((file) => [wholeChunk(file)]);
+  const wholes = await wholeChunks(files, options.rowsAt ?? '', job);
+  const byFile = head === undefined ? await cutIntoChunks(wholes, job) : wholes;
   const pieces = byFile.flatMap((chunks, file) => chunks.map((chunk) => ({ chunk, file })));
   const bases = prefixSums(files.map(({ size }) => size));
   // One more than the head, to show that the last row of a sample of a file is whole.
@@ -57,7 +73,8 @@ async function inspectTexts(
     else {
       requireFewKeys(mergeRows(inspected.shape, findings.shape), chunk.file.name);
       const isOrderly = findings.isOrderly && isInOrderOf(inspected.shape, findings.shape);
-      inspected.chunks[file].push({ chunk: { ...chunk, end: findings.end }, rows: findings.rows, isOrderly });
+      const { end, rows, advice } = findings;
+      inspected.chunks[file].push({ chunk: { ...chunk, end }, rows, isOrderly, advice });
     }
   }
   return { inspected, notUtf8 };

@@ -47,6 +47,14 @@ export interface Budget {
   readonly sampleBytes: number;
 }
 
+export const MAX_RECORD_BYTES = 128 * MB;
+/** A record is in a worker's scratch space several times over: as read, as fields, quoted, and as written. */
+const RECORD_COPIES = 8;
+
+export function maxRecordBytes({ scratchLimit }: Budget): number {
+  return Math.min(MAX_RECORD_BYTES, Math.floor(scratchLimit / RECORD_COPIES));
+}
+
 /** What the process may use, which in a container is the container's limit. */
 export function processMemory(): number {
   return Math.min(totalmem(), process.constrainedMemory() || Infinity);

@@ -155,7 +155,7 @@ describe('formats', () => {
   });
 
   test.each([
-    ['PK\x03\x04', 'UNSUPPORTED', 'spreadsheet'],
+    ['PK\x03\x04', 'MALFORMED_FILE', 'not a whole zip file'],
     [gzipSync(`${'a.csv'.padEnd(257, '\0')}ustar\0`), 'UNSUPPORTED', 'tar archive'],
     [gzipSync('a\n1\n').subarray(0, -6), 'MALFORMED_FILE', 'not a whole gzip file'],
   ])('what is not a table is refused: %#', async (content, code, words) => {

@@ -150,7 +150,11 @@ function nestedBuffers(
 }
 
 /** What lists hold, or with a `keyInts` of one token, what objects do. */
-function itemsOf({ tokens }: Tape, holders: Int32Array, keyInts: number): { offsets: Int32Array; items: Int32Array } {
+export function itemsOf(
+  { tokens }: Tape,
+  holders: Int32Array,
+  keyInts: number,
+): { offsets: Int32Array; items: Int32Array } {
   let most = 0;
   for (const holder of holders)
     if (holder !== TAPE.MISSING) most += (tokens[holder + TAPE.NEXT] - holder) / TAPE.TOKEN_INTS;

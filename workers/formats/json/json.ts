@@ -5,31 +5,39 @@ import type { Task } from '../../columns/task.js';
 import type { ByteSource } from '../bytes/byte-source.js';
 import { validUtf8Length } from '../text/encodings.js';
 import { objectsOf } from './encode.js';
+import { innerTableAdvice } from './inner-table.js';
 import { type RowsShape, shapeOf } from './inspect.js';
 import { type Outline, outlineOf } from './outline.js';
 import { type Chunk, Tape } from './tape.js';
 
+export { findLists } from './find-lists.js';
 export { readBatch } from './read.js';
 
 export function outline({ file, start, length }: { file: ByteSource; start: number; length: number }): Outline {
   return outlineOf(file, start, length);
 }
 
-export type Findings =
-  /** `end` is where the last of the rows that were wanted ends. */
-  (RowsShape & { readonly rows: number; readonly end: number }) | { readonly notUtf8At: number };
+export interface Findings extends RowsShape {
+  readonly rows: number;
+  /** Where the last of the rows that were wanted ends. */
+  readonly end: number;
+  /** Set if the file may be a single object that holds a table. */
+  readonly advice?: string;
+}
 
 /** Checks a chunk, and finds its keys and their types. `base` is the size of the files before this one. */
 export function inspect(
   args: { chunk: Chunk; mostRows: number; base: number; needsTypes: boolean },
   task: Task,
-): Findings {
+): Findings | { readonly notUtf8At: number } {
   const { start } = args.chunk;
   const tape = Tape.of(args.chunk, args.mostRows);
   const valid = validUtf8Length(tape.text.subarray(0, tape.stop));
   if (valid < tape.stop) return { notUtf8At: start + valid };
   task.rows = tape.rowCount;
-  return { rows: task.rows, end: start + tape.stop, ...shapeOf(tape, args.base + start, args.needsTypes) };
+  const isLoneObject = args.chunk.isFirst && !tape.isInArray && task.rows === 1 && args.mostRows > 1;
+  const advice = isLoneObject ? innerTableAdvice(tape) : undefined;
+  return { rows: task.rows, end: start + tape.stop, advice, ...shapeOf(tape, args.base + start, args.needsTypes) };
 }
 
 /** An object for each row, with `separator` between them. */

@@ -26,6 +26,8 @@ export interface Chunk {
   readonly inArray: boolean;
 }
 
+export const CUT_SHORT = 'the file ends before its JSON does. If it was cut short, fetch it again.';
+
 const FAULTS: Readonly<Record<number, string>> = {
   [layout.WANTS_ROW]: 'expected "{", since each row must be an object',
   [layout.WANTS_VALUE]: 'expected a value',
@@ -88,6 +90,10 @@ export class Tape {
     return this.report[layout.ROWS];
   }
 
+  get isInArray(): boolean {
+    return this.report[layout.IN_ARRAY] !== 0;
+  }
+
   /** The token of each row. */
   rows(): Int32Array {
     const rows = allocateInt32(this.rowCount);
@@ -123,12 +129,7 @@ export class Tape {
 
   private syntaxError(): RowcallError {
     const { text, stop } = this;
-    if (this.isAtEnd)
-      return this.error(
-        stop,
-        'MALFORMED_FILE',
-        'the file ends before its JSON does. If it was cut short, fetch it again.',
-      );
+    if (this.isAtEnd) return this.error(stop, 'MALFORMED_FILE', CUT_SHORT);
     const found = excerpt(text.toString('utf8', stop, stop + EXCERPT_BYTES).replace(/(?<=.)[\r\n].*/s, ''));
     return this.error(stop, 'MALFORMED_FILE', `${FAULTS[this.fault]}, but found ${found}. ${this.remedy()}`);
   }
@@ -142,14 +143,17 @@ export class Tape {
   }
 
   private tooLong(at: number): RowcallError {
-    const problem = `this row is longer than ${MAX_ROW_BYTES / MB} MB. If the rows are a list inside it, take that list out first.`;
+    const problem = `this row is longer than ${MAX_ROW_BYTES / MB} MB. If the rows are a list inside it, name that with rowsAt (--rows-at).`;
     return this.error(at, 'MALFORMED_FILE', problem);
   }
 
   private error(at: number, code: ErrorCode, problem: string, column?: string): RowcallError {
-    const { file, start } = this.chunk;
-    const place = positionOf(file, start + at);
-    const message = `${file.name}, line ${place.line}, character ${place.position}: ${problem}`;
-    return new RowcallError(code, message, { file: file.name, ...place, ...(column === undefined ? {} : { column }) });
+    return errorIn(this.chunk.file, this.chunk.start + at, code, problem, column);
   }
+}
+
+export function errorIn(file: ByteSource, at: number, code: ErrorCode, problem: string, column?: string): RowcallError {
+  const place = positionOf(file, at);
+  const message = `${file.name}, line ${place.line}, character ${place.position}: ${problem}`;
+  return new RowcallError(code, message, { file: file.name, ...place, ...(column === undefined ? {} : { column }) });
 }

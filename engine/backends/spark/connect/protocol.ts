@@ -17,15 +17,17 @@ message ConfigResponse { string server_side_session_id = 4; }
 
 message AnalyzePlanRequest {
   string session_id = 1; UserContext user_context = 2; string client_type = 3; Explain explain = 5;
-  InputFiles input_files = 9; string client_observed_server_side_session_id = 17;
+  SparkVersion spark_version = 10; InputFiles input_files = 9; string client_observed_server_side_session_id = 17;
   message InputFiles { Plan plan = 1; }
+  message SparkVersion {}
   message Explain {
     Plan plan = 1; ExplainMode explain_mode = 2;
     enum ExplainMode { EXPLAIN_MODE_UNSPECIFIED = 0; EXPLAIN_MODE_SIMPLE = 1; }
   }
 }
 message AnalyzePlanResponse {
-  Explain explain = 3; InputFiles input_files = 7;
+  Explain explain = 3; InputFiles input_files = 7; SparkVersion spark_version = 8;
+  message SparkVersion { string version = 1; }
   message InputFiles { repeated string files = 1; }
   message Explain { string explain_string = 1; }
 }

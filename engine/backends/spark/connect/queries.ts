@@ -76,6 +76,7 @@ export class Queries {
 
   /** Computes a relation now, and holds its rows, in their partitions and their order, until the job ends. */
   async keep(name: string, relation: Relation): Promise<KeptRows> {
+    this.session.version.require('keep');
     this.log?.push({ name, relation });
     const command = { checkpointCommand: { relation: relation.message, local: true, eager: true } };
     let kept: KeptRows | undefined;

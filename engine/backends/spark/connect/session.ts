@@ -3,6 +3,7 @@ import { RowcallError } from '../../../../workers/core/errors.js';
 import { type Channel, isServiceError, type StreamMethod, TIDY_MS } from './channel.js';
 import { errorClassOf, errorIds, withCauses } from './errors.js';
 import { type ExecuteResponse, enumValues, type Message } from './protocol.js';
+import { ServerVersion, UNKNOWN_VERSION } from './version.js';
 
 /** Whatever the cluster's defaults are, these make Spark's answers the ones that Rowcall defines. */
 const SETTINGS = {
@@ -26,6 +27,8 @@ const RESEND_MS = REATTACH_MS.slice(0, 4);
 
 /** A session on the server, which holds our settings and the tables that we keep there. */
 export class Session {
+  /** Known once the session is open. */
+  version = UNKNOWN_VERSION;
   private readonly id: string;
   /** Sent with each request, so that a server that has restarted says so instead of making an empty session. */
   private serverSideId: string | undefined;
@@ -39,6 +42,7 @@ export class Session {
   async open(signal: AbortSignal): Promise<boolean> {
     const pairs = Object.entries(SETTINGS).map(([key, value]) => ({ key, value }));
     try {
+      if (this.version === UNKNOWN_VERSION) this.version = await this.askVersion(signal);
       const request = this.request({ operation: { set: { pairs } } });
       const { serverSideSessionId } = await this.channel.call<{ serverSideSessionId: string }>(
         'Config',
@@ -52,6 +56,15 @@ export class Session {
       if (isGone && this.serverSideId !== undefined) return false;
       throw thrown;
     }
+  }
+
+  /** Before anything else is asked, which an old server would answer with an error that names no cause. */
+  private async askVersion(signal: AbortSignal): Promise<ServerVersion> {
+    type Answer = { sparkVersion: { version: string } | null };
+    const { sparkVersion } = await this.channel.call<Answer>('AnalyzePlan', this.request({ sparkVersion: {} }), signal);
+    const version = new ServerVersion(sparkVersion?.version ?? '');
+    version.require('connect');
+    return version;
   }
 
   /** The URLs of the files that a relation would read. Nothing runs. */
@@ -82,7 +95,7 @@ export class Session {
         yield response;
       }
     } catch (thrown) {
-      throw thrown instanceof RowcallError ? await this.explained(thrown) : thrown;
+      throw thrown instanceof RowcallError ? this.version.blame(await this.explained(thrown)) : thrown;
     } finally {
       const interruptType = enumValues('InterruptType').INTERRUPT_TYPE_OPERATION_ID;
       if (!isComplete) await this.tidyCall('Interrupt', { operationId, interruptType });

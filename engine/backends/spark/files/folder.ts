@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto';
 import { RowcallError } from '../../../../workers/core/errors.js';
 import type { Queries } from '../connect/queries.js';
-import { entriesAt, literally } from './list.js';
+import { entriesAt, literally } from './paths.js';
 
 const DIGIT = '0-9';
 

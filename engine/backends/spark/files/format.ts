@@ -6,7 +6,8 @@ import type { Term } from '../../../../workers/functions/definition/spark.js';
 import type { Queries } from '../connect/queries.js';
 import { type FileRead, Relation } from '../connect/relation.js';
 import { fn, named, ref } from '../connect/terms.js';
-import { type ClusterFile, FILE_URL, literally } from './list.js';
+import { type ClusterFile, FILE_URL } from './list.js';
+import { literally } from './paths.js';
 
 export interface ClusterRead {
   /** At least one, in row order. */

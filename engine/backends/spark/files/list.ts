@@ -1,10 +1,13 @@
 import { tablesAmong } from '../../../../scheduler/storage/list.js';
 import { naturalOrder } from '../../../../scheduler/storage/natural-order.js';
 import { inAppendOrder } from '../../../../scheduler/storage/part-names.js';
+import { liveFiles } from '../../../../scheduler/storage/table-logs/live-files.js';
 import { RowcallError } from '../../../../workers/core/errors.js';
 import type { Queries } from '../connect/queries.js';
 import { Relation } from '../connect/relation.js';
 import { fn, int, ref } from '../connect/terms.js';
+import { entriesAt } from './paths.js';
+import { findClusterLogs } from './table-logs.js';
 
 export interface ClusterFile {
   /** Its full path, as the cluster's file system spells it. */
@@ -20,16 +23,6 @@ export interface ClusterFile {
 /** Where a row was read from. Only a step directly above the read can ask. */
 export const FILE_URL = ref('_metadata.file_path');
 
-/** Spark takes every path for a glob. This one matches only `path`. */
-export function literally(path: string): string {
-  return path.replace(/[\\*?[\]{}]/g, '\\$&');
-}
-
-/** A source that reads no content unless asked to, and so needs no schema found. */
-export function entriesAt(path: string): Relation {
-  return Relation.read({ format: 'binaryFile', paths: [path], options: { recursiveFileLookup: 'true' } });
-}
-
 /** The files that `paths` stand for: in the order named, and a glob's or a folder's in natural name order. */
 export async function listClusterFiles(paths: readonly string[], queries: Queries): Promise<ClusterFile[]> {
   const byPath = await listEach(paths, queries);
@@ -38,10 +31,25 @@ export async function listClusterFiles(paths: readonly string[], queries: Querie
     const message = `Spark finds nothing to read at ${file}. It skips empty files, and names that start with "." or "_".`;
     throw new RowcallError('FILE_NOT_FOUND', message, { file });
   }
-  const files = byPath.flatMap((each) => tablesAmong(each, queries.job));
+  const files: ClusterFile[] = [];
+  for (const [i, found] of byPath.entries())
+    for (const each of tablesAmong(await liveAmong(found, paths[i], queries), queries.job)) files.push(each);
   // Rows are counted in one query and read in another, so a change between them would number them wrongly.
   queries.job.checkAtEnd(() => requireUnchanged(files, paths, queries));
   return files;
+}
+
+/** A file that is named itself is read whatever a table's log says of it. */
+async function liveAmong(files: ClusterFile[], path: string, queries: Queries): Promise<ClusterFile[]> {
+  const isGlob = /(?<!\\)[*?[{]/.test(path);
+  const lastPart = (name: string): string => name.slice(name.lastIndexOf('/') + 1);
+  if (!isGlob && files.length === 1 && lastPart(files[0].name) === lastPart(path).replace(/\\(.)/g, '$1')) return files;
+  return liveFiles({
+    files,
+    isFolder: !isGlob,
+    placeOf: ({ name, folders }) => ({ path: name, folders }),
+    findLogs: (roots) => findClusterLogs(roots, queries),
+  });
 }
 
 async function listEach(paths: readonly string[], queries: Queries): Promise<ClusterFile[][]> {

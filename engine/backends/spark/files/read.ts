@@ -2,7 +2,7 @@ import { checkReadOptions, READ_OPTIONS } from '../../../../scheduler/formats/in
 import { prefixSums } from '../../../../scheduler/runtime/row-counts.js';
 import { defaultPartitions } from '../../../../scheduler/runtime/sharding.js';
 import { FILE_NAME } from '../../../../scheduler/runtime/source.js';
-import { type FormatName, formatNamed } from '../../../../scheduler/storage/extensions.js';
+import { type FormatName, formatNamed, isZipName } from '../../../../scheduler/storage/extensions.js';
 import { type FolderColumn, folderColumns } from '../../../../scheduler/storage/hive.js';
 import { RowcallError } from '../../../../workers/core/errors.js';
 import { requireOnSpark } from '../../../../workers/core/options.js';
@@ -43,7 +43,14 @@ export function admitRead({ paths, options }: NodeOf<'read'>): void {
   if (paths.includes('-')) throw refusal('Reading standard input', 'Name a file on the cluster');
   if (paths.some((path) => (options.format ?? formatNamed(path)) === 'arrow'))
     throw refusal('Reading Arrow files', CONVERT);
+  if (options.format === 'xlsx') throw refusal('Reading xlsx workbooks', CONVERT);
+  refusePacked(paths);
   requireOnSpark(READ_OPTIONS, options);
+}
+
+function refusePacked(names: readonly string[]): void {
+  const name = names.find((each) => isZipName(each) || /\.zst$/i.test(each));
+  if (name !== undefined) throw refusal(`Reading a workbook, a zip archive or a Zstandard file (${name})`, CONVERT);
 }
 
 export async function openClusterFiles(
@@ -53,8 +60,10 @@ export async function openClusterFiles(
 ): Promise<ClusterSource> {
   const { paths, options, partitions } = node;
   const files = await listClusterFiles(paths, queries);
-  const format = options.format ?? sharedFormat(files);
+  refusePacked(files.map(({ name }) => name));
+  const format = (options.format as FormatName | undefined) ?? sharedFormat(files);
   checkReadOptions(options, format);
+  if (format !== 'parquet') queries.session.version.require('readText');
   const allDeclared = parseFields(node.schema ?? []);
   const inFolders = folderColumns(files, allDeclared);
   const declared = allDeclared.filter((field) => !inFolders.some(({ name }) => name === field.name));

@@ -77,7 +77,7 @@ describe('a token', () => {
     const engine = server.engine(`/;token=${TOKEN};user_id=ada;user_agent=reports;x-cluster=7`, 'localhost');
     await engine.range(9).collect();
     await engine.close();
-    expect(new Set(server.calls.map((call) => call.method)).size).toBe(4);
+    expect(new Set(server.calls.map((call) => call.method)).size).toBe(5);
     for (const call of server.calls) {
       const headers = { authorization: `Bearer ${TOKEN}`, 'x-cluster': '7' };
       expect(call).toMatchObject({ headers, userContext: { userId: 'ada' }, clientType: 'reports' });
