@@ -10,7 +10,8 @@ import type { Cache } from '../../plan/cache.js';
 import type { PlanNode } from '../../plan/nodes.js';
 import { readsValues } from '../../planner/reads-values.js';
 import { resolve } from '../../planner/resolve/resolve.js';
-import { watchTextKeys } from '../../planner/text-keys.js';
+import { warnOfCategories } from '../../planner/warnings/ordered-categories.js';
+import { watchTextKeys } from '../../planner/warnings/text-keys.js';
 import type { RowConsumer } from './consumers.js';
 import { openSource } from './open-source.js';
 
@@ -101,5 +102,6 @@ export async function perform<Type extends ActionType>(
     },
     job,
   );
+  warnOfCategories(plan, job);
   return PERFORMERS[action.type as Type](await watchTextKeys(plan, node, job), action, backend, job);
 }

@@ -1,6 +1,5 @@
 import type { Plan } from '../../../scheduler/operators/plan.js';
 import type { JobContext } from '../../../scheduler/runtime/job-context.js';
-import { warnOfCategories } from '../ordered-categories.js';
 import { carryText } from './carry-text.js';
 import { fuseProjections } from './fuse-projections.js';
 import { limitWindows } from './limit-windows.js';
@@ -13,7 +12,6 @@ import { shareSteps } from './share-steps.js';
 const RULES: readonly Rule[] = [carryText, pruneColumns, fuseProjections, limitWindows, pushFilters, shareSteps];
 
 export async function optimise(plan: Plan, job: JobContext, goal: Goal = {}): Promise<Plan> {
-  warnOfCategories(plan, job);
   let optimised = plan;
   for (const rule of RULES) optimised = await rule(optimised, goal, job);
   return optimised;

@@ -1,41 +1,19 @@
 // Warns of keys whose text and values disagree: text that looks like numbers and is ordered as text, and numbers that
 // were told apart only by their spelling. Either gives a well-formed result that is not what the user meant.
 
-import { inputsOf, type Plan } from '../../scheduler/operators/plan.js';
-import { textCalls } from '../../scheduler/runtime/calls.js';
-import { pickColumns } from '../../scheduler/runtime/dataset.js';
-import type { JobContext } from '../../scheduler/runtime/job-context.js';
-import type { Source } from '../../scheduler/runtime/source.js';
-import { excerpt } from '../../workers/core/errors.js';
-import { childrenFirst } from '../../workers/core/graph.js';
-import { findName } from '../../workers/core/names.js';
-import type { DataType } from '../../workers/core/types.js';
-import type { WindowCall } from '../../workers/core/window-call.js';
-import { allSteps, type PlanNode } from '../plan/nodes.js';
-import { lineageTracer } from './lineage.js';
-import { rewrite } from './optimise/rule.js';
-
-/** Some columns of a step's input. */
-type Keys = readonly [input: Plan, columns: readonly number[]];
-
-function orderedBy(plan: Plan): Keys[] {
-  const extremes = (calls: readonly WindowCall[]): number[] =>
-    calls.flatMap(({ name, args }) => (name === 'min' || name === 'max' ? args : []));
-  if (plan.op === 'sort') return [[plan.input, plan.keys.map(({ column }) => column)]];
-  if (plan.op === 'aggregate') return [[plan.input, extremes(plan.calls)]];
-  if (plan.op !== 'window') return [];
-  return [[plan.input, [...plan.orderBy.map(({ column }) => column), ...extremes(plan.calls)]]];
-}
-
-function matchedOn(plan: Plan): Keys[] {
-  if (plan.op === 'distinct' || plan.op === 'aggregate') return [[plan.input, plan.keys]];
-  if (plan.op === 'window') return [[plan.input, plan.partitionBy]];
-  if (plan.op !== 'join') return [];
-  return [
-    [plan.left, plan.leftKeys],
-    [plan.right, plan.rightKeys],
-  ];
-}
+import { inputsOf, type Plan } from '../../../scheduler/operators/plan.js';
+import { textCalls } from '../../../scheduler/runtime/calls.js';
+import { pickColumns } from '../../../scheduler/runtime/dataset.js';
+import type { JobContext } from '../../../scheduler/runtime/job-context.js';
+import type { Source } from '../../../scheduler/runtime/source.js';
+import { excerpt } from '../../../workers/core/errors.js';
+import { childrenFirst } from '../../../workers/core/graph.js';
+import { findName } from '../../../workers/core/names.js';
+import type { DataType } from '../../../workers/core/types.js';
+import { allSteps, type PlanNode } from '../../plan/nodes.js';
+import { lineageTracer } from '../lineage.js';
+import { rewrite } from '../optimise/rule.js';
+import { type Keys, matchedOn, orderedBy } from './keys.js';
 
 /** The same plan, whose sources look at the text that it orders by when they are scanned. */
 export async function watchTextKeys(root: Plan, node: PlanNode, job: JobContext): Promise<Plan> {

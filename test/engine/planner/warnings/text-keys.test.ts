@@ -1,7 +1,7 @@
 import { col, max, rowNumber, Window } from 'rowcall';
 import { describe, expect, test } from 'vitest';
-import { useCsv } from '../../support/csv.js';
-import { useEngine } from '../../support/engines.js';
+import { useCsv } from '../../../support/csv.js';
+import { useEngine } from '../../../support/engines.js';
 
 const engine = useEngine();
 const { save, frame, path } = useCsv(engine);

@@ -1,27 +1,18 @@
-import { inputsOf, type Plan } from '../../scheduler/operators/plan.js';
-import type { JobContext } from '../../scheduler/runtime/job-context.js';
-import { declaredOf } from '../../workers/core/declared-types.js';
-import { fold } from '../../workers/core/graph.js';
-import type { Field } from '../../workers/core/types.js';
+import { inputsOf, type Plan } from '../../../scheduler/operators/plan.js';
+import type { JobContext } from '../../../scheduler/runtime/job-context.js';
+import { declaredOf } from '../../../workers/core/declared-types.js';
+import { childrenFirst } from '../../../workers/core/graph.js';
+import type { Field } from '../../../workers/core/types.js';
+import { orderedBy } from './keys.js';
 
 const SHOWN_ENTRIES = 3;
 
 /** Warns of each column that a plan orders by its values, although its source ranks those in an order of its own. */
 export function warnOfCategories(plan: Plan, { warn }: JobContext): void {
-  const messages = new Set<string>();
-  fold(plan, inputsOf, (step) => {
-    for (const field of orderedBy(step)) if (hasOwnOrder(field)) messages.add(messageFor(field));
-    return true;
-  });
-  for (const message of messages) warn(message);
-}
-
-function orderedBy(plan: Plan): Field[] {
-  if (plan.op === 'sort') return plan.keys.map(({ column }) => plan.input.schema[column]);
-  if (plan.op !== 'window' && plan.op !== 'aggregate') return [];
-  const keys = plan.op === 'window' ? plan.orderBy.map(({ column }) => column) : [];
-  const extremes = plan.calls.filter(({ name }) => name === 'min' || name === 'max').map(({ args }) => args[0]);
-  return [...keys, ...extremes].map((column) => plan.input.schema[column]);
+  const fields = [...childrenFirst([plan], inputsOf)]
+    .flatMap(orderedBy)
+    .flatMap(([input, columns]) => columns.map((column) => input.schema[column]));
+  for (const message of new Set(fields.filter(hasOwnOrder).map(messageFor))) warn(message);
 }
 
 function hasOwnOrder({ type }: Field): boolean {
