@@ -20,6 +20,8 @@ import { errorFromData, errorToData } from './core/errors.js';
 
 /** Long enough that handing the worker over costs little. */
 const MIN_TURN_MS = 5;
+/** A task asks for all that it expects to write, up to this, since each request costs the driver as much as a task. */
+const MAX_EXPECTED_BYTES = 32 * 1024 * 1024;
 
 const flags: Int32Array = workerData;
 const { port1: driver, port2 } = new MessageChannel();
@@ -44,10 +46,14 @@ export async function serve(
   Atomics.store(flags, threadFlag(seat), threadId);
   limitScratch(work.scratchLimit);
   limitOpenSpillFiles(work.openSpillFiles);
-  const writer = new SlabWriter((needed, wanted) => takeSlab({ seat, needed, wanted }), work.advance);
+  const results: unknown[] = [];
+  const writer: SlabWriter = new SlabWriter((needed, wanted) => {
+    const perCall = results.length > 0 ? writer.bytesWritten / results.length : 0;
+    const expected = Math.min(needed + perCall * (work.calls.length - results.length), MAX_EXPECTED_BYTES);
+    return takeSlab({ seat, needed, wanted: Math.max(wanted, expected) });
+  }, work.advance);
   const task = new Task(writer, () => Atomics.load(flags, cancelFlag(seat)) !== 0, routineFor);
   try {
-    const results: unknown[] = [];
     const start = performance.now();
     let rows = 0;
     for (const call of work.calls) {
@@ -56,10 +62,10 @@ export async function serve(
       rows += task.rows;
       if (work.yields && Atomics.load(flags, DEMAND) > 0 && performance.now() - start >= MIN_TURN_MS) break;
     }
-    const { bytesWritten: bytes, bytesSpilled: spilledBytes, advanceUsed } = writer;
+    const { bytesWritten: bytes, bytesSpilled: spilledBytes, slabsUsed } = writer;
     return {
       results,
-      report: { thread: threadId, rows, bytes, spilledBytes, advanceUsed, scratchBytes: scratchHighWater() },
+      report: { thread: threadId, rows, bytes, spilledBytes, slabsUsed, scratchBytes: scratchHighWater() },
     };
   } catch (thrown) {
     return { error: errorToData(thrown) };

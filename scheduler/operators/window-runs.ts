@@ -1,11 +1,12 @@
 import type { StoredBatch } from '../../workers/columns/stored.js';
 import { lastAtMost } from '../../workers/core/binary-search.js';
 import { frameOf, reductionsOf, usesPeers } from '../../workers/operators/window/calls.js';
-import type { RunPlace, SharedRun, WindowSpec } from '../../workers/operators/window/spec.js';
+import type { RunPlace, SharedRuns, WindowSpec } from '../../workers/operators/window/spec.js';
 import { windowCalls } from '../runtime/calls.js';
 import { type CountedBatch, stageOver } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
 import { prefixSums } from '../runtime/row-counts.js';
+import { shareList } from '../runtime/share-list.js';
 import { placeRuns } from './window-places.js';
 
 /** Sorts and computes each of `batches`, which are consecutive ranges of the keys. `name` is the last stage's. */
@@ -37,14 +38,16 @@ export async function computeRuns(
     ),
   );
   const places = placeRuns(sorted);
-  const runs = await withCarries(
-    sorted.map(({ values, summaries }, i) => ({ start: starts[i], values, summaries, carries: {} })),
-    places,
-    spec,
+  const list = await shareList(
+    readsFrames ? sorted.map(({ values, summaries }, i) => ({ start: starts[i], values, summaries })) : [],
     job,
   );
-  const inReach = ({ group: [start, end] }: RunPlace): SharedRun[] =>
-    readsFrames ? runs.slice(lastAtMost(starts, start), lastAtMost(starts, end - 1) + 1) : [];
+  const runs = await withCarries({ list, carries: {}, from: 0, to: sorted.length }, places, spec, job);
+  const inReach = ({ group: [start, end] }: RunPlace): SharedRuns => ({
+    ...runs,
+    from: lastAtMost(starts, start),
+    to: lastAtMost(starts, end - 1) + 1,
+  });
   return job.runStage(
     stageOver({ batches }, { name, toDriver: 'descriptors', funnel }, (_, i) => {
       const { order, flags } = sorted[i];
@@ -54,11 +57,11 @@ export async function computeRuns(
 }
 
 async function withCarries(
-  runs: readonly SharedRun[],
+  runs: SharedRuns,
   places: readonly RunPlace[],
   spec: WindowSpec,
   job: JobContext,
-): Promise<SharedRun[]> {
+): Promise<SharedRuns> {
   const carried = spec.calls
     .flatMap((call) => reductionsOf(call, spec.inputs))
     .filter(({ reducer }) => !reducer.summarize);
@@ -66,8 +69,5 @@ async function withCarries(
   const groupStarts = places.map((place) => place.group[0]);
   const calls = columns.map((column) => windowCalls.carry({ spec, runs, groupStarts, column }));
   const carries = await job.runStage({ name: 'carry', toDriver: 'a sum for each range', calls });
-  return runs.map((run, i) => ({
-    ...run,
-    carries: Object.fromEntries(columns.map((column, c) => [column, carries[c][i]])),
-  }));
+  return { ...runs, carries: Object.fromEntries(columns.map((column, i) => [column, Float64Array.from(carries[i])])) };
 }

@@ -1,11 +1,14 @@
 import { SlabWriter } from '../../workers/columns/memory/extent.js';
 import type { Call } from '../../workers/columns/protocol.js';
+import { RowcallError } from '../../workers/core/errors.js';
+import { mapAtOnce } from './at-once.js';
 import type { Driver } from './driver.js';
 import type { Budget } from './memory/budget.js';
 import { BYTES_PER_RECIPE, planningGuard } from './memory/heap-guard.js';
 import type { Lease } from './memory/lease.js';
 import type { StageMetrics, StageObserver } from './metrics.js';
 import { Pacer } from './pacer.js';
+import { whenAborted } from './signals.js';
 import type { Share } from './slots.js';
 import { planTasks, runTasks, type Stage } from './stage.js';
 
@@ -40,6 +43,8 @@ export class JobContext {
   private readonly rootLease: Lease;
   /** The lease of the innermost scope. */
   private lease: Lease;
+  /** Set while branches of this job run side by side, each with scopes of its own. */
+  private isForked = false;
   private readonly writers: SlabWriter[] = [];
   private readonly releases: Array<() => void> = [];
   private readonly finalChecks: Array<() => Promise<void>> = [];
@@ -63,11 +68,15 @@ export class JobContext {
   }
 
   /** `items.map(make)`, with pauses, for a list as long as a table's batches. */
-  async mapInTurns<From, To>(items: readonly From[], make: (item: From, index: number) => To): Promise<To[]> {
+  async mapInTurns<From, To>(
+    items: readonly From[],
+    make: (item: From, index: number) => To,
+    perTurn = ITEMS_PER_TURN,
+  ): Promise<To[]> {
     const made = new Array<To>(items.length);
     for (let i = 0; i < items.length; i++) {
       made[i] = make(items[i], i);
-      if (i % ITEMS_PER_TURN === ITEMS_PER_TURN - 1) await this.pause();
+      if (i % perTurn === perTurn - 1) await this.pause();
     }
     return made;
   }
@@ -110,9 +119,11 @@ export class JobContext {
 
   /**
    * Runs `work`, then releases the slabs that it took and that its result does not refer to.
-   * Scopes are a stack, so a job runs one at a time.
+   * Scopes are a stack, so a job runs one at a time, except in `sideBySide`.
    */
   async scoped<Result extends object>(work: () => Promise<Result>): Promise<Result> {
+    // A source may still use the job that opened it, and it cannot be told which branch that is for.
+    if (this.isForked) return work();
     const outer = this.lease;
     const inner = this.driver.newLease();
     this.lease = inner;
@@ -123,6 +134,34 @@ export class JobContext {
     } finally {
       inner.release();
       this.lease = outer;
+    }
+  }
+
+  /**
+   * Runs each of `branches` with a view of this job that has its own scopes. The outcome is that of running them in
+   * order: the first failure in that order stands, and stops the branches after it.
+   */
+  async sideBySide<Result>(branches: ReadonlyArray<(job: JobContext) => Promise<Result>>): Promise<Result[]> {
+    const stoppers = branches.map(() => new AbortController());
+    const stopFrom = (first: number, reason: unknown): void => {
+      for (const stopper of stoppers.slice(first)) stopper.abort(reason);
+    };
+    const unwatch = whenAborted(this.signal, () => stopFrom(0, this.signal.reason));
+    const views: JobContext[] = stoppers.map(({ signal }) =>
+      Object.assign(Object.create(this), { signal, stages: [], lease: this.lease, isForked: false }),
+    );
+    this.isForked = true;
+    try {
+      return await mapAtOnce(branches, Infinity, (branch, i) =>
+        branch(views[i]).catch((thrown: unknown) => {
+          stopFrom(i + 1, new RowcallError('CANCELLED', 'An earlier part of the job has failed.'));
+          throw thrown;
+        }),
+      );
+    } finally {
+      this.isForked = false;
+      unwatch();
+      for (const { stages } of views) for (const stage of stages) this.stages.push(stage);
     }
   }
 

@@ -95,13 +95,13 @@ export function totalWeight(batches: readonly PlannedBatch[]): number {
   return batches.reduce((sum, batch) => sum + batch.weight, 0);
 }
 
-/** The same rows in one partition, with small neighbouring batches joined. */
-export function compact(dataset: CountedDataset): CountedDataset {
+/** The same rows in one partition, with neighbouring batches joined up to `maxWeight`. */
+export function compact(dataset: CountedDataset, maxWeight = 1): CountedDataset {
   const groups: CountedBatch[][] = [];
   let weight = Infinity;
   for (const batch of dataset.batches) {
     weight += batch.weight;
-    if (weight > 1 || groups[groups.length - 1].length === MAX_JOINED_BATCHES) {
+    if (weight > maxWeight || groups[groups.length - 1].length === MAX_JOINED_BATCHES) {
       groups.push([]);
       weight = batch.weight;
     }

@@ -19,13 +19,15 @@ interface Waiter {
 export class Slots {
   private free: number;
   private readonly waiting = new Set<Waiter>();
+  /** How many slots each job holds or waits for. */
+  private readonly claims = new Map<Share, number>();
   /** How far the job that was last admitted had been served. No job may save up a claim from before that. */
   private clock = 0;
 
-  /** `onDemand` is told each new `waitingCount`. */
+  /** `onDemand` is called whenever `waitingCount` or `isContested` may have changed. */
   constructor(
     public size: number,
-    private readonly onDemand?: (waiting: number) => void,
+    private readonly onDemand?: () => void,
   ) {
     this.free = size;
   }
@@ -40,10 +42,16 @@ export class Slots {
     return this.waiting.size;
   }
 
+  /** Whether to hand a slot over might serve another job. A job gains nothing by handing one to itself. */
+  get isContested(): boolean {
+    return this.waiting.size > 0 && this.claims.size > 1;
+  }
+
   /** Resolves to the function that frees the slot. Rejects with the signal's reason if that aborts first. */
   async take(share: Share, signal: AbortSignal): Promise<() => void> {
     signal.throwIfAborted();
     share.served = Math.max(share.served, this.clock);
+    this.claim(share, 1);
     if (this.free > 0 && this.waiting.size === 0) this.free--;
     else await this.wait(share, signal);
     this.clock = Math.max(this.clock, share.served);
@@ -55,9 +63,17 @@ export class Slots {
       held = false;
       share.served += performance.now() - since;
       this.free++;
+      this.claim(share, -1);
       // Not at once: the job that held the slot must have time to ask for its next stage.
       if (this.waiting.size > 0) setImmediate(() => this.admitWaiters());
     };
+  }
+
+  private claim(share: Share, change: number): void {
+    const claims = (this.claims.get(share) ?? 0) + change;
+    if (claims > 0) this.claims.set(share, claims);
+    else this.claims.delete(share);
+    if (this.waiting.size > 0) this.onDemand?.();
   }
 
   private wait(share: Share, signal: AbortSignal): Promise<void> {
@@ -68,8 +84,9 @@ export class Slots {
       };
       const waiter = { share, admit };
       this.waiting.add(waiter);
-      this.onDemand?.(this.waiting.size);
+      this.onDemand?.();
       const unwatch = whenAborted(signal, () => {
+        this.claim(share, -1);
         this.leave(waiter);
         reject(signal.reason);
       });
@@ -78,7 +95,7 @@ export class Slots {
 
   private leave(waiter: Waiter): void {
     this.waiting.delete(waiter);
-    this.onDemand?.(this.waiting.size);
+    this.onDemand?.();
   }
 
   private admitWaiters(): void {

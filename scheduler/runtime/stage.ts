@@ -6,8 +6,10 @@ import { runTask, type TaskOutput } from './task.js';
 
 /** Even a stage of less than a batch per worker gets this many tasks for each, if it has the calls. */
 const TASKS_PER_WORKER = 4;
-/** In full batches. Longer tasks would lose more to a retry, and report progress too seldom. */
-const MAX_TASK_WEIGHT = 7;
+/** In full batches. A shorter task would cost the driver about as much as its worker. */
+const MIN_TASK_WEIGHT = 1 / 32;
+/** Longer tasks would lose more to a retry, and report progress too seldom. */
+const MAX_TASK_WEIGHT = 32;
 /** In full batches: a stage with this much work for each of more threads starts them without waiting to see. */
 const WEIGHT_PER_THREAD = 2;
 
@@ -26,7 +28,10 @@ function weightOfStage({ weights = [] }: Stage<unknown>): number {
   return weights.reduce((sum, weight) => sum + weight, 0);
 }
 
-/** Groups consecutive calls into tasks, which shrink toward the end of the stage so that the workers finish together. */
+/**
+ * Groups consecutive calls into tasks, which shrink toward the end of the stage so that the workers finish together.
+ * Each task leaves every other worker twice as much as it takes. So does a lone worker's, which may take it all.
+ */
 export function planTasks<Result>(
   stage: Stage<Result>,
   workers: number,
@@ -36,7 +41,7 @@ export function planTasks<Result>(
   if (funnel) return calls.length > 0 ? [[...calls]] : [];
   if (weights === undefined) return calls.map((call) => [call]);
   let remaining = weightOfStage(stage);
-  const least = Math.min(1, remaining / (workers * TASKS_PER_WORKER));
+  const least = Math.min(1, Math.max(MIN_TASK_WEIGHT, remaining / (workers * TASKS_PER_WORKER)));
   let target = 0;
   const tasks: Call<Result>[][] = [];
   let load = Infinity;
@@ -44,7 +49,7 @@ export function planTasks<Result>(
     if (load + weights[i] / 2 > target) {
       tasks.push([]);
       load = 0;
-      target = Math.min(maxWeight, Math.max(least, remaining / (2 * workers)));
+      target = Math.min(maxWeight, Math.max(least, remaining / (2 * workers - 1)));
     }
     tasks[tasks.length - 1].push(call);
     load += weights[i];
@@ -69,7 +74,7 @@ export async function* runTasks<Result>(
   const metrics = newStageMetrics(stage.name, stage.toDriver, tasks.length);
   const stopper = new AbortController();
   const unwatch = whenAborted(job.signal, () => stopper.abort(job.signal.reason));
-  const context = { job, metrics, signal: stopper.signal, funnel: stage.funnel ?? false, bytesPerCall: 0 };
+  const context = { job, metrics, signal: stopper.signal, funnel: stage.funnel ?? false };
   job.driver.pool.widen(Math.min(tasks.length, Math.ceil(weightOfStage(stage) / WEIGHT_PER_THREAD)));
 
   const pending: Promise<TaskOutput<Result>>[] = [];

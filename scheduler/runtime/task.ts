@@ -6,11 +6,8 @@ import type { Lease } from './memory/lease.js';
 import type { StageMetrics } from './metrics.js';
 
 const MAX_ATTEMPTS = 3;
-/** A task starts with a slab, since to ask for one leaves its worker idle for a round trip. These are in full batches. */
-const MIN_ADVANCE = 2;
-const MAX_ADVANCE = 6;
-/** Over what the stage's earlier calls suggest. */
-const ADVANCE_MARGIN = 1.25;
+/** A task starts with a slab of this many full batches, since to ask for one leaves its worker idle for a round trip. */
+const ADVANCE_BATCHES = 2;
 
 /** The results of one task, and the slabs that it wrote, which now belong to the receiver. */
 export interface TaskOutput<Result> {
@@ -24,8 +21,6 @@ interface TaskContext {
   /** Aborts when the stage no longer wants its tasks. */
   readonly signal: AbortSignal;
   readonly funnel: boolean;
-  /** What each call of the stage's latest task wrote, on average. */
-  bytesPerCall: number;
 }
 
 /** Runs one task. While others wait, it gives up its worker between calls and asks again, unless it is a funnel. */
@@ -44,7 +39,6 @@ export async function runTask<Result>(
       start ??= job.elapsed();
       const turn = await runTurn(calls.slice(results.length), lease, context).finally(freeSlot);
       results = results.concat(turn.results as Result[]);
-      context.bytesPerCall = turn.report.bytes / turn.results.length;
       thread = turn.report.thread;
       rows += turn.report.rows;
       metrics.bytes += turn.report.bytes;
@@ -65,15 +59,14 @@ export async function runTask<Result>(
 async function runTurn(
   calls: readonly Call[],
   heir: Lease,
-  { job, metrics, signal, funnel, bytesPerCall }: TaskContext,
+  { job, metrics, signal, funnel }: TaskContext,
 ): Promise<{ readonly results: unknown[]; readonly report: TaskReport }> {
   const { slabs, pool, openSpillFiles } = job.driver;
   const { batchBytes, scratchLimit } = job.budget;
-  const expected = Math.min(ADVANCE_MARGIN * bytesPerCall * calls.length, MAX_ADVANCE * batchBytes);
   for (let attempt = 1; ; attempt++) {
     signal.throwIfAborted();
     const lease = job.driver.newLease();
-    const advance = slabs.takeMemory(Math.max(expected, MIN_ADVANCE * batchBytes));
+    const advance = slabs.takeMemory(ADVANCE_BATCHES * batchBytes);
     if (advance) lease.add(advance);
     const reply = await pool
       .run(
@@ -83,7 +76,7 @@ async function runTurn(
       )
       .catch((death: unknown) => ({ death }));
     if ('results' in reply) {
-      if (advance) slabs.trim(advance.slab, reply.report.advanceUsed);
+      for (const [slab, used] of reply.report.slabsUsed) slabs.trim(slab, used);
       lease.passTo(heir);
       return reply;
     }

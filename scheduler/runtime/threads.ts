@@ -81,9 +81,9 @@ export class Threads {
     return this.running.some((task, seat) => task && Atomics.load(this.flags, threadFlag(seat)) === 0);
   }
 
-  /** Tells the running tasks how many others are waiting for a worker. */
-  setDemand(waiting: number): void {
-    Atomics.store(this.flags, DEMAND, waiting);
+  /** Tells the running tasks whether another job is waiting for a worker. */
+  askToYield(isWaiting: boolean): void {
+    Atomics.store(this.flags, DEMAND, Number(isWaiting));
   }
 
   /**

@@ -13,7 +13,7 @@ const GROWTH_FACTOR = 4;
  * Idle workers do not keep the process alive.
  */
 export class WorkerPool {
-  readonly slots = new Slots(1, (waiting) => this.noteDemand(waiting));
+  readonly slots = new Slots(1, () => this.noteDemand());
   runningTasks = 0;
   /** By thread id: the scratch space that each has used. */
   private readonly scratch = new Map<number, number>();
@@ -68,9 +68,10 @@ export class WorkerPool {
     return this.threads;
   }
 
-  private noteDemand(waiting: number): void {
-    this.threads?.setDemand(waiting);
-    if (waiting === 0 || this.slots.size === this.size) return;
+  private noteDemand(): void {
+    const { isContested, waitingCount, size } = this.slots;
+    this.threads?.askToYield(isContested);
+    if (waitingCount === 0 || size === this.size) return;
     this.patience ??= setTimeout(() => this.growIfWanted(), PATIENCE_MS).unref();
   }
 
@@ -79,6 +80,6 @@ export class WorkerPool {
     this.patience = undefined;
     // While a thread is still booting, the wait is no sign that more are needed.
     if (!threads?.isBooting) this.widen(Math.min(slots.size + slots.waitingCount, GROWTH_FACTOR * slots.size));
-    this.noteDemand(slots.waitingCount);
+    this.noteDemand();
   }
 }

@@ -23,7 +23,7 @@ export type Recipe = Call<Batch>;
 
 // The driver and its workers share one Int32Array of flags. Each running task has a seat, and each seat two flags.
 
-/** How many tasks wait for a worker. */
+/** Set while one job waits for a worker that another holds. */
 export const DEMAND = 0;
 
 /** Set by the driver to ask the task to stop. */
@@ -38,9 +38,9 @@ export function threadFlag(seat: number): number {
 
 export interface TaskWork {
   readonly calls: readonly Call[];
-  /** A slab to write to before asking for more. What is left of it goes back when the task ends. */
+  /** A slab to write to before asking for more. */
   readonly advance: Extent | undefined;
-  /** Whether the reply may have results for only the first calls, if other tasks wait for a worker. */
+  /** Whether the reply may have results for only the first calls, if another job waits for a worker. */
   readonly yields: boolean;
   /** The most scratch space that the worker may use, in bytes. */
   readonly scratchLimit: number;
@@ -59,7 +59,8 @@ export interface TaskReport {
   readonly bytes: number;
   readonly spilledBytes: number;
   readonly scratchBytes: number;
-  readonly advanceUsed: number;
+  /** For each slab that the task was given in memory, how much it wrote. The rest goes back. */
+  readonly slabsUsed: ReadonlyMap<number, number>;
 }
 
 export type TaskReply = { readonly results: unknown[]; readonly report: TaskReport } | { readonly error: ErrorData };

@@ -1,12 +1,11 @@
-import type { Extent } from '../../../workers/columns/memory/extent.js';
-import type { Pieces } from '../../../workers/columns/stored.js';
-import type { Scattered } from '../../../workers/operators/shuffle/exchange.js';
 import type { Route } from '../../../workers/operators/shuffle/route.js';
 import { shuffleCalls } from '../../runtime/calls.js';
-import { type CountedBatch, type Dataset, mapRecipes, stageOver, weightOf } from '../../runtime/dataset.js';
+import { type Dataset, mapRecipes, stageOver } from '../../runtime/dataset.js';
 import type { JobContext } from '../../runtime/job-context.js';
 import { prefixSums } from '../../runtime/row-counts.js';
+import { shareList } from '../../runtime/share-list.js';
 import { chain, type Moved } from './moved.js';
+import { dealPieces, storeTable } from './pieces.js';
 import { hasManySmallBatches, joinSmallBatches } from './small-batches.js';
 
 /** A batch may always be cut into this many pieces. With fewer, the rounds would cost more than they save. */
@@ -25,7 +24,7 @@ export interface ExchangeOptions {
  * The result has a partition for each bucket, with its rows in their old order. Routes that go by row position need a
  * counted input.
  *
- * The driver keeps a descriptor for each piece, and there can be batches times buckets of those. So small batches are
+ * The driver keeps a few numbers for each piece, and there can be batches times buckets of those. So small batches are
  * joined first, and if the pieces would still be too many, the rows move in several rounds.
  */
 export async function exchange(
@@ -79,22 +78,6 @@ function firstRowsOf({ batches }: Dataset): number[] {
   return prefixSums(batches.map((batch) => batch.rows ?? 0));
 }
 
-/** One batch of a bucket, while its pieces are being listed. */
-interface BucketBatch {
-  readonly pieces: Pieces;
-  rows: number;
-  weight: number;
-  /** Its place among the batches of all the buckets, once that is known. */
-  index: number;
-}
-
-/** Where an input batch's rows went: its piece i became rows `bounds[2i]` up to `bounds[2i + 1]` of `targets[i]`. */
-interface Destinations {
-  readonly targets: BucketBatch[];
-  readonly bounds: number[];
-  readonly places: Extent | undefined;
-}
-
 async function runRound(input: Dataset, route: Route, options: ExchangeOptions, job: JobContext): Promise<Moved> {
   const firstRows = firstRowsOf(input);
   const scattered = await job.runStage(
@@ -102,57 +85,25 @@ async function runRound(input: Dataset, route: Route, options: ExchangeOptions, 
       shuffleCalls.scatter({ input: recipe, route, firstRow: firstRows[i], keepPlaces: options.roundTrip }),
     ),
   );
-  const { buckets, destinations } = await listPieces(scattered, route.buckets, options, job);
-
-  const batches: CountedBatch[] = [];
-  for (const [partition, bucket = []] of buckets.entries()) {
-    for (const batch of bucket) {
-      const { rows, weight, pieces } = batch;
-      batch.index = batches.length;
-      batches.push({ partition, rows, weight, recipe: shuffleCalls.collect({ pieces }) });
-    }
-  }
+  const { batches: dealt, forward, back } = await dealPieces(scattered, options.maxWeight, job);
+  const sources = await shareList(
+    scattered.map(({ stored }) => stored),
+    job,
+  );
+  const tables = await storeTable(forward, job);
+  const batches = dealt.map(({ bucket, rows, weight }, i) => ({
+    partition: bucket,
+    rows,
+    weight,
+    recipe: shuffleCalls.collect({ batches: sources, table: tables[i] }),
+  }));
+  const places = scattered.map((each) => each.places);
   return {
     dataset: { partitions: route.buckets, batches, volatile: false },
-    sendBack: async (results) =>
-      destinations.map(({ targets, bounds, places }) =>
-        shuffleCalls.collect({ pieces: { batches: targets.map(({ index }) => results[index]), bounds }, places }),
-      ),
+    async sendBack(results) {
+      const shared = await shareList(results, job);
+      const backTables = await storeTable(back, job);
+      return backTables.map((table, i) => shuffleCalls.collect({ batches: shared, table, places: places[i] }));
+    },
   };
-}
-
-/** Deals the pieces out to the batches of their buckets. An empty bucket has no entry. */
-async function listPieces(
-  scattered: readonly Scattered[],
-  bucketCount: number,
-  { maxWeight, roundTrip }: ExchangeOptions,
-  job: JobContext,
-): Promise<{ buckets: Array<BucketBatch[] | undefined>; destinations: Destinations[] }> {
-  const buckets = new Array<BucketBatch[] | undefined>(bucketCount);
-  const destinations: Destinations[] = [];
-  for (const { stored, filled, starts, bytes, places } of scattered) {
-    const sent: Destinations = { targets: [], bounds: [], places };
-    for (let piece = 0; piece < filled.length; piece++) {
-      const rows = starts[piece + 1] - starts[piece];
-      const weight = weightOf(rows, bytes[piece], job.budget);
-      buckets[filled[piece]] ??= [];
-      const bucket = buckets[filled[piece]] as BucketBatch[];
-      let target = bucket.at(-1);
-      if (target === undefined || target.weight + weight > maxWeight) {
-        target = { pieces: { batches: [], bounds: [] }, rows: 0, weight: 0, index: 0 };
-        bucket.push(target);
-      }
-      target.pieces.batches.push(stored);
-      target.pieces.bounds.push(starts[piece], starts[piece + 1]);
-      if (roundTrip) {
-        sent.targets.push(target);
-        sent.bounds.push(target.rows, target.rows + rows);
-      }
-      target.rows += rows;
-      target.weight += weight;
-    }
-    destinations.push(sent);
-    await job.pause();
-  }
-  return { buckets, destinations };
 }

@@ -1,17 +1,20 @@
-import type { StoredBatch } from '../../../workers/columns/stored.js';
 import { type KeyLayout, MAX_SORT_ROWS } from '../../../workers/core/sort-key.js';
+import { mapAtOnce } from '../../runtime/at-once.js';
 import type { CountedBatch, CountedDataset } from '../../runtime/dataset.js';
 import type { JobContext } from '../../runtime/job-context.js';
-import { rowCount } from '../../runtime/row-counts.js';
-import { concatBatches, totalWeight } from '../../runtime/sharding.js';
+import { prefixSums, rowCount } from '../../runtime/row-counts.js';
+import { compact, concatBatches, totalWeight } from '../../runtime/sharding.js';
 import { exchange } from './exchange.js';
 import { sampleKeys } from './key-sample.js';
-import { type Moved, storeSentBack } from './moved.js';
+import { chain, type Moved, storeSentBack } from './moved.js';
 import { rangeRoute } from './range-route.js';
 import { hasManySmallBatches, joinSmallBatches, regrouped } from './small-batches.js';
 
 /** Ranges aim at one full batch. One that comes out heavier than this is cut again. */
 const MAX_RANGE_WEIGHT = 2;
+/** To give each of many workers a range, ranges may be as light as this, and lighter if there are only a few. */
+const MIN_RANGE_WEIGHT = 1 / 4;
+const FEW_RANGES = 4;
 /** Sorting a batch takes about this many times its size in scratch space. */
 const SORT_OVERHEAD = 8;
 /** Keeps a range's size within about a fifth of the aim. */
@@ -67,43 +70,75 @@ async function moveToRuns(
     return regrouped(input, inOnePartition([concatBatches(input.batches)]));
   if (keys.length === 0) return hasManySmallBatches(input) ? joinSmallBatches(input, job) : regrouped(input, input);
 
-  const buckets = rangeCount(input, job);
+  const scale = scaleOf(input, job);
+  if (scale === 1) return shuffleToRuns(input, keys, options, 1, job);
+  const joined = regrouped(input, compact(input, scale));
+  return chain(joined, await shuffleToRuns(joined.dataset, keys, options, scale, job), job);
+}
+
+/** Ranges aim at `scale` full batches. */
+async function shuffleToRuns(
+  input: CountedDataset,
+  keys: readonly KeyLayout[],
+  options: CutOptions,
+  scale: number,
+  job: JobContext,
+): Promise<Moved> {
+  const funnel = options.strategy === 'funnel';
+  const buckets = rangeCount(input, scale, job);
   const sample = await sampleKeys(input, { keys, rows: buckets * SAMPLES_PER_RANGE, funnel }, job);
   const sent = await exchange(
     input,
     await rangeRoute(sample, { keys, buckets, splitTies: true }, job),
-    { stage: { name: 'shuffle', funnel }, maxWeight: MAX_RANGE_WEIGHT, roundTrip: options.roundTrip },
+    { stage: { name: 'shuffle', funnel }, maxWeight: MAX_RANGE_WEIGHT * scale, roundTrip: options.roundTrip },
     job,
   );
+  const ranges = byBucket(sent.dataset);
+  if (ranges.length === sent.dataset.batches.length) return { ...sent, dataset: inOnePartition(sent.dataset.batches) };
 
-  const ranges: Array<{ range: CountedDataset; inner?: Moved }> = [];
-  for (const range of byBucket(sent.dataset)) {
-    ranges.push({ range, inner: range.batches.length > 1 ? await moveToRuns(range, keys, options, job) : undefined });
-  }
+  // One range's stages are too small to fill the pool, so several ranges are cut at once.
+  const atOnce = funnel ? 1 : job.budget.workers;
+  const inner = await mapAtOnce(ranges, atOnce, async (range) =>
+    range.batches.length > 1 ? moveToRuns(range, keys, options, job) : undefined,
+  );
+  const runs = ranges.map((range, i) => (inner[i]?.dataset ?? range).batches);
+  const starts = prefixSums(runs.map(({ length }) => length));
   return {
-    dataset: inOnePartition(ranges.flatMap(({ range, inner }) => (inner?.dataset ?? range).batches)),
+    dataset: inOnePartition(runs.flat()),
     async sendBack(results) {
-      const perRange: Array<readonly StoredBatch[]> = [];
-      let next = 0;
-      for (const { range, inner } of ranges) {
-        const ours = results.slice(next, next + (inner?.dataset.batches.length ?? 1));
-        next += ours.length;
-        perRange.push(inner ? await storeSentBack(range, inner, ours, job) : ours);
-      }
+      const perRange = await mapAtOnce(inner, atOnce, async (move, i) => {
+        const ours = results.slice(starts[i], starts[i + 1]);
+        return move ? storeSentBack(ranges[i], move, ours, job) : ours;
+      });
       return sent.sendBack(perRange.flat());
     },
   };
+}
+
+/**
+ * How many full batches to treat as one. A table of more than `MAX_RANGES` batches would move twice or more, unless
+ * its batches and ranges are made larger, which they are as far as scratch space allows.
+ */
+function scaleOf(input: CountedDataset, job: JobContext): number {
+  return Math.max(1, Math.min(largestScale(job), Math.ceil(totalWeight(input.batches) / MAX_RANGES)));
+}
+
+function largestScale({ budget }: JobContext): number {
+  return Math.max(1, Math.floor(budget.scratchBytes / (budget.batchBytes * SORT_OVERHEAD * MAX_RANGE_WEIGHT)));
 }
 
 function inOnePartition(batches: readonly CountedBatch[]): CountedDataset {
   return { partitions: 1, batches, volatile: false };
 }
 
-function rangeCount(input: CountedDataset, { budget: { workers } }: JobContext): number {
-  const weight = totalWeight(input.batches);
-  // The sample is sorted by one task, so it must not be more than a few batches either.
-  const most = Math.min(MAX_RANGES, Math.floor((MAX_RANGE_WEIGHT * rowCount(input)) / weight / SAMPLES_PER_RANGE));
-  return Math.max(2, Math.min(most, workers * Math.ceil(weight / workers)));
+function rangeCount(input: CountedDataset, scale: number, job: JobContext): number {
+  const { workers } = job.budget;
+  const weight = totalWeight(input.batches) / scale;
+  // The sample is sorted by one task, so it must be no larger than a range could be.
+  const sampleRows = (MAX_RANGE_WEIGHT * largestScale(job) * rowCount(input)) / totalWeight(input.batches);
+  const most = Math.min(MAX_RANGES, Math.floor(sampleRows / SAMPLES_PER_RANGE));
+  const forEachWorker = workers * Math.ceil(weight / workers);
+  return Math.max(2, Math.min(most, forEachWorker, Math.max(FEW_RANGES, Math.ceil(weight / MIN_RANGE_WEIGHT))));
 }
 
 function byBucket(buckets: CountedDataset): CountedDataset[] {

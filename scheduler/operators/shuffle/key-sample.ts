@@ -9,6 +9,8 @@ import { batchStarts, rowCount } from '../../runtime/row-counts.js';
 
 /** With two keys there is a bound that has rows on both sides, so cutting again and again comes to an end. */
 const MIN_THINNED_ROWS = 2;
+/** To pick a few rows of a stored batch is about this share of the work of handling them all. */
+const SAMPLING_EFFORT = 1 / 32;
 
 /** Some of a table's keys, each followed by its row's position. */
 export interface KeySample {
@@ -32,7 +34,16 @@ export async function sampleKeys(
     keys.map((key) => key.column),
   );
   const batches = keyColumns.batches.flatMap((batch, i) =>
-    cuts[i] < cuts[i + 1] ? [{ ...batch, firstRow: starts[i], positions: positions.slice(cuts[i], cuts[i + 1]) }] : [],
+    cuts[i] < cuts[i + 1]
+      ? [
+          {
+            ...batch,
+            weight: batch.weight * SAMPLING_EFFORT,
+            firstRow: starts[i],
+            positions: positions.slice(cuts[i], cuts[i + 1]),
+          },
+        ]
+      : [],
   );
   const samples = await job.runStage(
     stageOver({ batches }, { name: 'sample', toDriver: 'descriptors', funnel }, ({ recipe, firstRow, positions }) =>

@@ -44,7 +44,7 @@ export class Lease {
 }
 
 /** Walks arrays and plain objects. Descriptors share parts, so each is visited once. */
-function slabsIn(root: unknown): Set<number> {
+export function slabsIn(root: unknown): Set<number> {
   const slabs = new Set<number>();
   const seen = new Set<unknown>([root]);
   for (const value of seen) {

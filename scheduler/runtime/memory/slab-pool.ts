@@ -13,6 +13,8 @@ interface Slab {
   extent: Extent;
   readonly arena?: Arena;
   holders: number;
+  /** The slabs that its content refers to, which it holds. */
+  linked?: ReadonlySet<number>;
 }
 
 function wholePages(bytes: number): number {
@@ -44,7 +46,8 @@ export class SlabPool {
 
   /** A slab that nothing holds yet: add it to a `Lease` at once. */
   take(needed: number, wanted: number): Extent {
-    const extent = this.takeMemory(wanted) ?? this.takeMemory(needed);
+    const extent = this.takeMemory(wanted);
+    if (extent === undefined && wanted > needed) return this.take(needed, Math.max(needed, wanted / 2));
     if (extent === undefined) return this.takeFile(Math.max(needed, SPILL_SLAB_BYTES));
     this.trim(extent.slab, extent.length);
     return extent;
@@ -70,10 +73,17 @@ export class SlabPool {
     this.slab(id).holders++;
   }
 
+  /** Has one slab hold `others` until it is released itself. */
+  link(id: number, others: ReadonlySet<number>): void {
+    for (const other of others) this.retain(other);
+    this.slab(id).linked = others;
+  }
+
   release(id: number): void {
     const slab = this.slab(id);
     if (--slab.holders > 0) return;
     this.slabs.delete(id);
+    for (const other of slab.linked ?? []) this.release(other);
     const { home, at, length } = slab.extent;
     if (typeof home === 'string') {
       this.spillFolder.removeFile(home);

@@ -52,16 +52,17 @@ function writeParts({ home, at: first }: Extent, parts: readonly Uint8Array[]): 
 export class SlabWriter {
   bytesWritten = 0;
   bytesSpilled = 0;
-  /** How much of `advance` has been taken. */
-  advanceUsed = 0;
+  /** For each slab in memory, how much of it has been taken. */
+  readonly slabsUsed = new Map<number, number>();
   private free: Extent | undefined;
 
   /** `takeSlab` gives a slab of at least `needed` bytes, and of `wanted` if it can. */
   constructor(
     private readonly takeSlab: (needed: number, wanted: number) => Extent | Promise<Extent>,
-    private readonly advance?: Extent,
+    advance?: Extent,
   ) {
     this.free = advance;
+    if (advance) this.slabsUsed.set(advance.slab, 0);
   }
 
   /** Writes `parts` in order as one extent. Each starts at a multiple of 16 bytes, as `alignUp` gives. */
@@ -78,8 +79,8 @@ export class SlabWriter {
     this.free = { slab, home, at: at + taken, length: this.free.length - taken };
     writeParts(extent, parts);
     this.bytesWritten += length;
-    if (slab === this.advance?.slab) this.advanceUsed += taken;
     if (typeof home === 'string') this.bytesSpilled += length;
+    else this.slabsUsed.set(slab, (this.slabsUsed.get(slab) ?? 0) + taken);
     return extent;
   }
 }

@@ -1,8 +1,9 @@
 import { type Batch, batchOf, columnsOf, lazyBatch } from '../../columns/batch.js';
 import { bytesOfRows, type Column, makeColumn } from '../../columns/column.js';
 import { gatherBatch, gatherColumn } from '../../columns/gather.js';
-import type { Extent } from '../../columns/memory/extent.js';
-import { allocateFloat64, allocateInt32, allocateZeros, asFloat64 } from '../../columns/memory/scratch.js';
+import { type Extent, readExtent } from '../../columns/memory/extent.js';
+import { allocateFloat64, allocateInt32, allocateZeros, asFloat64, asInt32 } from '../../columns/memory/scratch.js';
+import { readList, type SharedList } from '../../columns/memory/shared-list.js';
 import type { Recipe } from '../../columns/protocol.js';
 import { concatColumns, sliceColumn } from '../../columns/slice.js';
 import { markChanges, sortedOrder } from '../../columns/sort.js';
@@ -19,22 +20,10 @@ import {
 import type { Task } from '../../columns/task.js';
 import type { SortKey } from '../../core/sort-key.js';
 import { FLOAT64, INT32 } from '../../core/types.js';
+import { PIECE_NUMBERS, type Scattered } from './pieces.js';
 import { bucketsOf, groupRows, type Route } from './route.js';
 
 const SPARSE_SAMPLE = 1024;
-
-/** A batch rewritten bucket by bucket. Only the buckets that got rows are described, since there may be a million. */
-export interface Scattered {
-  readonly stored: StoredBatch;
-  /** The bucket of each piece, in ascending order. */
-  readonly filled: Int32Array;
-  /** Where each piece starts, and then the row count. */
-  readonly starts: Int32Array;
-  /** The size of each piece, which its row count does not tell: the long values may all be in one. */
-  readonly bytes: Float32Array;
-  /** The new place of each row, if that was asked for and any row moved. */
-  readonly places?: Extent;
-}
 
 export async function scatter(
   args: { input: Recipe; route: Route; firstRow: number; keepPlaces: boolean },
@@ -78,10 +67,20 @@ export async function label(args: { input: Recipe; route: Route; firstRow: numbe
   return lazyBatch(batch.length, batch.width + 1, (index) => (index < batch.width ? batch.column(index) : labels));
 }
 
-/** Reads pieces as one batch. With the `places` of a scatter, puts what was made from its buckets back in row order. */
-export function collect({ pieces, places }: { pieces: Pieces; places?: Extent }): Batch {
+/**
+ * Reads a table of pieces of `batches` as one batch. With the `places` of a scatter, puts what was made from its buckets
+ * back in row order.
+ */
+export function collect(args: { batches: SharedList<StoredBatch>; table: Extent; places?: Extent }): Batch {
+  const batches = readList(args.batches);
+  const table = asInt32(readExtent(args.table));
+  const pieces: Pieces = { batches: [], bounds: [] };
+  for (let at = 0; at < table.length; at += PIECE_NUMBERS) {
+    pieces.batches.push(batches[table[at]]);
+    pieces.bounds.push(table[at + 1], table[at + 2]);
+  }
   const batch = loadPieces(pieces);
-  return places ? gatherBatch(batch, loadIntegers(places)) : batch;
+  return args.places ? gatherBatch(batch, loadIntegers(args.places)) : batch;
 }
 
 export interface Sampled {

@@ -1,12 +1,13 @@
 // The two places that a sorted run can be read from.
 import type { Column } from '../../columns/column.js';
+import { readList } from '../../columns/memory/shared-list.js';
 import { sliceColumn } from '../../columns/slice.js';
 import { loadBatch } from '../../columns/stored.js';
 import { columnOfScalars } from '../../columns/values/scalars.js';
 import { FLOAT64 } from '../../core/types.js';
 import { type Run, summaryName } from '../../functions/frames/sorted-table.js';
 import { valueColumns } from './sort-run.js';
-import type { SharedRun, WindowSpec } from './spec.js';
+import type { SharedRuns, WindowSpec } from './spec.js';
 
 /** A run that this task has just sorted, and that no frame leaves. */
 export function runAtHand(spec: WindowSpec, values: readonly Column[], start: number, length: number): Run {
@@ -23,13 +24,14 @@ export function onlyRun(start: number, end: number, rows: Run['rows']): Run {
   return { start, end, rows, summary: hasNoNeighbours, carry: hasNoNeighbours };
 }
 
-export function runsInSlabs(spec: WindowSpec, runs: readonly SharedRun[]): Run[] {
+export function runsInSlabs(spec: WindowSpec, { list, carries, from: first, to: last }: SharedRuns): Run[] {
   const columns = valueColumns(spec);
-  return runs.map(({ start, values, summaries, carries }) => ({
+  const runs = readList(list).slice(first, last);
+  return runs.map(({ start, values, summaries }, i) => ({
     start,
     end: start + values.rows,
     rows: (column, from, to) => loadBatch(values, from - start, to - start).column(columns.indexOf(column)),
     summary: (reduction) => loadBatch(summaries[summaryName(reduction)]).column(0),
-    carry: (column) => columnOfScalars(FLOAT64, [carries[column]]),
+    carry: (column) => columnOfScalars(FLOAT64, [carries[column][first + i]]),
   }));
 }

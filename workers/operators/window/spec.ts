@@ -1,5 +1,6 @@
 // What the driver and the window's tasks tell each other.
 import type { Extent } from '../../columns/memory/extent.js';
+import type { SharedList } from '../../columns/memory/shared-list.js';
 import type { StoredBatch } from '../../columns/stored.js';
 import type { KeyLayout } from '../../core/sort-key.js';
 import type { WindowCall } from '../../core/window-call.js';
@@ -50,9 +51,11 @@ export interface RunPlace {
   readonly firstRank: number;
 }
 
-/** A run as the tasks of other runs see it. */
-export interface SharedRun extends Pick<SortedRun, 'values' | 'summaries'> {
-  readonly start: number;
-  /** By column: see `Run.carry`. */
-  readonly carries: Readonly<Record<number, number>>;
+/** Runs as the tasks of other runs see them: those of the list at `from` up to `to`. */
+export interface SharedRuns {
+  readonly list: SharedList<Pick<SortedRun, 'values' | 'summaries'> & { readonly start: number }>;
+  /** By column, and then by place in the list: see `Run.carry`. */
+  readonly carries: Readonly<Record<number, Float64Array>>;
+  readonly from: number;
+  readonly to: number;
 }

@@ -16,7 +16,7 @@ import { reductionsOf } from './calls.js';
 import { computeRun } from './compute-run.js';
 import { runAtHand, runsInSlabs } from './runs.js';
 import { edgesOf, sortRun, valueColumns } from './sort-run.js';
-import type { RunPlace, SharedRun, SortedRun, WindowSpec } from './spec.js';
+import type { RunPlace, SharedRuns, SortedRun, WindowSpec } from './spec.js';
 
 export { mergeTallies, rankByTally, tally } from './tally.js';
 export { findTrends, glance, numberReversed } from './trend.js';
@@ -59,7 +59,7 @@ export async function sort({ input, spec }: { input: Recipe; spec: WindowSpec },
  * It is the one step that cannot be shared out, since each addition rounds; it reads only groups that span runs.
  */
 export function carry(
-  args: { spec: WindowSpec; runs: readonly SharedRun[]; groupStarts: readonly number[]; column: number },
+  args: { spec: WindowSpec; runs: SharedRuns; groupStarts: readonly number[]; column: number },
   task: Task,
 ): number[] {
   const { groupStarts, column } = args;
@@ -81,7 +81,7 @@ export function carry(
 
 /** `runs` are those that share a group with this one, itself included. */
 export function compute(
-  args: { spec: WindowSpec; sorted: Pick<SortedRun, 'order' | 'flags'>; place: RunPlace; runs: readonly SharedRun[] },
+  args: { spec: WindowSpec; sorted: Pick<SortedRun, 'order' | 'flags'>; place: RunPlace; runs: SharedRuns },
   task: Task,
 ): Promise<StoredBatch> {
   const { spec, sorted, place, runs } = args;
