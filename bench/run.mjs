@@ -12,6 +12,7 @@ import { keyMap, smallLoads } from './suites/key-maps.mjs';
 import { hugeCsv, longRange, spill } from './suites/large.mjs';
 import { arquero, spark } from './suites/peers.mjs';
 import { race } from './suites/race.mjs';
+import { billion, ceiling, cold, driver, pause } from './suites/runtime.mjs';
 import { funnel, growth, workers } from './suites/scaling.mjs';
 import { latency, memory, startUp, udf } from './suites/service.mjs';
 import { WORKLOADS } from './workloads.mjs';
@@ -26,6 +27,10 @@ const USUAL = {
   udf,
   memory,
   'start-up': startUp,
+  cold,
+  pause,
+  driver,
+  ceiling,
   keys,
   flights,
   'key-map': keyMap,
@@ -34,7 +39,7 @@ const USUAL = {
   arquero,
   spark,
 };
-const LARGE = { spill, 'long-range': longRange, 'huge-csv': hugeCsv };
+const LARGE = { spill, 'long-range': longRange, 'huge-csv': hugeCsv, billion };
 const SUITES = { ...USUAL, ...SINGLE_FUNCTIONS, ...LARGE };
 const RACERS = ['rowcall', 'duckdb', 'polars'];
 
@@ -45,7 +50,7 @@ Jobs run their own suite on those.
   Jobs          ${Object.keys(JOBS).join(', ')}
   Suites        ${Object.keys(USUAL).join(', ')}
   Functions     ${Object.keys(SINGLE_FUNCTIONS).join(', ')}: the parts of that suite
-  Large suites  ${Object.keys(LARGE).join(', ')}; or "large" for the three
+  Large suites  ${Object.keys(LARGE).join(', ')}; or "large" for them all
 
 Generated data is kept in bench/data, or in the folder that ROWCALL_BENCH_DATA names.`;
 

@@ -1,5 +1,5 @@
 import { type Markup, markup } from './markup.js';
-import { distinct, type TuneTimeline } from './result.js';
+import { distinct, medianOf, type TuneFindings } from './result.js';
 import { formatCount, formatTime } from './wording.js';
 
 /** As many as the page's style has. */
@@ -14,7 +14,8 @@ export interface Axis {
 
 export interface Line {
   readonly name: string;
-  readonly points: ReadonlyArray<readonly [x: number, y: number]>;
+  /** Each has its value in every round. The line joins the medians, and a bar spans each point's least and greatest. */
+  readonly points: ReadonlyArray<readonly [x: number, ys: readonly number[]]>;
 }
 
 /** Round numbers from 0 to `most` or just past it. */
@@ -47,8 +48,13 @@ export function lineChart(title: string, xAxis: Axis, yAxis: Axis, lines: readon
   const [width, height, left, right, top, bottom] = [440, 280, 56, 416, 12, 236];
   const [x, y] = [scale(xAxis, left + 8, right), scale(yAxis, bottom, top)];
   const drawLine = ({ name, points }: Line, i: number): Markup => markup`<g class="${colour(i)}">
-    <polyline points="${points.map(([a, b]) => markup`${x(a)},${y(b)} `)}"/>
-    ${points.map(([a, b]) => markup`<circle cx="${x(a)}" cy="${y(b)}" r="3.5"><title>${name}: ${formatTime(b)}</title></circle>`)}
+    <polyline points="${points.map(([a, ys]) => markup`${x(a)},${y(medianOf(ys))} `)}"/>
+    ${points.map(([a, ys]) => {
+      const [least, median, most] = [Math.min(...ys), medianOf(ys), Math.max(...ys)];
+      return markup`<path class="spread" d="M${x(a)} ${y(least)}V${y(most)}"/>
+      <circle cx="${x(a)}" cy="${y(median)}" r="3.5">
+        <title>${name}: ${formatTime(median)}, from ${formatTime(least)} to ${formatTime(most)}</title></circle>`;
+    })}
   </g>`;
   return markup`<figure><figcaption>${title}</figcaption>
   <svg viewBox="0 0 ${width} ${height}" role="img" aria-label="${title}: ${yAxis.label} against ${xAxis.label}">
@@ -64,7 +70,7 @@ export function lineChart(title: string, xAxis: Axis, yAxis: Axis, lines: readon
 }
 
 /** A lane for each worker, and a bar for each task. The time axis reaches `duration`. */
-export function timelineChart({ method, workers, tasks }: TuneTimeline, duration: number): Markup {
+export function timelineChart({ method, workers, tasks }: TuneFindings['timelines'][0], duration: number): Markup {
   const [width, left, right, lane] = [900, 70, 870, 22];
   const [stages, ticks, bottom] = [distinct(tasks, 'stage'), evenTicks(duration), workers * lane];
   const x = scale({ ticks }, left, right);

@@ -1,18 +1,22 @@
-import { availableParallelism } from 'node:os';
 import type { ReadOptions } from '../../scheduler/formats/interface/options.js';
+import { usableCores } from '../../scheduler/runtime/cores.js';
+import { RowcallError } from '../../workers/core/errors.js';
 import {
   callbackOf,
   choice,
   countFrom,
   listOf,
   PARTITION_COUNT,
+  recordOf,
   satisfying,
   TEXT,
   TRUE_OR_FALSE,
 } from '../../workers/core/option-types.js';
 import { checkOptions, type OptionsOf, option, type SettingsOf } from '../../workers/core/options.js';
+import type { JobAction } from '../api/request.js';
 import { ENGINE_OPTIONS } from '../jobs/engine-options.js';
 import { JOB_OPTIONS } from '../jobs/job-options.js';
+import type { PlanJson } from '../json/write.js';
 import type { SourceOptions } from '../plan/steps.js';
 import { TUNE_METHODS, type TuneMethod, type TuneSetting } from './result.js';
 
@@ -26,10 +30,8 @@ export interface TuneProgress extends TuneSetting {
 /** The keys and the right ranks are held in the caller's memory. */
 const MAX_ROWS = 100_000_000;
 
-const READING = satisfying<ReadOptions & Pick<SourceOptions, 'schema'>>(
-  'an object',
-  (value) => typeof value === 'object',
-);
+const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null;
+const READING = satisfying<ReadOptions & Pick<SourceOptions, 'schema'>>('an object', isObject);
 
 export const TUNE_OPTIONS = {
   /** A file, glob or folder. Without it, rows are generated. */
@@ -75,11 +77,45 @@ export function tuneSettingsOf(options: TuneOptions): TuneSettings {
   return { ...settings, partitions: ascending(settings.partitions), workers: ascending(settings.workers), methods };
 }
 
+export const TUNE_JOB_OPTIONS = {
+  /** What a DataFrame's `toJSON()` gives. Give this or `sql`. */
+  plan: option(satisfying<PlanJson>('the object that toJSON() gives', isObject)),
+  sql: option(TEXT),
+  /** For each table that `sql` names: a file, glob or folder. */
+  tables: option(recordOf<string>(), { default: {} }),
+  read: TUNE_OPTIONS.read,
+  /** As for `submit()`, and writing a CSV file unless given. Of a path, only the last name is used. */
+  action: option(satisfying<JobAction>("an object such as { type: 'count' }", isObject), {
+    default: { type: 'write', path: '-' },
+  }),
+  workers: TUNE_OPTIONS.workers,
+  /** A quick job is repeated for about this long: 30 unless given. A slow one runs six times for each worker count. */
+  seconds: TUNE_OPTIONS.seconds,
+  report: TUNE_OPTIONS.report,
+  overwrite: TUNE_OPTIONS.overwrite,
+  memoryLimit: ENGINE_OPTIONS.memoryLimit,
+  spillDir: ENGINE_OPTIONS.spillDir,
+  allowModules: ENGINE_OPTIONS.allowModules,
+  signal: JOB_OPTIONS.signal,
+  onWarning: JOB_OPTIONS.onWarning,
+  onProgress: option(callbackOf<Pick<TuneProgress, 'workers' | 'completed' | 'total'>>()),
+};
+
+export interface TuneJobOptions extends OptionsOf<typeof TUNE_JOB_OPTIONS> {}
+export type TuneJobSettings = SettingsOf<typeof TUNE_JOB_OPTIONS>;
+
+export function tuneJobSettingsOf(options: TuneJobOptions): TuneJobSettings {
+  const settings = checkOptions('tuneJob()', TUNE_JOB_OPTIONS, options);
+  if ((settings.plan === undefined) === (settings.sql === undefined))
+    throw new RowcallError('INVALID_ARGUMENT', 'tuneJob() times either a plan or a query. Give one of plan and sql.');
+  return { ...settings, workers: ascending(settings.workers) };
+}
+
 function ascending(numbers: readonly number[]): number[] {
   return [...new Set(numbers)].sort((a, b) => a - b);
 }
 
 function workerCounts(): number[] {
-  const cores = availableParallelism();
+  const cores = usableCores();
   return Array.from({ length: Math.ceil(Math.log2(cores)) + 1 }, (_, power) => Math.min(cores, 2 ** power));
 }

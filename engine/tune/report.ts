@@ -6,8 +6,20 @@ import { fileError, RowcallError } from '../../workers/core/errors.js';
 import { decadeTicks, evenTicks, legend, lineChart, timelineChart } from './charts.js';
 import { type Markup, markup } from './markup.js';
 import type { TuneSettings } from './options.js';
-import { distinct, matching, type TuneResult, type TuneTimeline } from './result.js';
-import { caveats, describeInput, describeMachine, recommendedFlags, TABLE_CAPTION, tableOf } from './wording.js';
+import { distinct, matching, type TuneFindings } from './result.js';
+import {
+  type AnyResult,
+  caveats,
+  describeInput,
+  describeMachine,
+  PROJECTION_CAPTION,
+  PROJECTION_CAVEAT,
+  projectionOf,
+  recommendedFlags,
+  TABLE_CAPTION,
+  type Table,
+  tableOf,
+} from './wording.js';
 
 const STYLE = markup`
   :root { color-scheme: light dark; --line: #8884; }
@@ -26,6 +38,7 @@ const STYLE = markup`
   svg { fill: currentColor; font-size: 12px; }
   polyline { fill: none; stroke: currentColor; stroke-width: 2; }
   rect { stroke: Canvas; stroke-width: 0.5; }
+  .spread { stroke: currentColor; stroke-width: 7; stroke-linecap: round; opacity: 0.3; }
   .grid { stroke: var(--line); }
   table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
   th, td { border-bottom: 1px solid var(--line); padding: 0.2rem 0.9rem; text-align: right; white-space: nowrap; }
@@ -37,7 +50,7 @@ const STYLE = markup`
 export async function reportWriter({
   report,
   overwrite,
-}: TuneSettings): Promise<(result: TuneResult) => Promise<void>> {
+}: Pick<TuneSettings, 'report' | 'overwrite'>): Promise<(result: AnyResult) => Promise<void>> {
   if (report === undefined) return async () => {};
   const fail = (thrown: unknown): Promise<never> => Promise.reject(fileError(thrown, 'write', report));
   await access(dirname(report), constants.W_OK).catch(fail);
@@ -61,31 +74,34 @@ async function writeReport(path: string, { source }: Markup, overwrite?: boolean
   }
 }
 
-function page(result: TuneResult): Markup {
+function page(result: AnyResult): Markup {
   return markup`<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>Rowcall tuning: ${result.input ?? 'generated rows'}</title>
+<title>Rowcall tuning: ${'rows' in result ? (result.input ?? 'generated rows') : 'a job'}</title>
 <style>${STYLE}</style>
 <h1>Rowcall tuning</h1>
-<p>${describeInput(result)}<br>${describeMachine(result)}.</p>
+<p>${describeInput(result)}<br>${describeMachine(result)}. A pale bar spans a point's fastest and slowest round.</p>
 <p class="advice">Recommended: <code>${recommendedFlags(result)}</code>${caveats(result).map((line) => markup`<br>${line}`)}</p>
-${timeSection(result)}${speedUpSection(result)}${timelineSection(result)}${tableSection(result)}
+${timeSection(result)}${speedUpSection(result)}${timelineSection(result)}${tableSection(TABLE_CAPTION, tableOf(result))}${projectionSection(result)}
 </html>
 `;
 }
 
-function timeSection({ measurements }: TuneResult): Markup {
+function timeSection(result: AnyResult): Markup {
+  if (!('rows' in result)) return markup``;
+  const { measurements } = result;
   const methods = distinct(measurements, 'method');
   const x = { label: 'partitions', ticks: distinct(measurements, 'partitions'), logarithmic: true };
-  const y = { label: 'milliseconds', ticks: decadeTicks(distinct(measurements, 'median')), logarithmic: true };
+  const times = measurements.flatMap(({ rounds }) => rounds);
+  const y = { label: 'milliseconds', ticks: decadeTicks(times), logarithmic: true };
   const charts = distinct(measurements, 'workers').map((workers) => {
     const lines = methods.map((method) => ({
       name: method,
       points: matching(measurements, { method, workers }).map(
-        ({ partitions, median }) => [partitions, median] as const,
+        ({ partitions, rounds }) => [partitions, rounds] as const,
       ),
     }));
     return lineChart(`${workers} ${workers === 1 ? 'worker' : 'workers'}`, x, y, lines);
@@ -93,22 +109,24 @@ function timeSection({ measurements }: TuneResult): Markup {
   return markup`<h2>Time against partition count</h2>${legend(methods)}<div class="charts">${charts}</div>`;
 }
 
-function speedUpSection({ measurements, recommendation: { partitions } }: TuneResult): Markup {
+function speedUpSection({ measurements, timelines: [{ partitions }] }: TuneFindings): Markup {
   const [methods, counts] = [distinct(measurements, 'method'), distinct(measurements, 'workers')];
   if (counts.length < 2) return markup``;
   const lines = methods.map((method) => {
     const series = matching(measurements, { method, partitions });
-    return { name: method, points: series.map(({ workers, median }) => [workers, series[0].median / median] as const) };
+    const gains = (rounds: readonly number[]): number[] => rounds.map((time, round) => series[0].rounds[round] / time);
+    return { name: method, points: series.map(({ workers, rounds }) => [workers, gains(rounds)] as const) };
   });
-  const most = Math.max(...lines.flatMap(({ points }) => points.map(([, speedUp]) => speedUp)));
+  const most = Math.max(...lines.flatMap(({ points }) => points.flatMap(([, speedUps]) => speedUps)));
   const y = { label: `times as fast as with ${counts[0]}`, ticks: evenTicks(most) };
-  const chart = lineChart('At the recommended partition count', { label: 'workers', ticks: counts }, y, lines);
+  const title = partitions ? `At a partition count of ${partitions}` : 'From end to end';
+  const chart = lineChart(title, { label: 'workers', ticks: counts }, y, lines);
   return markup`<h2>Speed-up</h2>${legend(methods)}<div class="charts">${chart}</div>`;
 }
 
-function timelineSection({ timelines }: TuneResult): Markup {
+function timelineSection({ timelines }: TuneFindings): Markup {
   const ranks = timelines.filter(({ method }) => method === 'funnel' || method === 'parallel');
-  const endOf = (compared: readonly TuneTimeline[]): number =>
+  const endOf = (compared: typeof timelines): number =>
     compared.flatMap(({ tasks }) => tasks).reduce((latest, { end }) => Math.max(latest, end), 0.01);
   // The two ways to rank share a time axis, so that they can be compared at a glance.
   const charts = timelines.map((each) => timelineChart(each, endOf(ranks.includes(each) ? ranks : [each])));
@@ -116,12 +134,16 @@ function timelineSection({ timelines }: TuneResult): Markup {
 <p>One run of each method. A gap is an idle worker: in the funnel, one worker sorts while the others wait.</p>${charts}`;
 }
 
-function tableSection(result: TuneResult): Markup {
-  const { headings, rows } = tableOf(result);
+function projectionSection(result: TuneFindings): Markup {
+  const table = projectionOf(result);
+  return table ? markup`${tableSection(PROJECTION_CAPTION, table)}<p>${PROJECTION_CAVEAT}</p>` : markup``;
+}
+
+function tableSection(caption: string, { headings, rows }: Table): Markup {
   const body = rows.map(
     ({ cells, recommended }) =>
       markup`<tr class="${recommended ? 'recommended' : ''}">${cells.map((cell) => markup`<td>${cell}</td>`)}</tr>\n`,
   );
-  return markup`<h2>${TABLE_CAPTION}</h2>
+  return markup`<h2>${caption}</h2>
 <div class="figures"><table><tr>${headings.map((heading) => markup`<th>${heading}</th>`)}</tr>${body}</table></div>`;
 }

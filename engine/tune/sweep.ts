@@ -1,57 +1,44 @@
-import { createEngine, type Engine } from '../api/engine.js';
-import type { EngineOptions } from '../jobs/engine-options.js';
-import { type Figures, measure } from './measure.js';
+import type { DataFrame } from '../api/dataframe.js';
+import type { JobMetrics } from '../jobs/job.js';
+import type { JobOptions } from '../jobs/job-options.js';
+import type { Cache } from '../plan/cache.js';
+import { withEngines } from './engines.js';
+import { idsOf, verify } from './ids.js';
 import type { TuneSettings } from './options.js';
 import type { TuneMeasurement } from './result.js';
+import { type Outcome, type Timer, timeInRounds } from './rounds.js';
 import type { Sample } from './sample.js';
 
-export type Measured = TuneMeasurement & Figures;
+type Subject = Pick<TuneMeasurement, 'method' | 'workers' | 'partitions'>;
 
-export async function onEngine<Result>(
-  { memoryLimit, spillDir }: TuneSettings,
-  options: EngineOptions,
-  work: (engine: Engine) => Promise<Result>,
-): Promise<Result> {
-  const engine = createEngine({ memoryLimit, spillDir, ...options });
-  try {
-    return await work(engine);
-  } finally {
-    await engine.close();
-  }
+/** Times every method at every worker count and partition count, and checks the ids that each gives. */
+export function sweep(
+  sample: Sample,
+  settings: TuneSettings,
+  leastTime: number,
+  rounds?: number,
+): Promise<Outcome<Subject>> {
+  const { memoryLimit, spillDir, signal, onProgress } = settings;
+  const options = { signal };
+  const subjects = settings.workers.flatMap((workers) =>
+    settings.methods.flatMap((method) => settings.partitions.map((partitions) => ({ method, workers, partitions }))),
+  );
+  return withEngines({ memoryLimit, spillDir }, (engineFor) => {
+    const visit = async ({ method, workers, partitions }: Subject, time: Timer, isFirst: boolean): Promise<void> => {
+      const engine = engineFor({ workers, globalWindow: method === 'funnel' ? 'funnel' : 'parallel' });
+      const input = await engine.fromArrow(sample.keys, { partitions }).cache(options);
+      const ids = idsOf(input, method);
+      if (isFirst) await verify({ input, sample, method, options });
+      await time(() => compute(ids, options));
+      await input.unpersist();
+    };
+    return timeInRounds({ subjects, visit, leastTime, onProgress }, rounds);
+  });
 }
 
-export function measurementCount({ workers, methods, partitions }: TuneSettings): number {
-  return workers.length * methods.length * partitions.length;
-}
-
-/** Measures every method at every worker count and partition count, one at a time. */
-export async function sweep(sample: Sample, settings: TuneSettings, leastTime: number): Promise<Measured[]> {
-  const options = { signal: settings.signal };
-  const measured: Measured[] = [];
-  for (const workers of settings.workers) {
-    for (const method of settings.methods) {
-      await onEngine(
-        settings,
-        { workers, globalWindow: method === 'funnel' ? 'funnel' : 'parallel' },
-        async (engine) => {
-          for (const [i, partitions] of settings.partitions.entries()) {
-            settings.onProgress?.({
-              method,
-              workers,
-              partitions,
-              completed: measured.length,
-              total: measurementCount(settings),
-            });
-            const input = await engine.fromArrow(sample.keys, { partitions }).cache(options);
-            const trial = { input, sample, method, leastTime, options };
-            // New workers are slow for their first few jobs, which would count against the first partition count.
-            if (i === 0) await measure(trial);
-            measured.push({ method, workers, partitions, ...(await measure(trial)) });
-            await input.unpersist();
-          }
-        },
-      );
-    }
-  }
-  return measured;
+/** `cache()` and `unpersist()`, keeping the job's metrics. */
+async function compute({ runner, node }: DataFrame, options: JobOptions): Promise<JobMetrics> {
+  const job = runner.submit({ node }, { type: 'cache' }, options);
+  await ((await job.result) as Cache).release();
+  return job.metrics;
 }

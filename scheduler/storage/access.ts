@@ -1,6 +1,7 @@
 import type { BigIntStats } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
 import { fileError, systemCode } from '../../workers/core/errors.js';
+import { mapAtOnce } from '../runtime/at-once.js';
 
 /** Enough to keep Node's file threads busy, and far below any limit on open files. */
 const FILES_AT_ONCE = 16;
@@ -40,19 +41,10 @@ export async function readStart(path: string, length: number): Promise<Buffer> {
 }
 
 /** Does `work` for a few files at a time. It fails as the first of them in order does, once none is still at work. */
-export async function mapFiles<Item, Result>(
+export function mapFiles<Item, Result>(
   items: readonly Item[],
   signal: AbortSignal,
   work: (item: Item) => Promise<Result>,
 ): Promise<Result[]> {
-  const results: Result[] = [];
-  for (let at = 0; at < items.length; at += FILES_AT_ONCE) {
-    const outcomes = await Promise.allSettled(items.slice(at, at + FILES_AT_ONCE).map(work));
-    signal.throwIfAborted();
-    for (const outcome of outcomes) {
-      if (outcome.status === 'rejected') throw outcome.reason;
-      results.push(outcome.value);
-    }
-  }
-  return results;
+  return mapAtOnce(items, FILES_AT_ONCE, (item) => work(item).finally(() => signal.throwIfAborted()));
 }

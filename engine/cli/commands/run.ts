@@ -51,7 +51,7 @@ function asArrow(action: JobAction): JobAction {
   return { ...rest, type: 'arrow' };
 }
 
-async function readJob(path: string): Promise<JobRequest> {
+export async function readJob(path: string): Promise<JobRequest> {
   const json = await (path === '-' ? text(process.stdin) : readFile(path, 'utf8')).catch((thrown: unknown) => {
     throw fileError(thrown, 'read', path);
   });

@@ -19,10 +19,10 @@ const MIN_SCRATCH_LIMIT = 32 * MB;
 const THREAD_BYTES = 16 * MB;
 /** So many threads run under any budget, and are counted with Node itself. Further ones come out of the budget. */
 const FREE_THREADS = 2;
-/** The driver's descriptors of one piece of a shuffle take about a third of this. */
+/** The driver's numbers for one piece of a shuffle take about a quarter of this, in its own memory and in slabs. */
 const BUDGET_BYTES_PER_PIECE = 256;
 const MIN_SHUFFLE_PIECES = 2 ** 16;
-/** They are on the caller's JS heap, which does not grow with the budget. */
+/** The driver deals them out on the caller's thread. */
 const MAX_SHUFFLE_PIECES = 2 ** 22;
 /** To choose bounds, a task holds a sample as read, as keys, and in part as bounds. */
 const SAMPLE_COPIES = 4;
