@@ -8,10 +8,10 @@ import { rowCount } from '../runtime/row-counts.js';
 import { reshard, union } from '../runtime/sharding.js';
 import { FILE_NAME, type ScanColumn, type Source } from '../runtime/source.js';
 import { mapFiles } from '../storage/access.js';
-import type { Chunks } from '../storage/chunks.js';
+import type { Arrival } from '../storage/arrival.js';
 import type { ReadFormat } from '../storage/extensions.js';
 import { type FolderColumn, folderColumns } from '../storage/hive.js';
-import { type Input, prepareChunks, prepareInput, watchForChanges } from '../storage/inputs.js';
+import { type Input, prepareInput, watchForChanges } from '../storage/inputs.js';
 import { type ListedFile, listFiles } from '../storage/list.js';
 import { detectFormat } from './detect.js';
 import type { MaySkip, OpenedFiles, ReadRequest } from './interface/format.js';
@@ -19,7 +19,7 @@ import { checkReadOptions } from './interface/options.js';
 import { isJson, loadReader } from './registry.js';
 import { unpack } from './unpack.js';
 
-type Request = Omit<ReadRequest, 'files' | 'format' | 'room'>;
+export type Request = Omit<ReadRequest, 'files' | 'format' | 'room'>;
 
 /** How much of a gzipped file is inflated when only its first rows are wanted. */
 const SAMPLE_BYTES = 1024 * 1024;
@@ -41,10 +41,10 @@ export async function openFiles(paths: readonly string[], request: Request, job:
 }
 
 /** Opens the bytes of one file, which it reads to their end. */
-export async function openBytes(chunks: Chunks, name: string, request: Request, job: JobContext): Promise<Source> {
+export async function openArrival(arrival: Arrival, request: Request, job: JobContext): Promise<Source> {
   checkReadOptions(request.options);
   job.driver.pool.start();
-  return openInputs([{ name, path: '', folders: [] }], [await prepareChunks(chunks, name, job)], request, job);
+  return openInputs([arrival.listed], [await arrival.whole()], request, job);
 }
 
 /** Inflates only the start of gzipped input. Undefined if that has too few rows, or was cut inside one. */

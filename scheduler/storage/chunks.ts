@@ -9,7 +9,8 @@ export type Chunks = AsyncIterable<Uint8Array>;
 export interface Peeked {
   /** The bytes that were asked for, unless there are fewer in all. */
   readonly start: Buffer;
-  /** Every chunk, from the first on. */
+  /** Use one of these: the chunks after `start`, or every chunk from the first on. */
+  readonly rest: Chunks;
   readonly chunks: Chunks;
 }
 
@@ -27,12 +28,12 @@ export async function peek(source: Chunks, length: number): Promise<Peeked> {
     taken.push(part);
   }
   const start = Buffer.concat(taken);
-  async function* chunks(): Chunks {
-    yield start;
+  async function* after(...first: Uint8Array[]): Chunks {
+    yield* first;
     yield last;
     if (size === length) yield* { [Symbol.asyncIterator]: () => iterator };
   }
-  return { start, chunks: chunks() };
+  return { start, rest: after(), chunks: after(start) };
 }
 
 export function isGzip(start: Uint8Array): boolean {

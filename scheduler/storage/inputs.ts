@@ -4,11 +4,10 @@ import { RowcallError } from '../../workers/core/errors.js';
 import type { ByteSource } from '../../workers/formats/bytes/byte-source.js';
 import type { JobContext } from '../runtime/job-context.js';
 import { failsTo, mapFiles, readStart, statIfThere } from './access.js';
-import { type Chunks, isGzip, peek, unpacked } from './chunks.js';
+import { isGzip } from './chunks.js';
 import { inflate } from './inflate.js';
 import type { ListedFile } from './list.js';
 import { copyOfPipe } from './pipes.js';
-import { spool } from './spool.js';
 
 /** As much of a file's start as it takes to tell its format. */
 export const DETECTION_BYTES = 512;
@@ -23,12 +22,6 @@ export interface Input extends ByteSource {
   readonly version: string;
 }
 
-/** Keeps what a stream gives, unpacked, until the job ends. */
-export async function prepareChunks(source: Chunks, name: string, job: JobContext): Promise<Input> {
-  const { start, chunks } = await peek(unpacked(source, name, job), DETECTION_BYTES);
-  return { ...(await spool(chunks, name, job)), start, version: '' };
-}
-
 /** Copies a pipe, for `reader` to keep, and inflates a gzipped file: at least `enough` bytes of it. */
 export async function prepareInput(
   listed: ListedFile,
@@ -39,12 +32,16 @@ export async function prepareInput(
   const { name, stats } = listed;
   const startOf = (path: string): Promise<Buffer> => readStart(path, DETECTION_BYTES).catch(failsTo('read', name));
   const { path, size, version } = stats?.isFile()
-    ? { path: listed.path, size: Number(stats.size), version: `${listed.path} ${stats.size} ${stats.mtimeNs}` }
+    ? { path: listed.path, size: Number(stats.size), version: versionOf(listed.path, stats) }
     : await copiedInput(listed, reader, job);
   const start = await startOf(path);
   if (!isGzip(start)) return { name, home: path, size, start, version };
   const inflated = await inflate({ name, home: path, size }, enough, job);
   return { ...inflated, start: await startOf(inflated.home), version };
+}
+
+export function versionOf(path: string, { size, mtimeNs }: BigIntStats): string {
+  return `${path} ${size} ${mtimeNs}`;
 }
 
 async function copiedInput(

@@ -16,6 +16,8 @@ export type OutputBytes = ReadonlyArray<Uint8Array | Extent>;
 export interface Sink {
   /** False once nobody is reading any more. */
   put(pieces: OutputBytes): Promise<boolean>;
+  /** Puts `bytes` in place of the first `length`, which are no more. Only a staged file can, once all has been put. */
+  replaceStart?(length: number, bytes: Uint8Array): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -40,9 +42,30 @@ export function fileSink(file: FileHandle): Sink {
   };
 }
 
-async function writeAll(file: FileHandle, chunks: readonly Uint8Array[]): Promise<void> {
+/** For a regular file that is open for reading too. */
+export function stagedFileSink(file: FileHandle, signal: AbortSignal): Sink {
+  return {
+    ...fileSink(file),
+    async replaceStart(length, bytes) {
+      const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+      // From the end backward, so that nothing is overwritten before it has been moved.
+      for (let end = (await file.stat()).size; end > length; end -= CHUNK_BYTES) {
+        signal.throwIfAborted();
+        const start = Math.max(length, end - CHUNK_BYTES);
+        const { bytesRead } = await file.read(buffer, 0, end - start, start);
+        if (bytesRead < end - start)
+          throw new RowcallError('IO_ERROR', 'An output was cut short while it was written.');
+        await writeAll(file, [buffer.subarray(0, bytesRead)], start + bytes.length - length);
+      }
+      await writeAll(file, [bytes], 0);
+    },
+  };
+}
+
+async function writeAll(file: FileHandle, chunks: readonly Uint8Array[], position?: number): Promise<void> {
   for (let left = chunks.filter((chunk) => chunk.length > 0); left.length > 0; ) {
-    let { bytesWritten } = await file.writev(left);
+    let { bytesWritten } = await file.writev(left, position);
+    if (position !== undefined) position += bytesWritten;
     left = left.flatMap((chunk) => {
       const rest = chunk.subarray(Math.max(0, bytesWritten));
       bytesWritten -= chunk.length;
@@ -71,8 +94,10 @@ export function streamSink(stream: Writable, signal: AbortSignal): Sink {
   };
 }
 
-/** Hands each chunk to `give`, and waits for that. */
-export function givingSink(give: (chunk: Uint8Array) => Promise<void>): Sink {
+/** Takes a chunk for good, and resolves when another is wanted. */
+export type GiveBytes = (chunk: Uint8Array) => Promise<void>;
+
+export function givingSink(give: GiveBytes): Sink {
   return {
     async put(pieces) {
       for await (const chunk of copiesOf(pieces)) await give(chunk);

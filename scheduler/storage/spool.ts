@@ -1,6 +1,6 @@
 // Workers read at any position, and more than once, so bytes that come only once are first kept in slabs.
 
-import { appendFile } from 'node:fs/promises';
+import { appendFile, constants } from 'node:fs/promises';
 import { type Extent, spillError } from '../../workers/columns/memory/extent.js';
 import { copyBytes } from '../../workers/columns/memory/scratch.js';
 import type { ByteSource } from '../../workers/formats/bytes/byte-source.js';
@@ -25,11 +25,13 @@ export class Spool {
   constructor(
     private readonly job: JobContext,
     private readonly lease: Lease,
-    private readonly firstSlabBytes = FIRST_SLAB_BYTES,
+    /** When `signal` aborts, the lease may have been released. */
+    private readonly terms: { readonly signal: AbortSignal; readonly firstSlabBytes?: number } = job,
   ) {}
 
   async add(bytes: Uint8Array): Promise<void> {
     for (let at = 0; at < bytes.length; ) {
+      this.terms.signal.throwIfAborted();
       if (this.room.length === 0 && this.file === undefined) this.takeSlab();
       const part = bytes.subarray(at, at + Math.min(STEP_BYTES, this.room.length || Infinity));
       const last = this.extents[this.extents.length - 1];
@@ -50,6 +52,7 @@ export class Spool {
   /** Where the bytes are. Nothing may be added afterwards. */
   async finish(): Promise<readonly Extent[]> {
     await this.flush();
+    this.terms.signal.throwIfAborted();
     for (const { slab, home, length } of this.extents)
       if (typeof home !== 'string') this.job.driver.slabs.trim(slab, length);
     return this.extents;
@@ -57,8 +60,7 @@ export class Spool {
 
   private takeSlab(): void {
     const { slabs } = this.job.driver;
-    this.job.signal.throwIfAborted();
-    const wanted = Math.max(this.firstSlabBytes, Math.min(this.size, MAX_SLAB_BYTES));
+    const wanted = Math.max(this.terms.firstSlabBytes ?? FIRST_SLAB_BYTES, Math.min(this.size, MAX_SLAB_BYTES));
     const slab = this.lease.add(slabs.takeMemory(wanted) ?? slabs.takeFile(0));
     this.extents.push({ ...slab, length: 0 });
     if (typeof slab.home === 'string') this.file = { path: slab.home, waiting: [], written: 0 };
@@ -68,14 +70,18 @@ export class Spool {
   private async flush(): Promise<void> {
     const { file } = this;
     if (file === undefined) return;
+    this.terms.signal.throwIfAborted();
     const bytes = Buffer.concat(file.waiting.splice(0));
-    await appendFile(file.path, bytes).catch((thrown: unknown) => Promise.reject(spillError(thrown, file.path)));
+    // Without the right to create it, since the file may be removed meanwhile.
+    await appendFile(file.path, bytes, { flag: constants.O_WRONLY | constants.O_APPEND }).catch((thrown: unknown) =>
+      Promise.reject(spillError(thrown, file.path)),
+    );
     file.written += bytes.length;
   }
 }
 
 /** Keeps the bytes until the job ends. */
-export async function spool(chunks: Chunks, name: string, job: JobContext): Promise<ByteSource> {
+export async function spool(chunks: Chunks | Iterable<Uint8Array>, name: string, job: JobContext): Promise<ByteSource> {
   const lease = job.driver.newLease();
   job.atEnd(() => lease.release());
   const kept = new Spool(job, lease);

@@ -15,7 +15,7 @@ import {
   stagingFolderMode,
   stagingMode,
 } from './permissions.js';
-import { fileSink, pipeSink, type Sink, streamSink } from './sinks.js';
+import { fileSink, pipeSink, type Sink, stagedFileSink, streamSink } from './sinks.js';
 import { recoverStagedOutputs, StagedOutput } from './staged-output.js';
 
 /** Where a write goes. Nothing shows at a file's or a folder's path before `commit`. */
@@ -136,7 +136,8 @@ async function fileTarget({ name, path, existing, overwrite }: Destination, sign
   const staged = new StagedOutput(path, signal);
   return {
     isFolder: false,
-    open: async () => fileSink(await open(staged.path, 'wx', stagingMode(existing && permissionsOf(existing)))),
+    open: async () =>
+      stagedFileSink(await open(staged.path, 'wx+', stagingMode(existing && permissionsOf(existing))), signal),
     async commit() {
       if (!(await staged.createFile())) {
         if (!overwrite) throw needsOverwrite(name);

@@ -75,7 +75,7 @@ async function number(inputs: string[], flags: NumberFlags): Promise<void> {
   const mistake = mistakeInKeys(flags) ?? mistakeIn(flags);
   if (mistake) throw usageError(mistake);
   await withEngine(flags, async (engine, options) => {
-    const table = engine.read(inputs, readOptionsOf(flags));
+    const table = engine.read(isPassingThrough(inputs, flags) ? process.stdin : inputs, readOptionsOf(flags));
     const input = (flags.where ?? []).reduce((rows, condition) => rows.filter(condition), table);
     let start = flags.start;
     if (flags.keyMap !== undefined) {
@@ -94,6 +94,13 @@ async function number(inputs: string[], flags: NumberFlags): Promise<void> {
     const message = `The input already has a column "${flags.name}". Give the new one another name with --name.`;
     throw new RowcallError(error.code, message);
   });
+}
+
+/** Whether one job reads standard input and numbers it in row order, and so may write it as it comes. */
+function isPassingThrough(inputs: string[], flags: NumberFlags): boolean {
+  const { orderBy, partitionBy, sequence, keyMap, continueFrom, spark } = flags;
+  const needsMore = orderBy ?? partitionBy ?? sequence ?? keyMap ?? spark;
+  return inputs.length === 1 && inputs[0] === '-' && continueFrom !== '-' && needsMore === undefined;
 }
 
 /** Flags that mean nothing together are refused, since ignoring one would give ids that the user does not expect. */

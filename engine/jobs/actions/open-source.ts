@@ -1,8 +1,8 @@
 import { retypeSource } from '../../../scheduler/formats/columnar/retype.js';
+import type { Request } from '../../../scheduler/formats/read.js';
 import type { JobContext } from '../../../scheduler/runtime/job-context.js';
 import { type LocalTable, tableSource } from '../../../scheduler/runtime/local-rows.js';
 import type { Source } from '../../../scheduler/runtime/source.js';
-import { itemsOf } from '../../../scheduler/storage/feed.js';
 import { parseFields } from '../../../workers/core/type-names.js';
 import { loadArrow } from '../../../workers/values.js';
 import type { Backend } from '../../backends/backend.js';
@@ -27,14 +27,9 @@ export async function openSource(
     case 'read':
       return backend.openFiles(node, needsTypes, job);
     case 'readBytes': {
-      const { openBytes } = await import('../../../scheduler/formats/read.js');
-      const { bytes, options, schema = [], partitions } = node;
-      return openBytes(
-        itemsOf(bytes, job),
-        bytes.name,
-        { options, declared: parseFields(schema), needsTypes, partitions },
-        job,
-      );
+      const { openArrival } = await import('../../../scheduler/formats/read.js');
+      const { Arrival } = await import('../../../scheduler/storage/arrival.js');
+      return openArrival(Arrival.ofFeed(node.bytes, job), readRequest(node, needsTypes), job);
     }
     case 'feed':
       return retypeSource(await fedSource(node, job), parseFields(node.schema ?? []));
@@ -45,6 +40,10 @@ export async function openSource(
     default:
       return localSource(await localTable(node, job.signal), node);
   }
+}
+
+export function readRequest(node: NodeOf<'read'> | NodeOf<'readBytes'>, needsTypes: boolean): Request {
+  return { options: node.options, declared: parseFields(node.schema ?? []), needsTypes, partitions: node.partitions };
 }
 
 export async function localTable(node: LocalNode, signal: AbortSignal): Promise<LocalTable> {

@@ -1,18 +1,21 @@
 import type { WriteResult } from '../../../scheduler/formats/interface/format.js';
 import type { Plan } from '../../../scheduler/operators/plan.js';
 import type { JobContext } from '../../../scheduler/runtime/job-context.js';
-import { givingSink } from '../../../scheduler/storage/sinks.js';
+import type { Source } from '../../../scheduler/runtime/source.js';
+import { isGzipName } from '../../../scheduler/storage/extensions.js';
+import { type GiveBytes, givingSink } from '../../../scheduler/storage/sinks.js';
 import { namesOf } from '../../../workers/core/names.js';
 import { typeName } from '../../../workers/core/type-traits.js';
 import type { Backend, WriteTarget } from '../../backends/backend.js';
 import { writesText } from '../../backends/local/write.js';
 import type { Cache } from '../../plan/cache.js';
-import type { PlanNode } from '../../plan/nodes.js';
+import { allSteps, type NodeOf, type PlanNode } from '../../plan/nodes.js';
 import { readsValues } from '../../planner/reads-values.js';
-import { resolve } from '../../planner/resolve/resolve.js';
+import { resolve, type SourceNode } from '../../planner/resolve/resolve.js';
 import { warnOfCategories } from '../../planner/warnings/ordered-categories.js';
 import { watchTextKeys } from '../../planner/warnings/text-keys.js';
 import type { RowConsumer } from './consumers.js';
+import type { Outcome } from './one-pass.js';
 import { openSource } from './open-source.js';
 
 export interface ColumnSchema {
@@ -34,8 +37,8 @@ interface Actions {
   partitionSizes: [object, number[]];
   show: [{ readonly rows: number; readonly truncate: number }, string];
   explain: [object, string];
-  /** With `give`, the path is `-` and the bytes go there. It resolves when more are wanted. */
-  write: [WriteTarget & { readonly give?: (bytes: Uint8Array) => Promise<void> }, WriteResult];
+  /** With `give`, the path is `-` and the bytes go there. */
+  write: [WriteTarget & { readonly give?: GiveBytes }, WriteResult];
   cache: [object, Cache];
 }
 
@@ -81,6 +84,28 @@ function headOf(node: PlanNode, action: Action): number | undefined {
   return action.type === 'show' && source.op === 'read' ? action.rows + 1 : undefined;
 }
 
+/** These may prove to be row-wise once they are resolved. */
+const MAYBE_ROW_WISE: ReadonlySet<PlanNode['op']> = new Set([
+  'select',
+  'withColumn',
+  'withColumns',
+  'toDF',
+  'withColumnRenamed',
+  'drop',
+  'zipWithIndex',
+  'filter',
+  'sql',
+]);
+
+/** The job's one source, if that would have to be copied to be read twice, and one pass over it might be enough. */
+function arrivingSource(root: PlanNode, action: Action): NodeOf<'read'> | NodeOf<'readBytes'> | undefined {
+  if (action.type !== 'write' || !writesText(action.path, action.options)) return undefined;
+  const [source, ...others] = allSteps(root).filter(({ op }) => !MAYBE_ROW_WISE.has(op));
+  if (others.length > 0) return undefined;
+  if (source?.op === 'readBytes') return source.bytes.isOneShot ? source : undefined;
+  return source?.op === 'read' && source.paths.length === 1 && isGzipName(source.paths[0]) ? source : undefined;
+}
+
 /** The body of a job: resolves the plan, and has the back end run it. */
 export async function perform<Type extends ActionType>(
   node: PlanNode,
@@ -91,17 +116,23 @@ export async function perform<Type extends ActionType>(
   backend.admit?.(node, action.type === 'write' ? (action as Action<'write'>) : undefined);
   const head = headOf(node, action as Action);
   const needsTypes = givesValues(action as Action) || readsValues(node);
-  const plan = await resolve(
-    node,
-    {
-      shufflePartitions,
-      open: (source) =>
-        source.op === 'read'
-          ? backend.openFiles(source, needsTypes, job, head)
-          : openSource(source, needsTypes, backend, job),
-    },
-    job,
-  );
-  warnOfCategories(plan, job);
-  return PERFORMERS[action.type as Type](await watchTextKeys(plan, node, job), action, backend, job);
+  const arriving = backend.isLocal && arrivingSource(node, action as Action);
+  const resolveWith = async (openArriving?: () => Promise<Source>): Promise<Plan> => {
+    const open = (source: SourceNode): Promise<Source> => {
+      if (openArriving && source === arriving) return openArriving();
+      if (source.op === 'read') return backend.openFiles(source, needsTypes, job, head);
+      return openSource(source, needsTypes, backend, job);
+    };
+    const plan = await resolve(node, { shufflePartitions, open }, job);
+    warnOfCategories(plan, job);
+    return watchTextKeys(plan, node, job);
+  };
+
+  let outcome: Outcome = {};
+  if (arriving) {
+    const { tryOnePass } = await import('./one-pass.js');
+    outcome = await tryOnePass({ node: arriving, action: action as Action<'write'>, needsTypes, resolveWith }, job);
+  }
+  if (outcome.result) return outcome.result as ResultOf<Type>;
+  return PERFORMERS[action.type as Type](await resolveWith(outcome.reopen), action, backend, job);
 }

@@ -30,7 +30,7 @@ export function partitionsFor(size: number): number {
 
 export function withLayout(text: Utf8File, layout: Layout, { options }: ReadRequest): CsvFile {
   requireFewColumns(text.name, layout.grammar.width);
-  const file = { name: text.name, home: text.home, size: layout.end };
+  const file = { name: text.name, home: text.home, linesBefore: text.linesBefore, size: layout.end };
   return { text, layout, table: { file, grammar: layout.grammar, nullValues: options.nullValues ?? [] } };
 }
 

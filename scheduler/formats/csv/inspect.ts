@@ -5,7 +5,7 @@
 // driver checks in order. A range whose guess was wrong is read again, from the right place.
 
 import type { Call } from '../../../workers/columns/protocol.js';
-import type { RangeFindings } from '../../../workers/formats/csv/inspect.js';
+import type { RangeFindings, RangeRequest, Table } from '../../../workers/formats/csv/inspect.js';
 import type { Fault } from '../../../workers/formats/csv/scan.js';
 import { type Evidence, mergeEvidence, NO_EVIDENCE } from '../../../workers/formats/text/evidence.js';
 import { csvCalls } from '../../runtime/calls.js';
@@ -153,19 +153,21 @@ function isOpen({ findings, end }: Range): boolean {
 function callFor(
   { findings, start, end }: Range,
   plan: InspectionPlan,
-  { budget }: JobContext,
+  job: JobContext,
 ): Call<RangeFindings | undefined> {
-  const { table } = findings.file;
+  const range = { start: Math.max(start, findings.next), end, isExact: findings.next >= start };
+  return csvCalls.inspectRange(rangeRequest(findings.file.table, range, plan.examines, job));
+}
+
+export function rangeRequest(
+  table: Table,
+  range: Pick<RangeRequest, 'start' | 'end' | 'isExact'>,
+  examines: boolean,
+  { budget }: JobContext,
+): RangeRequest {
   const fitting = Math.ceil(budget.batchBytes / BYTES_PER_FIELD / table.grammar.width);
-  return csvCalls.inspectRange({
-    table,
-    start: Math.max(start, findings.next),
-    end,
-    isExact: findings.next >= start,
-    batchRows: Math.min(budget.batchRows, fitting),
-    maxRecordBytes: maxRecordBytes(budget),
-    examines: plan.examines,
-  });
+  const batchRows = Math.min(budget.batchRows, fitting);
+  return { table, ...range, batchRows, maxRecordBytes: maxRecordBytes(budget), examines };
 }
 
 /** Gives the rows that it added. */

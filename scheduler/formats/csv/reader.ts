@@ -76,14 +76,17 @@ function evidenceOf({ names, fields }: Columns, inspections: readonly FileFindin
 }
 
 /** An ambiguous column can be had as text, but not in the type that was declared for it. */
-function reportDoubts({ schema, choices }: TypedColumns, column: number, job: JobContext): void {
+export function reportDoubts({ schema, choices }: TypedColumns, column: number, job: Pick<JobContext, 'warn'>): void {
   const { note, isAmbiguous, type } = choices[column];
   if (note === undefined) return;
   if (isAmbiguous && type !== STRING) throw new RowcallError('AMBIGUOUS_FILE', note, { column: schema[column].name });
   job.warn(isAmbiguous ? `${note} Until then it is text.` : note);
 }
 
-function blankLineNotes({ file: { layout }, blankLines }: FileFindings, options: ReadOptions): string[] {
+export function blankLineNotes(
+  { file: { layout }, blankLines }: Pick<FileFindings, 'file' | 'blankLines'>,
+  options: ReadOptions,
+): string[] {
   if (options.blankLines !== undefined) return [];
   const kept = layout.grammar.keepsBlanks ? blankLines : 0;
   const skipped = layout.blankLines + blankLines - kept;
@@ -95,14 +98,22 @@ function blankLineNotes({ file: { layout }, blankLines }: FileFindings, options:
   ];
 }
 
-function fileColumn(wanted: ScanColumn, fields: readonly number[], { schema, choices }: TypedColumns): FileColumn {
+export function fileColumn(
+  wanted: ScanColumn,
+  fields: readonly number[],
+  { schema, choices }: TypedColumns,
+): FileColumn {
   if (wanted.form === 'raw') return { raw: wanted.columns.map((column) => fields[column]) };
   const { type, decimalComma, dayFirst } = choices[wanted.column];
   const place = { field: fields[wanted.column], name: schema[wanted.column].name };
   return wanted.form === 'text' ? { ...place, type: STRING } : { ...place, type, decimalComma, dayFirst };
 }
 
-function datasetOf({ file, partitions, batches }: FileFindings, columns: FileColumn[], job: JobContext): Dataset {
+export function datasetOf(
+  { file, partitions, batches }: Pick<FileFindings, 'file' | 'partitions' | 'batches'>,
+  columns: FileColumn[],
+  job: JobContext,
+): Dataset {
   const planned = batches.map(({ partition, start, end, rows }) => ({
     partition,
     rows,

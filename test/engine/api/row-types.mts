@@ -47,6 +47,14 @@ gives<{ email: string; count: bigint }>()(orders.groupBy('email').count().collec
 gives<{ email: string; due: unknown }>()(orders.groupBy('email').agg(sum('cents').alias('due')).collect());
 gives<Customer>()(engine.read('customers.csv').collect<Customer>());
 gives<Customer>()(engine.sql<Customer>('SELECT 1', { tables: { orders } }).collect());
+declare function allOf<Item>(items: AsyncIterable<Item>): Promise<Item[]>;
+declare const upload: AsyncIterable<Uint8Array>;
+declare const cursor: AsyncIterable<object>;
+gives<Order>()(allOf(engine.read<Order>(upload).rows()));
+gives<Customer>()(allOf(engine.read(new Uint8Array()).rows<Customer>()));
+gives<{ email: string; index: number }>()(
+  allOf(engine.createDataFrame<Customer>(cursor).drop('name').zipWithIndex().rows({ int64: 'number' })),
+);
 // @ts-expect-error: the check itself can fail
 gives<Customer>()(orders.collect());
 

@@ -63,7 +63,7 @@ describe('stopping early', () => {
 
   test('a request to end stops a wait for standard input', async () => {
     const { start, temporaryFiles } = shell();
-    const { child, ended } = start('number -');
+    const { child, ended } = start('number - --order-by x');
     child.stdin.write('x\n1\n');
     await vi.waitFor(() => expect(temporaryFiles()).not.toEqual([]), PATIENTLY);
     child.kill('SIGTERM');

@@ -10,6 +10,8 @@ export interface ByteSource {
   /** What errors call it. */
   readonly name: string;
   readonly size: number;
+  /** Set if it is a stretch of a longer text, so that errors can give a line's number in the whole. */
+  readonly linesBefore?: number;
   /** Memory, the path of a regular file, or stretches of slabs laid end to end. What comes only once is copied to one. */
   readonly home: Uint8Array | string | readonly Extent[];
 }

@@ -13,6 +13,7 @@ export { inspectRange } from './inspect.js';
 export { findLayout } from './layout.js';
 export { readBatch } from './read.js';
 export { reviseLayout } from './revise.js';
+export { inspectStretch } from './stretch.js';
 
 export function locate({ file, offset }: { file: ByteSource; offset: number }): TextPosition {
   return positionOf(file, offset);

@@ -61,6 +61,6 @@ export function positionOf(file: ByteSource, offset: number): TextPosition {
         returns = byte === CARRIAGE_RETURN ? returns + 1 : 0;
       }
     }
-    return { line, position };
+    return { line: line + (file.linesBefore ?? 0), position };
   });
 }

@@ -31,7 +31,7 @@ export function transcode(file: ByteSource, encoding: string, target: string, ta
       throw spillError(thrown, target);
     }
     size += bytes.length;
-    if (damagedAt >= 0 || isCutShort) throw notInEncoding({ name: file.name, home: target, size }, size, encoding);
+    if (damagedAt >= 0 || isCutShort) throw notInEncoding({ ...file, home: target, size }, size, encoding);
   };
 
   let heldBack = '';
