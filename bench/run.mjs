@@ -15,12 +15,14 @@ import { race } from './suites/race.mjs';
 import { billion, ceiling, cold, driver, pause } from './suites/runtime.mjs';
 import { funnel, growth, workers } from './suites/scaling.mjs';
 import { latency, memory, startUp, udf } from './suites/service.mjs';
+import { streams } from './suites/streams.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
 const USUAL = {
   race,
   functions,
   jobs,
+  streams,
   funnel,
   workers,
   latency,
