@@ -2,11 +2,8 @@
 //
 //   POST /number/TICKET     takes a file, and streams it back with an id column
 //   GET  /progress/TICKET   tells how far that upload has got
-import { createReadStream, createWriteStream } from 'node:fs';
-import { mkdtemp, rm } from 'node:fs/promises';
+import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { tmpdir } from 'node:os';
-import { join, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createEngine, RowcallError } from 'rowcall';
 
@@ -21,32 +18,29 @@ const STATUS_BY_CODE = {
   TIMEOUT: 504,
 };
 
-const root = await mkdtemp(join(tmpdir(), 'rowcall-server-'));
-const engine = createEngine({ memoryLimit: '512MB', maxQueuedJobs: 100, allowPaths: [root] });
+const engine = createEngine({ memoryLimit: '512MB', maxQueuedJobs: 100 });
 const progressByTicket = new Map();
 
 function reply(response, status, body) {
   response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
 }
 
-async function number(ticket, request, response, folder) {
-  const [input, output] = [join(folder, 'upload.csv'), join(folder, 'numbered.csv')];
-  await pipeline(request, createWriteStream(input));
-
-  const job = engine.submit({
-    plan: engine.read(input).zipWithIndex('id', { start: 1, position: 'first' }),
-    action: { type: 'write', path: output },
-    timeout: JOB_TIMEOUT_MS,
-  });
-  progressByTicket.set(ticket, { state: job.state });
-  job.on('progress', (progress) => progressByTicket.set(ticket, { state: job.state, ...progress }));
-  if (response.closed) job.cancel();
-  response.once('close', () => job.cancel());
-  const { rows } = await job.result.finally(() => console.log(`${ticket} ${job.state}`));
-
-  progressByTicket.set(ticket, { state: 'sending', rows });
-  response.writeHead(200, { 'content-type': 'text/csv', 'x-rows': rows });
-  await pipeline(createReadStream(output), response);
+async function number(ticket, request, response) {
+  const clientLeft = new AbortController();
+  response.once('close', () => clientLeft.abort());
+  // With `partitions`, the whole upload is taken and checked first. A browser reads nothing until it has sent all.
+  const numbered = engine
+    .read(request, { partitions: 1 })
+    .zipWithIndex('id', { start: 1, position: 'first' })
+    .stream({
+      signal: clientLeft.signal,
+      timeout: JOB_TIMEOUT_MS,
+      onProgress: (progress) => progressByTicket.set(ticket, { state: 'running', ...progress }),
+    });
+  // Until the first bytes, a failure can still have its own status.
+  await once(numbered, 'readable');
+  response.writeHead(200, { 'content-type': 'text/csv' });
+  await pipeline(numbered, response);
 }
 
 async function upload(ticket, request, response) {
@@ -55,17 +49,15 @@ async function upload(ticket, request, response) {
     return reply(response, 413, { message: `Send a Content-Length of at most ${MAX_UPLOAD_BYTES}.` });
 
   progressByTicket.set(ticket, { state: 'uploading' });
-  let folder;
   try {
-    folder = await mkdtemp(join(root, 'job-'));
-    await number(ticket, request, response, folder);
+    await number(ticket, request, response);
   } catch (error) {
+    console.log(`${ticket} ${response.closed ? 'cancelled' : 'failed'}`);
     if (response.closed || response.headersSent) return response.destroy();
     const status = error instanceof RowcallError ? STATUS_BY_CODE[error.code] : undefined;
     if (status === undefined) throw error;
-    reply(response, status, { code: error.code, message: error.message.replaceAll(folder + sep, '') });
+    reply(response, status, { code: error.code, message: error.message });
   } finally {
-    if (folder) await rm(folder, { recursive: true, force: true });
     progressByTicket.delete(ticket);
   }
 }
@@ -88,6 +80,5 @@ server.listen(Number(process.env.PORT ?? 8080), '127.0.0.1', () => {
 async function shutDown() {
   await new Promise((resolve) => server.close(resolve));
   await engine.close();
-  await rm(root, { recursive: true, force: true });
 }
 for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, shutDown);
