@@ -1,15 +1,17 @@
 import { idAs } from '../../workers/core/expression.js';
 import { appending } from '../../workers/core/projection.js';
+import { ascending } from '../../workers/core/sort-key.js';
 import { sameType } from '../../workers/core/type-traits.js';
 import type { Schema } from '../../workers/core/types.js';
 import { KeyMapFolder } from '../formats/key-map/folder.js';
 import { entrySchema, type Manifest, type Part, rowsIn } from '../formats/key-map/manifest.js';
 import { scanParts } from '../formats/key-map/read.js';
-import { commitEntries, tidy } from '../formats/key-map/write.js';
+import { commitPart, partsToKeep } from '../formats/key-map/write.js';
 import { keyMapCalls } from '../runtime/calls.js';
 import {
   type CountedDataset,
   type Dataset,
+  type PlannedBatch,
   pickColumns,
   repeatable,
   type StoredDataset,
@@ -17,6 +19,7 @@ import {
 } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
 import { rowCount } from '../runtime/row-counts.js';
+import { union } from '../runtime/sharding.js';
 import { Slots } from '../runtime/slots.js';
 import { firstOfGroups } from './aggregate.js';
 import { filter } from './filter.js';
@@ -24,6 +27,7 @@ import { matchKeys } from './key-match.js';
 import { typedKeys } from './key-types.js';
 import type { PlanOf } from './plan.js';
 import { project } from './project.js';
+import { sortRows } from './sort.js';
 import { beside } from './zip.js';
 
 /** Looks each row's key up in a key map, or adds the keys that the map lacks. No row moves. */
@@ -42,7 +46,8 @@ async function withIds(rows: CountedDataset, plan: PlanOf<'keyMap'>, folder: Key
   return folder.withLatest(async (manifest) => {
     const { schema, dataset } = await typedKeys(rows, plan, manifest?.keys, job);
     const load = await store(dataset, job, 'keys');
-    const entries = await scanParts(folder, manifest?.parts ?? [], entrySchema({ keys: schema, idName: plan.name }));
+    const columns = entrySchema({ keys: schema, idName: plan.name });
+    const entries = await scanParts(folder, manifest?.parts ?? [], columns, load);
     const { results } = await matchKeys(load, entries, (args) => keyMapCalls.findIds({ ...args, mustHaveAll }), job);
     const batches = rows.batches.map((batch, i) => ({
       ...beside(batch, { recipe: results[i], weight: load.batches[i].weight }),
@@ -78,17 +83,34 @@ async function addKeys(rows: CountedDataset, plan: PlanOf<'keyMap'>, folder: Key
       const keys = await job.scoped(async () => {
         const load = earlier?.keys ?? (await store(dataset, job, 'keys'));
         const parts = partsAfter(base.parts, earlier?.checked ?? 0);
-        return unknownKeys(load, await scanParts(folder, parts, schema), schema, job);
+        return unknownKeys(load, await scanParts(folder, parts, schema, load), schema, job);
       });
       found = { schema, keys: job.hold(keys), checked: rowsIn(base.parts) };
-      if (rowCount(keys) === 0) return tidy(folder, base).then(() => ({ isDone: true }));
-
-      await job.verify();
-      const id = idAs({ scheme: 'index', start: base.start + BigInt(found.checked) });
-      const entries = await project(keys, appending(schema.length, [id]), job, Infinity);
-      return { isDone: await commitEntries(folder, base, schema, entries, rowCount(keys)) };
+      if (rowCount(keys) > 0) return { isDone: await commitKeys(found, base, folder) };
+      await folder.tidy(base);
+      return { isDone: true };
     }));
   }
+}
+
+/** False if another process has committed since `base`. */
+async function commitKeys({ schema, keys, checked }: NewKeys, base: Manifest, folder: KeyMapFolder): Promise<boolean> {
+  const { job } = folder;
+  await job.verify();
+  const id = idAs({ scheme: 'index', start: base.start + BigInt(checked) });
+  const added = await project(keys, appending(schema.length, [id]), job, Infinity);
+  const kept = partsToKeep(base, schema, rowCount(keys));
+  const next = { ...base, commit: base.commit + 1, keys: schema, parts: base.parts.slice(0, kept) };
+  const entries = await job.scoped(async () => {
+    const merged = await scanParts(folder, base.parts.slice(kept), entrySchema(next));
+    const sorted = await sortRows(
+      await union<PlannedBatch>([merged, added], job),
+      [...schema.keys()].map(ascending),
+      job,
+    );
+    return store(sorted, job, 'sort keys');
+  });
+  return commitPart(folder, next, entries);
 }
 
 /** The parts that have any entry after the first `skipped`. */

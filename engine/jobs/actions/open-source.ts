@@ -34,7 +34,7 @@ export async function openSource(
     case 'feed':
       return retypeSource(await fedSource(node, job), parseFields(node.schema ?? []));
     case 'keyMapEntries':
-      return (await import('../../../scheduler/formats/key-map/read.js')).openEntries(node.path, job);
+      return (await import('../../../scheduler/operators/key-map-entries.js')).openEntries(node.path, job);
     case 'cached':
       return node.cache.open(job);
     default:

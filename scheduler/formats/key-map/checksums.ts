@@ -1,13 +1,12 @@
 // Parquet would not notice one changed letter in a key, and that key would get a second id. So every part has a checksum.
 import { createHash } from 'node:crypto';
 import { type BigIntStats, createReadStream } from 'node:fs';
+import { Recent } from './recent.js';
 
 /** Hashing this much holds up the caller's thread for about a millisecond. */
 const CHUNK_BYTES = 1024 * 1024;
-const MAX_REMEMBERED = 4096;
 
-/** By file and by the time of its last change, which no program can set back. The least recently used come first. */
-const remembered = new Map<string, string>();
+const checksums = new Recent<string>(4096);
 
 export async function checksumOfFile(path: string, signal: AbortSignal): Promise<string> {
   const hash = createHash('sha256');
@@ -18,12 +17,8 @@ export async function checksumOfFile(path: string, signal: AbortSignal): Promise
   return hash.digest('hex');
 }
 
-/** The same, but a file is read only the first time that this thread sees it as it is now. */
-export async function knownChecksum(path: string, stats: BigIntStats, signal: AbortSignal): Promise<string> {
+/** The same, but a file is read again only if it has changed. No program can set its `ctime` back. */
+export function knownChecksum(path: string, stats: BigIntStats, signal: AbortSignal): Promise<string> {
   const identity = `${path} ${stats.ino} ${stats.size} ${stats.mtimeNs} ${stats.ctimeNs}`;
-  const checksum = remembered.get(identity) ?? (await checksumOfFile(path, signal));
-  remembered.delete(identity);
-  remembered.set(identity, checksum);
-  if (remembered.size > MAX_REMEMBERED) remembered.delete(remembered.keys().next().value as string);
-  return checksum;
+  return checksums.get(identity, () => checksumOfFile(path, signal));
 }

@@ -53,6 +53,11 @@ export class KeyMapFolder {
     }
   }
 
+  tidy({ commit, parts }: Manifest): Promise<void> {
+    const names = parts.map(({ file }) => file);
+    return this.files.tidy(commit, names);
+  }
+
   pathOf({ file }: Part): string {
     return join(this.files.path, file);
   }

@@ -21,7 +21,7 @@ export interface Manifest {
   readonly keys: Schema;
   readonly idName: string;
   readonly start: bigint;
-  /** In the order of their ids, which are consecutive from `start`. */
+  /** Each holds the stretch of ids that follows the last one's. The first starts at `start`. */
   readonly parts: readonly Part[];
 }
 

@@ -1,51 +1,47 @@
 import type { Schema } from '../../../workers/core/types.js';
-import { count, type Dataset, store } from '../../runtime/dataset.js';
-import type { JobContext } from '../../runtime/job-context.js';
-import { reshard, totalWeight, union } from '../../runtime/sharding.js';
-import { positionsOf, type Source } from '../../runtime/source.js';
+import { type CountedDataset, count, type StoredDataset, store } from '../../runtime/dataset.js';
+import { compact, union } from '../../runtime/sharding.js';
 import { castColumns } from '../columnar/retype.js';
+import type { OpenedFiles } from '../interface/format.js';
 import { loadFormat } from '../registry.js';
-import { KeyMapFolder } from './folder.js';
-import { entrySchema, type Part } from './manifest.js';
+import type { KeyMapFolder } from './folder.js';
+import type { Part } from './manifest.js';
+import { Recent } from './recent.js';
+import { skipperFor } from './skip.js';
 
-const NO_ENTRIES: Dataset = { partitions: 1, batches: [], volatile: false };
+/** A large part's footer takes longer to read than the few row groups that a small load needs. */
+const openedParts = new Recent<OpenedFiles>(64);
 
-/** Some `columns` of some parts, in the types that `schema` gives them. Use it inside `withLatest`. */
+/**
+ * The entries of some parts, in no order, as the first columns that `schema` has types for. Given a `load` of keys in
+ * those types, it may leave out entries that have none of them. Use it inside `withLatest`.
+ */
 export async function scanParts(
   folder: KeyMapFolder,
   parts: readonly Part[],
   schema: Schema,
-  columns: readonly number[] = [...schema.keys()],
-): Promise<Dataset> {
-  if (parts.length === 0) return NO_ENTRIES;
+  load?: StoredDataset,
+): Promise<CountedDataset> {
   const { job } = folder;
-  const files = parts.map((part) => ({ name: folder.pathOf(part), home: folder.pathOf(part), size: part.bytes }));
-  const request = { files, format: 'parquet', options: {}, declared: [], needsTypes: true } as const;
-  const opened = await (await loadFormat('parquet')).open(request, job);
-  const wanted = columns.map((column) => ({ form: 'value', column }) as const);
-  const [from, to] = [opened.schema, schema].map((fields) => columns.map((column) => fields[column]));
-  const byPart = (await opened.scan(wanted, job, Infinity)).map((dataset) => castColumns(dataset, from, to));
+  const columns = schema.map((_, column) => ({ form: 'value', column }) as const);
+  const skipper = load && skipperFor(load);
+  const scan = async (some: readonly Part[]): Promise<CountedDataset> => {
+    const opened = await openParts(folder, some);
+    const entries = await union(await opened.scan(columns, job, Infinity, skipper?.(opened.schema)), job);
+    return compact(await count(castColumns(entries, opened.schema.slice(0, schema.length), schema), job));
+  };
 
-  // The small parts come last, and are the ones that other processes keep merging. A long job could not outrun them.
-  const small = byPart.splice(byPart.findLastIndex(({ batches }) => totalWeight(batches) > 1) + 1);
-  const held = small.length > 0 ? [await store(await union(small, job), job, 'read keys')] : [];
-  return union([...byPart, ...held], job);
+  const large = parts.slice(0, parts.findLastIndex(({ bytes }) => bytes > job.budget.batchBytes) + 1);
+  const datasets: CountedDataset[] = [];
+  // The small parts are the ones that other processes keep merging. A long job could not outrun them.
+  if (large.length < parts.length) datasets.push(await store(await scan(parts.slice(large.length)), job, 'read keys'));
+  for (const part of large) datasets.push(await scan([part]));
+  return union(datasets, job);
 }
 
-/** The keys and their ids as a table, in the order of the ids. A map without keys has no key columns either. */
-export async function openEntries(path: string, job: JobContext): Promise<Source> {
-  const folder = await KeyMapFolder.open(path, job);
-  await folder.warnIfMissing();
-  const { opened } = await folder.withLatest(async (manifest) => ({ opened: manifest }));
-  const schema = entrySchema(opened ?? { keys: [], idName: 'id' });
-  return {
-    schema,
-    fingerprint: JSON.stringify(opened?.parts ?? []),
-    scan: (columns) =>
-      folder.withLatest(async (manifest) => {
-        const entries = await scanParts(folder, (opened && manifest?.parts) ?? [], schema, positionsOf(columns));
-        // Partitions must not depend on how the map happens to be cut into files.
-        return reshard(await count(await store(entries, job, 'read keys'), job));
-      }),
-  };
+function openParts(folder: KeyMapFolder, parts: readonly Part[]): Promise<OpenedFiles> {
+  const files = parts.map((part) => ({ name: folder.pathOf(part), home: folder.pathOf(part), size: part.bytes }));
+  const request = { files, format: 'parquet', options: {}, declared: [], needsTypes: true } as const;
+  const identity = `${folder.files.path} ${parts.map(({ file, sha256 }) => file + sha256)}`;
+  return openedParts.get(identity, async () => (await loadFormat('parquet')).open(request, folder.job));
 }

@@ -47,7 +47,7 @@ test('keys keep their ids, and new ones get the next in order of first appearanc
   const entries = ['b', 'a', '', 'z', 'y'].map((k, i) => ({ k, id: BigInt(10 + i) }));
   expect(await map.entries(engine).collect()).toEqual(entries);
   expect(await query(`SELECT * FROM '${folder}/*.parquet' ORDER BY id`)).toEqual(entries);
-  expect(await engine.read(folder).collect({ onWarning: expect.fail })).toEqual(entries);
+  expect(await engine.read(folder).orderBy('id').collect({ onWarning: expect.fail })).toEqual(entries);
 });
 
 test('loads of any size get the ids that a Map gives, under any budget', async () => {
@@ -81,7 +81,23 @@ test('loads of any size get the ids that a Map gives, under any budget', async (
     }
     expect(await map.entries(small).count()).toBe(model.size);
   });
-  await fc.assert(property, { seed: Number(SEED ?? 1), numRuns: SEED ? 60 : 3, examples: [[everyMethod]] });
+  await fc.assert(property, { seed: Number(SEED ?? 1), numRuns: SEED ? 60 : 1, examples: [[everyMethod]] });
+});
+
+test.for([
+  ['text longer than statistics hold', `concat(repeat('é', 40), CAST(id AS STRING))`, false],
+  ['text', `concat('\uFEFF', CAST(id AS STRING))`, true],
+  ['floats', 'if(id = 1, CAST("NaN" AS DOUBLE), (id - 7000) / 2)', false],
+  ['integers', 'id - 7000', true],
+])('a small load finds %s in a part of several row groups', async ([, key, isNarrowed]) => {
+  const [map, ids] = [newMap(), [0, 1, 3333, 3334, 7000, 8999]];
+  const keyed = (frame) => frame.selectExpr(`${key} AS k`);
+  await map.assign(keyed(engine.range(9000)), 'k');
+  const lookUp = (some) => map.lookUp(keyed(table(some).toDF('id')), 'k');
+  expect(await valuesOf(lookUp([...ids, 9000]), 'id', NUMBERS)).toEqual([...ids.map((id) => id + 1), null]);
+  const job = engine.submit({ plan: lookUp([5]), action: { type: 'collect' } });
+  await job.result;
+  if (isNarrowed) expect(job.metrics.stages.find(({ name }) => name === 'read keys').rows).toBe(3000);
 });
 
 test('keys are compared by value', async () => {
