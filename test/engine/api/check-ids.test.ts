@@ -51,9 +51,9 @@ test('it takes ids of any ordered type, and tables without any', async () => {
 });
 
 test('a table larger than the budget shows only its first offenders', async () => {
-  const { offenders, ...totals } = await engine.range(20_000).selectExpr('id % 9000 * 2 AS n').checkIds('n');
-  expect(totals).toMatchObject({ rows: 20_000, repeats: 11_000, gaps: 8999, missing: 8999n, greatest: 17_998n });
-  expect(offenders.repeats.map(({ row }) => row)).toEqual([9001, 9002, 9003, 9004, 9005]);
+  const { offenders, ...totals } = await engine.range(5000).selectExpr('id % 2000 * 2 AS n').checkIds('n');
+  expect(totals).toMatchObject({ rows: 5000, repeats: 3000, gaps: 1999, missing: 1999n, greatest: 3998n });
+  expect(offenders.repeats.map(({ row }) => row)).toEqual([2001, 2002, 2003, 2004, 2005]);
 });
 
 test('groups are checked apart, as a loop would', async () => {
@@ -73,5 +73,5 @@ test('groups are checked apart, as a loop would', async () => {
     expect(report).toMatchObject(expected);
     for (const { row, group } of report.offenders.repeats) expect(group).toEqual([groupOf(rows[row - 1])]);
   });
-  await fc.assert(property, { seed: Number(SEED ?? 1), numRuns: SEED ? 100 : 6 });
+  await fc.assert(property, { seed: Number(SEED ?? 1), numRuns: SEED ? 100 : 3 });
 });

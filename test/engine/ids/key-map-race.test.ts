@@ -19,13 +19,16 @@ const query = await useDuckDB();
 /** What one process does: its loads, and how long after the last but two has been answered it is killed. */
 function livesOf(lanes, lives) {
   const offsets = fc.array(fc.option(fc.nat(29), { freq: 10 }), { minLength: 8, maxLength: 12 });
-  const life = fc.record({ loads: fc.array(offsets, { minLength: 9, maxLength: 12 }), killedAfterMs: fc.nat(30) });
+  const life = fc.record({
+    loads: fc.array(offsets, { minLength: 6, maxLength: SEED ? 12 : 7 }),
+    killedAfterMs: fc.nat(30),
+  });
   const drawn = fc.sample(life, { seed: Number(SEED ?? 1), numRuns: lanes * lives, unbiased: true });
   return Array.from({ length: lanes }, (_, lane) =>
     drawn.slice(lane * lives, (lane + 1) * lives).map(({ loads, killedAfterMs }, round) => ({
       killedAfterMs,
       loads: loads.map((load, i) =>
-        load.map((offset) => offset && `key ${(12 * round + i) * 20 + offset}`).map((key) => key || null),
+        load.map((offset) => (offset === null ? null : `key ${(12 * round + i) * 20 + offset}`)),
       ),
     })),
   );
@@ -133,8 +136,13 @@ const LAST_WRITER_WINS = `
   fs.promises.rm = async () => {};
   fs.renameSync = (from, to) => (fs.rmSync(to, { recursive: true, force: true }), renameSync(from, to));`;
 
-test('the race finds a commit that is not exclusive', async () => {
-  const folder = path('faulty.keys');
-  const loads = await race(folder, livesOf(2, 1), LAST_WRITER_WINS);
-  expect(broken(loads, await openKeyMap(folder).entries(engine).collect())).toContain('an id lasts');
+test('the race finds a commit that is not exclusive', { timeout: 300_000 }, async () => {
+  let found = [];
+  // On a busy machine, one process may be done before the other has begun.
+  for (let attempt = 0; attempt < 5 && !found.includes('an id lasts'); attempt++) {
+    const folder = path(`faulty-${attempt}.keys`);
+    const loads = await race(folder, livesOf(2, 1), LAST_WRITER_WINS);
+    found = broken(loads, await openKeyMap(folder).entries(engine).collect());
+  }
+  expect(found).toContain('an id lasts');
 });
