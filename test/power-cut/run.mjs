@@ -1,6 +1,6 @@
 // Cuts the power under Rowcall on a real ext4 file system, and checks what is left. It needs Linux, root and mkfs.ext4.
 //
-//   node test/power-cut/run.mjs [FOLDER_OF_A_BUILT_ROWCALL]
+//   [ONLY=PART_OF_A_CASE_NAME] node test/power-cut/run.mjs [FOLDER_OF_A_BUILT_ROWCALL]
 //
 // Each case runs once for every sync, rename and deletion that it makes, and is killed just after that one. A last run
 // goes to the end. The power cut is a copy of the disk's image, which lacks all that was still in the page cache.
@@ -91,6 +91,7 @@ const tally = { passed: 0, failed: 0 };
 try {
   mkdirSync(disk);
   for (const [name, { check }] of Object.entries(CASES)) {
+    if (!name.includes(process.env.ONLY ?? '')) continue;
     for (const isJournalCommitted of [true, false]) {
       for (let calls = 1, hasFinished = false; !hasFinished; calls++) {
         const lastCall = await cutPower(name, calls, isJournalCommitted);

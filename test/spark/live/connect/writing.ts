@@ -68,6 +68,26 @@ export function writingCases(cluster) {
     expect(await cluster.local.read(path('out [1].parquet')).collect()).toEqual(await build(cluster.local).collect());
   });
 
+  test('maxRecordsPerFile cuts the same parts, which can be overwritten', async () => {
+    const options = { format: 'csv', maxRecordsPerFile: 2, overwrite: true };
+    for (const rows of [25, 5])
+      await cluster.same(async (engine) => {
+        const folder = path(`cut ${engine === cluster.local}`);
+        const { files } = await engine.range(0, rows, { partitions: 1 }).write(folder, options);
+        return files.map((file) => readFileSync(file, 'utf8'));
+      });
+  });
+
+  test('appends to key=value folders are read in the same order', async () => {
+    const options = { format: 'parquet', partitionBy: ['k'], append: true };
+    for (const start of [0, 4])
+      await cluster.local
+        .range(start, start + 4)
+        .withColumn('k', col('id').mod(2))
+        .write(path('appended'), options);
+    await cluster.sameRows((engine) => engine.read(path('appended')));
+  });
+
   test('overwriting replaces a folder of ours, even if it is the input, and a failure leaves it whole', async () => {
     const folder = path('again.parquet');
     const overwrite = { overwrite: true };
