@@ -6,10 +6,9 @@ import { countSetBits, emptyBitmap, intersectValidity, setBit } from '../columns
 import { makeColumn } from '../columns/column.js';
 import { gatherBatch, gatherColumn } from '../columns/gather.js';
 import { groupKernels } from '../columns/groups.js';
-import { KeyTable } from '../columns/key-table.js';
+import { type GroupKeys, groupKeysOf, KeyTable } from '../columns/key-table.js';
 import { allocateInt32, allocateZeros, asInt32, withScratchAsync } from '../columns/memory/scratch.js';
 import type { Recipe } from '../columns/protocol.js';
-import { type Keys, keysOf } from '../columns/sort-keys.js';
 import { type StoredBatch, storeBatch } from '../columns/stored.js';
 import type { Task } from '../columns/task.js';
 import { RowcallError } from '../core/errors.js';
@@ -29,8 +28,8 @@ interface Load {
 }
 
 /** Entries have no nulls, so no key needs a marker for one. */
-function encoded(batch: Batch, width: number): Keys {
-  return keysOf(
+function encoded(batch: Batch, width: number): GroupKeys {
+  return groupKeysOf(
     batch,
     Array.from({ length: width }, (_, column) => ({ ...ascending(column), nullable: false })),
   );
