@@ -3,6 +3,7 @@ import { appending } from '../../workers/core/projection.js';
 import { ascending } from '../../workers/core/sort-key.js';
 import { sameType } from '../../workers/core/type-traits.js';
 import type { Schema } from '../../workers/core/types.js';
+import type { Matching } from '../../workers/operators/key-map.js';
 import { KeyMapFolder } from '../formats/key-map/folder.js';
 import { entrySchema, type Manifest, type Part, rowsIn } from '../formats/key-map/manifest.js';
 import { scanParts } from '../formats/key-map/read.js';
@@ -45,10 +46,13 @@ async function withIds(rows: CountedDataset, plan: PlanOf<'keyMap'>, folder: Key
   await folder.warnIfMissing();
   return folder.withLatest(async (manifest) => {
     const { schema, dataset } = await typedKeys(rows, plan, manifest?.keys, job);
-    const load = await store(dataset, job, 'keys');
+    // The keys of a load of several batches are read only once, so there is no need to keep them.
+    const stored = rowCount(rows) > job.budget.batchRows ? undefined : await store(dataset, job, 'keys');
+    const load = stored ?? dataset;
     const columns = entrySchema({ keys: schema, idName: plan.name });
-    const entries = await scanParts(folder, manifest?.parts ?? [], columns, load);
-    const { results } = await matchKeys(load, entries, (args) => keyMapCalls.findIds({ ...args, mustHaveAll }), job);
+    const entries = await scanParts(folder, manifest?.parts ?? [], columns, stored);
+    const findIds = (matching: Matching) => keyMapCalls.findIds({ ...matching, mustHaveAll });
+    const { results } = await matchKeys(load, entries, schema.length, findIds, job);
     const batches = rows.batches.map((batch, i) => ({
       ...beside(batch, { recipe: results[i], weight: load.batches[i].weight }),
       origin: batch.origin,
@@ -125,7 +129,7 @@ async function unknownKeys(
   job: JobContext,
 ): Promise<StoredDataset> {
   const columns = [...schema.keys()];
-  const { results, keptKeysTogether } = await matchKeys(load, entries, keyMapCalls.markNew, job);
+  const { results, keptKeysTogether } = await matchKeys(load, entries, schema.length, keyMapCalls.markNew, job);
   const batches = load.batches.map((batch, i) => beside(batch, { recipe: results[i], weight: 0 }));
   const keys = await store(pickColumns(filter({ ...load, batches }, schema.length), columns), job, 'new keys');
   return keptKeysTogether ? keys : store(await firstOfGroups(keys, schema, columns, [], job), job, 'new keys');

@@ -5,10 +5,10 @@ import type { StoredBatch } from '../../workers/columns/stored.js';
 import type { Matching } from '../../workers/operators/key-map.js';
 import { keyMapCalls, rowCalls } from '../runtime/calls.js';
 import {
+  type CountedDataset,
   type Dataset,
   type PlannedBatch,
   plannedFromStored,
-  type StoredDataset,
   stageOver,
 } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
@@ -29,9 +29,11 @@ export interface Matched {
   readonly keptKeysTogether: boolean;
 }
 
+/** The load has `width` columns, and the entries start with the same. */
 export async function matchKeys(
-  load: StoredDataset,
+  load: CountedDataset,
   allEntries: Dataset,
+  width: number,
   routine: Routine,
   job: JobContext,
 ): Promise<Matched> {
@@ -41,13 +43,13 @@ export async function matchKeys(
   const entries = isSmallLoad ? await neededEntries(load, allEntries, job) : allEntries;
   const mapWeight = totalWeight(entries.batches);
   if (mapWeight * load.batches.length > MAX_REREADS * (loadWeight + mapWeight))
-    return matchInBuckets(load, entries, routine, job);
+    return matchInBuckets(load, entries, width, routine, job);
 
   const results = await runMatches(load, () => entries.batches, routine, job);
   return { results: results.map((stored) => rowCalls.load({ stored })), keptKeysTogether: results.length === 1 };
 }
 
-async function neededEntries(load: StoredDataset, entries: Dataset, job: JobContext): Promise<Dataset> {
+async function neededEntries(load: CountedDataset, entries: Dataset, job: JobContext): Promise<Dataset> {
   const keys = concatBatches(load.batches).recipe;
   const kept = await job.runStage(
     stageOver(entries, { name: 'scan keys', toDriver: 'descriptors' }, ({ recipe }) =>
@@ -58,13 +60,14 @@ async function neededEntries(load: StoredDataset, entries: Dataset, job: JobCont
 }
 
 async function matchInBuckets(
-  load: StoredDataset,
+  load: CountedDataset,
   entries: Dataset,
+  width: number,
   routine: Routine,
   job: JobContext,
 ): Promise<Matched> {
   const buckets = Math.max(job.budget.workers, Math.ceil(totalWeight(load.batches) / BUCKET_WEIGHT));
-  const route = { by: 'hash', columns: [...load.batches[0].stored.columns.keys()], buckets } as const;
+  const route = { by: 'hash', columns: [...new Array(width).keys()], buckets } as const;
   const stage = { name: 'shuffle' };
   const sent = await exchange(load, route, { stage, maxWeight: 1, roundTrip: true }, job);
   const results = await job.scoped(async () => {

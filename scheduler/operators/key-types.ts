@@ -8,14 +8,14 @@ import { isFloat, isInteger, sameType, typeName } from '../../workers/core/type-
 import { type DataType, type Field, type Schema, widthOf } from '../../workers/core/types.js';
 import { castColumns } from '../formats/columnar/retype.js';
 import { keyMapCalls, rowCalls } from '../runtime/calls.js';
-import { type CountedDataset, type Dataset, mapRecipes, pickColumns, stageOver } from '../runtime/dataset.js';
+import { type CountedDataset, count, mapRecipes, pickColumns, stageOver } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
 import type { PlanOf } from './plan.js';
 
 export interface TypedKeys {
   /** Under the map's names, if it has any. */
   readonly schema: Schema;
-  readonly dataset: Dataset;
+  readonly dataset: CountedDataset;
 }
 
 /** `known` is the map's key columns. The first load that has keys decides them. */
@@ -38,13 +38,13 @@ export async function typedKeys(
   const odd = types.indexOf(undefined);
   if (odd < 0) {
     const schema = own.map((field, i) => ({ ...field, type: types[i] as DataType }));
-    return { schema, dataset: castColumns(keys, given, schema) };
+    return { schema, dataset: await count(castColumns(keys, given, schema), job) };
   }
   // A column without values has whatever type was guessed for it, and that is no fault.
   const counts = await job.runStage(
     stageOver(keys, { name: 'count', toDriver: 'row counts' }, ({ recipe }) => keyMapCalls.countKeys({ keys: recipe })),
   );
-  if (counts.some((count) => count > 0)) throw mismatch(given[odd], own[odd], plan.map.path);
+  if (counts.some((found) => found > 0)) throw mismatch(given[odd], own[odd], plan.map.path);
   const nulls = mapRecipes(keys, ({ rows }) => rowCalls.nulls({ types: own.map(({ type }) => type), rows }));
   return { schema: own, dataset: nulls };
 }

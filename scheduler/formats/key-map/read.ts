@@ -1,6 +1,6 @@
 import type { Schema } from '../../../workers/core/types.js';
 import { type CountedDataset, count, type StoredDataset, store } from '../../runtime/dataset.js';
-import { compact, union } from '../../runtime/sharding.js';
+import { compact, totalWeight, union } from '../../runtime/sharding.js';
 import { castColumns } from '../columnar/retype.js';
 import type { OpenedFiles } from '../interface/format.js';
 import { loadFormat } from '../registry.js';
@@ -8,6 +8,11 @@ import type { KeyMapFolder } from './folder.js';
 import type { Part } from './manifest.js';
 import { Recent } from './recent.js';
 import { skipperFor } from './skip.js';
+
+/** In full batches. A shuffle moves a batch's rows fastest if they fit the CPU's cache. */
+const CACHED_WEIGHT = 1 / 4;
+/** Past this many batches they grow instead, since the shuffle cuts each into a piece for every bucket. */
+const MANY_BATCHES = 200;
 
 /** A large part's footer takes longer to read than the few row groups that a small load needs. */
 const openedParts = new Recent<OpenedFiles>(64);
@@ -28,7 +33,8 @@ export async function scanParts(
   const scan = async (some: readonly Part[]): Promise<CountedDataset> => {
     const opened = await openParts(folder, some);
     const entries = await union(await opened.scan(columns, job, Infinity, skipper?.(opened.schema)), job);
-    return compact(await count(castColumns(entries, opened.schema.slice(0, schema.length), schema), job));
+    const typed = await count(castColumns(entries, opened.schema.slice(0, schema.length), schema), job);
+    return compact(typed, Math.min(1, Math.max(CACHED_WEIGHT, totalWeight(typed.batches) / MANY_BATCHES)));
   };
 
   const large = parts.slice(0, parts.findLastIndex(({ bytes }) => bytes > job.budget.batchBytes) + 1);
