@@ -57,10 +57,12 @@ export class Threads {
     workerData: this.flags,
     resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
     execArgv: inheritableFlags(),
+    // Piscina's own choice may be a thread that is still booting, while one that has just finished a task stands idle.
+    loadBalancer: (_, threads) => threads.find(({ id, currentUsage }) => !currentUsage && this.exits.has(id)) ?? null,
   });
   /** By seat, which is the lowest number that no other running task has. */
   private readonly running: Array<TakeSlab | undefined> = [];
-  /** By thread id: resolves when that thread has stopped for good. */
+  /** By the id of each thread that is ready for tasks: resolves when it has stopped for good. */
   private readonly exits = new Map<number, Promise<void>>();
   /** Why a thread failed while it had no task, as it does when it cannot boot. A finished task clears it. */
   private lastFailure: unknown;
