@@ -67,6 +67,15 @@ const requiredBuiltins = {
   renderChunk: (code) => code.replace(/\bimport\(\s*("node:[\w/]+")\s*\)/g, 'Promise.resolve(require($1))'),
 };
 
+/** Few tasks hash anything, and to load `node:crypto` would make a worker's boot about 4 ms longer. */
+const lazyCrypto = {
+  name: 'lazy-crypto',
+  renderChunk: (code, { fileName }) =>
+    fileName.startsWith('worker-basics')
+      ? code.replace('require("node:crypto")', 'new Proxy({}, { get: (known, name) => (known[name] ??= $&[name]) })')
+      : null,
+};
+
 function replaced(code, pattern, replacement) {
   if (code.search(pattern) < 0) throw new Error(`A library no longer holds ${pattern}. Bring the build up to date.`);
   return code.replace(pattern, replacement);
@@ -89,7 +98,7 @@ async function bundleEntries(entries, output) {
   const built = await build({
     input: Object.fromEntries(Object.entries(entries).map(([name, path]) => [name, join(ROOT, 'dist', `${path}.js`)])),
     platform: 'node',
-    plugins: [installedLibraries, sqlParserLoader, noHttpClient, zstdLoader, requiredBuiltins],
+    plugins: [installedLibraries, sqlParserLoader, noHttpClient, zstdLoader, requiredBuiltins, lazyCrypto],
     output: { format: 'cjs', strict: true, comments: false, entryFileNames: '[name].cjs', ...output },
   });
   return built.output;

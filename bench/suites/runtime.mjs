@@ -16,18 +16,20 @@ const ZIPCODES = join(dirname(FLIGHTS), 'zipcodes.csv');
 const MB = 2 ** 20;
 const MANY_WORKERS = 64;
 
-/** The median time of each whole process. They take turns, after a first turn that warms the file cache. */
+/** The median time of each whole process. They take turns, after a first turn that fills the file and code caches. */
 function timeProcesses(input, rows, turns, folder) {
   const output = join(folder, 'numbered.csv');
+  const ours = [COMMAND, 'number', input, '-o', output, '--workers', THREADS];
   const commands = [
-    [COMMAND, 'number', input, '-o', output, '--workers', THREADS],
-    [POLARS_SCRIPT, input, output],
+    { args: ours, env: { XDG_CACHE_HOME: folder } },
+    { args: ours, env: { NODE_DISABLE_COMPILE_CACHE: '1' } },
+    { args: [POLARS_SCRIPT, input, output], env: { POLARS_MAX_THREADS: THREADS } },
   ];
   const times = commands.map(() => []);
   for (let turn = 0; turn <= turns; turn++) {
-    for (const [i, args] of commands.entries()) {
+    for (const [i, { args, env }] of commands.entries()) {
       const start = performance.now();
-      execFileSync(process.execPath, args, { stdio: 'pipe', env: { ...process.env, POLARS_MAX_THREADS: THREADS } });
+      execFileSync(process.execPath, args, { stdio: 'pipe', env: { ...process.env, ...env } });
       if (turn > 0) times[i].push(performance.now() - start);
       else equal(Number.parseInt(readFileSync(output).subarray(-200).toString().split('\n').at(-2), 10), rows);
       rmSync(output);
@@ -42,10 +44,11 @@ export async function* cold({ rows, runs }) {
     [ZIPCODES, 42_049, 5 * runs, 1.5],
     [await dataFile({ rows, format: 'csv' }), rows, runs, 0.45],
   ]) {
-    const [ours, theirs] = await inTemporaryFolder((folder) => timeProcesses(input, size, turns, folder));
+    const [ours, uncached, theirs] = await inTemporaryFolder((folder) => timeProcesses(input, size, turns, folder));
     lines.push({
       Rows: count(size),
       Rowcall: milliseconds(ours),
+      'Without its code cache': milliseconds(uncached),
       Polars: milliseconds(theirs),
       Ratio: ratio(ours / theirs),
       ...atMost(ours / theirs, target),

@@ -3,5 +3,9 @@
 import { startSpareThread } from '../../scheduler/runtime/threads.js';
 
 const args = process.argv.slice(2);
-if (args.length > 1 && !args.some((arg) => /^(-h$|--help$|--spark\b)/.test(arg))) startSpareThread();
-void import('./program.js');
+const isLocalJob = args.length > 1 && !args.some((arg) => /^(-h$|--help$|--spark\b)/.test(arg));
+if (isLocalJob) startSpareThread();
+void import('./code-cache.js').then(({ useCodeCache }) => {
+  if (isLocalJob) useCodeCache();
+  return import('./program.js');
+});

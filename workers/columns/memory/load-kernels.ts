@@ -22,6 +22,7 @@ export function loadKernels<Name extends keyof Kernels>(name: Name): Kernels[Nam
   return new Proxy(wrapped, { get: (_, kernel: string) => (wrapped[kernel] ??= wrap(kernel)) }) as Kernels[Name];
 }
 
+/** V8 keeps one compiled copy of the same bytes for the whole process, so only the first thread to ask compiles them. */
 function instantiate(name: string): WebAssembly.Exports {
   const module = new WebAssembly.Module(readFileSync(bundledFile(`kernels/${name}.wasm`)));
   return new WebAssembly.Instance(module, { env: { memory: scratchMemory() } }).exports;
