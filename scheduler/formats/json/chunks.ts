@@ -28,36 +28,61 @@ export async function wholeChunks(files: readonly Utf8File[], rowsAt: string, jo
 }
 
 /**
- * Cuts each file between its rows, wherever its line breaks are. Workers outline fixed stretches, and the driver, adding
- * up their quotes and brackets, learns which `}` ends a row. Past a fault in the text the cuts mean nothing, but the
+ * Cuts each file between its rows, wherever its line breaks are. Past a fault in the text the cuts mean nothing, but the
  * chunk that holds the first fault always starts rightly, and so reports it.
  */
 export async function cutIntoChunks(wholesByFile: readonly Chunk[][], job: JobContext): Promise<Chunk[][]> {
   const length = stretchBytes(job);
-  const callsByWhole = wholesByFile.flat().map(({ file, start, end }) => {
-    const stretches = end - start > length ? Math.ceil((end - start) / length) : 0;
-    return Array.from({ length: stretches }, (_, i) => jsonCalls.outline({ file, start: start + i * length, length }));
-  });
+  const long = wholesByFile.flat().filter(({ start, end }) => end - start > length);
+  const byLines = await cutByLines(long, length, job);
+  const others = long.filter((whole) => !byLines.has(whole));
+  const byOutlines = await cutByOutlines(others, length, job);
+  return wholesByFile.map((wholes) => wholes.flatMap((whole) => byLines.get(whole) ?? byOutlines.get(whole) ?? whole));
+}
+
+/** Only those that are JSON Lines. */
+async function cutByLines(wholes: readonly Chunk[], length: number, job: JobContext): Promise<Map<Chunk, Chunk[]>> {
+  if (wholes.length === 0) return new Map();
+  const calls = wholes.map((whole) => jsonCalls.lineCuts({ whole, length }));
+  const cuts = await job.runStage({ name: 'split lines', toDriver: 'positions', calls });
+  return new Map(wholes.flatMap((whole, i) => (cuts[i] ? [[whole, cutAt(whole, cuts[i], false)]] : [])));
+}
+
+/** Workers outline fixed stretches, and the driver, adding up their quotes and brackets, learns which `}` ends a row. */
+async function cutByOutlines(wholes: readonly Chunk[], length: number, job: JobContext): Promise<Map<Chunk, Chunk[]>> {
+  if (wholes.length === 0) return new Map();
+  const callsByWhole = wholes.map(({ file, start, end }) =>
+    Array.from({ length: Math.ceil((end - start) / length) }, (_, i) =>
+      jsonCalls.outline({ file, start: start + i * length, length }),
+    ),
+  );
   const calls = callsByWhole.flat();
   const weights = calls.map(() => 1 / STRETCHES_PER_BATCH);
   const outlines = await job.runStage({ name: 'split', toDriver: 'bracket counts', calls, weights });
-  let next = 0;
-  return wholesByFile.map((wholes) =>
-    wholes.flatMap((whole) => cut(whole, outlines.splice(0, callsByWhole[next++].length))),
-  );
+  return new Map(wholes.map((whole, i) => [whole, followOutlines(whole, outlines.splice(0, callsByWhole[i].length))]));
 }
 
-function cut(whole: Chunk, outlines: readonly Outline[]): Chunk[] {
+function followOutlines(whole: Chunk, outlines: readonly Outline[]): Chunk[] {
   const inArray = outlines.find(({ firstByte }) => firstByte !== undefined)?.firstByte === OPEN_LIST;
-  const starts = [whole.start];
+  const cuts: number[] = [];
   let depth = 0;
   let inString = false;
   for (const [i, { brackets, hasOddQuotes }] of outlines.entries()) {
-    const { depthAtEnd, cut: candidate } = brackets[Number(inString)];
-    const endsRow = candidate !== undefined && depth + candidate.depth === Number(inArray);
-    if (i > 0 && endsRow && candidate.at < whole.end) starts.push(candidate.at);
+    const { depthAtEnd, cut } = brackets[Number(inString)];
+    const endsRow = cut !== undefined && depth + cut.depth === Number(inArray);
+    if (i > 0 && endsRow && cut.at < whole.end) cuts.push(cut.at);
     depth += depthAtEnd;
     inString = inString !== hasOddQuotes;
   }
-  return starts.map((start, i) => ({ ...whole, start, end: starts[i + 1] ?? whole.end, isFirst: i === 0, inArray }));
+  return cutAt(whole, cuts, inArray);
+}
+
+function cutAt(whole: Chunk, cuts: readonly number[], inArray: boolean): Chunk[] {
+  return [whole.start, ...cuts].map((start, i) => ({
+    ...whole,
+    start,
+    end: cuts[i] ?? whole.end,
+    isFirst: i === 0,
+    inArray,
+  }));
 }

@@ -11,6 +11,7 @@ import { type Outline, outlineOf } from './outline.js';
 import { type Chunk, Tape } from './tape.js';
 
 export { findLists } from './find-lists.js';
+export { lineCuts } from './line-cuts.js';
 export { readBatch } from './read.js';
 
 export function outline({ file, start, length }: { file: ByteSource; start: number; length: number }): Outline {

@@ -15,7 +15,7 @@ const MAX_ROW_BYTES = 64 * MB;
 /** A chunk is longer than this only if it has a long row or a fault, and a fault is found without reading it all. */
 const FIRST_WINDOW_BYTES = 2 * MAX_STRETCH_BYTES;
 const EXCERPT_BYTES = 24;
-const LOOK_BACK_BYTES = 256;
+const LOOK_AROUND_BYTES = 256;
 
 /** Whole rows of a file. It starts at the start of the text or right after a row, and ends likewise. */
 export interface Chunk {
@@ -77,8 +77,10 @@ export class Tape {
     const long = length > MAX_ROW_BYTES ? tape.rows().find((row) => tape.lengthOf(row) > MAX_ROW_BYTES) : undefined;
     if (long !== undefined) throw tape.tooLong(tape.tokens[long + START]);
     if (length < whole && tape.isAtEnd) throw tape.tooLong(tape.report[layout.ROW_START]);
-    if (tape.fault !== layout.NO_FAULT) throw tape.syntaxError();
-    return tape;
+    if (tape.fault === layout.NO_FAULT) return tape;
+    // A row that lacks a closing brace may have been cut off at its line's end. Its fault shows on the next line.
+    const beyond = tape.isAtEnd ? Math.min(chunk.file.size - chunk.end, LOOK_AROUND_BYTES) : 0;
+    throw (beyond > 0 ? new Tape(chunk, length + beyond, mostRows) : tape).syntaxError();
   }
 
   /** How much of the text has been read. */
@@ -136,9 +138,11 @@ export class Tape {
 
   private remedy(): string {
     const { text, stop } = this;
-    const before = text.toString('latin1', Math.max(0, stop - LOOK_BACK_BYTES), stop).trimEnd();
+    const before = text.toString('latin1', Math.max(0, stop - LOOK_AROUND_BYTES), stop).trimEnd();
     const after = text.toString('latin1', stop, stop + 2);
     if (before.endsWith(',') && /^[}\]]/.test(after)) return 'Remove the comma before it.';
+    if (this.fault === layout.WANTS_ROW && after.startsWith('['))
+      return "Save the table as a list of objects: in pandas, with orient='records'.";
     return /^(\/[/*]|#)/.test(after) ? 'JSON has no comments: remove it.' : 'Mend the JSON there.';
   }
 

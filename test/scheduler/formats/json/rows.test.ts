@@ -84,6 +84,7 @@ describe('rowsAt', () => {
     ['{"data":[{"a":1},\n{"a:2}]}', /line 2.*ends before/],
     ['{"data":[{"a":1}],"next":', /ends before/],
     ['{"data":[1]}', /each row must be an object/],
+    ['{"data":[["x"],["y"]]}', /orient='records'/],
     ['[1]', /expected an object/],
   ])('refuses %j', async (text, message) => {
     const error = await errorOf(() => engine.read(saved(text), { rowsAt: 'data' }).count());

@@ -163,6 +163,18 @@ describe('cuts', () => {
     });
     await fc.assert(property, { seed: 4, numRuns: 150 });
   });
+
+  test.each([
+    ['a brace is missing', '', '{"a":{"b":1}\n{"a":2}\n'],
+    ['a string is open', '', '{"a":"b}\n{"a":2}\n'],
+    ['a list is open', '', '{"a":[{"b":1}\r\n{"b":2}]}\n'],
+    ['an array has no commas', '[', '{"a":1}\n{"a":2}\n'],
+  ])('change no error where lines seem to end rows, but %s', async (_, opening, lines) => {
+    const path = saved(`${opening}{"a":"${'x'.repeat(STRETCH - 10)}"}${opening ? ',' : '\n'}${lines}`);
+    const outcome = await outcomeOf(engine.read(path));
+    expect(outcome.code).toBe('MALFORMED_FILE');
+    expect(await outcomeOf(tiny.read(path))).toEqual(outcome);
+  });
 });
 
 function rowsIn(text) {
