@@ -30,6 +30,12 @@ export function zipOf(members, stated: { method?: number; flags?: number; size?:
   return Buffer.concat([...bodies, list, Buffer.from('PK\x05\x06'), end]);
 }
 
+/** A Zstandard frame of one block, which holds `text` as it is. */
+export function zstdOf(text) {
+  const plain = Buffer.from(text);
+  return Buffer.concat([numbers([4, 0xfd2fb528], [1, 0], [1, 0x58], [3, 8 * plain.length + 1]), plain]);
+}
+
 const TYPES = 'http://schemas.openxmlformats.org/officeDocument/2006/relationships';
 const relationships = (targets) =>
   `<Relationships>${targets.map(([type, target], i) => `<Relationship Id="r${i}" Type="${TYPES}/${type}" Target="${target}"/>`).join('')}</Relationships>`;

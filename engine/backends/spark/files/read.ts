@@ -2,7 +2,7 @@ import { checkReadOptions, READ_OPTIONS } from '../../../../scheduler/formats/in
 import { prefixSums } from '../../../../scheduler/runtime/row-counts.js';
 import { defaultPartitions } from '../../../../scheduler/runtime/sharding.js';
 import { FILE_NAME } from '../../../../scheduler/runtime/source.js';
-import { type FormatName, formatNamed, isZipName } from '../../../../scheduler/storage/extensions.js';
+import { type FormatName, formatInside, isZipName } from '../../../../scheduler/storage/extensions.js';
 import { type FolderColumn, folderColumns } from '../../../../scheduler/storage/hive.js';
 import { RowcallError } from '../../../../workers/core/errors.js';
 import { requireOnSpark } from '../../../../workers/core/options.js';
@@ -41,16 +41,16 @@ const OPENERS: Readonly<Record<FormatName, (request: ClusterRead, format: Format
 export function admitRead({ paths, options }: NodeOf<'read'>): void {
   checkReadOptions(options);
   if (paths.includes('-')) throw refusal('Reading standard input', 'Name a file on the cluster');
-  if (paths.some((path) => (options.format ?? formatNamed(path)) === 'arrow'))
+  if (paths.some((path) => (options.format ?? formatInside(path)) === 'arrow'))
     throw refusal('Reading Arrow files', CONVERT);
   if (options.format === 'xlsx') throw refusal('Reading xlsx workbooks', CONVERT);
-  refusePacked(paths);
+  refuseArchives(paths);
   requireOnSpark(READ_OPTIONS, options);
 }
 
-function refusePacked(names: readonly string[]): void {
-  const name = names.find((each) => isZipName(each) || /\.zst$/i.test(each));
-  if (name !== undefined) throw refusal(`Reading a workbook, a zip archive or a Zstandard file (${name})`, CONVERT);
+function refuseArchives(names: readonly string[]): void {
+  const name = names.find(isZipName);
+  if (name !== undefined) throw refusal(`Reading a workbook or a zip archive (${name})`, CONVERT);
 }
 
 export async function openClusterFiles(
@@ -60,7 +60,7 @@ export async function openClusterFiles(
 ): Promise<ClusterSource> {
   const { paths, options, partitions } = node;
   const files = await listClusterFiles(paths, queries);
-  refusePacked(files.map(({ name }) => name));
+  refuseArchives(files.map(({ name }) => name));
   const format = (options.format as FormatName | undefined) ?? sharedFormat(files);
   checkReadOptions(options, format);
   if (format !== 'parquet') queries.session.version.require('readText');
@@ -83,7 +83,7 @@ export async function openClusterFiles(
 }
 
 function sharedFormat([first, ...others]: readonly ClusterFile[]): FormatName {
-  const formatOf = ({ name }: ClusterFile): FormatName => formatNamed(name) ?? 'csv';
+  const formatOf = ({ name }: ClusterFile): FormatName => formatInside(name) ?? 'csv';
   const odd = others.find((file) => OPENERS[formatOf(file)] !== OPENERS[formatOf(first)]);
   if (odd === undefined) return formatOf(first);
   const message = `${first.name} and ${odd.name} are in different formats. Pick one kind with a glob, or set format.`;

@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { col, monotonicallyIncreasingId } from 'rowcall';
 import { expect, test } from 'vitest';
+import { zstdOf } from '../../../support/archives.ts';
 import { errorOf, useFolder } from '../../../support/engines.ts';
 import { tied } from './tables.ts';
 
@@ -41,6 +42,11 @@ export function readingCases(cluster) {
       const types = (await rows.schema()).map(({ name, type }) => `${name}: ${type}`);
       return [types, await rows.showString(table.numRows, 0)];
     });
+
+  test('text may be packed with Zstandard', async () => {
+    await sameTable(put('packed.csv.zst', zstdOf('n,text\n1,one\n2,two\n')));
+    await sameTable(put('packed.jsonl.zst', zstdOf('{"n":1}\n{"n":2}\n')));
+  });
 
   test('CSV has the types that all its values fit', async () => {
     const columns = Object.values(TYPED);

@@ -9,7 +9,7 @@ export function tableLogCases(cluster) {
     expect(await valuesOf(cluster.spark.read(writeTable(at, files) + below), 'n')).toEqual(live);
   });
 
-  test.each(REFUSED_TABLES.slice(0, 4))('a table is refused with "%s"', async (text, files, below) => {
+  test.each(REFUSED_TABLES.slice(0, 5))('a table is refused with "%s"', async (text, files, below) => {
     const error = await errorOf(() => cluster.spark.read(writeTable(at, files) + below).count());
     expect(error).toMatchObject({ code: 'UNSUPPORTED', message: expect.stringContaining(text) });
   });
