@@ -207,7 +207,8 @@ describe('tsc, with skipLibCheck off', () => {
 describe('deployed', () => {
   function deploy(name, files) {
     const cwd = join(folder, name);
-    for (const file of [...files, 'games.csv', 'label.mjs']) cpSync(join(project, file), join(cwd, file));
+    for (const file of [...files, 'games.csv', 'label.mjs', 'inputs'])
+      cpSync(join(project, file), join(cwd, file), { recursive: true });
     return cwd;
   }
 

@@ -1,4 +1,4 @@
-// What fixtures/job.cjs must give for docs/examples/games.csv.
+// What fixtures/job.cjs must give for docs/examples/games.csv and the files in fixtures/inputs/.
 const RANKED = ['A 11 1', 'A 8 3', 'A 10 2', 'B 6 1', 'B 6 2', 'C 5 1'];
 
 export const EXPECTED = {
@@ -12,6 +12,13 @@ export const EXPECTED = {
     replacedFile: RANKED.slice(0, 1),
     replacedFolder: RANKED.slice(0, 2),
     names: ['parts', 'ranked.arrow', 'ranked.csv', 'ranked.jsonl.gz', 'ranked.parquet'],
+  },
+  packed: {
+    workbook: ['bolt 9 00501'],
+    zip: ['1 a', '2 b'],
+    zstd: ['1 one', '2 two'],
+    padded: ['1', '2'],
+    legacy: ['Сегодня на складе осталось мало болтов', 1],
   },
   values: {
     sorted: [{ a: 1 }, { a: 2 }],
