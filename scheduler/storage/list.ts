@@ -10,7 +10,7 @@ import { formatInside, formatNamed, isZipName } from './extensions.js';
 import { appendsAfter, finishForReading, type IsTooNew } from './finish-append.js';
 import { type Glob, isGlob, parseGlob } from './glob.js';
 import { isHidden, isMarked } from './hidden-names.js';
-import { liveAmong } from './local-logs.js';
+import { liveAmong, warnOfDeadFiles } from './local-logs.js';
 import { inNaturalOrder } from './natural-order.js';
 import { inAppendOrder, isKeyFolder } from './part-names.js';
 import { recoverIfMissing } from './staged-output.js';
@@ -42,7 +42,12 @@ const MAX_NAMED_IN_WARNING = 5;
 
 /** The files that `paths` stand for: in the order named, and a glob's or a folder's in natural name order. */
 export async function listFiles(paths: readonly string[], job: JobContext): Promise<ListedFile[]> {
-  return (await mapFiles(paths, job.signal, (path) => listPath(path, job))).flatMap(inAppendOrder);
+  const byPath = await mapFiles(paths, job.signal, (path) => listPath(path, job));
+  await warnOfDeadFiles(
+    byPath.flatMap((files, i) => (files[0].name === paths[i] ? files : [])),
+    job,
+  );
+  return byPath.flatMap(inAppendOrder);
 }
 
 async function listPath(name: string, job: JobContext): Promise<ListedFile[]> {

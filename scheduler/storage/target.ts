@@ -52,7 +52,7 @@ const STANDARD_OUTPUT = ['-', '/dev/stdout', '/dev/fd/1'];
 /** Whatever it leads to is open already, and must be added to rather than replaced. */
 const DESCRIPTOR = /^\/dev\/(fd\/\d+|stderr)$/;
 /** Extensions that promise something that a write would not deliver. */
-const UNWRITTEN = ['.xlsx', '.xls', '.ods', '.zip', '.zst', '.bz2', '.xz', '.avro', '.orc', '.xml'];
+const UNWRITTEN = ['.xlsx', '.xlsm', '.xls', '.ods', '.zip', '.zst', '.bz2', '.xz', '.avro', '.orc', '.xml'];
 
 /** Checks, before any work is done, that the write may go to `name`. `extension` is that of a folder's part files. */
 export async function openTarget(

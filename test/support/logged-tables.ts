@@ -23,6 +23,7 @@ const remove = (path) => ({ remove: { path } });
 const streamBatch = (...names) =>
   `v1\n${lines(names.map((name) => ({ path: `file:///elsewhere/${name}`, action: 'add' })))}`;
 const ONE_PART = { 'a.csv': 'n\n1\n' };
+const HUDI_LOG = { '.hoodie/hoodie.properties': 'a=b' };
 
 /** Folders as their files, with what is read from them and the values of `n` that are live there. */
 export const LIVE_ROWS = [
@@ -66,7 +67,8 @@ export const LIVE_ROWS = [
 export const REFUSED_TABLES = [
   ['an Iceberg table', { 'data/a.csv': 'n\n1\n', 'metadata/v1.metadata.json': '{}' }, ''],
   ['an Iceberg table', { 'data/k=1/a.csv': 'n\n1\n', 'metadata/00001-ab.metadata.json': '{}' }, '/data/k=1'],
-  ['a Hudi table', { '2024/a.csv': 'n\n1\n', '.hoodie/hoodie.properties': 'a=b' }, '/*/*.csv'],
+  ['a Hudi table', { '2024/a.csv': 'n\n1\n', ...HUDI_LOG }, '/*/*.csv'],
+  ['a Hudi table', { 'asia/pune/f-0_1-22-30_20240131101500123.csv': 'n\n1\n', ...HUDI_LOG }, '/asia/pune'],
   ['deletion vectors', { ...ONE_PART, ...deltaLog([add('a.csv', { deletionVector: { cardinality: 1 } })]) }, ''],
   [
     'column mapping',

@@ -2,7 +2,7 @@
 import { findName, namesOf } from '../../../workers/core/names.js';
 import { STRING } from '../../../workers/core/types.js';
 import type { ByteSource } from '../../../workers/formats/bytes/byte-source.js';
-import { type Room, takeRoom } from '../../../workers/formats/packed/unpacked-file.js';
+import type { Room } from '../../../workers/formats/packed/unpacked-file.js';
 import { xlsxCalls } from '../../runtime/calls.js';
 import { openCsv } from '../csv/reader.js';
 import type { OpenedFiles, Reader, ReadRequest } from '../interface/format.js';
@@ -22,11 +22,11 @@ export const format: Reader = {
     for (const file of request.files) {
       const target = job.temporaryFile();
       const call = xlsxCalls.saveAsCsv({ file, sheet, target, room, memoryBytes });
-      const { size, isText, notes } = await job.runCall('read sheet', 'a size', call);
-      for (const note of notes) job.warn(`${file.name}: ${note}`);
-      room = takeRoom(room, size, file.name);
-      files.push({ name: file.name, home: target, size });
-      textFields.push(isText);
+      const saved = await job.runCall('read sheet', 'a size', call);
+      for (const note of saved.notes) job.warn(`${file.name}: ${note}`);
+      room = saved.room;
+      files.push({ name: file.name, home: target, size: saved.size });
+      textFields.push(saved.isText);
     }
     const asCsv = { trim: false, ...options, ...AS_SAVED, format: 'csv' } as const;
     const opened = await openCsv({ ...request, files, format: 'csv', options: asCsv }, job);

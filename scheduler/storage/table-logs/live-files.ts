@@ -1,6 +1,9 @@
 import { RowcallError } from '../../../workers/core/errors.js';
 import type { TableLog } from './kinds.js';
 
+/** Hudi's partitions may have any name, but its files end with a write token and the time of their commit. */
+const HUDI_FILE = /_\d+-\d+-\d+_\d{14,17}\.\w+$/;
+
 /** A file that a folder or a glob led to. */
 export interface FoundFile {
   /** Absolute, with forward slashes. */
@@ -29,7 +32,7 @@ export async function liveFiles<File>({ files, isFolder, placeOf, findLogs }: Se
       if (up === 0 && isListedWhole.has(parts.join('/'))) break;
       isListedWhole.set(parts.join('/'), isFolder && up <= folders.length);
       const left = parts.pop() as string;
-      if (up >= folders.length && !/=|^data$|^\d+$/.test(left)) break;
+      if (up >= folders.length && !/=|^data$|^\d+$/.test(left) && !HUDI_FILE.test(path)) break;
     }
   }
   const logs = await findLogs([...isListedWhole.keys()]);

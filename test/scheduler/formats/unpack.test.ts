@@ -1,9 +1,10 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { inputFileName } from 'rowcall';
 import { describe, expect, test } from 'vitest';
-import { workbookOf, zipOf } from '../../support/archives.js';
+import { workbookOf, zipOf, zstdOf } from '../../support/archives.js';
 import { errorOf, useEngine, useFolder, valuesOf } from '../../support/engines.js';
 
 const engine = useEngine({ workers: 1, memoryLimit: '8MB' });
@@ -74,6 +75,8 @@ describe('zip', () => {
     ['UNSUPPORTED', 'password', zipOf({ 'a.csv': TEXT }, { flags: 1 })],
     ['UNSUPPORTED', 'Deflate64', zipOf({ 'a.csv': TEXT }, { method: 9 })],
     ['UNSUPPORTED', 'packed once more', zipOf({ 'a.csv.gz': gzipSync(TEXT) })],
+    ['UNSUPPORTED', 'packed once more', gzipSync(zipOf({ 'a.csv': TEXT }))],
+    ['UNSUPPORTED', 'packed once more', gzipSync(ZSTD)],
     ['UNSUPPORTED', 'Delta', zipOf({ 'a.csv': TEXT, '_delta_log/00000000000000000000.json': '' })],
     ['UNSUPPORTED', '256 MB', zipOf({ 'a.csv': TEXT, 'b.csv': TEXT }, { size: 2 ** 27 + 1 })],
     ['MALFORMED_FILE', 'a.csv is damaged', zipOf({ 'a.csv': TEXT.repeat(100_000) }, { size: 10 })],
@@ -125,6 +128,27 @@ describe('gzip', () => {
 });
 
 test.each([
+  ['a zip archive', zipOf({ 'a.csv': TEXT, 'b.csv': 'n\n3\n' }), { member: 'a.csv' }],
+  ['Zstandard', ZSTD, {}],
+  ['a workbook', workbookOf({ A: [['n'], [3]], B: [['n'], [1], [2]] }), { sheet: 2 }],
+  ['JSON in Zstandard', zstdOf('{"data":[{"n":1},{"n":2}]}'), { rowsAt: 'data' }],
+])('%s is read from a buffer, a stream, SQL and a JSON plan', async (_, bytes, options) => {
+  const stream = () => Readable.from([bytes.subarray(0, 3), bytes.subarray(3)]);
+  const path = saved(bytes);
+  const query = engine.sql('SELECT n FROM t', { tables: { t: engine.read(path, options) } });
+  for (const frame of [engine.read(bytes, options), engine.read(stream(), options), query])
+    expect(await valuesOf(frame, 'n', { int64: 'number' })).toEqual([1, 2]);
+
+  await engine.read(stream(), options).select('n').zipWithIndex('id').write(`${path}.csv`);
+  expect(readFileSync(`${path}.csv`, 'utf8')).toBe('n,id\n1,0\n2,1\n');
+
+  const plan = { version: 1, steps: [{ op: 'read', paths: path, options }] };
+  expect(await engine.submit({ plan, action: { type: 'count' } }).result).toBe(2);
+});
+
+const SPACIOUS = workbookOf({ S: `<worksheet>${' '.repeat(60_000)}</worksheet>` });
+
+test.each([
   ['gzip', gzipSync(TEXT.repeat(10_000))],
   ['Zstandard', runsOf(0x0a, 100_000)],
   ['zip', zipOf({ 'a.csv': TEXT.repeat(3000), 'b.csv': TEXT.repeat(3000) })],
@@ -132,6 +156,7 @@ test.each([
     'a workbook that repeats a text',
     workbookOf({ S: [['x'.repeat(10_000)], ...Array(20).fill([{ xml: ' t="s"><v>0</v>' }])] }),
   ],
+  ['workbooks whose blank space adds up', zipOf({ 'a.xlsx': SPACIOUS, 'b.xlsx': SPACIOUS })],
 ])('unpackLimit stops %s', async (_, content) => {
   expect(await errorOf(() => limited.read(saved(content)).count())).toMatchObject(
     refusal('UNSUPPORTED', 'unpackLimit'),

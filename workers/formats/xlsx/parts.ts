@@ -19,11 +19,11 @@ export interface Relationship {
 export class Parts {
   private readonly members: ReadonlyMap<string, Member>;
 
-  /** `memoryBytes` bounds the parts whose content is held. */
+  /** Each visit takes from `room`, since many sheets may name one part. `memoryBytes` bounds the parts that are held. */
   constructor(
     readonly file: ByteSource,
     members: readonly Member[],
-    private readonly room: Room,
+    public room: Room,
     private readonly memoryBytes: number,
     private readonly task: Task,
   ) {
@@ -57,7 +57,7 @@ export class Parts {
 
   async visit(part: string, visitor: XmlVisitor): Promise<void> {
     const member = this.memberFor(part);
-    takeRoom(this.room, member.size, this.file.name);
+    this.room = takeRoom(this.room, member.size, this.file.name);
     try {
       await visitXml(bytesOfMember(this.file, member), visitor, () => this.task.throwIfCancelled());
     } catch (thrown) {

@@ -2,7 +2,7 @@ import { truncateSync } from 'node:fs';
 import type { Task } from '../../columns/task.js';
 import { excerpt } from '../../core/errors.js';
 import type { ByteSource } from '../bytes/byte-source.js';
-import { type Room, UnpackedFile } from '../packed/unpacked-file.js';
+import { type Room, takeRoom, UnpackedFile } from '../packed/unpacked-file.js';
 import { membersOf } from '../packed/zip.js';
 import { CellReader, type SheetFacts } from './cells.js';
 import { Parts } from './parts.js';
@@ -20,6 +20,8 @@ interface SheetRequest {
 
 export interface SavedSheet {
   readonly size: number;
+  /** What the workbook's parts and the CSV have left. */
+  readonly room: Room;
   /** For each field, whether all its cells are text. */
   readonly isText: readonly boolean[];
   /** What the user should be told. */
@@ -54,15 +56,18 @@ async function save(
   const target = new UnpackedFile(request.target, request.file.name, request.room);
   const writer = new SheetWriter(target, span);
   const reader = new CellReader(workbook, (row, cells) => writer.add(row, cells));
+  const roomBefore = parts.room;
   await parts.visit(part, reader);
   writer.flush();
   if (!writer.isWhole) {
     truncateSync(request.target);
+    parts.room = roomBefore;
     return save(parts, workbook, part, request, writer.span);
   }
   const { first, end } = writer.span;
   const isText = Array.from({ length: Math.max(0, end - first) }, (_, i) => !reader.facts.typedColumns.has(first + i));
-  return { size: target.size, isText, notes: notesOn(reader.facts, workbook) };
+  const room = takeRoom(parts.room, target.size, request.file.name);
+  return { size: target.size, room, isText, notes: notesOn(reader.facts, workbook) };
 }
 
 function notesOn(facts: SheetFacts, { wantsCalculation }: Workbook): string[] {
