@@ -42,13 +42,17 @@ export async function listClusterFiles(paths: readonly string[], queries: Querie
 /** A file that is named itself is read whatever a table's log says of it. */
 async function liveAmong(files: ClusterFile[], path: string, queries: Queries): Promise<ClusterFile[]> {
   const isGlob = /(?<!\\)[*?[{]/.test(path);
-  const lastPart = (name: string): string => name.slice(name.lastIndexOf('/') + 1);
+  const lastPart = (whole: string): string => whole.slice(whole.lastIndexOf('/') + 1);
   if (!isGlob && files.length === 1 && lastPart(files[0].name) === lastPart(path).replace(/\\(.)/g, '$1')) return files;
+  const [{ name, folders }] = files;
+  const above = name.split('/').slice(0, -1 - folders.length);
+  // Spark takes a name with an escape in it for a glob.
+  const named = isGlob || path.includes('\\') ? undefined : above.join('/');
   return liveFiles({
     files,
     isFolder: !isGlob,
-    placeOf: ({ name, folders }) => ({ path: name, folders }),
-    findLogs: (roots) => findClusterLogs(roots, queries),
+    placeOf: (file) => ({ path: file.name, folders: file.folders }),
+    findLogs: (roots) => findClusterLogs(roots, named, queries),
   });
 }
 
