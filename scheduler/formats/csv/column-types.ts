@@ -22,7 +22,7 @@ export interface ColumnChoice extends Reading {
   readonly note?: string;
   /** The note says why there is no telling what the values are. */
   readonly isAmbiguous?: boolean;
-  /** Some numbers end in a zero that others lack, so two texts such as 7.1 and 7.10 may have become one value. */
+  /** Two texts may have become one value: 7.1 and 7.10, or the codes 1E2 and 10E1. */
   readonly mayMerge?: boolean;
 }
 
@@ -69,7 +69,8 @@ export function chooseType(
     if (numbers.traits & NUMBER.code) return TEXT;
     if (dialect.isAmbiguous) return { ...dialect, ...TEXT };
     const choice = { ...dialect, ...numberType(numbers, evidence.unit) };
-    return { ...choice, mayMerge: isNumeric(choice.type) && evidence.padded > numbers.fewestDecimals };
+    const mayBeCodes = (numbers.traits & (NUMBER.exponent | MARKS)) === NUMBER.exponent;
+    return { ...choice, mayMerge: isNumeric(choice.type) && (mayBeCodes || evidence.padded > numbers.fewestDecimals) };
   }
   if ([dayFirst, monthFirst].some((traits) => fits(traits) && traits & MOMENT.dated)) {
     const dialect = chooseOrder(evidence, conventions);

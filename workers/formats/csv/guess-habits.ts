@@ -1,6 +1,6 @@
 // Tells a writer's habits from damage. A habit shows in many records and leaves every value in its column.
 import { kindOf } from '../text/evidence.js';
-import { isBlank, type Row, recordsOf } from './sample.js';
+import { isBlank, isComment, type Row, recordsOf } from './sample.js';
 import type { Habits } from './scan.js';
 
 const LEAST_SHORT_RECORDS = 3;
@@ -38,10 +38,30 @@ export function guessHabits(rows: readonly Row[], width: number): Habits {
   return Object.fromEntries(Object.entries(habits).filter(([, isShown]) => isShown));
 }
 
-/** One record that ends so may have a delimiter in a value, and nothing in its last field. */
+/**
+ * The width of a table without a header. It is that of its first record, unless that is one of many that leave out their
+ * last fields. A delimiter in a value makes records longer too, but then prose or a number's thousands follow it.
+ */
+export function widthWithoutHeader(rows: readonly Row[]): number {
+  const records = recordsOf(rows).filter((row) => !isComment(row));
+  const [first = 0, widest] = [recordsOf(rows)[0]?.width, Math.max(0, ...records.map((row) => row.width))];
+  const long = records.filter((row) => row.width > first);
+  if (first < 2 || long.length < Math.max(LEAST_SHORT_RECORDS, LEAST_SHORT_SHARE * records.length)) return first;
+  const isSplitValue = ({ written }: Row): boolean =>
+    written.slice(1).some((field) => /^( |\d{3}(\.\d+)?$)/.test(field));
+  const isHabit = !endInDelimiters(records, first) && !long.every(isSplitValue) && dropLastFields(records, widest);
+  return isHabit ? widest : first;
+}
+
+/** A few records that end so may have a delimiter in a value and nothing in their last field, if that is ever empty. */
 function endInDelimiters(records: readonly Row[], width: number): boolean {
   const long = records.filter((row) => row.width > width);
-  return 2 * long.length > records.length && long.every(({ written }) => written.slice(width).every(isBlank));
+  if (!long.every(({ written }) => written.slice(width).every(isBlank))) return false;
+  if (2 * long.length > records.length) return true;
+  const full = records.filter((row) => row.width === width);
+  const mayBeShifted = ({ written }: Row): boolean => written.slice(1, width).some((field) => field.startsWith(' '));
+  const isLastFilled = full.length > 0 && full.every(({ cells }) => !isBlank(cells[width - 1] ?? ''));
+  return long.length >= 2 && isLastFilled && !long.some(mayBeShifted) && fitsTypes(long, full);
 }
 
 function dropLastFields(records: readonly Row[], width: number): boolean {

@@ -7,8 +7,27 @@ const COLUMNS_TO_COMPARE = 64;
 /** Text that is a value wherever it stands: an address on the web, an email address, or a UUID. */
 const NEVER_A_NAME = /^\s*(\w+:\/\/\S+|[\w.+-]+@[\w-]+\.[\w.]+|[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12})\s*$/i;
 
+/** Text that is a value if the rest of its column is like it: a path, a host, a file's name or a hash. */
+const SELDOM_A_NAME: readonly RegExp[] = [
+  /^(\.{0,2}\/|[a-z]:\\)[\w.~-]/i,
+  /^[\w.-]+\.(com|org|net|edu|gov|jpe?g|png|gif|pdf|txt|wav|mp[34]|html?)$/i,
+  /^(?=.*\d.*\d)(0x|#)?[\da-f]{6,}$/i,
+];
+const MAC_ADDRESS = /^([\da-f]{2}[:-]){5}[\da-f]{2}$/i;
+/** Only those that start with four digits, as nearly all do, so that `1::2` may be two fields. */
+const IPV6_ADDRESS = /^[23f][\da-f]{3}(:[\da-f]{0,4}){2,7}$/i;
+/** What databases and R write for a null. */
+const NO_VALUE = /^(\\N|NULL|NA|#N\/A)$/;
+/** A sentence, or a code in capitals such as a postcode. */
+const UNLIKELY_NAME = /^(\S+ ){5,}\S*\p{Ll}[.!]$|^[A-Z]{1,2}\d[A-Z\d]? \d[A-Z][A-Z\d]$/u;
+
 /** What a first row looks like beside the rows below it. A row of text above text could be either. */
 export type Role = 'header' | 'data' | 'unknown';
+
+/** Whether text is one value, though it has signs in it that could be delimiters. */
+export function isAddress(text: string): boolean {
+  return NEVER_A_NAME.test(text) || MAC_ADDRESS.test(text) || IPV6_ADDRESS.test(text);
+}
 
 function isYear(cell: string): boolean {
   return /^\s*(1[89]|20)\d\d\s*$/.test(cell);
@@ -25,7 +44,8 @@ function patternOf(cell: string): string {
 
 /** Whether text is built just like the text below it, in a way that names are not. */
 function isLike(first: string, values: readonly string[]): boolean {
-  if (NEVER_A_NAME.test(first)) return values.every((value) => NEVER_A_NAME.test(value));
+  if (isAddress(first)) return values.every(isAddress);
+  if (SELDOM_A_NAME.some((shape) => [first, ...values].every((cell) => shape.test(cell.trim())))) return true;
   const digits = first.replace(/\D/g, '').length;
   const isShared = (shapeOf: (cell: string) => string): boolean =>
     2 * values.filter((value) => shapeOf(value) === shapeOf(first)).length > values.length;
@@ -35,7 +55,7 @@ function isLike(first: string, values: readonly string[]): boolean {
 function columnRole(first: string, below: readonly string[]): Role {
   const kind = kindOf(first);
   const values = below.filter((cell) => !isBlank(cell));
-  if (kind === 'blank') return 'unknown';
+  if (kind === 'blank' || (NO_VALUE.test(first) && values.some((value) => kindOf(value) !== 'text'))) return 'unknown';
   if (values.length === 0) return (kind === 'text' && !NEVER_A_NAME.test(first)) || isYear(first) ? 'unknown' : 'data';
   const kinds = values.map(kindOf);
   if (kinds[0] !== 'text' && kinds.every((each) => each === kinds[0]))
@@ -67,10 +87,11 @@ export function isDoubtfulHeader(records: readonly Row[]): boolean {
   const columns = columnsOf(records);
   const isNumber = (cell: string): boolean => /\d/.test(cell) && kindOf(cell) === 'number' && !isYear(cell);
   const recurs = ([first, below]: (typeof columns)[0]): boolean => !isBlank(first) && below.includes(first);
+  const isOdd = (column: (typeof columns)[0]): boolean => recurs(column) || UNLIKELY_NAME.test(column[0]);
   // Names have no digits as a rule, which spares most files the work below.
-  if (!columns.some((column) => /\d/.test(column[0]) || recurs(column))) return false;
+  if (!columns.some((column) => /\d/.test(column[0]) || isOdd(column))) return false;
   const roles = columns.map((column) => columnRole(...column));
   const names = roles.filter((role) => role === 'header').length;
   if (names > 0) return roles.filter((role) => role === 'data').length >= names;
-  return columns.some((column) => isNumber(column[0]) || recurs(column));
+  return columns.some((column) => isNumber(column[0]) || isOdd(column));
 }

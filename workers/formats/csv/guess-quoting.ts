@@ -1,7 +1,9 @@
 // Guesses how a file with a given delimiter sets its values apart: by which quotes, escapes, spaces and frames.
 import { kindOf } from '../text/evidence.js';
-import { coreOf, isQuoted, recordsOf, regularity, type Sample, sampleOf, usualWidth } from './sample.js';
+import { coreOf, isQuoted, type Row, recordsOf, regularity, type Sample, sampleOf, usualWidth } from './sample.js';
 import type { Marks } from './scan.js';
+
+const OTHER_QUOTES: readonly string[] = ["'", '~'];
 
 export interface QuotingOptions {
   readonly quote?: string;
@@ -36,7 +38,7 @@ const VARIANTS: readonly Variant[] = [
     isPossible: ({ marks }, head, { trim }) =>
       trim === undefined && !marks.trim && marks.delimiter !== ' ' && head.includes(`${marks.delimiter} `),
     change: () => ({ trim: true }),
-    isBetter: isSpaced,
+    isBetter: (varied, plain) => isSpaced(varied) || (!isSound(plain) && isSound(varied)),
   },
   {
     // The padding of a printed table is no part of its values.
@@ -57,7 +59,7 @@ const VARIANTS: readonly Variant[] = [
     isPossible: (sample, head, { escape: given }) =>
       given !== '' && !isSound(sample) && hasBareEscapes(head, sample.marks),
     change: () => ({ escapes: true, escapesBare: true }),
-    isBetter: (varied) => isSound(varied) && regularity(varied.rows) === 1,
+    isBetter: (varied) => isSound(varied) && (varied.marks.framed === true || regularity(varied.rows) === 1),
   },
 ];
 
@@ -78,9 +80,11 @@ export function guessQuoting(head: Buffer, start: number, delimiter: string, opt
 
   const usual = sampleWith(options.quote ?? '"');
   if (options.quote !== undefined || hasQuotedFields(usual)) return usual;
-  if (!delimiter.includes("'") && usual.rows.some(({ written }) => written.some((field) => /^ *'/.test(field)))) {
-    const single = sampleWith("'");
-    if (isSound(single) && (regularity(single.rows) > regularity(usual.rows) || quotesAllText(single))) return single;
+  for (const quote of OTHER_QUOTES) {
+    const opens = ({ written }: Row): boolean => written.some((field) => field.trimStart().startsWith(quote));
+    if (delimiter.includes(quote) || !usual.rows.some(opens)) continue;
+    const other = sampleWith(quote);
+    if (isSound(other) && (regularity(other.rows) > regularity(usual.rows) || quotesAllText(other))) return other;
   }
   if (isSound(usual) || !mayLackQuotes(delimiter) || !head.includes('"', start)) return usual;
   const bare = sampleWith('');
@@ -126,5 +130,6 @@ function quotesAllText({ rows, marks }: Sample): boolean {
     .slice(records.length > 1 ? 1 : 0)
     .flatMap(({ written }) => written.filter((field) => kindOf(field) === 'text' && !/^ *null *$/i.test(field)));
   const holdsText = (field: string): boolean => field.trim().length > 2;
-  return usualWidth(rows) > 1 && texts.some(holdsText) && texts.every((field) => isQuoted(field, marks.quote));
+  const areQuoted = texts.length > 1 && texts.every((field) => isQuoted(field, marks.quote));
+  return usualWidth(rows) > 1 && texts.some(holdsText) && areQuoted;
 }

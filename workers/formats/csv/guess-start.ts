@@ -15,11 +15,30 @@ export function titleRows(rows: readonly Row[], options: TitleOptions): number {
   const widest = rows.reduce((most, row) => (isComment(row) ? most : Math.max(most, row.width)), 1);
   for (const width of new Set([usualWidth(rows), widest])) {
     const table = firstRowOf(rows, width, options);
-    if (table <= leadingBlanks) break;
+    if (table <= leadingBlanks) return belowSettings(rows, widest, options) ?? leadingBlanks;
     const isHeaded = width === usualWidth(rows) || roleOf(recordsOf(rows.slice(table))) === 'header';
     if (isHeaded && areTitles(rows.slice(0, table), recordsOf(rows.slice(table)), options)) return table;
   }
-  return leadingBlanks;
+  // Whatever follows them, comments that are narrower than the first record are no header.
+  const first = rows.findIndex((row) => row.width > 0 && !isComment(row));
+  return first > 0 && rows[leadingBlanks].width < rows[first].width && isComment(rows[leadingBlanks])
+    ? first
+    : leadingBlanks;
+}
+
+/**
+ * Where a table starts below a block of names with their values, as banks and instruments write. The block may be the
+ * longer of the two. What tells it from a table with another below is that its values are of several kinds.
+ */
+function belowSettings(rows: readonly Row[], width: number, { header, ragged }: TitleOptions): number | undefined {
+  const start = rows.findIndex((row) => row.width === width);
+  if (header === false || ragged || start < 1 || filledCells(rows[start - 1]) > 0) return undefined;
+  const [above, table] = [recordsOf(rows.slice(0, start)), recordsOf(rows.slice(start))];
+  if (above.length === 0 || above.some((row) => filledCells(row) > 2)) return undefined;
+  const kinds = new Set(above.slice(1).map(({ cells }) => kindOf(cells[1] ?? '')));
+  kinds.delete('blank');
+  const isTable = table.length > 2 && table.every((row) => row.width === width) && roleOf(table) === 'header';
+  return isTable && kinds.size > 1 ? start : undefined;
 }
 
 /** Where a table of this width would start, or -1. */
@@ -41,7 +60,9 @@ function isAboveHeader([row, ...below]: readonly Row[], width: number): boolean 
   if (!isComment(row) && !isApart && 2 * filledCells(row) > width) return false;
   const records = recordsOf(below);
   const header = isComment(row) ? records.findIndex((each) => !isComment(each)) : 0;
-  return header in records && filledCells(records[header]) === width && roleOf(records.slice(header)) === 'header';
+  const isNamed =
+    header in records && filledCells(records[header]) === width && /[\p{L}\d]/u.test(records[header].text);
+  return isNamed && roleOf(records.slice(header)) === 'header';
 }
 
 /**
@@ -65,7 +86,12 @@ function areTitles(above: readonly Row[], table: readonly Row[], { header, ragge
   if (titles.length === 0 || table.length < 2 || filledCells(first) < first.width - 1) return false;
   // Lines such as `Smith, John` or `1,234,567` below a heading are more likely one column than a table.
   const isOneValue = first.written[1]?.startsWith(' ') || kindOf(first.text) !== 'text';
-  const isHeading = (row: Row): boolean => row.width === 1 && (first.width > 2 || row.cells[0].includes(' '));
+  const isHeading = (row: Row): boolean => {
+    const [hasWords, isWide] = [row.cells[0]?.includes(' ') === true, first.width > 2];
+    if (row.width === 1) return isWide || hasWords || kindOf(row.text) === 'number';
+    // A spreadsheet fills a title's line up with delimiters.
+    return role !== 'data' && filledCells(row) === 1 && hasWords && isWide && filledCells(first) === first.width;
+  };
   const areHeadings = !ragged && !isOneValue && titles.every(isHeading);
   if (role === 'data') return areHeadings;
   return isApart || areHeadings || (last.isRule === true && titles.every((row) => row.width === 1));

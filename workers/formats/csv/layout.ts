@@ -5,12 +5,13 @@ import type { ByteSource } from '../bytes/byte-source.js';
 import { validUtf8Length } from '../text/encodings.js';
 import { CARRIAGE_RETURN, positionOf } from '../text/lines.js';
 import { counted } from './counted.js';
-import { guessHabits, notesOn } from './guess-habits.js';
+import { guessHabits, notesOn, widthWithoutHeader } from './guess-habits.js';
 import { isDoubtfulHeader, roleOf } from './guess-header.js';
 import { guessMarks, type MarkOptions } from './guess-marks.js';
 import { titleRows } from './guess-start.js';
 import { isQuoted, type Row, recordsOf, type Sample } from './sample.js';
 import { type Fault, type Grammar, type Marks, nextLine, readWindow } from './scan.js';
+import { findSecondHeader } from './second-header.js';
 import { aboveFooter, type EndOptions, findEnd } from './table-end.js';
 
 export const HEAD_BYTES = 64 * 1024;
@@ -94,12 +95,15 @@ function guessLayout(
   const { table, titleLines } = findTable(sample, file, options, notes);
   const [first] = table;
   const { header, isHeaderAssumed } = findHeader(table, sample.marks, options, notes);
+  const isFirstWidth = header !== undefined || options.ragged !== undefined;
   // A record with too many fields has no cells.
-  const width = header?.cells.length || (first?.width ?? 0);
-  const rule = header && table[1]?.isRule ? table[1] : undefined;
+  const width = header?.cells.length || (isFirstWidth ? (first?.width ?? 0) : widthWithoutHeader(table));
+  const rule = header && ruleBelowHeader(table, sample.marks);
   if (rule) notes.push(`the rule below its header, ${excerpt(rule.text)}, is not a row.`);
   const rows = table.slice(header ? (rule ? 2 : 1) : 0);
   const habits = options.ragged === undefined ? guessHabits(rows, width) : {};
+  if (header && options.skipLines === undefined)
+    notes.push(...notesOnSecondHeader(findSecondHeader(first, rows, width), file));
   const keepsBlanks = options.blankLines === undefined ? width === 1 : options.blankLines === 'keep';
   const start = first === undefined ? file.size : Math.min(file.size, header ? (rule ?? first).next : first.start);
   const above = head.toString('latin1', top, first?.start ?? top);
@@ -137,7 +141,8 @@ function skipPreamble(
 export function notesOnQuoting({ quote, escapesBare }: Partial<Marks>, options: LayoutOptions): string[] {
   const choose = 'To choose, set quote (--quote).';
   const notes: string[] = [];
-  if (options.quote === undefined && quote === "'") notes.push(`its apostrophes were read as quotes. ${choose}`);
+  if (options.quote === undefined && quote && quote !== '"')
+    notes.push(`its ${quote === "'" ? 'apostrophes' : 'tildes'} were read as quotes. ${choose}`);
   if (options.quote === undefined && quote === '')
     notes.push(`its quotes do not pair off, and were read as ordinary text. ${choose}`);
   if (options.escape === undefined && escapesBare)
@@ -163,6 +168,21 @@ function findTable(
       'To choose where the table starts, set skipLines (--skip-lines).',
   );
   return { table: rows.slice(skipped), titleLines };
+}
+
+/** In a plain list, dashes that come again among the values stand for a missing one. */
+function ruleBelowHeader([header, next, ...others]: readonly Row[], { framed }: Marks): Row | undefined {
+  const isValue = header.width === 1 && !framed && others.slice(0, -1).some((row) => row.text === next.text);
+  return next?.isRule && !isValue ? next : undefined;
+}
+
+function notesOnSecondHeader(second: Row | undefined, file: ByteSource): string[] {
+  if (second === undefined) return [];
+  const { line } = positionOf(file, second.start);
+  return [
+    `line ${line}, ${excerpt(second.text)}, may be a header, and was read as a row. ` +
+      `If the table starts there, set skipLines: ${line - 1} (--skip-lines ${line - 1}).`,
+  ];
 }
 
 function findHeader(

@@ -12,7 +12,7 @@ import { withoutBlankEnd } from './table-end.js';
 
 const WINDOW_BYTES = 4 * HEAD_BYTES;
 const RECORDS_TO_JUDGE = 200;
-const MOST_TITLE_RECORDS = 30;
+const MOST_TITLE_BYTES = 64 * 1024;
 /** A file of one column is read with a delimiter that it does not have. */
 const SPARE_DELIMITERS: readonly string[] = ['\t', '|', ';', '^', '~'];
 
@@ -81,7 +81,8 @@ function advise(above: readonly Row[], rows: readonly Row[], { file, layout, at 
   if (records.length === 0) return {};
   const spare = SPARE_DELIMITERS.find((mark) => ![...before, ...records].some(({ text }) => text.includes(mark)));
   const delimiter = width === 1 ? spare : undefined;
-  const isAboveTable = before.length < MOST_TITLE_RECORDS && before.length < records.length;
+  // The table is the larger part of the file.
+  const isAboveTable = at < MOST_TITLE_BYTES && before.length < records.length;
   const table = isAboveTable ? tableAmong(records, width) : undefined;
   if (table) return { skipLines: positionOf(file, at + table.start).line - 1, delimiter };
   if (width === 1 || before.length === 0 || records.some((row) => row.width === width)) return { delimiter };

@@ -9,9 +9,9 @@ const SAMPLE_RECORDS = 50;
 const MOST_ASIDES = 500;
 export const MAX_COLUMNS = 100_000;
 
-const RULE = /^[-=+|:,;\t \u2500-\u257f]+$/;
+const RULE = /^(?![,;\t])[-=_+|:,;\t \u2500-\u257f]+$/;
 /** Fewer dashes than this may stand for a missing value, unless they are between the bars of Markdown. */
-const STROKE = /---|===|[─━═]|^\|( ?:?-+:? ?\|)+$|^-+\+-/;
+const STROKE = /---|===|___|[─━═]|^\|( ?:?-+:? ?\|)+$|^-+\+-/;
 
 /** A record, a rule or a run of blank lines, as the guesses see it. */
 export interface Row {
@@ -97,8 +97,8 @@ export function filledCells({ cells }: Row): number {
   return cells.filter((cell) => !isBlank(cell)).length;
 }
 
-export function isComment({ text }: Row): boolean {
-  return /^(#|```|\/\/)/.test(text);
+export function isComment({ text }: Pick<Row, 'text'>): boolean {
+  return /^(#|```|\/\/|%%|% |-- \w)/.test(text);
 }
 
 export function isQuoted(written: string, quote: string): boolean {

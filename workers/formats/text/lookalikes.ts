@@ -11,9 +11,13 @@ const LONGEST_VALUE = 64;
 /** The others may be placeholders, such as `n/a`. */
 const LEAST_SHARE = 0.6;
 
+const FULL_WIDTH = /[！-～]/g;
 const MONTH = '(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\\.?';
 const AMOUNT = "[-+−(]* ?\\d[\\d.,'\\s]*\\)?-?";
-const SIGN = '([A-Z]{0,3}\\p{Sc}|[A-Z]{3} |(kr|Kr|Fr|Rs|Rp)\\.?|R )';
+const SIGN = '([A-Z]{0,3}\\p{Sc}|[A-Z]{3} |(kr|Kr|Fr|Rs|Rp|RM|Ksh|KSh|Bs|S/)\\.?|R )';
+const UNIT = '[kKMGT]i?[Bb]|[kKMB]|[kcm]?m|[km]?g|m?[lL]|[mnµ]?s|min|h|lbs?|oz|px|[kMG]?Hz|st|nd|rd|th';
+const MONTH_NAME =
+  /^(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|(nov|dec)(ember)?)$/i;
 
 /** Spellings that no reader parses, and that are plain to a person all the same. */
 const SHAPES: ReadonlyArray<readonly [what: string, shape: RegExp]> = [
@@ -34,7 +38,8 @@ const SHAPES: ReadonlyArray<readonly [what: string, shape: RegExp]> = [
       'u',
     ),
   ],
-  ['numbers', new RegExp(`^[<>~≤≥]?${AMOUNT}( ?[%‰°]| [\\p{L}°/²³]{1,4}|[kKMG]?[Bg]|[kKM]|[kcm]m)$`, 'u')],
+  ['numbers', new RegExp(`^[<>~≤≥]?${AMOUNT}( ?[%‰°]| [\\p{L}°/²³]{1,4}|${UNIT})$`, 'u')],
+  ['times', /^(\d+ ?(d|h|hr|m|min|s|sec|(day|hour|minute|second)s?),? ?){2,}$/],
 ];
 
 export interface Lookalike {
@@ -51,14 +56,19 @@ export async function findMisordered({ input }: { input: Recipe }, task: Task): 
     const step = Math.max(1, batch.length / VALUES_TO_JUDGE);
     const values: string[] = [];
     for (let row = 0; row < batch.length; row += step) {
-      const value = cellText(column, Math.floor(row)).slice(0, LONGEST_VALUE).trim();
+      const value = cellText(column, Math.floor(row)).slice(0, LONGEST_VALUE).replace(FULL_WIDTH, asAscii).trim();
       if (value !== '') values.push(value);
     }
     return judge(values);
   });
 }
 
+function asAscii(character: string): string {
+  return character.normalize('NFKC');
+}
+
 function whatItLooksLike(value: string): string | undefined {
+  if (MONTH_NAME.test(value)) return 'dates';
   if (!/\d/.test(value) || value.length >= LONGEST_VALUE) return undefined;
   const kind = kindOf(value);
   if (kind === 'date') return 'dates';

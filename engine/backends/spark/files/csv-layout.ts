@@ -45,6 +45,7 @@ export async function groupsOf(request: ClusterRead, format: FormatName): Promis
     [URL],
     [
       fn('min_by', LINE, unlessBlank(place)),
+      fn('max_by', LINE, unlessBlank(place)),
       fn('bool_and', fn('is_valid_utf8', LINE)),
       ...[OPEN_QUOTE, ONLY_SPACES].map((pattern) => fn('bool_or', fn('rlike', LINE, string(pattern)))),
       fn('sum', fn('-', fn('length', LINE), fn('length', fn('replace', LINE, string('"'))))),
@@ -55,13 +56,14 @@ export async function groupsOf(request: ClusterRead, format: FormatName): Promis
 
   const groups = new Map<unknown, CsvGroup>();
   for (const file of files) {
-    const [firstLine = null, isUtf8, hasOpenQuote, hasOnlySpaces, quotes, hasBlankLines] =
+    const [firstLine = null, lastLine, isUtf8, hasOpenQuote, hasOnlySpaces, quotes, hasBlankLines] =
       inspected.get(file.url) ?? [];
     if (firstLine === null) continue;
     if (!isUtf8) throw notUtf8(file.name);
     const [leader] = groups.values();
     const group =
-      (leader?.sample.layout.header ? groups.get(firstLine) : leader) ?? (await newGroup(file, request, format));
+      (leader?.sample.layout.header ? groups.get(firstLine) : leader) ??
+      (await newGroup(file, String(lastLine), request, format));
     if (group.files.push(file) === 1) groups.set(firstLine, group);
     group.isSplittable &&= !hasOpenQuote && !hasOnlySpaces;
     // Spark would take all that follows an unclosed quote for one value, and say nothing.
@@ -77,15 +79,22 @@ function unclosedQuote(file: string): RowcallError {
   return new RowcallError('MALFORMED_FILE', message, { file });
 }
 
-async function newGroup(file: ClusterFile, request: ClusterRead, format: FormatName): Promise<CsvGroup> {
+async function newGroup(
+  file: ClusterFile,
+  lastLine: string,
+  request: ClusterRead,
+  format: FormatName,
+): Promise<CsvGroup> {
   const { options, declared, queries } = request;
   const { job } = queries;
-  const head = await headOf(file, request);
+  const top = await headOf(file, request);
+  const isCut = top.length >= SAMPLE_BYTES || top.toString('latin1').split('\n').length > SAMPLE_LINES;
+  // The last line shows a footer or a total, which Spark would take for a row without a word.
+  const head = isCut ? Buffer.concat([top, Buffer.from(`${lastLine}\n`)]) : top;
   const text = { name: file.name, home: head, size: head.length };
   const asUtf8 = { ...text, start: 0, byteOrderMark: false, assumed: false };
   const local = { files: [text], format, options, declared, needsTypes: false };
-  const isCut = head.length >= SAMPLE_BYTES || head.toString('latin1').split('\n').length > SAMPLE_LINES;
-  const [sample] = await layOut([asUtf8], local, job, isCut);
+  const [sample] = await layOut([asUtf8], local, job);
 
   const { grammar, header, start, end, notes } = sample.layout;
   const remedy = 'Convert it to Parquet locally';

@@ -22,7 +22,13 @@ describe('text that is ordered as text', () => {
     ['dates', '15/03/2024', '28/01/2024'],
     ['dates', 'Mar 2024', 'Jan 2025'],
     ['dates', 'Friday, March 1st, 2024', 'Monday, 8 April 2024'],
+    ['numbers', '12ms', '9ms'],
+    ['numbers', '10th', '2nd'],
+    ['numbers', '１２', '９'],
+    ['dates', 'January', 'February'],
     ['times', '9:30', '10:15'],
+    ['times', '1h 30m', '10h 5m'],
+    ['money', 'RM250', 'RM30'],
     ['money', '$250', '€30'],
     ['money', 'Rs. 250', 'Rs. 30'],
   ])('is reported if it looks like %s, as %s does', async (what, ...texts) => {
@@ -66,6 +72,9 @@ describe('numbers that only their spelling tells apart', () => {
     const source = frame(codes);
     for (const table of [source.dropDuplicates(['code']), source.groupBy('code').count()])
       expect(await warningsOf(table)).toEqual([expect.stringMatching(/"code".*7\.1 and 7\.10.*--schema/)]);
+    expect(await warningsOf(frame('well\n1E2\n10E1\n').dropDuplicates())).toEqual([
+      expect.stringContaining('--schema'),
+    ]);
     const asText = frame(codes, { schema: { code: 'string' } });
     expect(await asText.dropDuplicates(['code']).count()).toBe(3);
   });

@@ -104,6 +104,7 @@ test('any bytes under any options end in a result or a clear error', async () =>
     ' 10:00',
     'sep=',
     ...['::', '---', '\r\r\n', '\x01', '│', 'Total', 'Source: ', '(2 rows)', ' PM', 'C$'],
+    ...['~', '||', '@', '% ', 'EOF', '  '],
     '\ufeff',
     'true',
     '9'.repeat(19),

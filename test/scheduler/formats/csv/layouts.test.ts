@@ -45,6 +45,15 @@ describe('the clean table comes from', () => {
     ['a box', '┌──────┬─────┐\n│ item │ qty │\n├──────┼─────┤\n│ bolt │ 9   │\n│ nut  │ 100 │\n└──────┴─────┘\n', [/split at "│"/, /above/, /rule/, /below/]],
     ['Ctrl-A', CLEAN.replaceAll(',', '\x01'), []],
     ...['#', '^', '~', '::', '¦'].map((mark) => [mark, CLEAN.replaceAll(',', mark), [/were split at.*--delimiter/]]),
+    ...['@', '$', '!', 'þ', '，', '\x02', '||', '~|~', '|^|'].map((mark) => [mark, CLEAN.replaceAll(',', mark), [/were split at.*--delimiter/]]),
+    ['spaces between quotes', '"item" "qty"\n"bolt" 9\n"nut" 100\n', [/split at " "/]],
+    ["SQLite's columns", 'item  qty\n----  ---\nbolt  9  \nnut   100\n', [/split at " "/, /rule/]],
+    ['Markdown below some prose', '# Stock\n\nCounted in May, twice.\n\n| item | qty |\n|---|---|\n| bolt | 9 |\n| nut | 100 |\n', [/skipped 4 lines above/, /rule/]],
+    ['psql in German', ' item | qty \n------+-----\n bolt |   9\n nut  | 100\n(2 Zeilen)\n', [/rule/, /below/]],
+    ['comments after a per cent sign', `% Stock\n% May, June\n${CLEAN}`, [/skipped 2 lines above/]],
+    ["a spreadsheet's footer without a gap", `${CLEAN}Source: stores,\n`, [/skipped 1 line below/]],
+    ['an end mark', `${CLEAN}EOF\n`, [/skipped 1 line below/]],
+    ['tildes as quotes', '~item~^~qty~\n~bolt~^9\n~nut~^100\n', [/split at "\^"/, /tildes.*--quote/]],
     ['apostrophes as quotes', "'item','qty'\n'bolt',9\n'nut',100\n", [/apostrophes.*--quote/]],
   ])('%s', async (_, content, warnings) => {
     expect(await read(content)).toMatchObject({ ...STOCK, warnings: matching(...warnings) });
@@ -63,7 +72,47 @@ describe('the clean table comes from', () => {
   });
 });
 
+describe('the start of a table', () => {
+  // biome-ignore format: a table
+  test.each([
+    ['a longer block of settings', 'Account,Current\nNumber,1234\nOwner,Ann\nFrom,2024-01-01\n\na,b,c\n1,2,3\n4,5,6\n', 5],
+    ['a title that a spreadsheet has filled up', 'Staff list,,\na,b,c\nAnn,Ayr,cook\nBo,Ely,vet\n', 1],
+  ])('is found below %s', async (_, content, lines) => {
+    const warnings = matching(new RegExp(`skipped ${lines} lines? above`));
+    expect(await read(content)).toMatchObject({ names: ['a', 'b', 'c'], rows: { length: 2 }, warnings });
+  });
+
+  // biome-ignore format: a table
+  test.each([
+    ['a title of its width', 'Run 7,bench B\na,b\n40,9\n39,8\n'],
+    ['settings of its width', 'Station,Ayr\nHeight,55\n\na,b\n40,9\n39,8\n'],
+    ['a wider title, in words', 'Run 7,bench B,second try\na,b\nAnn,Ayr\nBo,Ely\n'],
+    ['a title of one word', 'Staff,\na,b\nAnn,Ayr\nBo,Ely\n'],
+  ])('is in doubt below %s, and the advice gives it', async (_, content) => {
+    const warnings = [];
+    await numbered(frame(content)).count({ onWarning: (message) => warnings.push(message) });
+    const [, lines] = /"a,b", may be a header.*--skip-lines (\d+)/.exec(warnings.join());
+    expect(await read(content, { skipLines: Number(lines) })).toMatchObject({ names: ['a', 'b'], rows: { length: 2 }, warnings: [] });
+  });
+
+  test('is not in doubt if its first record has no value', async () => {
+    expect((await read('k,n\na,NA\nb,1\nc,2\n', { nullValues: ['NA'] })).warnings).toEqual([]);
+  });
+});
+
+test.each(['a,b,c\n,,---\n1,2,3\n', 'n\n---\n5\n---\n7\n', 'n\n\n-\n5\n7\n'])(
+  'the dashes in %j are values',
+  async (content) => {
+    expect(await written(frame(content))).toBe(content);
+  },
+);
+
 describe('a footer', () => {
+  test.each(['TRAILER,2', 'Total,109'])('may be the short record %s', async (line) => {
+    const content = `item,unit,qty\nbolt,kg,9\nnut,kg,100\n${line}\n`;
+    expect(await read(content)).toMatchObject({ rows: { length: 2 }, warnings: matching(/skipped 1 line below/) });
+  });
+
   test('is not numbered where records are ragged, unless skipFooter is 0', async () => {
     const content = `${CLEAN}\nSource: stores`;
     expect((await read(content, { ragged: true })).rows).toEqual(STOCK.rows);
@@ -94,18 +143,28 @@ describe('a last row', () => {
     'name,cost\nbolt,120\nnut,35\ncog,16\nAll parts,171\n',
     'name,cost\nbolt,1\nnut,2\ncog,4\n,7\n',
     `name,cost\n${many((i) => `part ${i},2`)}Grand Total:,1800\n`,
+    'name,cost\nbolt,9\nnut,100\nTOTAL (all parts),109\n',
+    `name,cost\n${many((i) => `part ${i},2`)}Total cost,1800\n`,
+    `name,cost\n${many((i) => `part ${i},2`)},1800\n`,
   ])('that sums the others is reported: %#', async (content) => {
     const { rows, warnings } = await read(content);
     expect(warnings).toEqual(matching(/looks like a total.*skipFooter: 1 \(--skip-footer 1\)/));
     expect(await read(content, { skipFooter: 1 })).toMatchObject({ rows: { length: rows.length - 1 }, warnings: [] });
   });
 
-  test.each(['firm,wells\nShell,5\nEni,3\nTotal,4\n', 'name,n\na,1\nb,2\nc,3\nd,6\n'])(
-    'of %j is no total',
-    async (content) => {
-      expect((await read(content)).warnings).toEqual([]);
-    },
-  );
+  test('is a total above empty rows too', async () => {
+    expect((await read(`${CLEAN}Total,109\n,\n,\n`)).warnings).toEqual(
+      matching(/--skip-footer 3/, /--skip-empty-rows/),
+    );
+  });
+
+  test.each([
+    'firm,wells\nShell,5\nEni,3\nTotal,4\n',
+    'n,film\n1,Up\n2,Heat\n3,Total Recall\n',
+    'name,n\na,1\nb,2\nc,3\nd,6\n',
+  ])('of %j is no total', async (content) => {
+    expect((await read(content)).warnings).toEqual([]);
+  });
 });
 
 describe('a rare delimiter', () => {
@@ -113,22 +172,34 @@ describe('a rare delimiter', () => {
   test.each([
     ['x y z\n1 2 3\n4 5 6', [[1, 2, 3], [4, 5, 6]]],
     ['# run 7\n 1.5   2\n10.5  -3\n', [[1.5, 2], [10.5, -3]]],
+    ['a 1 2.5\nb 2 3.5\n', [['a', 1, 2.5], ['b', 2, 3.5]]],
+    ['"x" "y"\n"1" "a b" 3\n"2" "c" 4\n', [[1, 'a b', 3], [2, 'c', 4]]],
     ['town#note\nAyr#a, b\nEly#c\n', [['Ayr', 'a, b'], ['Ely', 'c']]],
   ])('splits %j', async (content, rows) => {
     expect((await read(content)).rows).toEqual(rows);
   });
 
-  test.each(['item qty\nbolt 9\nnut 100\n', 'town:zip\nAyr:101\nEly:102\n'])('is offered for %j', async (content) => {
+  test.each([
+    'item qty\nbolt 9\nnut 100\n',
+    'town:zip\nAyr:101\nEly:102\n',
+    'std::map\nstd::set\nboost::any\n',
+    'NAME     AGE\nAnn Lee    5\nBo        16\n',
+  ])('is offered for %j', async (content) => {
     expect(await read(content)).toMatchObject({ names: { length: 1 }, warnings: matching(/one column.*--delimiter/) });
   });
 
   test.each([
     'Full name\nAnn Lee\nBo Dahl\n',
     'start time\n2024-01-31 10:00\n2024-02-01 11:30\n',
+    'Room name\nRoom 1\nRoom 2\n',
     'colour\n#ffcc00\n#0000ff\n',
     'link\nhttp://a.example/#top\nhttp://b.example/#end\n',
   ])('is not seen in %j', async (content) => {
     expect(await read(content)).toMatchObject({ names: { length: 1 }, rows: { length: 2 }, warnings: [] });
+  });
+
+  test('is named if each record is in quotes as a whole', async () => {
+    expect((await read('"a,b"\n"1,x"\n"2,y"\n')).warnings).toEqual(matching(/record in quotes, with ","/));
   });
 
   test('of several characters is found from the left, outside quotes, wherever the file is cut', async () => {
@@ -136,6 +207,13 @@ describe('a rare delimiter', () => {
     const rows = await tiny.read(file, { delimiter: '::' }).collect();
     expect(rows).toEqual(Array.from({ length: 9000 }, (_, a) => ({ a, b: ':x', c: 'y::z' })));
   });
+});
+
+test('a delimiter may follow only some records, and a space only some delimiters', async () => {
+  expect(await written(frame('a,b\n1,2,\n3,4\n5,6,\n7,8\n9,0\n'))).toBe('a,b\n1,2\n3,4\n5,6\n7,8\n9,0\n');
+  expect((await read('n,t\n1, "a, b"\n2,c\n')).rows[0]).toEqual([1, 'a, b']);
+  for (const content of ['name,note\nLee, Bo,\nAnn,x\nWu, Cy,\nDi,y\nEd,z\n', 'a,b\nx,y,\nv,\nw,z,\nt,u\nr,s\n'])
+    expect(await errorOf(() => read(content))).toMatchObject({ code: 'MALFORMED_FILE', line: 2 });
 });
 
 describe('backslashes', () => {
@@ -176,6 +254,13 @@ describe('a stray quote', () => {
 });
 
 describe('short records', () => {
+  test('may come first in a file without a header, unless the long ones have delimiters in values', async () => {
+    const { rows, warnings } = await read('1,a\n2,b,x\n3,c\n4,d,y\n5,e\n6,f,z\n');
+    expect([rows[0], rows[1], warnings[1]]).toEqual([[1, 'a', null], [2, 'b', 'x'], ...matching(/--no-ragged/)]);
+    for (const rest of [', x', ',500'])
+      expect(await errorOf(() => read(many((i) => `${i},7${i % 2 ? rest : ''}`, 8)))).toMatchObject({ line: 2 });
+  });
+
   test.each([0, 900])('are filled where they are many, after %i whole ones', async (count) => {
     const whole = `n,t,note\n${many((i) => `${i},x,"y"`, count)}`;
     const content = whole + many((i) => (i % 3 ? `${i},"z"` : `${i},z,w`), 30);
@@ -205,6 +290,12 @@ describe('a first row', () => {
     'SKU-7,bolt\nSKU-12,nut\nSKU-13,cog\n',
     '1,a\n2,b\nn/a,c\n4,d\n',
     '3,c,7',
+    '2001:db8::1\n2001:db8::ff2\nfe80::1\n',
+    '00:1A:2B:3C:4D:5E\nA0:1B:22:3C:4D:FF\n',
+    'cat.jpg,cat\ndog.png,dog\n',
+    '/usr/bin/a\n/usr/lib/b\n',
+    'a3f9c2d1e8\n0b7d44e19f\n',
+    '1\t\\N\n2\t5\n3\t6\n',
   ])('is values in %j', async (content) => {
     const { rows, warnings } = await read(content);
     expect([rows.length, warnings[0]]).toEqual([content.trim().split('\n').length, ...matching(/as values.*--header/)]);
@@ -248,6 +339,7 @@ test('unionByName fills the columns that a file lacks', async () => {
 test.each([
   ['a title above text', 'Staff,May,draft\nby,Bo,Cy\nname,age\nAnn,5\n', { names: ['name', 'age'], rows: [['Ann', 5]] }],
   ['a word above text', 'Staff\nname,town\nAnn,Ayr\nBo,Ely\n', { names: ['name', 'town'], rows: { length: 2 } }],
+  ['a long list of settings', `${many((i) => `Key ${i},value`, 70)}\nt,x,y\n${many((i) => `${i},1,2`, 100)}`, { names: ['t', 'x', 'y'], rows: { length: 100 } }],
   ['a second table', `${CLEAN}\nsite,shelf,bin\n1,2,3\n`, STOCK],
   ['one column with a comma', 'name\nAnn\nLee, Bo\nCy\n', { rows: [['Ann'], ['Lee, Bo'], ['Cy']] }],
   ['a title and one short record', 'Staff list\nname,town\nAnn,Ayr\nBo\nCy,Ely\n', { names: ['name', 'town'], rows: { length: 3 } }],

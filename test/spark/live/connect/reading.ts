@@ -59,6 +59,12 @@ export function readingCases(cluster) {
     ['semicolons, decimal commas, a mark and CRLF', '\ufeffa;b;b\r\n1,5;x;\r\n\r\n2,25;"y;z";3\r\n'],
     ['line ends within quotes', 'n,t\n1,"x\n\ny"\n2,z\n'],
     ['no header, and a row of empty fields', '\ufeff1\t2\n\t\n3\t4\n'],
+    ['a delimiter of two characters', 'a::b\n1::"x::y"\n2::z\n', { delimiter: '::' }],
+    ['a rare delimiter', 'town#zip\nAyr#101\nEly#102\n'],
+    ['spaces as delimiters', 'x y z\n1 2 3\n4 5 6\n'],
+    ['CR CR LF', 'a,b\r\r\n1,2\r\r\n3,4\r\r\n'],
+    ['a header with a trailing delimiter', 'a,b,\n1,2\n3,4\n'],
+    ['row names', '"x"\t"y"\n"r1"\t1\t2\n"r2"\t3\t4\n'],
     ['options', "a|b\n'x|y'|NA\nz|07\n", { quote: "'", nullValues: ['NA'], schema: { b: 'int8' }, partitions: 3 }],
   ])('CSV with %s', async (name, text, options) => {
     await sameTable(put(`${name}.csv`, text), options);
@@ -124,6 +130,9 @@ export function readingCases(cluster) {
     ['UNSUPPORTED', 'blank.csv', 'a\n1\n\n2\n', /blank lines/],
     ['UNSUPPORTED', 'latin.csv', Buffer.from('a,b\nd\xe9j\xe0,1\n', 'latin1'), /not UTF-8/],
     ['UNSUPPORTED', 'title.csv', 'sep=;\na;b\n1;2\n', /lines above the table/],
+    ['UNSUPPORTED', 'footer.csv', `a,b\n${'x,1\n'.repeat(6000)}Source: stores,\n`, /lines below the table/],
+    ['UNSUPPORTED', 'trailing.csv', 'a;b\n1;2;\n3;4;\n', /delimiters after the last field/],
+    ['UNSUPPORTED', 'rule.csv', 'a,b\n---,---\n1,2\n', /lines above the table/],
     ['UNSUPPORTED', 'money.csv', 'a,b\nx,$5\ny,$6\n', /"\$5" in column "b"/],
     ['UNSUPPORTED', 'array.json', '[\n{"a":1}\n]', /JSON array/],
   ])('%s for %s', async (code, name, content, message) => {
