@@ -4,6 +4,7 @@ import { isBlank, type Row } from './sample.js';
 
 const ROWS_TO_COMPARE = 10;
 const COLUMNS_TO_COMPARE = 64;
+const CHARACTERS_TO_COMPARE = 1000;
 /** Text that is a value wherever it stands: an address on the web, an email address, or a UUID. */
 const NEVER_A_NAME = /^\s*(\w+:\/\/\S+|[\w.+-]+@[\w-]+\.[\w.]+|[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12})\s*$/i;
 
@@ -68,7 +69,10 @@ function columnsOf([first, ...others]: readonly Row[]): Array<[first: string, be
   const below = others.filter((row) => row.width >= first.width).slice(0, ROWS_TO_COMPARE);
   const shorter = others.filter((row) => row.width > 1).slice(0, ROWS_TO_COMPARE);
   const compared = below.length > 0 ? below : shorter;
-  return first.cells.slice(0, COLUMNS_TO_COMPARE).map((cell, i) => [cell, compared.map((row) => row.cells[i] ?? '')]);
+  const cellOf = ({ cells }: Row, field: number): string => cells[field]?.slice(0, CHARACTERS_TO_COMPARE) ?? '';
+  return first.cells
+    .slice(0, COLUMNS_TO_COMPARE)
+    .map((_, field) => [cellOf(first, field), compared.map((row) => cellOf(row, field))]);
 }
 
 /** A header is the safer reading: one column that looks so is enough. */

@@ -58,7 +58,8 @@ export function guessMarks(head: Buffer, start: number, options: MarkOptions, ex
   // Without a header, two bars may as well have an empty field between them.
   if (joined && isFlawless(joined) && (longer !== '||' || roleOf(recordsOf(joined.rows)) !== 'data'))
     return unusual(joined);
-  if (tables.length > 0 && regularity(usual.sample.rows) === 1) return usual;
+  const isBlankText = recordsOf(usual.sample.rows).length === 0 && usual.sample.fault === undefined;
+  if (isBlankText || (tables.length > 0 && regularity(usual.sample.rows) === 1)) return usual;
 
   const rare = candidatesAmong(rareDelimiters(head, start)).filter(isFlawless);
   const rival = tables.length > 0 ? 'table' : usualWidth(usual.sample.rows) === 1 ? 'column' : 'none';

@@ -12,15 +12,16 @@ const SIGNS = /(?:[!#$&*=@^|~，；､]|(?![\t\r\n\0])\p{Cc}|(?![\0-\x7f])[\p{Sm
 const LONGEST_DELIMITER = 8;
 const MOST_SIGNS = 4;
 const LINES_TO_SEARCH = 50;
+const BYTES_TO_SEARCH = 1024;
 const COLUMNS_TO_TYPE = 20;
-const TELEPHONE = /^(\+\d+|\(\d+\))[\d ()-]+$/;
+const TELEPHONE = /^(\+\d|\(\d+\))[\d ()-]+$/;
 
 /** The delimiters that are worth a try, from `start` on. */
 export function rareDelimiters(head: Buffer, start: number): string[] {
   let end = start;
   for (let line = 0; line < LINES_TO_SEARCH; line++) end = nextLine(head, end);
   const lines = head.subarray(start, end);
-  const runs = head.toString('utf8', start, nextLine(head, start)).match(SIGNS) ?? [];
+  const runs = lines.toString('utf8', 0, Math.min(nextLine(lines, 0), BYTES_TO_SEARCH)).match(SIGNS) ?? [];
   const signs = [...new Set(runs)].filter((run) => run.length <= LONGEST_DELIMITER).slice(0, MOST_SIGNS);
   return [...new Set([...signs, ...KNOWN.filter((mark) => lines.includes(mark))])];
 }
@@ -28,7 +29,10 @@ export function rareDelimiters(head: Buffer, start: number): string[] {
 /** The delimiter of which a bar is only a part, as in `a~|~b` or `a||b`, if every bar in the records stands so. */
 export function longerDelimiter({ marks, rows }: Sample): string | undefined {
   const records = marks.delimiter === '|' ? recordsOf(rows) : [];
-  const run = records[0]?.text.match(SIGNS)?.find((signs) => signs.includes('|'));
+  const run = records[0]?.text
+    .slice(0, BYTES_TO_SEARCH)
+    .match(SIGNS)
+    ?.find((signs) => signs.includes('|'));
   if (run === undefined || !/^(\|\||(.)\|\2|\|.\|)$/u.test(run)) return undefined;
   return records.some(({ text }) => text.replaceAll(run, '').includes('|')) ? undefined : run;
 }

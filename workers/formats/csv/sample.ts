@@ -11,7 +11,7 @@ export const MAX_COLUMNS = 100_000;
 
 const RULE = /^(?![,;\t])[-=_+|:,;\t \u2500-\u257f]+$/;
 /** Fewer dashes than this may stand for a missing value, unless they are between the bars of Markdown. */
-const STROKE = /---|===|___|[─━═]|^\|( ?:?-+:? ?\|)+$|^-+\+-/;
+const STROKE = /---|===|^_{3,}([,;\t| ]+_{3,})*$|[─━═]|^\|( ?:?-+:? ?\|)+$|^-+\+-/;
 
 /** A record, a rule or a run of blank lines, as the guesses see it. */
 export interface Row {

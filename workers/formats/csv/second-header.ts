@@ -6,7 +6,7 @@ import { filledCells, type Row, recordsOf } from './sample.js';
 const COLUMNS_TO_COMPARE = 64;
 const ROWS_TO_COMPARE = 10;
 /** What people write where they have no value. */
-const PLACEHOLDER = /^\W*(n\.?\/?[ad]|nan|null|nil|none|unknown|missing|tb[acd]|error|n|x)?\W*$/i;
+const PLACEHOLDER = /^[\s#(<]*(n\.?\/?[ad]|nan|null|nil|none|unknown|missing|tb[acd]|error|\\N|x)[\s.)>]*$/i;
 
 /** `rows` are those below the header. Only the first is suspected, and any that follows a gap. */
 export function findSecondHeader(header: Row, rows: readonly Row[], width: number): Row | undefined {
@@ -30,5 +30,5 @@ function namesColumns({ cells }: Row, below: readonly Row[]): boolean {
   if (below.length < 2 || names.some((cell) => !['text', 'blank'].includes(kindOf(cell)))) return false;
   const isTyped = (field: number): boolean =>
     below.every((row) => ['number', 'date', 'time'].includes(kindOf(row.cells[field] ?? '')));
-  return names.some((name, field) => /^\W*\p{L}/u.test(name) && !PLACEHOLDER.test(name) && isTyped(field));
+  return names.some((name, field) => /^\D{0,2}\p{L}/u.test(name) && !PLACEHOLDER.test(name) && isTyped(field));
 }

@@ -22,7 +22,9 @@ function asText(file, names) {
 async function expectNumberedIntact(file) {
   const names = (await engine.read(file).schema()).map(({ name }) => name);
   const output = path(file.replaceAll('/', '-'));
-  await numbered(engine.read(file)).write(output);
+  const warnings = [];
+  await numbered(engine.read(file)).write(output, { onWarning: (message) => warnings.push(message) });
+  expect(warnings).toEqual([]);
   const expected = `SELECT (row_number() OVER ())::VARCHAR, * FROM ${asText(file, names)}`;
   const actual = `SELECT * FROM ${asText(output, ['id', ...names])}`;
   expect(await query(`(${expected} EXCEPT ALL ${actual}) UNION ALL (${actual} EXCEPT ALL ${expected})`)).toEqual([]);
