@@ -20,7 +20,7 @@ export async function copyDeclarations(entry, output) {
 
 /** Puts each entry's `doc` above the function or method that the API has for it, where editors will show it. */
 function withComments(text, functions) {
-  return text.replace(/^( *)(?:export declare const )?(\w+)[:(]/gm, (start, indent, name) =>
+  return text.replace(/^( *)(?:export declare const )?(\w+)[:(<]/gm, (start, indent, name) =>
     Object.hasOwn(functions, name) ? `${indent}/** ${functions[name].doc} */\n${start}` : start,
   );
 }

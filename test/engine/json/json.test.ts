@@ -74,7 +74,7 @@ describe('toJSON() gives the same rows', () => {
     const untried = Object.getOwnPropertyNames(Object.getPrototypeOf(table)).filter(
       (name) => !Object.hasOwn(METHODS, name),
     );
-    expect(untried).toEqual(['constructor', 'groupBy', 'cache', 'unpersist', 'toJSON', 'derive', 'nodeOf']);
+    expect(untried).toEqual(['constructor', 'groupBy', 'checkIds', 'cache', 'unpersist', 'toJSON', 'derive', 'nodeOf']);
     for (const [name, calls] of Object.entries(METHODS))
       for (const frame of calls.flatMap((args) => table[name](...args))) await expectSameRows(frame);
     await expectSameRows(table.groupBy('s').agg(rowcall.count(), rowcall.first('b', true)));

@@ -14,7 +14,7 @@ test('docs/functions.md is what the entries give: npm run docs writes it', async
 
 test('the API has each function and method that an entry offers, with its comment for editors', () => {
   expect(namesOf('function').filter((name) => !(name in rowcall))).toEqual([]);
-  const declared = read('dist/types/engine/api/column.d.cts');
+  const declared = read('dist/types/engine/api/column.d.cts').replaceAll(/<[^<>]*>\(/g, '(');
   expect(namesOf('method').filter((name) => !declared.includes(`${FUNCTIONS[name].doc} */\n    ${name}(`))).toEqual([]);
   expect(read('dist/types/engine/api/functions.d.cts')).toContain(
     `/** ${FUNCTIONS.rank.doc} */\nexport declare const rank:`,
