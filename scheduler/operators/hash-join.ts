@@ -6,7 +6,6 @@ import {
   type PlannedBatch,
   pickColumns,
   type StoredDataset,
-  stageOver,
   store,
 } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
@@ -16,11 +15,14 @@ import { cutPairs } from './join-pairs.js';
 import type { PlanOf } from './plan.js';
 import { heaviestRow } from './shuffle/look-up.js';
 import { hasNulls } from './shuffle/range-route.js';
+import { stageOverStretches, stretchesOf } from './stretches.js';
 
 /** In full batches. Every task holds the whole small side beside a batch of the other. */
 const MAX_SMALL_WEIGHT = 1;
-/** The small side's table is made again for each batch of the other. This many rows a batch cost less than a sort. */
-const MAX_REBUILT_PER_ROW = 8;
+/** The small side's columns are read again for each batch of the other. This many rows a batch cost less than a sort. */
+const MAX_REREAD_PER_ROW = 8;
+/** In full batches: enough that making the small side's table costs little beside looking them up in it. */
+const MAX_PROBED_WEIGHT = 12;
 
 /** Whether `side` is small enough to be looked up from each batch of `other`. */
 export function isSmallSide(side: CountedDataset, other: CountedDataset): boolean {
@@ -28,7 +30,7 @@ export function isSmallSide(side: CountedDataset, other: CountedDataset): boolea
   return (
     rows > 0 &&
     totalWeight(side.batches) <= MAX_SMALL_WEIGHT &&
-    rows * other.batches.length <= MAX_REBUILT_PER_ROW * (rows + rowCount(other))
+    rows * other.batches.length <= MAX_REREAD_PER_ROW * (rows + rowCount(other))
   );
 }
 
@@ -49,10 +51,11 @@ export async function hashJoin(
     }));
     const input = concatBatches(pickColumns(right, plan.rightKeys).batches).recipe;
     const index = await job.runCall('index right', 'descriptors', joinCalls.indexRight({ input, keys }));
-    const stage = stageOver(leftKeys, { name: 'hash join', toDriver: 'row counts' }, ({ stored }) =>
-      joinCalls.probe({ input: stored, keys, index, outer, marks }),
+    const stretches = stretchesOf(leftKeys.batches, job, { maxWeight: MAX_PROBED_WEIGHT });
+    const stage = stageOverStretches(stretches, { name: 'hash join', toDriver: 'row counts' }, (stretch) =>
+      joinCalls.probe({ inputs: stretch.map(({ stored }) => stored), keys, index, outer, marks }),
     );
-    return { index, probed: await job.runStage(stage) };
+    return { index, probed: (await job.runStage(stage)).flat() };
   });
 
   if (how === 'semi' || how === 'anti') {

@@ -20,8 +20,8 @@ export function gatherFew(column: Column, rows: Int32Array, validity: Uint8Array
 
 function fetchWords(source: Int32Array, words: number, rows: Int32Array): Int32Array {
   const fetched = allocateInt32(rows.length * words);
-  for (let i = 0, to = 0; i < rows.length; i++) {
-    for (let from = rows[i] * words, end = from + words; from < end; ) fetched[to++] = source[from++];
+  for (let word = 0; word < words; word++) {
+    for (let i = 0; i < rows.length; i++) fetched[i * words + word] = source[rows[i] * words + word];
   }
   return fetched;
 }
@@ -36,6 +36,8 @@ function fetchBytes(source: Column, rows: Int32Array): Pick<Column, 'offsets' | 
   }
   offsets[rows.length] = total;
   const values = allocate(total);
+  // This loop has no branch to wait for, so the values come into the cache together and not one after another.
+  for (let i = 0; i < rows.length && offsets[i] < total; i++) values[offsets[i]] = bytes[starts[rows[i]]];
   for (let i = 0, to = 0; i < rows.length; i++) {
     for (let from = starts[rows[i]], end = starts[rows[i] + 1]; from < end; ) values[to++] = bytes[from++];
   }

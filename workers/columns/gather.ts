@@ -1,10 +1,10 @@
 import { layoutOf, widthOf } from '../core/types.js';
 import { type Batch, lazyBatch } from './batch.js';
 import { emptyBitmap, getBit, intersectValidity, type RowSet, setBit } from './bitmap.js';
-import { bytesOf, type Column, makeColumn, nullColumn } from './column.js';
+import { type Column, makeColumn, nullColumn } from './column.js';
 import { gatherFew } from './gather-few.js';
 import { loadKernels } from './memory/load-kernels.js';
-import { allocate, allocateInt32, allocateZeros, asInt32, inScratch, withScratch } from './memory/scratch.js';
+import { allocate, allocateInt32, allocateZeros, asInt32, withScratch } from './memory/scratch.js';
 
 const kernels = loadKernels('gather');
 
@@ -39,16 +39,15 @@ export function gatherColumn(column: Column, rows: Int32Array, withMissing = fal
         children: column.children.map((child) => gatherColumn(child, rows, withMissing)),
       });
     default: {
-      const source = asInt32(inScratch(bytesOf(column.offsets)));
-      const offsets = allocateInt32(count + 1);
-      const total = kernels.gatherOffsets(source, rows, count, offsets);
+      const [starts, offsets] = [allocateInt32(count), allocateInt32(count + 1)];
+      const total = withScratch(() => kernels.gatherOffsets(column.offsets, rows, count, starts, offsets));
       if (layout === 'bytes') {
         const values = allocate(total);
-        withScratch(() => kernels.gatherBytes(source, column.values, rows, count, offsets, values));
+        withScratch(() => kernels.gatherBytes(column.values, starts, count, offsets, values));
         return makeColumn(type, count, { validity, offsets, values });
       }
       const childRows = allocateInt32(total);
-      kernels.gatherChildRows(source, rows, count, offsets, childRows);
+      kernels.gatherChildRows(starts, count, offsets, childRows);
       return makeColumn(type, count, { validity, offsets, children: [gatherColumn(column.children[0], childRows)] });
     }
   }

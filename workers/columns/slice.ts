@@ -1,8 +1,14 @@
 import { type DataType, layoutOf, widthOf } from '../core/types.js';
 import { type Batch, lazyBatch } from './batch.js';
 import { appendBits, bitmapOfRange, emptyBitmap, sliceBitmap } from './bitmap.js';
-import { type Column, makeColumn, NO_BYTES, NO_OFFSETS } from './column.js';
-import { allocate, allocateInt32, copyBytes } from './memory/scratch.js';
+import { bytesOf, type Column, makeColumn, NO_BYTES, NO_OFFSETS } from './column.js';
+import { loadKernels } from './memory/load-kernels.js';
+import { allocate, allocateInt32, copyBytes, isInScratch } from './memory/scratch.js';
+
+const kernels = loadKernels('gather');
+
+/** Fewer offsets than this are not worth a copy and a kernel's call. */
+const MANY_OFFSETS = 256;
 
 /** A column whose buffers can be fetched in parts, so that a slice of a spilled column reads only its own bytes. */
 export interface ColumnReader {
@@ -58,7 +64,10 @@ export function readRows(reader: ColumnReader, start: number, end: number): Colu
 }
 
 function shiftOffsets(source: Int32Array, by: number, target: Int32Array, at: number): Int32Array {
-  for (let i = 0; i < source.length; i++) target[at + i] = source[i] + by;
+  if (source.length >= MANY_OFFSETS && isInScratch(target)) {
+    copyBytes(bytesOf(source), bytesOf(target), 4 * at);
+    kernels.shiftOffsets(target.subarray(at), source.length, by);
+  } else for (let i = 0; i < source.length; i++) target[at + i] = source[i] + by;
   return target;
 }
 

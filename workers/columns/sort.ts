@@ -5,7 +5,7 @@ import type { Keys } from './sort-keys.js';
 
 const kernels = loadKernels('sort');
 
-const COUNTER_BYTES = 16 * 1024;
+const COUNTER_BYTES = 24 * 1024;
 
 /** The rows in key order. Ties keep their order. */
 export function sortedOrder({ bytes, offsets, width, length }: Keys): Int32Array {

@@ -110,6 +110,17 @@ export function forgetNulls(numbers: usize, validity: usize, count: i32): void {
 // In a join, the numbers are those of the right side's keys, or -1 for a left row that matches none. The right rows
 // of group g are `rows[starts[g]]` up to `rows[starts[g + 1]]`. With `outer`, a row with no match makes one pair.
 
+/** How many left rows have a match. */
+export function countMatched(numbers: usize, count: i32): i32 {
+  let missing = i32x4.splat(0);
+  let row = 0;
+  for (; row + 4 <= count; row += 4) missing = i32x4.add(missing, i32x4.shr_u(v128.load(numbers + (row << 2)), 31));
+  let matched = row - i32x4.extract_lane(missing, 0) - i32x4.extract_lane(missing, 1);
+  matched -= i32x4.extract_lane(missing, 2) + i32x4.extract_lane(missing, 3);
+  for (; row < count; row++) matched += (getInt(numbers, row) >= 0) as i32;
+  return matched;
+}
+
 /** Counts the pairs, and sets a byte in `matched` for each group that is in one. */
 export function countPairs(numbers: usize, count: i32, starts: usize, outer: bool, matched: usize): f64 {
   let pairs: i64 = 0;

@@ -32,37 +32,39 @@ export function gatherBits(bits: usize, rows: usize, count: i32, out: usize): vo
   }
 }
 
-/** Writes `count + 1` offsets and returns the last, as a float because it may not fit them. */
-export function gatherOffsets(offsets: usize, rows: usize, count: i32, out: usize): f64 {
+/**
+ * Writes where each value starts in the source, and `count + 1` new offsets. Returns the last, as a float because it
+ * may not fit them.
+ */
+export function gatherOffsets(offsets: usize, rows: usize, count: i32, starts: usize, out: usize): f64 {
   let total: i64 = 0;
-  for (let i = 0; i < count; i++) {
-    const row = getInt(rows, i);
-    setInt(out, i, total as i32);
-    if (row >= 0) total += getInt(offsets, row + 1) - getInt(offsets, row);
+  for (let at = 0; at < count << 2; at += 4) {
+    const row = load<i32>(rows + at);
+    const present = ~(row >> 31);
+    const bounds = load<u64>(offsets + ((row & present) << 2));
+    store<i32>(starts + at, bounds as i32);
+    store<i32>(out + at, total as i32);
+    total += ((((bounds >> 32) - bounds) as i32) & present) as u32;
   }
   setInt(out, count, total as i32);
   return total as f64;
 }
 
-export function gatherBytes(
-  offsets: usize,
-  values: usize,
-  rows: usize,
-  count: i32,
-  outOffsets: usize,
-  out: usize,
-): void {
-  for (let i = 0; i < count; i++) {
-    const to = getInt(outOffsets, i);
-    const from = getInt(offsets, max(getInt(rows, i), 0));
-    inline.always(copyForward(out + to, values + from, getInt(outOffsets, i + 1) - to));
+export function gatherBytes(values: usize, starts: usize, count: i32, outOffsets: usize, out: usize): void {
+  for (let at = 0, to = 0; at < count << 2; at += 4) {
+    const end = load<i32>(outOffsets + at, 4);
+    const from = values + load<i32>(starts + at);
+    // Most values fit one block, and need no loop.
+    if (end - to <= 16) v128.store(out + to, v128.load(from));
+    else inline.always(copyForward(out + to, from, end - to));
+    to = end;
   }
 }
 
 /** The rows of a list's child that the gathered lists hold. */
-export function gatherChildRows(offsets: usize, rows: usize, count: i32, outOffsets: usize, out: usize): void {
+export function gatherChildRows(starts: usize, count: i32, outOffsets: usize, out: usize): void {
   for (let i = 0; i < count; i++) {
-    let from = getInt(offsets, max(getInt(rows, i), 0));
+    let from = getInt(starts, i);
     for (let to = getInt(outOffsets, i); to < getInt(outOffsets, i + 1); to++) setInt(out, to, from++);
   }
 }
@@ -75,6 +77,14 @@ export function trueRows(bits: usize, validity: usize, count: i32, out: usize): 
     found += (getBit(bits, row) && isValid(validity, row)) as i32;
   }
   return found;
+}
+
+/** Adds `by` to `count` offsets in place. */
+export function shiftOffsets(offsets: usize, count: i32, by: i32): void {
+  let i = 0;
+  for (; i + 4 <= count; i += 4)
+    v128.store(offsets + (i << 2), i32x4.add(v128.load(offsets + (i << 2)), i32x4.splat(by)));
+  for (; i < count; i++) setInt(offsets, i, getInt(offsets, i) + by);
 }
 
 export function invertPermutation(rows: usize, count: i32, out: usize): void {

@@ -21,6 +21,9 @@ const ENTRANT_BYTES = 24;
 const ROW_NUMBER = 0;
 const DENSE_RANK = 2;
 
+const ZEROS = memory.data(8);
+const REVERSAL = memory.data<u8>([7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8]);
+
 /** The first 8 of `length` bytes, as a number that compares like them. Fewer are padded with ones. */
 function wordAt(key: usize, length: i32): u64 {
   const padding = select<u64>(0, u64.MAX_VALUE >> ((8 * length) as u64), length >= 8);
@@ -60,7 +63,7 @@ function promote(high: u64, low: u64, heap: usize, most: i32): void {
   store<u64>(at, low, 8);
 }
 
-/** Lists the rows that are not above their group's cutoff, and returns how many. No branch depends on a key. */
+/** Lists the rows that are not above their group's cutoff, and returns how many. */
 export function rowsWithinCutoffs(
   bytes: usize,
   offsets: usize,
@@ -71,15 +74,29 @@ export function rowsWithinCutoffs(
   out: usize,
 ): i32 {
   let found = 0;
+  let row = 0;
   if (offsets == 0) {
-    for (let row = 0; row < count; row++, bytes += width) {
-      setInt(out, found, row);
-      found += (inline.always(wordAt(bytes, width)) <= get<u64>(cutoffs, getInt(groups, row))) as i32;
+    // This is `wordAt` for two keys, with their top bits flipped because SIMD compares only signed words.
+    const reversal = v128.load(REVERSAL);
+    const padding = i64x2.splat(inline.always(wordAt(ZEROS, width)));
+    const signs = i64x2.splat(i64.MIN_VALUE);
+    for (; row + 32 <= count; row += 32) {
+      let above = 0;
+      for (let i = 0; i < 32; i += 2) {
+        const key = bytes + (row + i) * width;
+        const group = groups + ((row + i) << 2);
+        const keys = v128.load64_lane(key + width, v128.load64_zero(key), 1);
+        const words = v128.or(i8x16.swizzle(keys, reversal), padding);
+        const first = v128.load64_zero(cutoffs + (load<i32>(group) << 3));
+        const limits = v128.load64_lane(cutoffs + (load<i32>(group, 4) << 3), first, 1);
+        above |= i64x2.bitmask(i64x2.gt_s(v128.xor(words, signs), v128.xor(limits, signs))) << i;
+      }
+      for (let within = ~above; within != 0; within &= within - 1) setInt(out, found++, row + ctz(within));
     }
-    return found;
   }
-  for (let row = 0; row < count; row++) {
-    const word = inline.always(wordAt(bytes + getInt(offsets, row), inline.always(keyLength(offsets, width, row))));
+  for (; row < count; row++) {
+    const key = inline.always(keyStart(bytes, offsets, width, row));
+    const word = inline.always(wordAt(key, inline.always(keyLength(offsets, width, row))));
     setInt(out, found, row);
     found += (word <= get<u64>(cutoffs, getInt(groups, row))) as i32;
   }

@@ -3,8 +3,11 @@ import { commonLength } from './lib/bytes';
 import { compareKeys, keyLength, keyStart, keyWord, leadingWords } from './lib/keys';
 import { get, getInt, set, setInt } from './lib/memory';
 
-const MAX_GUIDE_BITS = 14;
+/** Few enough slots to stay in the first cache. */
+const MAX_GUIDE_BITS = 13;
 const GUIDE_SLOTS = 1 << MAX_GUIDE_BITS;
+const BLOCK_ROWS = 1024;
+const UNPLACED = memory.data(4 * BLOCK_ROWS, 16);
 
 /** The eight bytes of each key after the `shared` that `prefix` starts with, or 0 or all ones if it starts otherwise. */
 function wordsAfter(prefix: usize, shared: i32, keys: usize, offsets: usize, width: i32, count: i32, out: usize): void {
@@ -20,32 +23,58 @@ function wordsAfter(prefix: usize, shared: i32, keys: usize, offsets: usize, wid
   }
 }
 
+/** Writes what each word's slot has. Lists the rows for which that is no answer in `UNPLACED`, and returns how many. */
+function lookUpWords(words: usize, count: i32, least: u64, shift: u64, beyond: u64, guide: usize, out: usize): i32 {
+  let unplaced = 0;
+  for (let row = 0; row < count; row++) {
+    const word = get<u64>(words, row);
+    // With few bounds, too many words lie outside them for a branch to be foreseen.
+    let slot = (word - least) >> shift;
+    slot ^= (slot ^ beyond) & -((slot > beyond) as i64);
+    const found = getInt(guide, ((slot as i32) + 1) & -((word >= least) as i32));
+    setInt(out, row, found);
+    setInt(UNPLACED, unplaced, row);
+    unplaced += found >>> 31;
+  }
+  return unplaced;
+}
+
+function searchWords(words: usize, unplaced: i32, bounds: usize, firstStep: i32, out: usize): void {
+  for (let i = 0; i < unplaced; i++) {
+    const row = getInt(UNPLACED, i);
+    const word = get<u64>(words, row);
+    let at = bounds + (~getInt(out, row) << 3);
+    for (let step = firstStep; step > 8; step >>= 1) at += step & -((load<u64>(at + step - 8) < word) as i32);
+    at += ((load<u64>(at) < word) as i32) << 3;
+    setInt(out, row, (((at - bounds) >> 3) as i32) ^ -((load<u64>(at) == word) as i32));
+  }
+}
+
 /**
  * For each word, how many of the ascending `bounds` are below it, complemented if the next one equals it.
- * A word's top bits look up a bound in `guide`, and a search without branches does the rest.
+ *
+ * A word's top bits pick a slot of `guide`, whose first and last are for words outside the bounds. A slot that no bound
+ * falls in has the answer. Any other has the complement of its first bound, and a search without branches does the rest.
  */
 function placeWords(words: usize, count: i32, bounds: usize, boundCount: i32, guide: usize, out: usize): void {
   const least = get<u64>(bounds, 0);
   const span = get<u64>(bounds, boundCount - 1) - least;
   const shift = max(0, 64 - (clz(span) as i32) - min(MAX_GUIDE_BITS, 32 - clz(count))) as u64;
+  const beyond = (span >> shift) + 1;
   let crowd = 0;
-  for (let slot = 0, below = 0; slot <= ((span >> shift) as i32); slot++) {
+  setInt(guide, 0, 0);
+  for (let slot: u64 = 0, below = 0; slot <= beyond; slot++) {
     const first = below;
-    setInt(guide, slot, (bounds + (first << 3)) as i32);
-    while (below < boundCount && (((get<u64>(bounds, below) - least) >> shift) as i32) == slot) below++;
+    while (below < boundCount && (get<u64>(bounds, below) - least) >> shift == slot) below++;
+    setInt(guide, (slot as i32) + 1, below == first ? first : ~first);
     crowd = max(crowd, below - first);
   }
-  const firstStep = 8 << (31 - clz(crowd));
   for (let i = boundCount; i < 3 * boundCount; i++) set<u64>(bounds, i, u64.MAX_VALUE);
 
-  for (const end = words + (count << 3); words < end; words += 8, out += 4) {
-    const word = load<u64>(words);
-    let distance = word - least;
-    if (distance > span) distance = word < least ? 0 : span;
-    let at = getInt(guide, (distance >> shift) as i32) as usize;
-    for (let step = firstStep; step > 8; step >>= 1) at += step & -((load<u64>(at + step - 8) < word) as i32);
-    at += ((load<u64>(at) < word) as i32) << 3;
-    store<i32>(out, (((at - bounds) >> 3) as i32) ^ -((load<u64>(at) == word) as i32));
+  for (let start = 0; start < count; start += BLOCK_ROWS) {
+    const rows = min(BLOCK_ROWS, count - start);
+    const unplaced = lookUpWords(words + (start << 3), rows, least, shift, beyond, guide, out + (start << 2));
+    searchWords(words + (start << 3), unplaced, bounds, 8 << (31 - clz(crowd)), out + (start << 2));
   }
 }
 
@@ -82,6 +111,7 @@ export function bucketsByRange(
   const isExact = offsets == 0 && width <= 8;
   memory.fill(guide, 0, min(boundCount + 1, GUIDE_SLOTS) << 2);
   for (let row = 0; row < count; row++) {
+    while (row + 4 < count && i32x4.bitmask(v128.load(out + (row << 2))) == 0) row += 4;
     if (getInt(out, row) >= 0) continue;
     let low = ~getInt(out, row);
     let high = boundCount;

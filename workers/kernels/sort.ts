@@ -117,7 +117,7 @@ function pushRange(top: usize, start: i32, count: i32, depth: i32): usize {
 
 /**
  * Writes the rows in key order to `out`. `words` and `spare` hold 8 bytes a row, `pending` 6 bytes a row, and
- * `counters` 16 KiB. Ranges still to sort wait in `pending`, because a key may be too long to recurse on.
+ * `counters` 24 KiB. Ranges still to sort wait in `pending`, because a key may be too long to recurse on.
  */
 export function sortKeys(
   bytes: usize,

@@ -46,17 +46,30 @@ export function localize(positions: usize, origin: f64, count: i32, out: usize):
   for (let i = 0; i < count; i++) setInt(out, i, (get<f64>(positions, i) - origin) as i32);
 }
 
+/** Adding this to a smaller whole number leaves that number in the low bits, which is quicker than converting it. */
+const TWO_TO_52: f64 = 0x10000000000000;
+
+/** Two distances from the start of a group, as int64 that count from 1. */
+function fromOne(distances: v128): v128 {
+  return i64x2.sub(f64x2.add(distances, f64x2.splat(TWO_TO_52)), i64x2.splat(reinterpret<i64>(TWO_TO_52) - 1));
+}
+
 /** With `groupStarts` at address 0, the whole table is one group. */
 export function rowNumber(first: f64, groupStarts: usize, count: i32, out: usize): void {
   if (groupStarts == 0) {
     fillSequence(out, count, (first as i64) + 1, 1);
     return;
   }
-  for (let i = 0; i < count; i++) set<i64>(out, i, (first + i - get<f64>(groupStarts, i) + 1) as i64);
+  let positions = f64x2(first, first + 1);
+  for (let at = 0; at < count << 3; at += 16) {
+    v128.store(out + at, inline.always(fromOne(f64x2.sub(positions, v128.load(groupStarts + at)))));
+    positions = f64x2.add(positions, f64x2.splat(2));
+  }
 }
 
 export function rank(peerStarts: usize, groupStarts: usize, count: i32, out: usize): void {
-  for (let i = 0; i < count; i++) set<i64>(out, i, (get<f64>(peerStarts, i) - get<f64>(groupStarts, i) + 1) as i64);
+  for (let at = 0; at < count << 3; at += 16)
+    v128.store(out + at, inline.always(fromOne(f64x2.sub(v128.load(peerStarts + at), v128.load(groupStarts + at)))));
 }
 
 export function denseRank(

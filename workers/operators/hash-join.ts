@@ -4,7 +4,7 @@ import { gatherBatch } from '../columns/gather.js';
 import { firstRowsOf, groupKernels, groupsOf, listByGroup, startsOf } from '../columns/groups.js';
 import { groupKeysOf, KeyTable } from '../columns/key-table.js';
 import { type Extent, readExtent } from '../columns/memory/extent.js';
-import { allocateInt32, allocateZeros, withScratch } from '../columns/memory/scratch.js';
+import { allocateInt32, allocateZeros, withScratch, withScratchAsync } from '../columns/memory/scratch.js';
 import type { Recipe } from '../columns/protocol.js';
 import { loadBatch, loadIntegers, type StoredBatch, storeBatch, storeIntegers } from '../columns/stored.js';
 import type { Task } from '../columns/task.js';
@@ -44,25 +44,45 @@ export interface Probed {
   readonly matched?: Extent;
 }
 
-export async function probe(
-  args: { input: StoredBatch; keys: readonly KeyLayout[]; index: JoinIndex; outer: boolean; marks: boolean },
-  task: Task,
-): Promise<Probed> {
-  const { input, keys, index } = args;
-  task.rows = input.rows;
-  const batch = loadBatch(input);
+interface Probing {
+  readonly inputs: readonly StoredBatch[];
+  readonly keys: readonly KeyLayout[];
+  readonly index: JoinIndex;
+  readonly outer: boolean;
+  readonly marks: boolean;
+}
+
+/** Takes a stretch of left batches, for all of which it makes the table of the right side's keys once. */
+export async function probe(request: Probing, task: Task): Promise<Probed[]> {
+  const { inputs, keys, index } = request;
   const { table } = KeyTable.of(groupKeysOf(loadBatch(index.distinct), keys));
+  const probed: Probed[] = [];
+  for (const input of inputs) {
+    task.throwIfCancelled();
+    task.rows += input.rows;
+    probed.push(await withScratchAsync(() => probeBatch(loadBatch(input), table, request, task)));
+  }
+  return probed;
+}
+
+async function probeBatch(batch: Batch, table: KeyTable, request: Probing, task: Task): Promise<Probed> {
+  const { keys, index, outer, marks } = request;
   const numbers = table.find(groupKeysOf(batch, keys));
   // A null key matches nothing, not even a null.
   for (const { column } of keys) {
     const { validity } = batch.column(column);
     if (validity !== null) groupKernels.forgetNulls(numbers, validity, numbers.length);
   }
+  const stored = await storeIntegers(numbers, task.writer);
+  const isEachKeyOnce = index.rows.length === Int32Array.BYTES_PER_ELEMENT * table.size;
+  if (isEachKeyOnce && !marks)
+    return { numbers: stored, pairs: outer ? batch.length : groupKernels.countMatched(numbers, batch.length) };
+
   const matched = allocateZeros(table.size);
   return {
-    pairs: groupKernels.countPairs(numbers, numbers.length, loadIntegers(index.starts), args.outer, matched),
-    numbers: await storeIntegers(numbers, task.writer),
-    matched: args.marks ? await task.writer.write([matched]) : undefined,
+    numbers: stored,
+    pairs: groupKernels.countPairs(numbers, batch.length, loadIntegers(index.starts), outer, matched),
+    matched: marks ? await task.writer.write([matched]) : undefined,
   };
 }
 

@@ -10,6 +10,9 @@ const MAX_DIGIT_BITS = 11;
 /** Bits sorted beyond those that `count` distinct words need, which makes it rare for two to agree on all of them. */
 const SPARE_BITS = 5;
 
+/** Among fewer words than this, it is not worth finding out whether two digits tell them apart. */
+const MANY = 4096;
+
 function insertionSort(words: usize, count: i32): void {
   const end = words + (count << 3);
   for (let at = words + 8; at < end; at += 8) {
@@ -40,9 +43,38 @@ function distribute(words: usize, count: i32, least: u64, shift: u64, mask: i32,
   }
 }
 
+/** The chance that two of `count` words have the same digit. */
+function chanceOfTie(counters: usize, digits: i32, count: i32): f64 {
+  let pairs: i64 = 0;
+  for (let digit = 0; digit < digits; digit++) pairs += (getInt(counters, digit) as i64) * getInt(counters, digit);
+  return (pairs as f64) / count / count;
+}
+
+/** Sorts on one digit, by way of `spare`. */
+function sortOnDigit(
+  words: usize,
+  spare: usize,
+  count: i32,
+  least: u64,
+  shift: u64,
+  digits: i32,
+  counters: usize,
+): void {
+  for (let at = counters; at < counters + (digits << 2); at += 16) v128.store(at, i32x4.splat(0));
+  for (let at = 0; at < count << 3; at += 8) {
+    const word = load<u64>(words + at);
+    const counter = counters + (((((word - least) >> shift) as i32) & (digits - 1)) << 2);
+    store<i32>(counter, load<i32>(counter) + 1);
+    store<u64>(spare + at, word);
+  }
+  placeDigits(counters, digits, words);
+  distribute(spare, count, least, shift, digits - 1, counters);
+}
+
 /**
  * Sorts on the top two digits of the range that the words really span, and then again within any large set that agrees
- * on both. Input that is sorted or all equal costs one pass. `counters` holds 16 KiB.
+ * on both. Keys that use few of their digits' values, as text and floats do, get a third digit. Input that is sorted or
+ * all equal costs one pass. `counters` holds 24 KiB.
  */
 export function sortWords(words: usize, spare: usize, count: i32, counters: usize): void {
   if (count <= FEW) {
@@ -67,7 +99,7 @@ export function sortWords(words: usize, spare: usize, count: i32, counters: usiz
 
   const spanBits = 64 - ROW_BITS - (clz(most - least) as i32);
   const digitBits = min(MAX_DIGIT_BITS, (min(spanBits, 32 - clz(count) + SPARE_BITS) + 1) >> 1);
-  const shift = (ROW_BITS + max(0, spanBits - 2 * digitBits)) as u64;
+  let shift = (ROW_BITS + max(0, spanBits - 2 * digitBits)) as u64;
   const digits = 1 << digitBits;
   const upper = counters + (digits << 2);
   for (let at = counters; at < upper + (digits << 2); at += 16) v128.store(at, i32x4.splat(0));
@@ -78,10 +110,15 @@ export function sortWords(words: usize, spare: usize, count: i32, counters: usiz
     store<i32>(low, load<i32>(low) + 1);
     store<i32>(high, load<i32>(high) + 1);
   }
+  const isCrowded =
+    count >= MANY && chanceOfTie(counters, digits, count) * chanceOfTie(upper, digits, count) * count > 0.5;
+  const thirdBits = isCrowded ? min(digitBits, (shift as i32) - ROW_BITS) : 0;
+  if (thirdBits > 0) sortOnDigit(words, spare, count, least, shift - thirdBits, 1 << thirdBits, upper + (digits << 2));
   placeDigits(counters, digits, spare);
   placeDigits(upper, digits, words);
   distribute(words, count, least, shift, digits - 1, counters);
   distribute(spare, count, least, shift + digitBits, digits - 1, upper);
+  shift -= thirdBits;
   if (shift == ROW_BITS) return;
 
   // A set of more than FEW words holds two that are FEW / 2 apart at one of these steps.
