@@ -9,8 +9,8 @@ import {
   store,
 } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
-import { rowCount } from '../runtime/row-counts.js';
-import { concatBatches, totalWeight } from '../runtime/sharding.js';
+import { batchStarts, rowCount } from '../runtime/row-counts.js';
+import { compact, concatBatches, totalWeight } from '../runtime/sharding.js';
 import { cutPairs } from './join-pairs.js';
 import type { PlanOf } from './plan.js';
 import { heaviestRow } from './shuffle/look-up.js';
@@ -18,19 +18,23 @@ import { hasNulls } from './shuffle/range-route.js';
 import { stageOverStretches, stretchesOf } from './stretches.js';
 
 /** In full batches. Every task holds the whole small side beside a batch of the other. */
-const MAX_SMALL_WEIGHT = 1;
+const MAX_SMALL_WEIGHT = 8;
+/** To index the small side may take this many times its size in scratch space. */
+const INDEX_OVERHEAD = 16;
 /** The small side's columns are read again for each batch of the other. This many rows a batch cost less than a sort. */
 const MAX_REREAD_PER_ROW = 8;
 /** In full batches: enough that making the small side's table costs little beside looking them up in it. */
 const MAX_PROBED_WEIGHT = 12;
 
 /** Whether `side` is small enough to be looked up from each batch of `other`. */
-export function isSmallSide(side: CountedDataset, other: CountedDataset): boolean {
-  const rows = rowCount(side);
+export function isSmallSide(side: CountedDataset, other: CountedDataset, { budget }: JobContext): boolean {
+  const [rows, otherRows] = [rowCount(side), rowCount(other)];
+  const affordable = Math.min(MAX_SMALL_WEIGHT, budget.scratchBytes / budget.batchBytes / INDEX_OVERHEAD);
   return (
     rows > 0 &&
-    totalWeight(side.batches) <= MAX_SMALL_WEIGHT &&
-    rows * other.batches.length <= MAX_REREAD_PER_ROW * (rows + rowCount(other))
+    // One task indexes it, which is worth more than a batch's time only if it is the shorter side.
+    totalWeight(side.batches) <= (rows <= otherRows ? affordable : 1) &&
+    rows * other.batches.length <= MAX_REREAD_PER_ROW * (rows + otherRows)
   );
 }
 
@@ -80,13 +84,14 @@ export async function hashJoin(
     return { ...size, recipe };
   });
   if (marks) {
-    const input = joinCalls.unmatchedRight({
-      input: whole.recipe,
-      index,
-      marks: probed.flatMap(({ matched }) => matched ?? []),
-    });
+    const matched = probed.flatMap((each) => each.matched ?? []);
     const types = plan.left.schema.map((field) => field.type);
-    batches.push({ partition: left.partitions - 1, weight: whole.weight, recipe: joinCalls.padLeft({ input, types }) });
+    const parts = compact(right);
+    const starts = batchStarts(parts);
+    for (const [i, { recipe, weight }] of parts.batches.entries()) {
+      const input = joinCalls.unmatchedRight({ input: recipe, firstRow: starts[i], index, marks: matched });
+      batches.push({ partition: left.partitions - 1, weight, recipe: joinCalls.padLeft({ input, types }) });
+    }
   }
   return { ...left, batches };
 }

@@ -44,13 +44,13 @@ export async function join(
     if ((how !== 'inner' && how !== 'left') || rightInput.volatile) throw error;
     return store(await matchedOnRight(left, rightInput, plan, job), job);
   });
-  if (!isSmallSide(right, left) && isSmallSide(left, right) && how !== 'right' && how !== 'full') {
+  if (!isSmallSide(right, left, job) && isSmallSide(left, right, job) && how !== 'right' && how !== 'full') {
     // The order is the left's, so a small left side can only serve to drop the right rows that match nothing.
     const keys = await store(pickColumns(left, plan.leftKeys), job, 'keys');
     const matched = await hashJoin(right, keys, reversedSemiJoin(plan), job);
     right = await store(matched, job);
   }
-  if (isSmallSide(right, left)) return hashJoin(left, right, plan, job);
+  if (isSmallSide(right, left, job)) return hashJoin(left, right, plan, job);
 
   const [leftMatches, rightMatches] = await job.scoped(() => findMatches(left, right, plan, job));
 

@@ -1,7 +1,7 @@
 import { lastAtMost } from '../core/binary-search.js';
 import type { SortKey } from '../core/sort-key.js';
 import type { Top } from '../core/top.js';
-import { widthOf } from '../core/types.js';
+import { layoutOf, widthOf } from '../core/types.js';
 import type { Batch } from './batch.js';
 import { type Column, isValid } from './column.js';
 import { copyColumn } from './copy.js';
@@ -81,24 +81,28 @@ function rowsUpTo(
   lastTie: number,
   enough: number,
 ): Int32Array {
-  const [{ type, values, validity, length }] = columns;
-  if (!isPlain(type) || !isValid(bound[0], 0)) return keysUpTo(columns, keys, bound, lastTie);
-  const room = allocateInt32(length);
-  const column = [values, widthOf(type), type.kind === 'float64', validity, length] as const;
-  const count = kernels.valuesUpTo(
-    ...column,
-    bound[0].values,
-    keys[0].descending,
-    keys.length > 1 ? length : lastTie,
-    room,
-  );
-  const rows = room.subarray(0, count);
-  if (count <= enough) return rows;
-  if (count >= length * MAX_SAMPLE_SHARE) return keysUpTo(columns, keys, bound, lastTie);
+  const [{ length }] = columns;
+  const rows = valuesUpTo(columns[0], keys[0], bound[0], keys.length > 1 ? length : lastTie);
+  if (rows && rows.length <= enough) return rows;
+  if (!rows || rows.length >= length * MAX_SAMPLE_SHARE) return keysUpTo(columns, keys, bound, lastTie);
   return asRowsOf(
     rows,
     keysUpTo(gather(columns, rows), keys, bound, lastTie < rows[0] ? -1 : lastAtMost(rows, lastTie)),
   );
+}
+
+/** Those rows and perhaps some others, by one key's values as they are. Undefined if they do not compare like that. */
+function valuesUpTo(column: Column, key: SortKey, bound: Column, lastTie: number): Int32Array | undefined {
+  const { type, values, offsets, validity, length } = column;
+  if (!isValid(bound, 0)) return key.nullsFirst && lastTie < 0 ? allocateInt32(0) : undefined;
+  const isText = layoutOf(type) === 'bytes';
+  if (!isText && !isPlain(type)) return undefined;
+  const rows = allocateInt32(length);
+  const rest = [key.descending, key.nullsFirst, lastTie, rows] as const;
+  const count = isText
+    ? kernels.textUpTo(values, offsets, validity, length, bound.values, bound.offsets, ...rest)
+    : kernels.valuesUpTo(values, widthOf(type), type.kind === 'float64', validity, length, bound.values, ...rest);
+  return rows.subarray(0, count);
 }
 
 function keysUpTo(columns: KeyColumns, keys: readonly SortKey[], bound: KeyColumns, lastTie: number): Int32Array {

@@ -1,6 +1,6 @@
 // Finds the rows that come no later than a bound, without sorting them. Keys are as in keys.ts.
 import { compareKeys, keyLength, keyWord } from './lib/keys';
-import { setInt } from './lib/memory';
+import { isValid, setInt } from './lib/memory';
 
 /** Lists the rows whose keys are less than the one at `bound`, or equal to it up to row `lastTie`. Returns how many. */
 export function keysUpTo(
@@ -29,6 +29,33 @@ export function keysUpTo(
   return found;
 }
 
+/** The same for text as it is, which spares making keys of it. Nulls are listed if they come first. */
+export function textUpTo(
+  values: usize,
+  offsets: usize,
+  validity: usize,
+  count: i32,
+  bound: usize,
+  boundOffsets: usize,
+  descending: bool,
+  nullsFirst: bool,
+  lastTie: i32,
+  out: usize,
+): i32 {
+  const flip = descending ? u64.MAX_VALUE : 0;
+  const boundWord = keyWord(bound, boundOffsets, 0, 0, 0) ^ flip;
+  let found = 0;
+  for (let row = 0; row < count; row++) {
+    if (inline.always(isValid(validity, row))) {
+      if ((inline.always(keyWord(values, offsets, 0, row, 0)) ^ flip) > boundWord) continue;
+      const order = inline.always(compareKeys(values, offsets, row, bound, boundOffsets, 0, 0));
+      if (order == 0 ? row > lastTie : order > 0 != descending) continue;
+    } else if (!nullsFirst) continue;
+    setInt(out, found++, row);
+  }
+  return found;
+}
+
 /** A bit for each value of the block at `at` that is greater than the bound, or with `ties` equal. NaN is neither. */
 function beyond<T>(at: usize, flips: v128, bounds: v128, ties: v128): i32 {
   const values = v128.xor(v128.load(at), flips);
@@ -42,6 +69,7 @@ function valuesUpToAs<T>(
   count: i32,
   bound: usize,
   descending: bool,
+  nullsFirst: bool,
   lastTie: i32,
   out: usize,
 ): i32 {
@@ -56,7 +84,10 @@ function valuesUpToAs<T>(
     dropped |= inline.always(beyond<T>(values + 16, flips, bounds, ties)) << lanes;
     dropped |= inline.always(beyond<T>(values + 32, flips, bounds, ties)) << (2 * lanes);
     dropped |= inline.always(beyond<T>(values + 48, flips, bounds, ties)) << (3 * lanes);
-    if (validity != 0) dropped &= load<u16>(validity + (first >> 3));
+    if (validity != 0) {
+      const valid = load<u16>(validity + (first >> 3)) as i32;
+      dropped = nullsFirst ? dropped & valid : dropped | ~valid;
+    }
     for (let kept = ~dropped & ((1 << (4 * lanes)) - 1); kept != 0; kept &= kept - 1) {
       if (first + ctz(kept) < count) setInt(out, found++, first + ctz(kept));
     }
@@ -66,7 +97,7 @@ function valuesUpToAs<T>(
 
 /**
  * The same for signed integers of 4 or 8 bytes, or float64, which are compared as they are. It lists more rows than
- * it must: every null and NaN, and a few ties after `lastTie`.
+ * it must: every NaN, and a few ties after `lastTie`.
  */
 export function valuesUpTo(
   values: usize,
@@ -76,10 +107,11 @@ export function valuesUpTo(
   count: i32,
   bound: usize,
   descending: bool,
+  nullsFirst: bool,
   lastTie: i32,
   out: usize,
 ): i32 {
-  if (areFloats) return valuesUpToAs<f64>(values, validity, count, bound, descending, lastTie, out);
-  if (width == 8) return valuesUpToAs<i64>(values, validity, count, bound, descending, lastTie, out);
-  return valuesUpToAs<i32>(values, validity, count, bound, descending, lastTie, out);
+  if (areFloats) return valuesUpToAs<f64>(values, validity, count, bound, descending, nullsFirst, lastTie, out);
+  if (width == 8) return valuesUpToAs<i64>(values, validity, count, bound, descending, nullsFirst, lastTie, out);
+  return valuesUpToAs<i32>(values, validity, count, bound, descending, nullsFirst, lastTie, out);
 }

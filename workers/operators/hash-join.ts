@@ -124,9 +124,9 @@ export async function keepProbed(
   return gatherBatch(await task.openLazily(input), rows.subarray(0, kept));
 }
 
-/** The right rows whose key no left batch has marked. */
+/** The rows of a right batch, which starts at `firstRow` of its side, whose key no left batch has marked. */
 export async function unmatchedRight(
-  { input, index, marks }: { input: Recipe; index: JoinIndex; marks: readonly Extent[] },
+  { input, firstRow, index, marks }: { input: Recipe; firstRow: number; index: JoinIndex; marks: readonly Extent[] },
   task: Task,
 ): Promise<Batch> {
   const matched = allocateZeros(index.distinct.rows);
@@ -136,9 +136,10 @@ export async function unmatchedRight(
       for (let key = 0; key < more.length; key++) matched[key] |= more[key];
     });
   }
-  const keys = loadIntegers(index.numbers);
+  const batch = await task.openLazily(input);
+  const keys = loadIntegers(index.numbers).subarray(firstRow, firstRow + batch.length);
   const rows = allocateInt32(keys.length);
   let kept = 0;
   for (let row = 0; row < keys.length; row++) if (matched[keys[row]] === 0) rows[kept++] = row;
-  return gatherBatch(await task.openLazily(input), rows.subarray(0, kept));
+  return gatherBatch(batch, rows.subarray(0, kept));
 }

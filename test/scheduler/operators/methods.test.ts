@@ -8,7 +8,7 @@ import { linesOf, openJudge, randomNumbers } from '../../support/random-tables.t
 const judge = await openJudge();
 // A full batch has 1,024 rows, and a glance takes 32.
 const tiny = useEngine({ memoryLimit: '64KB' });
-const roomy = useEngine({ workers: 1 });
+const roomy = useEngine({ workers: 1, memoryLimit: '1GB' });
 const ROWS = 5000;
 
 async function run(engine, plan) {
@@ -96,6 +96,32 @@ test.each([
       expect(linesOf(sums)).toEqual(await judge.query('SELECT sum(row) FROM t GROUP BY k ORDER BY min(row)'));
     }
   }
+});
+
+test.each([
+  ['float64', (fraction) => Math.floor(fraction * 1e5) / 100],
+  ['string', (fraction) => `user_${Math.floor(fraction * 1e8)}`],
+])('keys of %s, whose leading bits take few values, are sorted whole and stably', async (type, keyOf) => {
+  const random = randomNumbers(1);
+  const data = Array.from({ length: 20_000 }, (_, row) => ({ row, k: keyOf(random()) }));
+  const sorted = roomy.createDataFrame(data, { schema: { row: 'int32', k: type } }).orderBy('k');
+  const expected = data.toSorted((a, b) => Number(a.k > b.k) - Number(a.k < b.k));
+  expect(await valuesOf(sorted, 'row')).toEqual(expected.map(({ row }) => row));
+});
+
+test('a join looks keys up in a side of several batches, if the budget has room for it', async () => {
+  const left = roomy.range(160_000).select(col('id').alias('a'), col('id').times(7).mod(250_000).alias('k'));
+  const right = roomy.range(150_000).select(col('id').alias('b'), col('id').times(3).mod(400_002).alias('k'));
+  const joined = left.join(right, 'k', 'full').zipWithIndex('place');
+  const weighted = (name) => sum(col(name).times(col('place'))).alias(name);
+  const { rows, stages } = await run(roomy, joined.agg(weighted('a'), weighted('b')));
+  expect(linesOf(rows)).toEqual(
+    await judge.query(`SELECT sum(a * place), sum(b * place) FROM (
+      SELECT a, b, row_number() OVER (ORDER BY a NULLS LAST, b) - 1 AS place
+      FROM (SELECT range AS a, range * 7 % 250000 AS k FROM range(160000))
+      FULL JOIN (SELECT range AS b, range * 3 % 400002 AS k FROM range(150000)) USING (k))`),
+  );
+  expect(stages).toContain('hash join');
 });
 
 describe('a float sum of a groupBy', () => {

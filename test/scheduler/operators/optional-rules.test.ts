@@ -1,7 +1,17 @@
 // Random plans give the same rows, order, partitions and errors whether or not filters and limits reach down into them.
 import { mkdirSync } from 'node:fs';
 import { DuckDBInstance } from '@duckdb/node-api';
-import { col, denseRank, lit, monotonicallyIncreasingId, rank, rowNumber, sparkPartitionId, Window } from 'rowcall';
+import {
+  col,
+  denseRank,
+  lit,
+  max,
+  monotonicallyIncreasingId,
+  rank,
+  rowNumber,
+  sparkPartitionId,
+  Window,
+} from 'rowcall';
 import { beforeAll, expect, test } from 'vitest';
 import { useEngine, useFolder } from '../../support/engines.js';
 import { randomNumbers } from '../../support/random-tables.js';
@@ -54,9 +64,12 @@ beforeAll(async () => {
 /** No rule looks through a `coalesce`, and this one changes nothing. */
 const fence = (frame) => frame.coalesce(10_000);
 
-/** A function from an engine to a plan. `guard` is applied wherever a rule could reach further down. */
+/**
+ * A function from an engine to a plan. `guard` is applied wherever a rule could reach further down, and `settle` to the
+ * input of every step.
+ */
 function randomPlan(seed) {
-  return (engine, guard) => {
+  return async (engine, guard, settle = (frame) => frame) => {
     const random = randomNumbers(seed);
     const oneOf = (...items) => items[Math.floor(random() * items.length)];
     const name = () => oneOf(...Object.keys(VALUES));
@@ -91,6 +104,8 @@ function randomPlan(seed) {
       (frame, id) =>
         frame.withColumn(id, oneOf(col('i').plus(1), risky(), monotonicallyIncreasingId(), sparkPartitionId())),
       (frame, id) => frame.zipWithIndex(id),
+      (frame) => frame.dropDuplicates('g', name()),
+      (frame, id) => frame.join(frame.groupBy('g').agg(max('i').alias(id)), 'g'),
       (frame, id) => {
         const other = engine.read(pathOf('table')).select('i', col('few').alias(id));
         const joined = frame.join(other, 'i', oneOf('inner', 'left', 'full'));
@@ -104,8 +119,8 @@ function randomPlan(seed) {
     ];
     const options = oneOf({}, {}, {}, { partitions: 5 }, { schema: { real: 'float32', few: 'int8' } });
     let frame = engine.read(pathOf('table'), options);
-    for (let step = oneOf(0, 1, 2); step > 0; step--) frame = oneOf(...steps)(frame, `c${step}`);
-    return oneOf(filter, top)(frame, 'last').withColumn('id', monotonicallyIncreasingId());
+    for (let step = oneOf(0, 1, 2); step > 0; step--) frame = oneOf(...steps)(await settle(frame), `c${step}`);
+    return oneOf(filter, top)(await settle(frame), 'last').withColumn('id', monotonicallyIncreasingId());
   };
 }
 
@@ -114,9 +129,13 @@ async function outcomeOf(frame) {
     const rows = await frame.drop('text', 'wide', 'huge', 'real', 'day').collect();
     return { rows: rows.map((row) => Object.values(row).join()).join('\n'), sizes: await frame.partitionSizes() };
   } catch (error) {
-    if (error.code !== 'DIVIDE_BY_ZERO') throw error;
-    return error.message;
+    return messageOfBadRow(error);
   }
+}
+
+function messageOfBadRow(error) {
+  if (error.code !== 'DIVIDE_BY_ZERO') throw error;
+  return error.message;
 }
 
 test.each(Object.keys(engines))(
@@ -126,11 +145,28 @@ test.each(Object.keys(engines))(
     for (let i = 0; i < PLANS; i++) {
       const seed = SEED * 10_000 + 2 * i + Number(budget === 'tiny');
       const plan = randomPlan(seed);
-      const expected = await outcomeOf(plan(engines.roomy, fence));
-      expect(await outcomeOf(plan(engines[budget], (frame) => frame)), `seed ${seed}`).toEqual(expected);
+      const expected = await outcomeOf(await plan(engines.roomy, fence));
+      expect(await outcomeOf(await plan(engines[budget], (frame) => frame)), `seed ${seed}`).toEqual(expected);
     }
   },
 );
+
+test('random plans give the rows that their steps give one at a time, where no rule has two to work on', async () => {
+  let compared = 0;
+  for (let i = 0; i < PLANS; i++) {
+    const seed = SEED * 10_000 + 5000 + i;
+    const plan = randomPlan(seed);
+    const caches = [];
+    const settle = async (frame) => caches[caches.push(await frame.cache()) - 1];
+    // A cache computes every value, and so may meet a bad one that the whole plan never needs.
+    const expected = await plan(engines.roomy, fence, settle).then(outcomeOf, messageOfBadRow);
+    for (const cache of caches) await cache.unpersist();
+    if (typeof expected === 'string') continue;
+    expect(await outcomeOf(await plan(engines.roomy, (frame) => frame)), `seed ${seed}`).toEqual(expected);
+    compared++;
+  }
+  expect(compared).toBeGreaterThan(PLANS / 2);
+}, 200_000);
 
 test('explain names the methods, and a fence keeps them from running', async () => {
   const table = engines.roomy.read(pathOf('table'));
