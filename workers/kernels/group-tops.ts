@@ -82,7 +82,8 @@ export function rowsWithinCutoffs(
     const signs = i64x2.splat(i64.MIN_VALUE);
     for (; row + 32 <= count; row += 32) {
       let above = 0;
-      for (let i = 0; i < 32; i += 2) {
+      let i = 0;
+      do {
         const key = bytes + (row + i) * width;
         const group = groups + ((row + i) << 2);
         const keys = v128.load64_lane(key + width, v128.load64_zero(key), 1);
@@ -90,7 +91,8 @@ export function rowsWithinCutoffs(
         const first = v128.load64_zero(cutoffs + (load<i32>(group) << 3));
         const limits = v128.load64_lane(cutoffs + (load<i32>(group, 4) << 3), first, 1);
         above |= i64x2.bitmask(i64x2.gt_s(v128.xor(words, signs), v128.xor(limits, signs))) << i;
-      }
+        i += 2;
+      } while (i < 32);
       for (let within = ~above; within != 0; within &= within - 1) setInt(out, found++, row + ctz(within));
     }
   }

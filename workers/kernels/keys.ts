@@ -54,7 +54,10 @@ function writeBlocks(kind: i32, values: usize, width: i32, flip: u64, count: i32
     i8x16.splat((width - 1) as i8),
   );
   const rows = count & ~3;
-  for (const end = values + rows * width; values < end; values += 16) {
+  if (rows == 0) return 0;
+  const end = values + rows * width;
+  // In a loop that tests first, V8 would make the masks afresh for each block.
+  do {
     let block = v128.load(values);
     if (kind == FLOAT) {
       const number = v128.and(block, f64x2.ne(block, f64x2.splat(0)));
@@ -76,7 +79,8 @@ function writeBlocks(kind: i32, values: usize, width: i32, flip: u64, count: i32
       v128.store64_lane(out + stride, block, 1);
       out += 2 * stride;
     }
-  }
+    values += 16;
+  } while (values < end);
   return rows;
 }
 

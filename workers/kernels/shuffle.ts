@@ -117,7 +117,17 @@ export function bucketsByRange(
     let high = boundCount;
     const slot = low & (GUIDE_SLOTS - 1);
     const position = firstRow + row;
-    for (let probe = getInt(guide, slot), hints = 2; low < high; hints--) {
+    if (isExact && boundCount < GUIDE_SLOTS) {
+      // Positions only rise, so the row goes there too unless it has passed that bucket's bound.
+      low = max(low, getInt(guide, slot));
+      const word = get<u64>(words, row);
+      const isTied = (get<u64>(boundWords, low) == word) as i32;
+      if ((isTied & ((get<f64>(boundRows, low) < position) as i32)) == 0) {
+        setInt(out, row, low);
+        continue;
+      }
+    }
+    for (let probe = min(getInt(guide, slot), boundCount - 1), hints = 2; low < high; hints--) {
       if (hints <= 0 || probe < low || probe >= high) probe = (low + high) >> 1;
       let order = (get<u64>(boundWords, probe) != get<u64>(words, row)) as i32;
       if (order == 0 && !isExact)
@@ -125,7 +135,7 @@ export function bucketsByRange(
       if (order < 0 || (order == 0 && get<f64>(boundRows, probe) < position)) low = ++probe;
       else high = probe--;
     }
-    setInt(guide, slot, min(low, boundCount - 1));
+    setInt(guide, slot, low);
     setInt(out, row, low);
   }
 }

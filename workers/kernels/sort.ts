@@ -78,7 +78,9 @@ function packKeys(bytes: usize, offsets: usize, width: i32, words: usize, count:
   const shift0 = bitsOf(4, 12) as u64;
   const shift1 = bitsOf(8, 8) as u64;
   const shift2 = bitsOf(12, 4) as u64;
-  for (let i = 0; i < count; i++) {
+  // In a loop that tests first, V8 would make the scales and shifts afresh for each row.
+  let i = 0;
+  do {
     const row = inline.always(rowOf(words, i));
     const singles = v128.and(i8x16.sub(inline.always(windowOf(bytes, offsets, width, row, depth)), lows), used);
     const pairs = i16x8.add(i16x8.mul(i16x8.shr_u(i16x8.shl(singles, 8), 8), byteScales), i16x8.shr_u(singles, 8));
@@ -89,7 +91,7 @@ function packKeys(bytes: usize, offsets: usize, width: i32, words: usize, count:
       ((i32x4.extract_lane(fours, 2) as u32 as u64) << shift2) |
       (i32x4.extract_lane(fours, 3) as u32 as u64);
     set<u64>(words, i, (key << ROW_BITS) | (row as u64));
-  }
+  } while (++i < count);
   return covered;
 }
 
