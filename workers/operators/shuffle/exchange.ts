@@ -1,11 +1,10 @@
 import { type Batch, batchOf, columnsOf, lazyBatch } from '../../columns/batch.js';
 import { bytesOfRows, type Column, makeColumn } from '../../columns/column.js';
-import { gatherBatch, gatherColumn } from '../../columns/gather.js';
+import { gatherBatch } from '../../columns/gather.js';
 import { type Extent, readExtent } from '../../columns/memory/extent.js';
 import { allocateFloat64, allocateInt32, allocateZeros, asFloat64, asInt32 } from '../../columns/memory/scratch.js';
 import { readList, type SharedList } from '../../columns/memory/shared-list.js';
 import type { Recipe } from '../../columns/protocol.js';
-import { concatColumns, sliceColumn } from '../../columns/slice.js';
 import { markChanges, sortedOrder } from '../../columns/sort.js';
 import { keysOf } from '../../columns/sort-keys.js';
 import {
@@ -22,8 +21,6 @@ import type { SortKey } from '../../core/sort-key.js';
 import { FLOAT64, INT32 } from '../../core/types.js';
 import { PIECE_NUMBERS, type Scattered } from './pieces.js';
 import { bucketsOf, groupRows, type Route } from './route.js';
-
-const SPARSE_SAMPLE = 1024;
 
 export async function scatter(
   args: { input: Recipe; route: Route; firstRow: number; keepPlaces: boolean },
@@ -97,11 +94,7 @@ export async function sample(
   const { positions, firstRow } = args;
   const batch = await task.open(args.input);
   const rows = localRows(positions, firstRow);
-  // A gather starts by copying the whole column to where kernels can read it, which a few rows are not worth.
-  const isSparse = rows.length * SPARSE_SAMPLE < batch.length;
-  const picked = columnsOf(batch).map((column) =>
-    isSparse ? concatColumns(Array.from(rows, (row) => sliceColumn(column, row, row + 1))) : gatherColumn(column, rows),
-  );
+  const picked = columnsOf(gatherBatch(batch, rows));
   const columns = [...picked, makeColumn(FLOAT64, positions.length, { values: positions })];
   const rowStarts = allocateInt32(rows.length + 1);
   for (let row = 0; row <= rows.length; row++) rowStarts[row] = row;
