@@ -45,7 +45,10 @@ interface Sieve {
   maySkip(boundsOf: BoundsOf): boolean;
 }
 
-export type Piece = Omit<CountedBatch, 'partition'>;
+export interface Piece extends Omit<CountedBatch, 'partition'> {
+  /** Its first row in its group. Only a format that leaves rows out need say so. */
+  readonly start?: number;
+}
 
 /** For each scan, the batches that it is read in. */
 export type GroupPlanner = (scans: readonly GroupScan[], job: JobContext) => Promise<Piece[][]>;

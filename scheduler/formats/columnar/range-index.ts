@@ -52,10 +52,12 @@ function withoutColumn(scan: GroupScan, place: number): GroupScan {
 function withIndex(pieces: Piece[], scan: GroupScan, width: number, place: number, index: RangeIndex): Piece[] {
   const { step, starts } = index;
   const columns = scan.columns.map((_, i) => (i === place ? width : i < place ? i : i - 1));
-  let start = starts[scan.group];
+  let end = 0;
   return pieces.map((piece) => {
+    const row = piece.start ?? end;
+    const start = starts[scan.group] + step * BigInt(row);
     const input = rowCalls.beside({ left: piece.recipe, right: rowCalls.range({ start, step, rows: piece.rows }) });
-    start += step * BigInt(piece.rows);
+    end = row + piece.rows;
     return { ...piece, recipe: rowCalls.pick({ input, columns }) };
   });
 }

@@ -147,7 +147,8 @@ function planGroup(
     return spans.map(([start, end], i) => {
       const recipe = parquetCalls.read({ file, rows: end - start, columns: readsByColumn.map((reads) => reads[i]) });
       const origin: Origin = { ...from, tableColumns, start, end };
-      return { rows: end - start, weight: weightOf(end - start, (end - start) * allRowBytes, budget), origin, recipe };
+      const weight = weightOf(end - start, (end - start) * allRowBytes, budget);
+      return { start, rows: end - start, weight, origin, recipe };
     });
   };
   return { decodes, pieces };

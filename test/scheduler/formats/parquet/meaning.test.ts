@@ -73,6 +73,12 @@ describe("pandas' range index", () => {
     expect((await noteOf(frame.drop('acct'), 'pandas')).index_columns).toEqual([]);
   });
 
+  test('counts the rows of a group that a filter skips', async () => {
+    const range = { name: 'acct', start: 100, stop: 20_100 };
+    const frame = engine.read(await saved('SELECT i AS x, -i AS y FROM range(20000) AS t(i)', note(range)));
+    expect(await frame.filter(col('x').eq(15_000)).collect()).toEqual([{ x: 15_000n, y: -15_000n, acct: 15_100n }]);
+  });
+
   test('without a name is kept only with its rows', async () => {
     const frame = engine.read(await saved(rows, note({ name: null, start: 5, stop: 5005 })));
     expect((await noteOf(frame.zipWithIndex(), 'pandas')).index_columns).toMatchObject([{ start: 5 }]);
