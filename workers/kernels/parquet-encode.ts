@@ -3,7 +3,7 @@
 // A kernel that writes returns how many bytes it wrote. Nulls have been taken out of the values beforehand.
 import { compareBytes } from './lib/bytes';
 import { keyWord } from './lib/keys';
-import { copyForward, get, getInt, setInt } from './lib/memory';
+import { copyForward, get, getInt, set, setInt } from './lib/memory';
 import { deflateSnappy } from './lib/snappy';
 import { writeVarint } from './lib/varint';
 
@@ -133,25 +133,25 @@ export function writeDeltas(values: usize, count: i32, out: usize): i32 {
   return (to - out) as i32;
 }
 
-function extremesAs<T>(values: usize, count: i32, rows: usize): bool {
+function extremesAs<T>(values: usize, count: i32, out: usize): bool {
   let least = get<T>(values, 0);
   let greatest = least;
   for (let row = 0; row < count; row++) {
     const value = get<T>(values, row);
-    if (value >= least && value <= greatest) continue;
-    if (value < least) least = value;
-    else if (value > greatest) greatest = value;
-    else return false;
-    setInt(rows, (value == greatest) as i32, row);
+    if (isFloat<T>() && isNaN<f64>(value as f64)) return false;
+    least = select<T>(value, least, value < least);
+    greatest = select<T>(value, greatest, value > greatest);
   }
+  set<T>(out, 0, least);
+  set<T>(out, 1, greatest);
   return true;
 }
 
-/** Writes the rows of the least and the greatest value over two zeros. Returns false if there is a NaN. */
-export function findExtremes(values: usize, width: i32, isFloat: bool, isSigned: bool, count: i32, rows: usize): bool {
-  if (isFloat) return width == 4 ? extremesAs<f32>(values, count, rows) : extremesAs<f64>(values, count, rows);
-  if (isSigned) return width == 4 ? extremesAs<i32>(values, count, rows) : extremesAs<i64>(values, count, rows);
-  return width == 4 ? extremesAs<u32>(values, count, rows) : extremesAs<u64>(values, count, rows);
+/** Writes the least and the greatest value. Returns false if there is a NaN. */
+export function findExtremes(values: usize, width: i32, isReal: bool, isSigned: bool, count: i32, out: usize): bool {
+  if (isReal) return width == 4 ? extremesAs<f32>(values, count, out) : extremesAs<f64>(values, count, out);
+  if (isSigned) return width == 4 ? extremesAs<i32>(values, count, out) : extremesAs<i64>(values, count, out);
+  return width == 4 ? extremesAs<u32>(values, count, out) : extremesAs<u64>(values, count, out);
 }
 
 function compareRows(bytes: usize, offsets: usize, a: i32, b: i32): i32 {
@@ -161,7 +161,7 @@ function compareRows(bytes: usize, offsets: usize, a: i32, b: i32): i32 {
   return inline.always(compareBytes(bytes + aStart, aLength, bytes + bStart, getInt(offsets, b + 1) - bStart));
 }
 
-/** The same for text. The first 8 bytes of most values show that they are neither. */
+/** Writes the rows of the least and the greatest text over two zeros. The first 8 bytes rule most values out. */
 export function findTextExtremes(bytes: usize, offsets: usize, count: i32, rows: usize): void {
   let least = keyWord(bytes, offsets, 0, 0, 0);
   let greatest = least;

@@ -6,8 +6,9 @@
 //           least step, the width in bits of each part, and then what each step exceeds the least by, packed.
 //   entry   a text value as a page or a dictionary holds it: 4 bytes of length, then its bytes
 //
-// Text is first decoded to the addresses of its entries, with 0 for a null, as if those were a column of int32.
-import { copyForward, get, getBit, getInt, set, setInt } from './lib/memory';
+// Text from a dictionary is first decoded to the addresses of its entries, with 0 for a null, as a column of int32 is.
+// A kernel that writes offsets goes on from the one that is already there.
+import { copyForward, get, getBit, getInt, isValid, set, setInt } from './lib/memory';
 import { inflateSnappy } from './lib/snappy';
 
 const MAX_INDEX_BITS = 32;
@@ -137,11 +138,45 @@ export function readDeltas(deltas: usize, length: i32, count: i32, out: usize): 
 export function findEntries(entries: usize, length: i32, count: i32, out: usize): bool {
   const end = entries + length;
   for (let i = 0; i < count; i++) {
-    if (entries + LENGTH_BYTES > end || load<u32>(entries) > ((end - entries - LENGTH_BYTES) as u32)) return false;
+    if (!inline.always(isWhole(entries, end))) return false;
     set<usize>(out, i, entries);
     entries += LENGTH_BYTES + load<u32>(entries);
   }
   return true;
+}
+
+function isWhole(entry: usize, end: usize): bool {
+  return (entry as u64) + LENGTH_BYTES + load<u32>(entry) <= (end as u64);
+}
+
+/** Gives each valid row the next entry, after the first `skip`. Returns how many bytes of text that is, or -1. */
+export function takeEntries(
+  entries: usize,
+  length: i32,
+  skip: i32,
+  validity: usize,
+  count: i32,
+  offsets: usize,
+  out: usize,
+): i32 {
+  const end = entries + length;
+  for (; skip > 0; skip--) {
+    if (!inline.always(isWhole(entries, end))) return -1;
+    entries += LENGTH_BYTES + load<u32>(entries);
+  }
+  const first = getInt(offsets, 0);
+  let done = 0;
+  for (let row = 0; row < count; row++) {
+    if (inline.always(isValid(validity, row))) {
+      if (!inline.always(isWhole(entries, end))) return -1;
+      const bytes = load<i32>(entries);
+      inline.always(copyForward(out + done, entries + LENGTH_BYTES, bytes));
+      entries += LENGTH_BYTES + bytes;
+      done += bytes;
+    }
+    setInt(offsets, row + 1, first + done);
+  }
+  return done;
 }
 
 function placeAs<T>(values: usize, indices: usize, next: i32, validity: usize, count: i32, out: usize): void {
@@ -172,33 +207,38 @@ export function placeValues(
   else placeAs<u64>(values, indices, next, validity, count, out);
 }
 
-/** Writes `count + 1` offsets and returns the last, as a float because it may not fit them. */
+/** Writes `count` offsets. Returns the length of the text, as a float because it may not fit them. */
 export function measureEntries(addresses: usize, count: i32, offsets: usize): f64 {
+  const first = getInt(offsets, 0);
   let total: i64 = 0;
   for (let row = 0; row < count; row++) {
     const entry = get<usize>(addresses, row);
-    setInt(offsets, row, total as i32);
     if (entry != 0) total += load<i32>(entry);
+    setInt(offsets, row + 1, first + (total as i32));
   }
-  setInt(offsets, count, total as i32);
   return total as f64;
 }
 
-/** Copies the entries' bytes. Returns whether one starts inside a UTF-8 character, which no check of the whole would see. */
-export function copyEntries(addresses: usize, count: i32, offsets: usize, out: usize): bool {
-  let splitsCharacter = false;
+export function copyEntries(addresses: usize, count: i32, out: usize): void {
   for (let row = 0; row < count; row++) {
-    const start = getInt(offsets, row);
-    const length = getInt(offsets, row + 1) - start;
-    if (length == 0) continue;
-    const bytes = get<usize>(addresses, row) + LENGTH_BYTES;
-    if ((load<u8>(bytes) & 0xc0) == 0x80) splitsCharacter = true;
-    inline.always(copyForward(out + start, bytes, length));
+    const entry = get<usize>(addresses, row);
+    if (entry == 0) continue;
+    inline.always(copyForward(out, entry + LENGTH_BYTES, load<i32>(entry)));
+    out += load<i32>(entry);
   }
-  return splitsCharacter;
 }
 
-/** Moves bytes to the same or a lower address. The two may overlap. */
+/** Whether a value starts inside a UTF-8 character, which no check of all the text at once would see. */
+export function splitsCharacter(text: usize, offsets: usize, count: i32): bool {
+  for (let row = 0; row < count && getInt(offsets, row) < getInt(offsets, count); row++) {
+    if ((load<u8>(text + getInt(offsets, row)) & 0xc0) == 0x80) return true;
+  }
+  return false;
+}
+
+/** Moves bytes to the same or a lower address. The two may overlap, and nothing past the end is written. */
 export function moveDown(source: usize, length: i32, target: usize): void {
-  copyForward(target, source, length);
+  const whole = length & ~15;
+  if (whole > 0) copyForward(target, source, whole);
+  for (let at = whole; at < length; at++) store<u8>(target + at, load<u8>(source + at));
 }

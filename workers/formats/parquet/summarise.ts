@@ -3,7 +3,7 @@
 import { bytesOf, type Column, makeColumn } from '../../columns/column.js';
 import { gatherColumn, trueRows } from '../../columns/gather.js';
 import { loadKernels } from '../../columns/memory/load-kernels.js';
-import { allocateZeros, asBuffer, asInt32, inScratch } from '../../columns/memory/scratch.js';
+import { allocate, allocateZeros, asBuffer, asInt32, inScratch } from '../../columns/memory/scratch.js';
 import { isFloat, isUnsigned } from '../../core/type-traits.js';
 import { BOOLEAN, layoutOf, widthOf } from '../../core/types.js';
 import type { Statistics } from './metadata.js';
@@ -26,9 +26,10 @@ export function extremesOf(column: Column): Extremes {
   const { type, length, values } = column;
   if (length === 0) return {};
   if (layoutOf(type) === 'bytes') return textExtremes(column);
-  const [width, rows] = [widthOf(type), asInt32(allocateZeros(8))];
-  if (!kernels.findExtremes(values, width, isFloat(type), !isUnsigned(type), length, rows)) return {};
-  const [min, max] = [...rows].map((row) => asBuffer(values).toString('latin1', row * width, (row + 1) * width));
+  const width = widthOf(type);
+  const found = allocate(2 * width);
+  if (!kernels.findExtremes(values, width, isFloat(type), !isUnsigned(type), length, found)) return {};
+  const [min, max] = [0, width].map((at) => asBuffer(found).toString('latin1', at, at + width));
   const exact = { min, max, isMinExact: true, isMaxExact: true };
   if (!isFloat(type)) return exact;
   // The two zeros are equal, so the format asks for -0 as a minimum and +0 as a maximum.

@@ -15,6 +15,34 @@ const MAX_NEAR_DISTANCE = 2047;
 /** What one load and one store move. */
 const VECTOR_BYTES: u32 = 16;
 
+/**
+ * What each tag means if its element fits one vector, in 8 bytes: the length of a copy, that of a literal, the bits of
+ * a distance that the tag holds, and the mask for those that follow it. Looking up is a quarter faster than working out.
+ */
+const TAGS = memory.data(256 * 8, 16);
+const COPY_LENGTHS = TAGS;
+const LITERAL_LENGTHS = TAGS + 1;
+const HIGH_DISTANCES = TAGS + 2;
+const DISTANCE_MASKS = TAGS + 4;
+/** The length for a tag that is no short copy. Its distance comes out as 0, so it leaves the fast path as an overlap does. */
+const NO_SHORT_COPY: u8 = 255;
+
+function lengthOf(tag: u32): u32 {
+  return (tag & 3) == NEAR_COPY ? ((tag >> 2) & 7) + 4 : (tag >> 2) + 1;
+}
+
+function describeTags(): void {
+  for (let tag: u32 = 0; tag < 256; tag++) {
+    const kind = tag & 3;
+    const isShort = lengthOf(tag) <= VECTOR_BYTES;
+    const isShortCopy = isShort && (kind == NEAR_COPY || kind == COPY);
+    store<u8>(tag << 3, isShortCopy ? lengthOf(tag) : NO_SHORT_COPY, COPY_LENGTHS);
+    store<u8>(tag << 3, isShort && kind == LITERAL ? lengthOf(tag) : 0, LITERAL_LENGTHS);
+    store<u16>(tag << 3, kind == NEAR_COPY ? (tag >> 5) << 8 : 0, HIGH_DISTANCES);
+    store<u16>(tag << 3, !isShortCopy ? 0 : kind == NEAR_COPY ? 0xff : 0xffff, DISTANCE_MASKS);
+  }
+}
+
 /** Repeats the output from `distance` bytes back, which may overlap what it writes. It may write 16 bytes too many. */
 function repeat(to: usize, distance: u32, length: u32): void {
   const from = to - distance;
@@ -35,30 +63,31 @@ export function inflateSnappy(input: usize, inputLength: i32, out: usize, outLen
     stated |= (byte & 127) << shift;
   }
 
+  if (load<u8>(COPY_LENGTHS) == 0) describeTags();
   let to = out;
   while (input < inputEnd && to < enough) {
     const word = load<u32>(input);
     const tag = word & 0xff;
     const kind = tag & 3;
-    const isNear = kind == NEAR_COPY;
-    let length = select<u32>(((tag >> 2) & 7) + 4, (tag >> 2) + 1, isNear);
-    let distance = select<u32>(((tag >> 5) << 8) | ((word >> 8) & 0xff), (word >> 8) & 0xffff, isNear);
+    let length = load<u8>(tag << 3, COPY_LENGTHS) as u32;
+    let distance = ((word >> 8) & load<u16>(tag << 3, DISTANCE_MASKS)) | load<u16>(tag << 3, HIGH_DISTANCES);
     // Most data is short copies, with or without a short literal after each, in no pattern that a processor can predict.
     // So the literal is moved either way, and its tag comes from the word at hand: waiting for loads is the main cost.
-    if (kind - 1 < COPY && length <= VECTOR_BYTES && length <= distance && distance <= ((to - out) as u32)) {
-      const nextTag = ((word >> 8) >> (kind << 3)) & 0xff;
+    if (length <= distance && distance <= ((to - out) as u32)) {
+      const nextTag = select<u32>((word >> 16) & 0xff, word >> 24, tag & NEAR_COPY);
       const isShortLiteral = (nextTag & ~((VECTOR_BYTES - 1) << 2)) == LITERAL;
       v128.store(to, v128.load(to - distance));
       to += length;
       input += kind + 1;
       if (to >= enough) break;
       v128.store(to, v128.load(input, 1));
-      to += select<u32>((nextTag >> 2) + 1, 0, isShortLiteral);
+      to += load<u8>(nextTag << 3, LITERAL_LENGTHS);
       input += select<u32>((nextTag >> 2) + 2, 0, isShortLiteral);
       continue;
     }
 
     const next = load<u32>(input, 1);
+    length = inline.always(lengthOf(tag));
     if (kind == LITERAL) {
       input++;
       if (length > MAX_SHORT_LITERAL) {
@@ -71,7 +100,7 @@ export function inflateSnappy(input: usize, inputLength: i32, out: usize, outLen
       inline.always(copyForward(to, input, length));
       input += length;
     } else {
-      if (kind > COPY) distance = next;
+      if (kind != NEAR_COPY) distance = kind == COPY ? next & 0xffff : next;
       input += kind + 1 + ((kind > COPY) as u32);
       if (distance - 1 >= ((to - out) as u32) || to + length > outEnd) return false;
       inline.always(repeat(to, distance, length));
