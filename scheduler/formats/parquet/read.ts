@@ -1,6 +1,7 @@
 import type { Call } from '../../../workers/columns/protocol.js';
 import type { StoredBatch } from '../../../workers/columns/stored.js';
 import type { ByteSource } from '../../../workers/formats/bytes/byte-source.js';
+import { chunksOf, statisticsOf } from '../../../workers/formats/parquet/chunk-table.js';
 import type { ParquetColumn } from '../../../workers/formats/parquet/column-types.js';
 import type { PageRange } from '../../../workers/formats/parquet/decode.js';
 import type { Chunk, RowGroup } from '../../../workers/formats/parquet/metadata.js';
@@ -61,20 +62,20 @@ export async function openParquet(request: ReadRequest, job: JobContext): Promis
     ({ columns, groups, properties }): GroupedFile => ({
       properties,
       schema: columns.map((column) => column.field),
-      groups,
+      groups: groups.rows.map((rows) => ({ rows })),
       isInfallible: (column) => isUnconverted(columns[column]),
       boundsOf: (group, column) =>
-        boundsOfRows(columns[column], groups[group].columns[column][0]?.statistics, groups[group].rows),
+        boundsOfRows(columns[column], statisticsOf(groups, group, column), groups.rows[group]),
     }),
   );
 
   return openGrouped(request, grouped, async (scans, scanJob) => {
     const reads = scans.map(({ file, group, columns }): GroupRead => {
-      const { rows, columns: chunks } = opened[file].groups[group];
+      const { groups } = opened[file];
       return {
         file: files[file],
         columns: columns.map((column) => opened[file].columns[column]),
-        group: { rows, columns: columns.map((column) => chunks[column]) },
+        group: { rows: groups.rows[group], columns: columns.map((column) => chunksOf(groups, group, column)) },
       };
     });
     const inspections = reads.map((read, i) =>

@@ -18,30 +18,27 @@ export function isBounded(column: ParquetColumn): boolean {
   return column.node.physical !== undefined && column.node.repetition !== REPEATED && isUnconverted(column);
 }
 
-export function boundsOfRows(
-  column: ParquetColumn,
-  statistics: Statistics | undefined,
-  rows: number,
-): Bounds | undefined {
-  if (statistics === undefined || !isBounded(column)) return undefined;
+export function boundsOfRows(column: ParquetColumn, statistics: Statistics, rows: number): Bounds | undefined {
+  if (!isBounded(column)) return undefined;
   const physical = column.node.physical as number;
   const { type } = column.field;
   const { nulls, min, max } = statistics;
-  const counts = { mayHaveNulls: nulls !== 0 || type.kind === 'null', mayHaveValues: nulls !== rows };
-  const [least, greatest] = [min, max].map((text) =>
-    text === undefined ? undefined : decodeBound(Buffer.from(text, 'latin1'), physical, type),
-  );
-  if (least === undefined || greatest === undefined || compare(least, greatest) > 0) return counts;
-  if (!isFloat(type)) return { ...counts, range: [least, greatest] };
+  const [mayHaveNulls, mayHaveValues] = [nulls !== 0 || type.kind === 'null', nulls !== rows];
+  const [least, greatest] = [decodeBound(min, physical, type), decodeBound(max, physical, type)];
   // Writers leave NaN, our greatest value, out of the maximum. One that let it in may have a wrong minimum too.
-  return Number.isNaN(greatest) ? counts : { ...counts, range: [least, Number.NaN] };
+  if (least === undefined || greatest === undefined || compare(least, greatest) > 0 || Number.isNaN(greatest))
+    return { mayHaveNulls, mayHaveValues };
+  return { mayHaveNulls, mayHaveValues, range: [least, isFloat(type) ? Number.NaN : greatest] };
 }
 
-function decodeBound(bytes: Uint8Array, physical: number, type: DataType): Comparable | undefined {
+const view = new DataView(new ArrayBuffer(8));
+
+function decodeBound(bytes: string | undefined, physical: number, type: DataType): Comparable | undefined {
+  if (bytes === undefined) return undefined;
   if (type.kind === 'string' || type.kind === 'binary') {
-    return physical === PHYSICAL.bytes && annotationKeepsOrder(type) ? bytes : undefined;
+    return physical === PHYSICAL.bytes && annotationKeepsOrder(type) ? Buffer.from(bytes, 'latin1') : undefined;
   }
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  for (let at = 0; at < Math.min(bytes.length, view.byteLength); at++) view.setUint8(at, bytes.charCodeAt(at));
   const isWhole = isInteger(type) || type.kind === 'date' || type.kind === 'timestamp';
   if (physical === PHYSICAL.int32 && bytes.length === 4 && isWhole)
     return isUnsigned(type) ? view.getUint32(0, true) : view.getInt32(0, true);

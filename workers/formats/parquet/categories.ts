@@ -8,6 +8,7 @@ import { entriesOf, MAX_ENTRIES_BYTES } from '../arrow/dictionary.js';
 import { type ByteSource, memorySource, peekRange } from '../bytes/byte-source.js';
 import { Damage, parsing } from '../bytes/damage.js';
 import { noteReader, PANDAS_KEY } from '../notes.js';
+import { type ChunkTable, chunksOf } from './chunk-table.js';
 import type { ParquetColumn } from './column-types.js';
 import { decodePages } from './decode.js';
 import { DICTIONARY_PAGE, PAGE } from './fields.js';
@@ -19,14 +20,18 @@ import { asCount, asStruct, decodeStruct } from './thrift.js';
 const MAX_PAGE_BYTES = 4 * MAX_ENTRIES_BYTES;
 
 /** Gives each ordered category, and each of pandas', its entries if every row group has the same. */
-export function withCategories(file: ByteSource, footer: Footer, columns: readonly ParquetColumn[]): ParquetColumn[] {
+export function withCategories(
+  file: ByteSource,
+  footer: Footer & { readonly groups: ChunkTable },
+  columns: readonly ParquetColumn[],
+): ParquetColumn[] {
   const isFromPandas = noteReader(PANDAS_KEY, () => true)(footer.properties);
   return columns.map((column, i) => {
     const { node, field } = column;
     const { dictionary } = declaredOf(field.type);
     const isText = node.physical === PHYSICAL.bytes && layoutOf(field.type) === 'bytes';
     if (!dictionary || !isText || !(dictionary.isOrdered || isFromPandas)) return column;
-    const chunks = footer.groups.map((group) => group.columns[i][0]);
+    const chunks = footer.groups.rows.map((_, group) => chunksOf(footer.groups, group, i)[0]);
     const type = declare(field.type, { dictionary: { ...dictionary, entries: sharedEntries(file, node, chunks) } });
     return { ...column, field: { ...field, type } };
   });

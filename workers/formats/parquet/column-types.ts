@@ -24,7 +24,7 @@ export interface ParquetColumn {
 }
 
 /** `declared` may choose the unit of an INT96 column, which no cast afterwards could. */
-export function describeColumns({ columns, properties }: Omit<Footer, 'groups'>, declared: Schema): ParquetColumn[] {
+export function describeColumns({ columns, properties }: Footer, declared: Schema): ParquetColumn[] {
   const hints = new Map(arrowHints(properties[ARROW_SCHEMA_KEY]).map((field) => [field.name, unlisted(field.type)]));
   // fastparquet leaves no hint.
   const pandas = hints.size === 0 ? noteReader(PANDAS_KEY, pandasColumns)(properties) : undefined;

@@ -13,12 +13,13 @@ import { memorySource } from '../bytes/byte-source.js';
 import { completeNode } from './annotations.js';
 import { declaredEntries } from './categories.js';
 import { dictionaryBytes, isCounter, mayRepeat } from './choose-encoding.js';
+import { chunksOf } from './chunk-table.js';
 import { storedField } from './column-types.js';
 import { loadCompression } from './compress.js';
 import { toStored } from './convert.js';
 import { type EncodedColumn, encodeFlat, isFlat } from './encode-flat.js';
 import { type Library, withLibrary } from './library.js';
-import type { Codec, Footer, SchemaNode } from './metadata.js';
+import type { Codec, SchemaNode } from './metadata.js';
 import { readFooter } from './read-footer.js';
 
 const COMPRESSIONS = {
@@ -43,7 +44,7 @@ export async function encodeColumn(column: Column, field: Field, codec: Codec): 
   if (compression && isFlat(stored) && isSound && values.length <= MAX_FLAT_ROW_BYTES * length)
     return encodeFlat(toStored(column, stored.type, field.name), stored, compression, entries);
   const { bytes, footer } = encodeAsFile(column, field, codec);
-  const [chunks] = footer.groups[0].columns;
+  const chunks = chunksOf(footer.groups, 0, 0);
   const [start, { at, length: lastLength }] = [chunks[0].at, chunks[chunks.length - 1]];
   return {
     bytes: bytes.subarray(start, at + lastLength),
@@ -52,7 +53,7 @@ export async function encodeColumn(column: Column, field: Field, codec: Codec): 
 }
 
 /** The library writes a column as a file of its own. */
-function encodeAsFile(column: Column, field: Field, codec: Codec): { bytes: Uint8Array; footer: Footer } {
+function encodeAsFile(column: Column, field: Field, codec: Codec) {
   const bytes = withScratch(() => {
     const stored = storedField(field);
     const encoder = new IpcEncoder([stored]);

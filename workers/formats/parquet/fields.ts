@@ -7,6 +7,10 @@ function fields<const Names extends string>(names: Names): Record<Words<Names> &
   return Object.fromEntries(names.split(' ').map((name, i) => [name, `field_${i + 1}`])) as never;
 }
 
+export function numberOf(field: `field_${number}`): number {
+  return Number(field.slice('field_'.length));
+}
+
 export const FILE = fields('version schema numRows rowGroups keyValues createdBy columnOrders encryption');
 export const KEY_VALUE = fields('key value');
 export const COLUMN_ORDER = fields('typeOrder');

@@ -79,9 +79,9 @@ export interface RowGroup {
   readonly columns: ReadonlyArray<readonly Chunk[]>;
 }
 
+/** All of a footer but its row groups. */
 export interface Footer {
   readonly columns: readonly SchemaNode[];
-  readonly groups: readonly RowGroup[];
   readonly properties: Properties;
   readonly createdBy?: string;
 }

@@ -15,6 +15,7 @@ import { type ByteSource, readRange } from '../bytes/byte-source.js';
 import { blaming } from '../bytes/damage.js';
 import type { Properties } from '../notes.js';
 import { withCategories } from './categories.js';
+import type { ChunkTable } from './chunk-table.js';
 import { describeColumns, type ParquetColumn, withArrowSchema } from './column-types.js';
 import { restore } from './convert.js';
 import { decodePages, type PageRange, plainField } from './decode.js';
@@ -27,7 +28,7 @@ import { indexedZones, measuredZones, type Zone } from './zones.js';
 
 export interface ParquetFile {
   readonly columns: readonly ParquetColumn[];
-  readonly groups: readonly RowGroup[];
+  readonly groups: ChunkTable;
   readonly properties: Properties;
 }
 
@@ -48,7 +49,7 @@ export interface ParquetPart extends RowGroup {
   readonly rest: readonly Extent[];
 }
 
-export interface OutputSchema extends Omit<Footer, 'groups'> {
+export interface OutputSchema extends Footer {
   /** For each column, the type that its pages decode to. */
   readonly plain: readonly DataType[];
 }

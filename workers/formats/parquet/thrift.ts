@@ -6,12 +6,11 @@ import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { serializeTCompactProtocol, ThriftStruct } from 'hyparquet-writer/src/thrift.js';
 import { expect } from '../bytes/damage.js';
 import { INT_TYPE, LOGICAL, VARIANT_TYPE } from './fields.js';
+import { WIRE_TYPES } from './thrift-cursor.js';
 
 export interface Struct {
   readonly [field: `field_${number}`]: unknown;
 }
-
-const WIRE_TYPES = { true: 1, false: 2, byte: 3 } as const;
 
 /** Throws a plain error if the bytes end first. Binary fields are views of `bytes`. */
 export function decodeStruct(bytes: Uint8Array): { struct: Struct; length: number } {

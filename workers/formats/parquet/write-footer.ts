@@ -28,7 +28,7 @@ export class FooterWriter {
   private readonly groups: Uint8Array[] = [];
   private rows = 0;
 
-  constructor(private readonly head: Omit<Footer, 'groups'>) {
+  constructor(private readonly head: Footer) {
     this.leaves = head.columns.flatMap((column) => leavesOf(column));
   }
 
