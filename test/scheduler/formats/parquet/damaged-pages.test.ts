@@ -11,7 +11,7 @@ import { chunksOf, saveParquet } from '../../../support/parquet-files.js';
 const engine = useEngine();
 const path = useFolder();
 const SEED = Number(process.env.ROWCALL_TEST_SEED ?? 0);
-const RUNS = SEED ? 400 : 25;
+const RUNS = SEED ? 400 : 40;
 const ROWS = 150;
 
 const column = (type, valueAt) =>
