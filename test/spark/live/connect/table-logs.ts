@@ -9,7 +9,8 @@ export function tableLogCases(cluster) {
 
   test("a stream's output is read by its log if it is named, and is otherwise refused", async () => {
     const above = writeTable(at, { 'out/p1.csv': 'n\n1\n', 'out/p2.csv': 'n\n2\n' });
-    const entry = { path: pathToFileURL(`${above}/out/p1.csv`), size: 4, modificationTime: 1, action: 'add' };
+    const status = { size: 4, isDir: false, modificationTime: 1, blockReplication: 1, blockSize: 4096 };
+    const entry = { path: pathToFileURL(`${above}/out/p1.csv`), ...status, action: 'add' };
     mkdirSync(`${above}/out/_spark_metadata`);
     writeFileSync(`${above}/out/_spark_metadata/0`, `v1\n${JSON.stringify(entry)}`);
     expect(await valuesOf(cluster.spark.read(`${above}/out`), 'n')).toEqual([1]);
