@@ -120,6 +120,27 @@ export function copyValues(
   return -1;
 }
 
+/** As `copyRows`, for rows that have no blanks and each end their line, so that no string or bracket need be followed. */
+export function copyLines(text: usize, length: i32, skipped: i32, count: i32, offsets: usize, out: usize): i32 {
+  const end = text + length;
+  let from = text;
+  let to = out;
+  setInt(offsets, 0, 0);
+  for (let row = -skipped; row < count; row++) {
+    while (from < end && byteAt(from) <= SPACE) from++;
+    if (from >= end) return row;
+    for (let plain = 16; plain == 16; from += plain, to += plain) {
+      const bytes = v128.load(from);
+      v128.store(to, bytes);
+      const controls = i8x16.bitmask(i8x16.lt_u(bytes, i8x16.splat(SPACE as i8)));
+      plain = min(ctz(controls | 0x10000), (end - from) as i32);
+    }
+    if (row < 0) to = out;
+    else setInt(offsets, row + 1, (to - out) as i32);
+  }
+  return count;
+}
+
 /**
  * Fills a string column with `count` rows of checked text, after the first `skipped`, each without its blanks. `out` has
  * room for all the text. Returns the number of rows copied.

@@ -47,7 +47,7 @@ function widen(node: usize, field: i32, value: i32): void {
 }
 
 /** One that is long, or has an exponent, always tells: only its digits show whether a float64 holds it. */
-function visitNumber(node: usize, token: i32): void {
+function visitFloat(node: usize, token: i32): void {
   const start = text + getInt(tape, token + TAPE.START);
   const end = text + getInt(tape, token + TAPE.END);
   const first = start + ((byteAt(start) == MINUS) as usize);
@@ -57,6 +57,14 @@ function visitNumber(node: usize, token: i32): void {
   if (whole + scale > TAPE.SAFE_DIGITS || first + whole + (hasPoint as i32) + scale != end) isTelling = true;
   inline.always(widen(node, WHOLE, whole));
   inline.always(widen(node, SCALE, scale));
+}
+
+/** Its length alone gives its digits. */
+function visitInteger(node: usize, token: i32): void {
+  const start = getInt(tape, token + TAPE.START);
+  const whole = getInt(tape, token + TAPE.END) - start - ((byteAt(text + start) == MINUS) as i32);
+  if (whole > TAPE.SAFE_DIGITS) isTelling = true;
+  inline.always(widen(node, WHOLE, whole));
 }
 
 function visitMembers(holder: i32, parent: i32): void {
@@ -71,7 +79,8 @@ function visitMembers(holder: i32, parent: i32): void {
     if (!checksTypes) continue;
     const kind = getInt(tape, value + TAPE.KIND);
     inline.always(widen(node, KINDS, getInt(node, KINDS) | kind));
-    if (kind & (TAPE.INTEGER_TOKEN | TAPE.FLOAT_TOKEN)) inline.always(visitNumber(node, value));
+    if (kind == TAPE.INTEGER_TOKEN) inline.always(visitInteger(node, value));
+    else if (kind == TAPE.FLOAT_TOKEN) inline.always(visitFloat(node, value));
     else if (kind >= TAPE.LIST_TOKEN) visitMembers(value, getInt(node, ID));
   }
 }

@@ -1,6 +1,6 @@
 // Checks JSON text and makes its tape; see lib/json-tape.ts. A zero byte after the text ends every loop.
 // Each `take` function is given the address where its part starts, and returns the one after it, or 0 after a fault.
-import { COLON, COMMA, LOWER_E, MINUS, PLUS, POINT, QUOTE, ZERO } from './lib/ascii';
+import { COLON, COMMA, LOWER_E, MINUS, PLUS, POINT, QUOTE, SPACE, ZERO } from './lib/ascii';
 import { commonLength } from './lib/bytes';
 import { byteAt, isDigit } from './lib/characters';
 import { BACKSLASH, CLOSE_LIST, CLOSE_OBJECT, LOWER_U, OPEN_LIST, OPEN_OBJECT } from './lib/json-ascii';
@@ -22,6 +22,7 @@ let nextToken: i32 = 0;
 let twins: usize = 0;
 let fault: i32 = 0;
 let faultAt: usize = 0;
+let isLoose: bool = false;
 
 /** No fewer than the text has. Each token follows a comma, a colon or a bracket, or is a row. */
 export function mostTokens(bytes: usize, length: i32): i32 {
@@ -42,6 +43,12 @@ function fail(kind: i32, at: usize): usize {
 function skipBlanks(at: usize): usize {
   while (inline.always(isBlank(byteAt(at)))) at++;
   return at;
+}
+
+function skipInnerBlanks(at: usize): usize {
+  if (byteAt(at) > SPACE) return at;
+  isLoose = true;
+  return inline.always(skipBlanks(at));
 }
 
 /** Without a branch for each digit, which the processor would guess wrongly once in every number. */
@@ -128,8 +135,8 @@ function takeKey(start: usize): usize {
   if (end == 0) return 0;
   setInt(tape, key + TAPE.END, (end - text) as i32);
   setInt(tape, key + TAPE.TWIN, inline.always(twinOf(key, start, (end - start) as i32)));
-  const colon = inline.always(skipBlanks(end));
-  return byteAt(colon) == COLON ? inline.always(skipBlanks(colon + 1)) : fail(TAPE.WANTS_COLON, colon);
+  const colon = inline.always(skipInnerBlanks(end));
+  return byteAt(colon) == COLON ? inline.always(skipInnerBlanks(colon + 1)) : fail(TAPE.WANTS_COLON, colon);
 }
 
 function closeToken(token: i32, end: usize): usize {
@@ -158,16 +165,16 @@ function takeMembers(at: usize, depth: i32): usize {
   const closer = isObject ? CLOSE_OBJECT : CLOSE_LIST;
   const token = inline.always(openToken(at));
   setInt(tape, token + TAPE.KIND, isObject ? TAPE.OBJECT_TOKEN : TAPE.LIST_TOKEN);
-  at = inline.always(skipBlanks(at + 1));
+  at = inline.always(skipInnerBlanks(at + 1));
   for (let more = byteAt(at) != closer; more; ) {
     if (isObject) at = inline.always(takeKey(at));
     if (at == 0) return 0;
     const isNested = byteAt(at) == OPEN_OBJECT || byteAt(at) == OPEN_LIST;
     at = isNested ? takeMembers(at, depth + 1) : inline.always(takeScalar(at));
     if (at == 0) return 0;
-    at = inline.always(skipBlanks(at));
+    at = inline.always(skipInnerBlanks(at));
     more = byteAt(at) == COMMA;
-    if (more) at = inline.always(skipBlanks(at + 1));
+    if (more) at = inline.always(skipInnerBlanks(at + 1));
     else if (byteAt(at) != closer) return fail(isObject ? TAPE.WANTS_OBJECT_END : TAPE.WANTS_LIST_END, at);
   }
   return inline.always(closeToken(token, at + 1));
@@ -178,6 +185,7 @@ function takeRow(at: usize, report: usize): usize {
   setInt(report, TAPE.ROW_START, (at - text) as i32);
   const end = takeMembers(at, 0);
   if (end == 0) return 0;
+  if (byteAt(end) >= SPACE) isLoose = true;
   setInt(report, TAPE.ROWS, getInt(report, TAPE.ROWS) + 1);
   return end;
 }
@@ -223,8 +231,10 @@ export function tokenize(
   twins = twinSlots;
   nextToken = 0;
   fault = TAPE.NO_FAULT;
+  isLoose = false;
   store<u8>(bytes + length, 0);
   const stop = takeRows(bytes, bytes + length, isFirst, isLast, mostRows, report);
   setInt(report, TAPE.STOP, ((stop == 0 ? faultAt : stop) - text) as i32);
+  setInt(report, TAPE.IS_LOOSE, (isLoose as i32) | getInt(report, TAPE.IN_ARRAY));
   return fault;
 }

@@ -90,7 +90,7 @@ function columnFor(schema: Schema, wanted: ScanColumn): JsonColumn {
 
 /** One batch, unless the rows are so many, or so sparse, that their columns would be far larger than their text. */
 function batchesOf(counted: CountedChunk, columns: readonly JsonColumn[], { budget }: JobContext): CountedBatch[] {
-  const { chunk, rows, isOrderly } = counted;
+  const { chunk, rows, isOrderly, isCompact } = counted;
   const bytesPerRow = valuesIn(columns) * BYTES_PER_VALUE;
   const weight = weightOf(rows, Math.max(chunk.end - chunk.start, rows * bytesPerRow), budget);
   const most = Math.max(1, Math.min(budget.batchRows, budget.scratchBytes / 4 / bytesPerRow));
@@ -98,7 +98,7 @@ function batchesOf(counted: CountedChunk, columns: readonly JsonColumn[], { budg
     partition: 0,
     rows: to - from,
     weight: (weight * (to - from)) / rows,
-    recipe: jsonCalls.readBatch({ chunk, isOrderly, from, to, columns }),
+    recipe: jsonCalls.readBatch({ chunk, isOrderly, isCompact, from, to, columns }),
   }));
 }
 

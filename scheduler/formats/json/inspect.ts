@@ -16,6 +16,8 @@ export interface CountedChunk {
   readonly rows: number;
   /** Its rows, without their blanks, are just what the writer would make of all the columns. */
   readonly isOrderly: boolean;
+  /** Each row ends its line, and has no blanks. */
+  readonly isCompact: boolean;
   readonly advice?: string;
 }
 
@@ -73,8 +75,8 @@ async function inspectTexts(
     else {
       requireFewKeys(mergeRows(inspected.shape, findings.shape), chunk.file.name);
       const isOrderly = findings.isOrderly && isInOrderOf(inspected.shape, findings.shape);
-      const { end, rows, advice } = findings;
-      inspected.chunks[file].push({ chunk: { ...chunk, end }, rows, isOrderly, advice });
+      const { end, rows, isCompact, advice } = findings;
+      inspected.chunks[file].push({ chunk: { ...chunk, end }, rows, isOrderly, isCompact, advice });
     }
   }
   return { inspected, notUtf8 };

@@ -22,6 +22,7 @@ export interface Findings extends RowsShape {
   readonly rows: number;
   /** Where the last of the rows that were wanted ends. */
   readonly end: number;
+  readonly isCompact: boolean;
   /** Set if the file may be a single object that holds a table. */
   readonly advice?: string;
 }
@@ -38,7 +39,8 @@ export function inspect(
   task.rows = tape.rowCount;
   const isLoneObject = args.chunk.isFirst && !tape.isInArray && task.rows === 1 && args.mostRows > 1;
   const advice = isLoneObject ? innerTableAdvice(tape) : undefined;
-  return { rows: task.rows, end: start + tape.stop, advice, ...shapeOf(tape, args.base + start, args.needsTypes) };
+  const shape = shapeOf(tape, args.base + start, args.needsTypes);
+  return { ...shape, rows: task.rows, end: start + tape.stop, isCompact: tape.isCompact, advice };
 }
 
 /** An object for each row, with `separator` between them. */

@@ -27,6 +27,7 @@ export interface JsonColumn {
 interface BatchRequest {
   readonly chunk: Chunk;
   readonly isOrderly: boolean;
+  readonly isCompact: boolean;
   readonly from: number;
   readonly to: number;
   readonly columns: readonly JsonColumn[];
@@ -75,10 +76,11 @@ function tapeRows({ chunk, from, to }: BatchRequest, keys: readonly string[]): T
 }
 
 /** Rows that stay as they are need no tape. */
-function copyRows({ chunk, from, to }: BatchRequest, type: DataType): Column {
+function copyRows({ chunk, isCompact, from, to }: BatchRequest, type: DataType): Column {
   const text = readBytes(chunk.file, chunk.start, chunk.end - chunk.start);
   const rows = allocateColumn(type, to - from, null, text.length);
-  const copied = kernels.copyRows(text, text.length, from, rows.length, rows.offsets, rows.values);
+  const copy = isCompact ? kernels.copyLines : kernels.copyRows;
+  const copied = copy(text, text.length, from, rows.length, rows.offsets, rows.values);
   if (copied < rows.length) throw fileChanged(chunk.file);
   return { ...rows, values: rows.values.subarray(0, rows.offsets[rows.length]) };
 }

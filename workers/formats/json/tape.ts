@@ -96,6 +96,11 @@ export class Tape {
     return this.report[layout.IN_ARRAY] !== 0;
   }
 
+  /** Each row ends its line, and has no blanks between its tokens. */
+  get isCompact(): boolean {
+    return this.report[layout.IS_LOOSE] === 0;
+  }
+
   /** The token of each row. */
   rows(): Int32Array {
     const rows = allocateInt32(this.rowCount);

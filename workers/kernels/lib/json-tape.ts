@@ -38,7 +38,9 @@ export const ROWS = 0;
 export const STOP = 1;
 export const ROW_START = 2;
 export const IN_ARRAY = 3;
-export const REPORT_INTS = 4;
+/** Set if a row has blanks between its tokens, or shares its line with what follows. */
+export const IS_LOOSE = 4;
+export const REPORT_INTS = 5;
 
 // Faults.
 export const NO_FAULT = 0;

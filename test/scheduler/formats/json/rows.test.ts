@@ -36,19 +36,21 @@ describe('rows that pass whole', () => {
     const property = fc.asyncProperty(
       fc.array(row, { minLength: 150, maxLength: 400 }),
       fc.nat(600),
-      fc.nat(2),
-      async (drawn, odd, indent) => {
+      fc.constantFrom(0, 1, 2, '\n', '\r\n', '\t\n\n ', ' \n', ''),
+      async (drawn, odd, layout) => {
         const rows = [{ a: 1, 'b"': 2, c: 3 }, ...drawn];
         const written = rows.map((each, i) =>
           i > 0 && i === odd ? Object.fromEntries(Object.entries(each).reverse()) : each,
         );
-        const frame = engine
-          .read(saved(JSON.stringify(written, null, indent)))
-          .zipWithIndex('n', { position: 'first' });
+        const content =
+          typeof layout === 'number'
+            ? JSON.stringify(written, null, layout)
+            : written.map((each) => JSON.stringify(each)).join(layout);
+        const frame = engine.read(saved(content)).zipWithIndex('n', { position: 'first' });
         expect(await linesOf(frame)).toEqual(rows.map((each, n) => JSON.stringify({ n, ...each })));
       },
     );
-    await fc.assert(property, runs(8));
+    await fc.assert(property, runs(24));
   });
 
   test('have their keys spelt plainly, renamed, or null where a join finds none', async () => {
