@@ -117,10 +117,10 @@ export async function union<Batch extends PlannedBatch>(
 ): Promise<Dataset<Batch>> {
   const firsts = prefixSums(inputs.map((input) => input.partitions));
   requireRoomFor(inputs.reduce((sum, input) => sum + Math.max(input.batches.length, input.partitions), 0));
-  let batches: Batch[] = [];
-  for (const [i, input] of inputs.entries()) {
-    const relabel = (batch: Batch): Batch => ({ ...batch, partition: firsts[i] + batch.partition });
-    batches = batches.concat(i === 0 ? input.batches : await job.mapInTurns(input.batches, relabel));
-  }
+  const batches = inputs[0]?.batches.slice() ?? [];
+  for (let i = 1; i < inputs.length; i++)
+    await job.mapInTurns(inputs[i].batches, (batch) =>
+      batches.push({ ...batch, partition: firsts[i] + batch.partition }),
+    );
   return { partitions: firsts[inputs.length], batches, volatile: inputs.some((input) => input.volatile) };
 }
