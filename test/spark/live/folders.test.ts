@@ -1,5 +1,5 @@
 // Spark's own reader, with its discovery of key=value folders, on folders that the local engine wrote.
-import { col } from 'rowcall';
+import { col, openKeyMap } from 'rowcall';
 import { beforeAll, expect, test } from 'vitest';
 import { errorOf, useEngine, useFolder } from '../../support/engines.ts';
 import { systemError, watchFileCalls } from '../../support/file-calls.mjs';
@@ -51,6 +51,13 @@ const CASES = {
         await load(start, end).write(folder, { ...BY_KEY, append: true, maxRecordsPerFile: 2 });
     },
     expected: rowsUpTo(6),
+  },
+  'a key map': {
+    async write(folder) {
+      for (const keys of ['ba', 'ac'])
+        await openKeyMap(folder).assign(engine.createDataFrame([...keys].map((k) => ({ k }))), 'k');
+    },
+    expected: ['1 b', '2 a', '3 c'],
   },
   'none of an append whose parts are waiting': {
     write: (folder) => cutShort(folder, 'waiting'),
