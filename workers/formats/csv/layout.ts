@@ -180,7 +180,7 @@ function notesOnSecondHeader(second: Row | undefined, file: ByteSource): string[
   if (second === undefined) return [];
   const { line } = positionOf(file, second.start);
   return [
-    `line ${line}, ${excerpt(second.text)}, may be a header, and was read as a row. ` +
+    `line ${line}, ${excerpt(second.text)}, may be a header or units, and was read as a row. ` +
       `If the table starts there, set skipLines: ${line - 1} (--skip-lines ${line - 1}).`,
   ];
 }

@@ -24,11 +24,13 @@ export function findSecondHeader(header: Row, rows: readonly Row[], width: numbe
   );
 }
 
-/** Whether a row has only words, and one of them stands above a column of numbers or dates. */
+/** Whether a row has only words or units, and one of them stands above a column of numbers or dates. */
 function namesColumns({ cells }: Row, below: readonly Row[]): boolean {
   const names = cells.slice(0, COLUMNS_TO_COMPARE);
   if (below.length < 2 || names.some((cell) => !['text', 'blank'].includes(kindOf(cell)))) return false;
   const isTyped = (field: number): boolean =>
     below.every((row) => ['number', 'date', 'time'].includes(kindOf(row.cells[field] ?? '')));
-  return names.some((name, field) => /^\D{0,2}\p{L}/u.test(name) && !PLACEHOLDER.test(name) && isTyped(field));
+  return names.some(
+    (name, field) => /^\D{0,2}[\p{L}\p{Sc}%°]/u.test(name) && !PLACEHOLDER.test(name) && isTyped(field),
+  );
 }

@@ -22,6 +22,8 @@ const CODE_PAGES: ReadonlyMap<string, string> = new Map([
 const SIBLINGS: readonly string[] = ['windows-1250', 'iso-8859-2'];
 /** A letter or two fit many languages. */
 const LEAST_BYTES_BEYOND_ASCII = 6;
+/** Nearly any pair of bytes is a character in both Chinese and Korean, so those need more. */
+const LEAST_PAIRS = 5;
 /** The detector's scores are for running prose, and are low for a list of names. What counts is the lead. */
 const LEAST_SCORE = 0.05;
 const LEAST_LEAD = 1.5;
@@ -51,6 +53,8 @@ export function rankCodePages(words: Buffer): Candidate[] {
 /** The first candidate, if it is well ahead of all that read the words otherwise. */
 export function sureCodePage(words: Buffer, [best, ...others]: readonly Candidate[]): Candidate | undefined {
   if (!(best?.score >= LEAST_SCORE) || words.filter((byte) => byte > 0x7f).length < LEAST_BYTES_BEYOND_ASCII) return;
+  const pairs = words.length - best.text.length;
+  if (pairs > 0 && pairs < LEAST_PAIRS) return undefined;
   const isSibling = ({ encoding, score }: Candidate): boolean =>
     SIBLINGS.includes(encoding) && SIBLINGS.includes(best.encoding) && score < best.score;
   const rival = others.find((each) => each.text !== best.text && !isSibling(each));

@@ -195,6 +195,7 @@ describe('an encoding', () => {
     ['windows-1250', 'Dvořák'],
     ['windows-1254', 'Işık'],
     ['gbk', '北京'],
+    ['gbk', '灰捶府鉴'],
   ])('such as %s is not guessed from %s, and can be named', async (encoding, text) => {
     const content = encoded(`a,b\nx,${text}\n`, encoding);
     const error = await errorOf(() => read(content));

@@ -95,6 +95,11 @@ describe('the start of a table', () => {
     expect(await read(content, { skipLines: Number(lines) })).toMatchObject({ names: ['a', 'b'], rows: { length: 2 }, warnings: [] });
   });
 
+  test('is in doubt above a row of units', async () => {
+    const { warnings } = await read('item,cost\n,$\nbolt,9\nnut,100\n');
+    expect(warnings[0]).toMatch(/line 2, ",\$", may be a header or units/);
+  });
+
   test('is not in doubt if its first record has no value', async () => {
     expect((await read('k,n\na,NA\nb,1\nc,2\n', { nullValues: ['NA'] })).warnings).toEqual([]);
   });
@@ -325,6 +330,16 @@ test('CR CR LF ends one line in a file of one column, wherever it is cut', async
 test('our own table of one column reads back, whatever marks its values hold', async () => {
   const output = await written(frame('tags,n\na;b,1\nc;d "e",2\nf|g,3\n').select('tags'));
   expect(await read(output)).toMatchObject({ rows: [['a;b'], ['c;d "e"'], ['f|g']], warnings: [] });
+});
+
+test('the options for footers, empty rows and missing columns last through a JSON plan', async () => {
+  const options = { delimiter: '::', skipFooter: 1, skipEmptyRows: true, unionByName: true, ragged: false };
+  const files = ['k::x\n1::2\n::\n8::9\n', 'k\n3\n9\n'].map((content) => save(content));
+  const plan = JSON.parse(JSON.stringify(engine.read(files, options)));
+  expect(await engine.submit({ plan, action: { type: 'collect' } }).result).toEqual([
+    { k: 1, x: 2 },
+    { k: 3, x: null },
+  ]);
 });
 
 test('unionByName fills the columns that a file lacks', async () => {
