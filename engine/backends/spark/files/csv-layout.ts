@@ -44,8 +44,8 @@ export async function groupsOf(request: ClusterRead, format: FormatName): Promis
   const findings = readLines(files).aggregate(
     [URL],
     [
-      fn('min_by', LINE, unlessBlank(place)),
-      fn('max_by', LINE, unlessBlank(place)),
+      // Text that is not UTF-8 is refused below, and must get that far.
+      ...['min_by', 'max_by'].map((end) => fn('make_valid_utf8', fn(end, LINE, unlessBlank(place)))),
       fn('bool_and', fn('is_valid_utf8', LINE)),
       ...[OPEN_QUOTE, ONLY_SPACES].map((pattern) => fn('bool_or', fn('rlike', LINE, string(pattern)))),
       fn('sum', fn('-', fn('length', LINE), fn('length', fn('replace', LINE, string('"'))))),

@@ -129,6 +129,7 @@ export function readingCases(cluster) {
     ['UNSUPPORTED', 'two.jsonl', '{"a":1} {"a":2}\n', /several objects/],
     ['UNSUPPORTED', 'blank.csv', 'a\n1\n\n2\n', /blank lines/],
     ['UNSUPPORTED', 'latin.csv', Buffer.from('a,b\nd\xe9j\xe0,1\n', 'latin1'), /not UTF-8/],
+    ['UNSUPPORTED', 'latin-header.csv', Buffer.from('d\xe9j\xe0,b\nx,1\n', 'latin1'), /not UTF-8/],
     ['UNSUPPORTED', 'title.csv', 'sep=;\na;b\n1;2\n', /lines above the table/],
     ['UNSUPPORTED', 'footer.csv', `a,b\n${'x,1\n'.repeat(6000)}Source: stores,\n`, /lines below the table/],
     ['UNSUPPORTED', 'trailing.csv', 'a;b\n1;2;\n3;4;\n', /delimiters after the last field/],
