@@ -38,8 +38,8 @@ test("the left side's error stands, though the right side fails sooner", async (
 const roomy = useEngine({ memoryLimit: '1GB' });
 
 test('a table of more batches than ranges moves once, in larger batches', async () => {
-  Object.assign(roomy.runner.dispatcher.driver.budget, { batchRows: 128, batchBytes: 4096 });
-  const rows = 140_000;
+  Object.assign(roomy.runner.dispatcher.driver.budget, { batchRows: 32, batchBytes: 1024 });
+  const rows = 35_000;
   const keys = roomy.range(rows).select(col('id').times(7919).mod(rows).alias('k'));
   const window = Window.orderBy('k');
   const plan = keys.select('k', rowNumber().over(window).alias('n'), sum('k').over(window).alias('total'));
