@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { col, count, createEngine, max, rowNumber, sum, Window } from '../../dist/index.mjs';
+import { col, count, createEngine, max, rowNumber, sum, Window, when } from '../../dist/index.mjs';
 import { peakBytes } from '../timing.mjs';
 
 const PAUSE_MS = 3000;
@@ -111,11 +111,14 @@ const STRIDE = 2_654_435_761;
 export async function rankGenerated({ rows, threads, memoryLimit, spillDir }) {
   const engine = createEngine({ workers: threads, memoryLimit, spillDir });
   const keys = engine.range(rows).select(col('id').times(STRIDE).mod(rows).cast('int32').alias('k'));
-  const isWrong = col('n').neq(col('k').plus(1)).cast('int32');
-  const plan = ranked(keys, Window.orderBy('k')).agg(count('n').alias('rows'), sum(isWrong).alias('wrong'));
+  const mistake = when(col('n').neq(col('k').plus(1)), 1);
+  const plan = ranked(keys, Window.orderBy('k')).agg(count('n').alias('rows'), count(mistake).alias('wrong'));
   const job = engine.submit({ plan, action: { type: 'collect', int64: 'number' } });
   deepStrictEqual(await job.result, [{ rows, wrong: 0 }]);
   const { milliseconds, spilledBytes, stages } = job.metrics;
-  for (const stage of stages) console.error(`    ${stage.name}: ${Math.round(stage.milliseconds)} ms`);
+  for (const name of new Set(stages.map((stage) => stage.name))) {
+    const times = stages.filter((stage) => stage.name === name).map((stage) => stage.milliseconds);
+    console.error(`    ${name} (${times.length}): ${Math.round(times.reduce((total, time) => total + time))} ms`);
+  }
   return { time: milliseconds, spilledBytes, peakBytes: peakBytes() };
 }
