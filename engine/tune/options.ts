@@ -108,6 +108,11 @@ export function tuneJobSettingsOf(options: TuneJobOptions): TuneJobSettings {
   const settings = checkOptions('tuneJob()', TUNE_JOB_OPTIONS, options);
   if ((settings.plan === undefined) === (settings.sql === undefined))
     throw new RowcallError('INVALID_ARGUMENT', 'tuneJob() times either a plan or a query. Give one of plan and sql.');
+  if (Object.values(settings.tables).some((path) => path === '-' || path === '/dev/stdin'))
+    throw new RowcallError(
+      'INVALID_ARGUMENT',
+      'The job runs many times, so it cannot read standard input. Name a file.',
+    );
   return { ...settings, workers: ascending(settings.workers) };
 }
 

@@ -70,6 +70,6 @@ function submit(engine: Engine, request: JobRequest, path: string): Promise<unkn
   }
 }
 
-function notAJob(file: string, reason: string): RowcallError {
+export function notAJob(file: string, reason: string): RowcallError {
   return new RowcallError('INVALID_PLAN', `${file} is not a job file. ${reason}`, { file });
 }

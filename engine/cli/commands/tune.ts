@@ -19,7 +19,7 @@ import { addFlags, examples, type Flags, optionsFrom, readOptionsOf, usageError,
 import { interruptibly } from '../shell/interrupt.js';
 import { counted, drawProgress, escapeLines, print, warnOnce } from '../shell/terminal.js';
 import { sayDone } from '../shell/with-engine.js';
-import { readJob } from './run.js';
+import { notAJob, readJob } from './run.js';
 
 const { memoryLimit, spillDir, ...SWEEP } = TUNE_OPTIONS;
 
@@ -91,6 +91,7 @@ async function jobOf({ job, sql, table, to }: TuneFlags): Promise<TuneJobOptions
   }
   if (job === undefined) return undefined;
   const { plan, action } = await readJob(job);
+  if (plan === undefined) throw notAJob(job, 'It has no "plan".');
   return { plan, action } as TuneJobOptions;
 }
 

@@ -92,6 +92,9 @@ test("a user's job is timed with its files, and leaves none", async () => {
   expect(page).toMatch(/class="spread".*a projection, not a measurement/s);
   expect(page).not.toMatch(/NaN|undefined/);
   expect((await errorOf(() => tuneJob({ plan, sql: 'SELECT 1' }))).code).toBe('INVALID_ARGUMENT');
+  expect((await errorOf(() => tuneJob({ sql: 'SELECT * FROM t', tables: { t: '-' } }))).message).toMatch(
+    'standard input',
+  );
 });
 
 test('the report is self-contained, and names stay text in it', async () => {
