@@ -17,6 +17,7 @@ test.concurrent('number refuses a flag that a key map would ignore', async () =>
 test.concurrent.for([
   ['', '1\n3\n', 0, { ok: true, gaps: 1, missing: 1 }],
   [' --consecutive', '1\n9007199254740993\n', 1, { ok: false, greatest: '9007199254740993' }],
+  ['', '1\n1\n', 1, { ok: false, repeats: 1 }],
 ])('check%s of %j exits with %i', async ([flags, ids, exitCode, report]) => {
   const { code, stdout } = await newShell({ 'in.csv': `id\n${ids}` }).rowcall(`check in.csv --json${flags}`);
   expect([code, JSON.parse(stdout)]).toMatchObject([exitCode, report]);
