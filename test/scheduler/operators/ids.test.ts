@@ -121,7 +121,7 @@ describe('zipWithIndex', () => {
 
   test('counts only when the counts are not known', async () => {
     expect(await engine.range(100).zipWithIndex().explain()).not.toContain('count');
-    expect(await engine.range(0, 100, { partitions: 4 }).filter(col('id').gt(5)).zipWithIndex().explain()).toMatch(
+    expect(await engine.range(0, 400_000, { partitions: 4 }).filter(col('id').gt(5)).zipWithIndex().explain()).toMatch(
       /count +4 tasks +to the driver: row counts/,
     );
   });
