@@ -1,19 +1,20 @@
 // Opens each CSV file far enough to know its columns.
 
 import type { Table } from '../../../workers/formats/csv/inspect.js';
-import type { Layout } from '../../../workers/formats/csv/layout.js';
+import type { Layout, LayoutRequest } from '../../../workers/formats/csv/layout.js';
 import type { Fault } from '../../../workers/formats/csv/scan.js';
 import { csvCalls } from '../../runtime/calls.js';
 import type { JobContext } from '../../runtime/job-context.js';
 import { maxRecordBytes } from '../../runtime/memory/budget.js';
 import type { ReadRequest } from '../interface/format.js';
-import { recoverEncoding, type Utf8File } from '../text/utf8.js';
+import { recoverEncoding, type Utf8File, utf8Of } from '../text/utf8.js';
 import { faultError, requireFewColumns } from './faults.js';
 
 /** A large file has a partition for about this many bytes. */
 const PARTITION_BYTES = 32 * 1024 * 1024;
 /** In full batches. */
 const LAYOUT_WEIGHT = 1 / 16;
+const LAYOUT_STAGE = { name: 'read headers', toDriver: 'column names' };
 
 export interface CsvFile {
   readonly text: Utf8File;
@@ -34,27 +35,53 @@ export function withLayout(text: Utf8File, layout: Layout, { options }: ReadRequ
   return { text, layout, table: { file, grammar: layout.grammar, nullValues: options.nullValues ?? [] } };
 }
 
-/** With `isSample`, the texts are only the starts of files, and no footer is looked for. */
+/**
+ * The request's files, in one stage if they are UTF-8.
+ * With `isSample`, they are only the starts of files, and no footer is looked for.
+ */
+export async function layOutFiles(request: ReadRequest, job: JobContext, isSample = false): Promise<CsvFile[]> {
+  const shared = { ...layoutRequest(request, job, isSample), given: request.options.encoding };
+  const calls = request.files.map((file) => csvCalls.open({ ...shared, file }));
+  const opened = await job.runStage({ ...LAYOUT_STAGE, calls, weights: calls.map(() => LAYOUT_WEIGHT) });
+
+  const files: CsvFile[] = [];
+  for (const [i, { layout, ...detected }] of opened.entries()) {
+    const text = await utf8Of(request.files[i], detected, job);
+    files.push(layout ? await accept(text, layout, request, job) : (await layOut([text], request, job, isSample))[0]);
+  }
+  return files;
+}
+
+/** The same for texts that are known to be UTF-8. */
 export async function layOut(
   texts: readonly Utf8File[],
   request: ReadRequest,
   job: JobContext,
   isSample = false,
 ): Promise<CsvFile[]> {
-  const expected = request.format === 'tsv' ? '\t' : ',';
-  const shared = { options: request.options, expected, maxRecordBytes: maxRecordBytes(job.budget), isSample };
+  const shared = layoutRequest(request, job, isSample);
   const calls = texts.map((file) => csvCalls.findLayout({ ...shared, file }));
-  const weights = calls.map(() => LAYOUT_WEIGHT);
-  const layouts = await job.runStage({ name: 'read headers', toDriver: 'column names', calls, weights });
+  const layouts = await job.runStage({ ...LAYOUT_STAGE, calls, weights: calls.map(() => LAYOUT_WEIGHT) });
 
   const files: CsvFile[] = [];
-  for (const [i, layout] of layouts.entries()) {
-    const file = withLayout(texts[i], layout, request);
-    const { fault } = layout;
-    if (fault && fault.kind !== 'encoding') throw await faultError(file, fault, job);
-    files.push(fault ? await decodeAnew(file, fault.offset, request, job) : file);
-  }
+  for (const [i, layout] of layouts.entries()) files.push(await accept(texts[i], layout, request, job));
   return files;
+}
+
+function layoutRequest(
+  { format, options }: ReadRequest,
+  { budget }: JobContext,
+  isSample: boolean,
+): Omit<LayoutRequest, 'file'> {
+  return { options, expected: format === 'tsv' ? '\t' : ',', maxRecordBytes: maxRecordBytes(budget), isSample };
+}
+
+/** Throws the layout's fault, unless another encoding mends it. */
+async function accept(text: Utf8File, layout: Layout, request: ReadRequest, job: JobContext): Promise<CsvFile> {
+  const file = withLayout(text, layout, request);
+  const { fault } = layout;
+  if (fault && fault.kind !== 'encoding') throw await faultError(file, fault, job);
+  return fault ? decodeAnew(file, fault.offset, request, job) : file;
 }
 
 /** The parts of one table agree on having a header. So if some plainly have none, nor have those that could go either way. */

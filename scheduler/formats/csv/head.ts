@@ -12,10 +12,9 @@ import { FILE_NAME, type Source } from '../../runtime/source.js';
 import type { Arrival } from '../../storage/arrival.js';
 import { spool } from '../../storage/spool.js';
 import type { ReadRequest } from '../interface/format.js';
-import { toUtf8 } from '../text/utf8.js';
 import { type Columns, columnsOf, type TypedColumns, typeColumns } from './columns.js';
 import { dialectOf } from './dialect.js';
-import { type CsvFile, layOut } from './files.js';
+import { type CsvFile, layOutFiles } from './files.js';
 import { rangeRequest } from './inspect.js';
 
 /** These decide whether a job runs in one pass, so they depend on neither the budget nor timing. */
@@ -71,7 +70,7 @@ export async function openHead(
 
 async function layOutHead(request: ReadRequest, job: JobContext): Promise<CsvFile | undefined> {
   try {
-    const [file] = await layOut(await toUtf8(request.files, request.options.encoding, job), request, job, true);
+    const [file] = await layOutFiles(request, job, true);
     return file;
   } catch (thrown) {
     if (thrown instanceof RowcallError && thrown.code === 'MALFORMED_FILE') return undefined;

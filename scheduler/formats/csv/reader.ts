@@ -12,17 +12,15 @@ import type { JobContext } from '../../runtime/job-context.js';
 import type { ScanColumn } from '../../runtime/source.js';
 import type { OpenedFiles, ReadRequest } from '../interface/format.js';
 import type { ReadOptions } from '../interface/options.js';
-import { toUtf8 } from '../text/utf8.js';
 import { type Columns, caveatsOf, columnsOf, hasTable, type TypedColumns, typeColumns } from './columns.js';
 import { dialectOf } from './dialect.js';
 import { swallowingNote } from './faults.js';
-import { agreeOnHeaders, type CsvFile, layOut, partitionsFor } from './files.js';
+import { agreeOnHeaders, type CsvFile, layOutFiles, partitionsFor } from './files.js';
 import { type FileFindings, newFindings, runInspections } from './inspect.js';
 
 export async function openCsv(request: ReadRequest, job: JobContext): Promise<OpenedFiles> {
   const { options, needsTypes } = request;
-  const texts = await toUtf8(request.files, options.encoding, job);
-  let files = await agreeOnHeaders(await layOut(texts, request, job), request, job);
+  let files = await agreeOnHeaders(await layOutFiles(request, job), request, job);
   const inspect = async (limit: number, examines: boolean): Promise<FileFindings[]> => {
     const fresh = files.map((file, i) => newFindings(file, partitionsFor(request.files[i].size)));
     const done = await runInspections(fresh, { request, examines, limit }, job);

@@ -2,21 +2,14 @@
 
 import { excerpt } from '../../../workers/core/errors.js';
 import type { ByteSource } from '../../../workers/formats/bytes/byte-source.js';
-import { UTF8 } from '../../../workers/formats/text/encodings.js';
+import type { AsUtf8, Detected } from '../../../workers/formats/text/utf8.js';
 import { textCalls } from '../../runtime/calls.js';
 import type { JobContext } from '../../runtime/job-context.js';
 
-export interface Utf8File extends ByteSource {
-  /** Where the text starts, after any byte-order mark. */
-  readonly start: number;
-  /** Whether UTF-8 made from it needs a mark, for the program that saved it to read that rightly. */
-  readonly byteOrderMark: boolean;
-  /** UTF-8 was only assumed, because the file starts so. */
-  readonly assumed: boolean;
-}
+export interface Utf8File extends ByteSource, AsUtf8 {}
 
 /**
- * The files themselves where they are UTF-8, and temporary copies where not. A byte-order mark outranks `encoding`.
+ * The files themselves where they are UTF-8, and temporary copies where not.
  * Only a file's start is checked: a reader that meets a byte that is not UTF-8 calls `recoverEncoding`.
  */
 export async function toUtf8(
@@ -24,20 +17,17 @@ export async function toUtf8(
   encoding: string | undefined,
   job: JobContext,
 ): Promise<Utf8File[]> {
-  const calls = files.map((file) => textCalls.detectEncoding({ file }));
+  const calls = files.map((file) => textCalls.detectEncoding({ file, given: encoding }));
   const weights = calls.map(() => 1 / 64);
   const detected = await job.runStage({ name: 'detect encoding', toDriver: 'encodings', calls, weights });
   const texts: Utf8File[] = [];
-  for (const [i, file] of files.entries()) {
-    const { markBytes } = detected[i];
-    const actual = markBytes > 0 ? detected[i].encoding : (encoding ?? detected[i].encoding);
-    const assumed = markBytes === 0 && encoding === undefined;
-    const isUtf8 = actual === UTF8 || /^utf.?8$/i.test(actual ?? '');
-    texts.push(
-      isUtf8 ? { ...file, start: markBytes, byteOrderMark: markBytes > 0, assumed } : await copy(file, actual, job),
-    );
-  }
+  for (const [i, file] of files.entries()) texts.push(await utf8Of(file, detected[i], job));
   return texts;
+}
+
+/** The same for one file, whose encoding a worker has detected. */
+export async function utf8Of(file: ByteSource, { encoding, asUtf8 }: Detected, job: JobContext): Promise<Utf8File> {
+  return asUtf8 ? { ...file, ...asUtf8 } : copy(file, encoding, job);
 }
 
 /** For a file whose byte at `offset` is not UTF-8: a copy from the code page that it is in, or else an error. */

@@ -6,7 +6,9 @@ import type { TextPosition } from '../../core/errors.js';
 import { STRING } from '../../core/types.js';
 import type { ByteSource } from '../bytes/byte-source.js';
 import { positionOf } from '../text/lines.js';
+import { type Detected, detectEncoding } from '../text/utf8.js';
 import { quoteColumn } from './fields.js';
+import { findLayout, type Layout, type LayoutRequest } from './layout.js';
 import { type CsvStyle, encodeRecords } from './write.js';
 
 export { inspectRange } from './inspect.js';
@@ -14,6 +16,15 @@ export { findLayout } from './layout.js';
 export { readBatch } from './read.js';
 export { reviseLayout } from './revise.js';
 export { inspectStretch } from './stretch.js';
+
+/** A file's encoding, and in the same visit its layout, unless it has to be decoded first. */
+export function open(
+  request: Omit<LayoutRequest, 'file'> & { file: ByteSource; given?: string },
+): Detected & { layout?: Layout } {
+  const detected = detectEncoding(request);
+  const { asUtf8 } = detected;
+  return { ...detected, layout: asUtf8 && findLayout({ ...request, file: { ...request.file, ...asUtf8 } }) };
+}
 
 export function locate({ file, offset }: { file: ByteSource; offset: number }): TextPosition {
   return positionOf(file, offset);

@@ -6,18 +6,31 @@ import { markedEncoding, UTF8, unmarkedUtf16, wholeCharacters } from './encoding
 
 const HEAD_BYTES = 64 * 1024;
 
-export interface Detected {
-  /** Unset if the text is not Unicode, and so in some code page. */
-  readonly encoding?: string;
-  /** The length of its byte-order mark, or 0. */
-  readonly markBytes: number;
+export interface AsUtf8 {
+  /** Where the text starts, after any byte-order mark. */
+  readonly start: number;
+  /** Whether UTF-8 made from it needs a mark, for the program that saved it to read that rightly. */
+  readonly byteOrderMark: boolean;
+  /** UTF-8 was only assumed, because the file starts so. */
+  readonly assumed: boolean;
 }
 
-/** Goes by the start of the file alone. */
-export function detectEncoding({ file }: { file: ByteSource }): Detected {
+export interface Detected {
+  /** Unset if the text is in some code page that is yet to be guessed. */
+  readonly encoding?: string;
+  /** Set if the file can be read as it is. */
+  readonly asUtf8?: AsUtf8;
+}
+
+/** Goes by the start of the file alone. A byte-order mark outranks the encoding that is `given`. */
+export function detectEncoding({ file, given }: { file: ByteSource; given?: string }): Detected {
   const head = readBytes(file, 0, HEAD_BYTES);
   const isPlain = (): boolean => isUtf8(head.length < file.size ? wholeCharacters(head) : head);
-  return markedEncoding(head) ?? { encoding: unmarkedUtf16(head) ?? (isPlain() ? UTF8 : undefined), markBytes: 0 };
+  const mark = markedEncoding(head);
+  const encoding = mark?.encoding ?? given ?? unmarkedUtf16(head) ?? (isPlain() ? UTF8 : undefined);
+  if (!/^utf.?8$/i.test(encoding ?? '')) return { encoding };
+  const assumed = mark === undefined && given === undefined;
+  return { encoding, asUtf8: { start: mark?.markBytes ?? 0, byteOrderMark: mark !== undefined, assumed } };
 }
 
 export interface Transcoded {
