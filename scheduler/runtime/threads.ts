@@ -142,7 +142,10 @@ export class Threads {
   }
 
   private serve({ rowcallPort: port }: WorkerGreeting): void {
-    port.on('message', (request: SlabRequest) => port.postMessage(this.answer(request))).unref();
+    // A port that Deno has transferred has only the web's methods.
+    port.addEventListener('message', (event) => port.postMessage(this.answer((event as MessageEvent).data)));
+    port.start();
+    port.unref();
   }
 
   private answer({ seat, needed, wanted }: SlabRequest): SlabAnswer {
