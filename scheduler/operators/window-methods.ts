@@ -5,7 +5,7 @@ import type { Trend } from '../../workers/columns/trends.js';
 import type { KeyLayout } from '../../workers/core/sort-key.js';
 import type { WindowSpec } from '../../workers/operators/window/spec.js';
 import type { Glance } from '../../workers/operators/window/trend.js';
-import { rowCalls, windowCalls } from '../runtime/calls.js';
+import { windowCalls } from '../runtime/calls.js';
 import {
   type Dataset,
   mapRecipes,
@@ -118,9 +118,7 @@ async function numberByTrend(
 ): Promise<Dataset | undefined> {
   const starts = batchStarts(dataset);
   if (!trends.some(({ falls }) => falls)) {
-    const numbers = mapRecipes(dataset, ({ rows }, i) =>
-      rowCalls.range({ start: BigInt(starts[i] + 1), step: 1n, rows }),
-    );
+    const numbers = mapRecipes(dataset, ({ rows }, i) => windowCalls.numberInOrder({ rowsBefore: starts[i], rows }));
     return store(numbers, job, 'number in order');
   }
   if (trends.some(({ rises }) => rises)) return undefined;

@@ -1,12 +1,16 @@
-import { childFields, type DataType } from '../core/types.js';
+import { childFields, type DataType, widthOf } from '../core/types.js';
 import { type Batch, columnsOf, lazyBatch } from './batch.js';
 import { bytesOf, type Column } from './column.js';
 import { alignUp, copyExtent, type Extent, readExtent, type SlabWriter } from './memory/extent.js';
 import { asInt32, inScratch } from './memory/scratch.js';
+import { seedOf, sequenceReader } from './sequence.js';
 import { type ColumnReader, concatRows, readRows, type Stretch } from './slice.js';
 
 /** Where a column's buffers start in its extent. A validity of -1 means that there is none. */
 type Placement = readonly [validity: number, offsets: number, values: number, ...children: Placement[]];
+
+/** In place of the offsets, it says that the values are only the seed of a sequence. */
+const SEQUENCE = -1;
 
 /** A column in a slab. This is what crosses between threads in place of rows. */
 export interface StoredColumn extends Extent {
@@ -42,7 +46,9 @@ export async function storeBatch(batch: Batch, writer: SlabWriter): Promise<Stor
       add(values),
       ...children.map(place),
     ];
-    return { start, placement: place(column), length: size - start };
+    const seed = seedOf(column);
+    const placement: Placement = seed ? [-1, SEQUENCE, add(seed)] : place(column);
+    return { start, placement, length: size - start };
   });
 
   const stored = new Map<Column, StoredColumn>();
@@ -76,11 +82,16 @@ function readerOf(extent: Extent, type: DataType, [validity, offsets, values, ..
     values: (start, end) => readExtent(extent, values + start, values + end),
     copyValues: (start, end, target, at) => copyExtent(extent, values + start, values + end, target, at),
     children: childFields(type).map((field, i) => readerOf(extent, field.type, children[i])),
+    ...(offsets === SEQUENCE && sequenceReader(readExtent(extent))),
   };
 }
 
-export function storedBytes(batch: StoredBatch): number {
-  return batch.columns.reduce((sum, column) => sum + column.length, 0);
+/** What the batch takes once it is loaded. */
+export function storedBytes({ rows, columns }: StoredBatch): number {
+  return columns.reduce(
+    (sum, { type, placement: [, offsets], length }) => sum + (offsets === SEQUENCE ? rows * widthOf(type) : length),
+    0,
+  );
 }
 
 export function mayHoldNulls(column: StoredColumn): boolean {

@@ -4,12 +4,12 @@ import { type Batch, lazyBatch, pickBatch } from '../columns/batch.js';
 import { nullColumn } from '../columns/column.js';
 import { gatherBatch, trueRows } from '../columns/gather.js';
 import type { Recipe } from '../columns/protocol.js';
+import { sequenceColumn } from '../columns/sequence.js';
 import { concatBatches, sliceRows } from '../columns/slice.js';
 import { loadBatch, type StoredBatch, storeBatch } from '../columns/stored.js';
 import type { Task } from '../columns/task.js';
 import { type ErrorData, errorToData } from '../core/errors.js';
 import type { DataType } from '../core/types.js';
-import { sequenceColumn } from './project/sequence.js';
 
 export function range({ start, step, rows }: { start: bigint; step: bigint; rows: number }): Batch {
   return lazyBatch(rows, 1, () => sequenceColumn(start, step, rows));

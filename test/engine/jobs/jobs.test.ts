@@ -25,7 +25,8 @@ describe('a job', () => {
     const { stages, tasks, retries, spilledBytes, milliseconds } = job.metrics;
     expect(job.state).toBe('succeeded');
     expect(stages.map(({ name }) => name)).toEqual(['count', 'output']);
-    expect(stages[1].bytes).toBe(16 * 500_000);
+    // The values, and the first two ids of each of eight batches.
+    expect(stages[1].bytes).toBe(8 * 500_000 + 8 * 16);
     expect({ tasks, retries, spilledBytes }).toEqual({
       tasks: stages[0].tasks + stages[1].tasks,
       retries: 0,

@@ -218,3 +218,18 @@ describe('uuid', () => {
     expect(await valuesOf(frame.union(frame), 'u')).toEqual([...ids, ...ids]);
   });
 });
+
+test('stored ids take no room, and read back whole, in slices and after a shuffle', async () => {
+  const [rows, start] = [5000, -(2n ** 62n)];
+  const table = await engine.range(0, rows, { partitions: 2 }).cache();
+  const before = engine.stats().usedBytes;
+  const numbered = await table.zipWithIndex('n', { start }).cache();
+  expect(engine.stats().usedBytes - before).toBeLessThan(rows * 4);
+
+  const all = Array.from({ length: rows }, (_, i) => start + BigInt(i));
+  expect(await valuesOf(numbered, 'n')).toEqual(all);
+  expect([...(await numbered.toArrow()).getChild('n')]).toEqual(all);
+  expect(await valuesOf(numbered.offset(2497).limit(7), 'n')).toEqual(all.slice(2497, 2504));
+  expect(await valuesOf(numbered.repartition(3).orderBy(col('n').desc()), 'n')).toEqual(all.toReversed());
+  await Promise.all([numbered.unpersist(), table.unpersist()]);
+});

@@ -48,6 +48,10 @@ export function withScratch<T>(work: () => T): T {
   }
 }
 
+export function hasScratchScope(): boolean {
+  return top !== 0;
+}
+
 /** `withScratch` for work that awaits. Scopes are a stack: finish one before starting its sibling. */
 export async function withScratchAsync<T>(work: () => T | Promise<T>): Promise<T> {
   const mark = top;

@@ -1,11 +1,12 @@
 import { createCipheriv } from 'node:crypto';
 import { allocateColumn, type Column } from '../../columns/column.js';
 import { asInt32 } from '../../columns/memory/scratch.js';
+import { sequenceColumn, sequenceOfIds } from '../../columns/sequence.js';
 import type { BatchPlace, IdScheme } from '../../core/expression.js';
 import { idSequence } from '../../core/id-sequence.js';
 import { INT32 } from '../../core/types.js';
 import { hashFractions } from '../../functions/compute/hash.js';
-import { sequenceColumn, uuidText } from './sequence.js';
+import { uuidText } from './uuid-text.js';
 
 const UUID_BYTES = 16;
 
@@ -20,7 +21,7 @@ export function idColumn(id: IdScheme, place: BatchPlace, rows: number): Column 
     return column;
   }
   const { start, step } = idSequence(id, place, rows);
-  return sequenceColumn(start, step, rows);
+  return sequenceOfIds(start, step, rows);
 }
 
 /** Version 4 UUIDs from AES in counter mode: block n of the stream belongs to row n, whichever task asks for it. */

@@ -1,15 +1,8 @@
 import { allocateColumn, type Column } from '../../columns/column.js';
 import { loadKernels } from '../../columns/memory/load-kernels.js';
-import { INT64, STRING } from '../../core/types.js';
+import { STRING } from '../../core/types.js';
 
 const kernels = loadKernels('sequence');
-
-/** An int64 column of `start`, `start + step`, and so on. The last value must fit. */
-export function sequenceColumn(start: bigint, step: bigint, length: number): Column {
-  const column = allocateColumn(INT64, length);
-  kernels.fillSequence(column.values, length, start, step);
-  return column;
-}
 
 /** A string column with a version 4 UUID for each 16 random bytes. */
 export function uuidText(random: Uint8Array): Column {
