@@ -72,12 +72,17 @@ const lazyCrypto = {
   name: 'lazy-crypto',
   renderChunk: (code, { fileName }) =>
     fileName.startsWith('worker-basics')
-      ? code.replace('require("node:crypto")', 'new Proxy({}, { get: (known, name) => (known[name] ??= $&[name]) })')
+      ? replaced(
+          code,
+          /require\("node:crypto"\)/,
+          'new Proxy({}, { get: (known, name) => (known[name] ??= $&[name]) })',
+        )
       : null,
 };
 
 function replaced(code, pattern, replacement) {
-  if (code.search(pattern) < 0) throw new Error(`A library no longer holds ${pattern}. Bring the build up to date.`);
+  if (code.search(pattern) < 0)
+    throw new Error(`The bundled code no longer holds ${pattern}. Bring the build up to date.`);
   return code.replace(pattern, replacement);
 }
 
