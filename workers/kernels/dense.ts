@@ -220,6 +220,7 @@ function findLong(
   validity: usize,
   row: i32,
   count: i32,
+  adds: bool,
   out: usize,
 ): i32 {
   const slots = get<usize>(table, SLOTS);
@@ -238,7 +239,7 @@ function findLong(
       number = getInt(slots, slot) - 1;
     }
     if (!inline.always(isValid(validity, row))) number = getInt(table, NULL_NUMBER);
-    if (number < 0) break;
+    if (adds && number < 0) break;
     setInt(out, row, number);
   }
   return row;
@@ -258,7 +259,7 @@ export function numberKeys(
   const isLong = offsets != 0 || width > 8;
   if (isLong) setInt(table, IS_DIRECT, 0);
   for (let row = 0; row < count; row++) {
-    if (isLong) row = findLong(table, bytes, offsets, width, validity, row, count, out);
+    if (isLong) row = findLong(table, bytes, offsets, width, validity, row, count, adds, out);
     else if (getInt(table, IS_DIRECT)) row = findDirect(table, bytes, width, validity, row, count, out);
     else row = findShort(table, bytes, width, validity, row, count, out);
     if (row == count) break;

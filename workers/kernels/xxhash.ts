@@ -40,10 +40,9 @@ function mixByte(hash: u64, at: usize): u64 {
   return rotl<u64>(hash ^ ((load<u8>(at) as u64) * PRIME_5), 11) * PRIME_1;
 }
 
-/** Takes in the bytes that follow the last whole stripe. Most keys have no others, and loops would cost more than they do. */
-function finish(state: u64, start: usize, length: i32): u64 {
+/** Takes in the bytes after the last whole stripe, from `at` on. Most keys have no others, and loops would cost more than they do. */
+function finish(state: u64, at: usize, length: i32): u64 {
   let hash = state + (length as u32 as u64);
-  let at = start + (length & -STRIPE_BYTES);
   if (length & 16) {
     hash = inline.always(mixWord(mixWord(hash, at), at + 8));
     at += 16;
@@ -68,8 +67,8 @@ function finish(state: u64, start: usize, length: i32): u64 {
 }
 
 function hashOfBytes(seed: u64, start: usize, length: i32): u64 {
-  const state = length < STRIPE_BYTES ? seed + PRIME_5 : hashOfStripes(seed, start, start + (length & -STRIPE_BYTES));
-  return inline.always(finish(state, start, length));
+  const rest = start + (length & -STRIPE_BYTES);
+  return inline.always(finish(rest == start ? seed + PRIME_5 : hashOfStripes(seed, start, rest), rest, length));
 }
 
 /** Hashes the first `length` bytes of each value, where values lie `stride` bytes apart. */
@@ -80,8 +79,31 @@ export function hashFixed(values: usize, stride: i32, length: i32, validity: usi
   }
 }
 
+/**
+ * Hashes the values from `row` on until one has a whole stripe, and returns that row or else `count`. It makes no call
+ * and asks after no null, so all that its loop needs stays in registers.
+ */
+function hashShort(offsets: usize, values: usize, row: i32, count: i32, hashes: usize): i32 {
+  let cursor = offsets + (row << 2);
+  let hash = hashes + (row << 3);
+  const end = offsets + (count << 2);
+  do {
+    const start = load<i32>(cursor);
+    const length = load<i32>(cursor, 4) - start;
+    if (length >= STRIPE_BYTES) break;
+    store<u64>(hash, inline.always(finish(load<u64>(hash) + PRIME_5, values + start, length)));
+    hash += 8;
+    cursor += 4;
+  } while (cursor < end);
+  return ((cursor - offsets) >> 2) as i32;
+}
+
 export function hashBytes(offsets: usize, values: usize, validity: usize, count: i32, hashes: usize): void {
   for (let i = 0; i < count; i++) {
+    if (validity == 0 && getInt(offsets, i + 1) - getInt(offsets, i) < STRIPE_BYTES) {
+      i = hashShort(offsets, values, i, count, hashes);
+      if (i == count) break;
+    }
     if (!isValid(validity, i)) continue;
     const start = getInt(offsets, i);
     const length = getInt(offsets, i + 1) - start;
