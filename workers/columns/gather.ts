@@ -1,7 +1,7 @@
 import { layoutOf, widthOf } from '../core/types.js';
 import { type Batch, lazyBatch } from './batch.js';
 import { emptyBitmap, getBit, intersectValidity, type RowSet, setBit } from './bitmap.js';
-import { type Column, makeColumn, nullColumn } from './column.js';
+import { allocateColumn, type Column, makeColumn, nullColumn } from './column.js';
 import { gatherFew } from './gather-few.js';
 import { loadKernels } from './memory/load-kernels.js';
 import { allocate, allocateInt32, allocateZeros, asInt32, withScratch } from './memory/scratch.js';
@@ -90,9 +90,15 @@ export function trueRows(column: Column): Int32Array {
   return rows.subarray(0, kernels.trueRows(column.values, column.validity, column.length, rows));
 }
 
-/** The gather that undoes a gather by `rows`. */
-export function invertPermutation(rows: Int32Array): Int32Array {
-  const inverse = allocateInt32(rows.length);
-  kernels.invertPermutation(rows, rows.length, inverse);
-  return inverse;
+/** Undoes a gather by `rows`, which has each row once. */
+export function ungatherColumn(column: Column, rows: Int32Array): Column {
+  const { type, length, validity, values } = column;
+  if (validity === null && layoutOf(type) === 'fixed' && widthOf(type) === 8) {
+    const restored = allocateColumn(type, length);
+    kernels.scatterWords(values, rows, length, restored.values);
+    return restored;
+  }
+  const inverse = allocateInt32(length);
+  kernels.invertPermutation(rows, length, inverse);
+  return gatherColumn(column, inverse);
 }

@@ -18,7 +18,7 @@ export function sortedOrder({ bytes, offsets, width, length }: Keys): Int32Array
   return order;
 }
 
-/** Sets `flag` in `flags[i]` where row `order[i]` has another key than row `order[i - 1]`. */
+/** Sets `flag` in `flags[i]` where row `order[i]` has another key than row `order[i - 1]`. `order` must sort the keys. */
 export function markChanges(
   { bytes, offsets, width, length }: Keys,
   order: Int32Array,

@@ -24,6 +24,11 @@ export function gatherFixed(values: usize, width: i32, rows: usize, count: i32, 
   }
 }
 
+/** Puts each 8-byte value at its row of `out`. */
+export function scatterWords(values: usize, rows: usize, count: i32, out: usize): void {
+  for (let i = 0; i < count; i++) set<u64>(out, getInt(rows, i), get<u64>(values, i));
+}
+
 /** `out` starts zeroed. A `bits` of 0 stands for all set. */
 export function gatherBits(bits: usize, rows: usize, count: i32, out: usize): void {
   for (let i = 0; i < count; i++) {

@@ -26,27 +26,45 @@ function wordsAfter(prefix: usize, shared: i32, keys: usize, offsets: usize, wid
 /** Writes what each word's slot has. Lists the rows for which that is no answer in `UNPLACED`, and returns how many. */
 function lookUpWords(words: usize, count: i32, least: u64, shift: u64, beyond: u64, guide: usize, out: usize): i32 {
   let unplaced = 0;
-  for (let row = 0; row < count; row++) {
+  let row = 0;
+  do {
     const word = get<u64>(words, row);
     // With few bounds, too many words lie outside them for a branch to be foreseen.
-    let slot = (word - least) >> shift;
-    slot ^= (slot ^ beyond) & -((slot > beyond) as i64);
-    const found = getInt(guide, ((slot as i32) + 1) & -((word >= least) as i32));
+    const slot = (word - least) >> shift;
+    const found = getInt(guide, select<i32>((select<u64>(beyond, slot, slot > beyond) as i32) + 1, 0, word >= least));
     setInt(out, row, found);
     setInt(UNPLACED, unplaced, row);
     unplaced += found >>> 31;
-  }
+  } while (++row < count);
   return unplaced;
 }
 
+/** One step of a search: `at` moves on by `step` bytes if the last bound that it would pass is below `word`. */
+function stepOver(at: usize, step: i32, word: u64): usize {
+  return select<usize>(at + step, at, load<u64>(at + step - 8) < word);
+}
+
+function answerAt(at: usize, bounds: usize, word: u64): i32 {
+  return (((at - bounds) >> 3) as i32) ^ -((load<u64>(at) == word) as i32);
+}
+
+/** Each step of a search waits for the one before, so two rows are sought side by side. */
 function searchWords(words: usize, unplaced: i32, bounds: usize, firstStep: i32, out: usize): void {
-  for (let i = 0; i < unplaced; i++) {
+  for (let i = 0; i < unplaced; i += 2) {
     const row = getInt(UNPLACED, i);
+    const otherRow = getInt(UNPLACED, min(i + 1, unplaced - 1));
     const word = get<u64>(words, row);
+    const otherWord = get<u64>(words, otherRow);
     let at = bounds + (~getInt(out, row) << 3);
-    for (let step = firstStep; step > 8; step >>= 1) at += step & -((load<u64>(at + step - 8) < word) as i32);
-    at += ((load<u64>(at) < word) as i32) << 3;
-    setInt(out, row, (((at - bounds) >> 3) as i32) ^ -((load<u64>(at) == word) as i32));
+    let otherAt = bounds + (~getInt(out, otherRow) << 3);
+    let step = firstStep;
+    do {
+      at = inline.always(stepOver(at, step, word));
+      otherAt = inline.always(stepOver(otherAt, step, otherWord));
+      step >>= 1;
+    } while (step >= 8);
+    setInt(out, row, inline.always(answerAt(at, bounds, word)));
+    setInt(out, otherRow, inline.always(answerAt(otherAt, bounds, otherWord)));
   }
 }
 

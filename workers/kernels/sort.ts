@@ -177,7 +177,9 @@ export function markChanges(
   flag: i32,
   flags: usize,
 ): void {
-  if (offsets == 0 && width <= 8 && count > 0) {
+  if (count == 0 || compareKeys(bytes, offsets, getInt(order, 0), bytes, offsets, getInt(order, count - 1), width) == 0)
+    return;
+  if (offsets == 0 && width <= 8) {
     const mask = load<u64>(MASKS + WINDOW - width);
     let before = load<u64>(bytes + getInt(order, 0) * width) & mask;
     for (let i = 1; i < count; i++) {

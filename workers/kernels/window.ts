@@ -24,6 +24,36 @@ export function findSpans(
   }
 }
 
+/** A bit for each of the 16 rows from `row` on that has `flag`, and is before `end`. */
+function flaggedFrom(flags: usize, flag: i32, row: i32, end: i32): i32 {
+  const lacking = i8x16.bitmask(i8x16.eq(v128.and(v128.load(flags + row), i8x16.splat(flag as i8)), i8x16.splat(0)));
+  return ~lacking & ((1 << min(16, end - row)) - 1);
+}
+
+/** The first row that has `flag`, or `count`. */
+export function firstFlagged(flags: usize, flag: i32, count: i32): i32 {
+  for (let row = 0; row < count; row += 16) {
+    const bits = inline.always(flaggedFrom(flags, flag, row, count));
+    if (bits != 0) return row + ctz(bits);
+  }
+  return count;
+}
+
+/** The last row that has `flag`, or -1. */
+export function lastFlagged(flags: usize, flag: i32, count: i32): i32 {
+  for (let row = (count - 1) & -16; row >= 0; row -= 16) {
+    const bits = inline.always(flaggedFrom(flags, flag, row, count));
+    if (bits != 0) return row + 31 - clz(bits);
+  }
+  return -1;
+}
+
+export function countFlagged(flags: usize, flag: i32, start: i32, end: i32): i32 {
+  let count = 0;
+  for (let row = start; row < end; row += 16) count += popcnt(inline.always(flaggedFrom(flags, flag, row, end)));
+  return count;
+}
+
 function clamp(value: f64, least: f64, most: f64): f64 {
   return value < least ? least : value > most ? most : value;
 }

@@ -48,6 +48,8 @@ describe('a window', () => {
       NUMBER,
       /add counts.*parallel window/,
     ],
+    ['reversed groups with ties', (i) => -(i >> 8), (i) => -Math.floor(i / 7), [...RANKS, ...SUM], /parallel window/],
+    ['one group with most rows', (i) => (i % 9 ? 0 : i % 5), scattered, [...RANKS, ...SUM], /parallel window/],
     ['groups in order', (i) => i >> 8, (i) => i >> 1, [...RANKS, ...SUM], /check order.*window in order/],
     ['few values', (i) => i % 2, (i) => scattered(i) % 5 || null, RANKS, /rank by counts/],
     [

@@ -24,6 +24,27 @@ function insertionSort(words: usize, count: i32): void {
   }
 }
 
+function reverse(first: usize, last: usize): void {
+  for (; first < last; first += 8, last -= 8) {
+    const word = load<u64>(first);
+    store<u64>(first, load<u64>(last));
+    store<u64>(last, word);
+  }
+}
+
+/** Sorts words whose keys never rise, and returns whether they are such. Ties are turned twice, and so keep their order. */
+function sortFalling(words: usize, count: i32): bool {
+  const last = words + ((count - 1) << 3);
+  for (let at = words; at < last; at += 8) if ((load<u64>(at) | ROW_MASK) < load<u64>(at, 8)) return false;
+  for (let first = words, at = words; at <= last; at += 8) {
+    if (at < last && (load<u64>(at) ^ load<u64>(at, 8)) <= ROW_MASK) continue;
+    inline.always(reverse(first, at));
+    first = at + 8;
+  }
+  reverse(words, last);
+  return true;
+}
+
 /** Turns counts into the addresses at which each digit's words start. */
 function placeDigits(counters: usize, digits: i32, target: usize): void {
   for (let digit = 0; digit < digits; digit++) {
@@ -73,8 +94,8 @@ function sortOnDigit(
 
 /**
  * Sorts on the top two digits of the range that the words really span, and then again within any large set that agrees
- * on both. Keys that use few of their digits' values, as text and floats do, get a third digit. Input that is sorted or
- * all equal costs one pass. `counters` holds 24 KiB.
+ * on both. Keys that use few of their digits' values, as text and floats do, get a third digit. Input that is sorted,
+ * reversed or all equal needs no digits. `counters` holds 24 KiB.
  */
 export function sortWords(words: usize, spare: usize, count: i32, counters: usize): void {
   if (count <= FEW) {
@@ -83,7 +104,7 @@ export function sortWords(words: usize, spare: usize, count: i32, counters: usiz
   }
   let sorted = 1;
   while (sorted < count && get<u64>(words, sorted - 1) < get<u64>(words, sorted)) sorted++;
-  if (sorted == count) return;
+  if (sorted == count || sortFalling(words, count)) return;
 
   // As floats, words keep their order, and SIMD can compare them.
   const asFloat = i64x2.splat(0x3ff0000000000000);

@@ -1,6 +1,6 @@
 import { batchOf } from '../../columns/batch.js';
 import { allocateColumn, type Column } from '../../columns/column.js';
-import { gatherColumn, invertPermutation } from '../../columns/gather.js';
+import { ungatherColumn } from '../../columns/gather.js';
 import { allocateFloat64, withScratchAsync } from '../../columns/memory/scratch.js';
 import { type StoredBatch, type StoredColumn, storeBatch } from '../../columns/stored.js';
 import type { Task } from '../../columns/task.js';
@@ -23,14 +23,13 @@ export async function computeRun(
   task: Task,
 ): Promise<StoredBatch> {
   const rows = local.order.length;
-  const places = invertPermutation(local.order);
   const columns: StoredColumn[] = [];
   for (const call of spec.calls) {
     task.throwIfCancelled();
     // A scope for each call, so that many calls take no more scratch space than one.
     await withScratchAsync(async () => {
       const sorted = computeCall(call, spec, standingOf(local, place, spec), runs);
-      const stored = await storeBatch(batchOf(rows, [gatherColumn(sorted, places)]), task.writer);
+      const stored = await storeBatch(batchOf(rows, [ungatherColumn(sorted, local.order)]), task.writer);
       columns.push(stored.columns[0]);
     });
   }

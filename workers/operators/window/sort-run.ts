@@ -5,6 +5,7 @@ import { allocateZeros } from '../../columns/memory/scratch.js';
 import { markChanges, sortedOrder } from '../../columns/sort.js';
 import { type Keys, keyIdentity, keysOf } from '../../columns/sort-keys.js';
 import { measuresKey } from '../../core/window-call.js';
+import { windowKernels } from '../../functions/frames/kernels.js';
 import { frameOf, usesPeers } from './calls.js';
 import type { Edges, SortedRun, WindowSpec } from './spec.js';
 
@@ -52,10 +53,8 @@ export function edgesOf({
 }: ReturnType<typeof sortRun>): Pick<SortedRun, 'groups' | 'peers' | 'tailRanks'> {
   const { length } = order;
   const edges = (keys: Keys, flag: number): Edges => {
-    let head = 1;
-    while (head < length && (flags[head] & flag) === 0) head++;
-    let tail = head < length ? length - 1 : 0;
-    while (tail > 0 && (flags[tail] & flag) === 0) tail--;
+    const head = windowKernels.firstFlagged(flags, flag, length);
+    const tail = head < length ? windowKernels.lastFlagged(flags, flag, length) : 0;
     return {
       firstKey: keyIdentity(keys, order[0]),
       lastKey: keyIdentity(keys, order[length - 1]),
@@ -64,7 +63,6 @@ export function edgesOf({
     };
   };
   const groups = edges(groupKeys, OPENS_GROUP);
-  let tailRanks = 1;
-  for (let row = length - groups.tailRows + 1; row < length; row++) tailRanks += flags[row] & OPENS_PEERS;
+  const tailRanks = 1 + windowKernels.countFlagged(flags, OPENS_PEERS, length - groups.tailRows + 1, length);
   return { groups, peers: edges(allKeys, OPENS_PEERS), tailRanks };
 }
