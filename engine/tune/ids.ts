@@ -1,6 +1,7 @@
 // The ways to number, and the check of what they give.
 import { RowcallError } from '../../workers/core/errors.js';
 import type { DataFrame } from '../api/dataframe.js';
+import { col } from '../api/expressions.js';
 import { monotonicallyIncreasingId, rowNumber } from '../api/functions.js';
 import { Window } from '../api/window.js';
 import type { JobOptions } from '../jobs/job-options.js';
@@ -19,7 +20,8 @@ export interface Trial {
 }
 
 export function idsOf(input: DataFrame, method: TuneMethod): DataFrame {
-  if (method === 'zipWithIndex') return input.zipWithIndex(ID).select(ID);
+  // Over a cached table the bare ids would only be noted, and no worker would make them.
+  if (method === 'zipWithIndex') return input.zipWithIndex(ID).select(col(ID).plus(0).alias(ID));
   const id = method === 'monotonic' ? monotonicallyIncreasingId() : rowNumber().over(Window.orderBy(KEY));
   return input.select(id.alias(ID));
 }

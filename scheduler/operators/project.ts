@@ -1,12 +1,17 @@
+import type { StoredBatch } from '../../workers/columns/stored.js';
 import type { BatchPlace } from '../../workers/core/expression.js';
 import { idSequence, isTableWide } from '../../workers/core/id-sequence.js';
-import { idsIn, type Projection, programOf } from '../../workers/core/projection.js';
-import { projectCalls } from '../runtime/calls.js';
+import { idsIn, type Program, type Projection, programOf } from '../../workers/core/projection.js';
+import { INT64 } from '../../workers/core/types.js';
+import { projectCalls, rowCalls } from '../runtime/calls.js';
 import { count, countUntilFailure, type Dataset, pickColumns } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
 import { hasSplitPartition } from '../runtime/row-counts.js';
 import { slice } from './slice.js';
 import { cutForUdfs } from './udf.js';
+
+/** A worker fills in fewer ids than this, so that a small job's caller compiles no kernel to read them. */
+const MANY_IDS = 1024;
 
 /**
  * Computes columns row by row. An id needs to know how many rows come before its batch: workers count, the driver
@@ -34,7 +39,12 @@ export async function project(
     counted ??
     (ids.length > 0 && hasSplitPartition(wanted) ? await countUntilFailure(wanted, job) : wanted);
   const places = placesOf(dataset);
-  const batches = await job.mapInTurns(dataset.batches, ({ partition, rows, weight, origin, recipe }, i) => {
+  const onlyAddsIndexes = program.computed.every((node) => node.kind === 'id' && node.id.scheme === 'index');
+  const batches = await job.mapInTurns(dataset.batches, ({ partition, rows, weight, origin, recipe, stored }, i) => {
+    if (onlyAddsIndexes && stored && stored.rows >= MANY_IDS) {
+      const numbered = withIndexes(stored, program, places[i]);
+      return { partition, rows, weight, origin, stored: numbered, recipe: rowCalls.load({ stored: numbered }) };
+    }
     // Checked here too, because a column that nothing reads is never computed.
     for (const id of ids) idSequence(id, places[i], rows ?? 1);
     const planned = {
@@ -47,6 +57,15 @@ export async function project(
     return work?.done[i] ?? planned;
   });
   return { ...dataset, batches, volatile: dataset.volatile || hasUdf };
+}
+
+/** A stored batch gains consecutive ids without a task: whoever loads them fills them in. */
+function withIndexes({ rows, columns }: StoredBatch, program: Program, place: BatchPlace): StoredBatch {
+  const added = program.computed.flatMap((node) =>
+    node.kind === 'id' ? { type: INT64, ...idSequence(node.id, place, rows) } : [],
+  );
+  const all = [...columns, ...added];
+  return { rows, columns: program.columns.map((column) => all[column]) };
 }
 
 function placesOf({ batches, partitions }: Dataset): BatchPlace[] {

@@ -3,6 +3,7 @@
 
 import type { Trend } from '../../workers/columns/trends.js';
 import type { KeyLayout } from '../../workers/core/sort-key.js';
+import { INT64 } from '../../workers/core/types.js';
 import type { WindowSpec } from '../../workers/operators/window/spec.js';
 import type { Glance } from '../../workers/operators/window/trend.js';
 import { windowCalls } from '../runtime/calls.js';
@@ -118,8 +119,15 @@ async function numberByTrend(
 ): Promise<Dataset | undefined> {
   const starts = batchStarts(dataset);
   if (!trends.some(({ falls }) => falls)) {
-    const numbers = mapRecipes(dataset, ({ rows }, i) => windowCalls.numberInOrder({ rowsBefore: starts[i], rows }));
-    return store(numbers, job, 'number in order');
+    job.noteStage('number in order');
+    const batches = dataset.batches.map(({ rows, partition }, i) =>
+      plannedFromStored(
+        { rows, columns: [{ type: INT64, start: BigInt(starts[i] + 1), step: 1n }] },
+        partition,
+        job.budget,
+      ),
+    );
+    return { ...dataset, batches };
   }
   if (trends.some(({ rises }) => rises)) return undefined;
 

@@ -6,7 +6,7 @@ import type { Driver } from './driver.js';
 import type { Budget } from './memory/budget.js';
 import { BYTES_PER_RECIPE, planningGuard } from './memory/heap-guard.js';
 import type { Lease } from './memory/lease.js';
-import type { StageMetrics, StageObserver } from './metrics.js';
+import { newStageMetrics, type StageMetrics, type StageObserver } from './metrics.js';
 import { Pacer } from './pacer.js';
 import { whenAborted } from './signals.js';
 import type { Share } from './slots.js';
@@ -97,6 +97,13 @@ export class JobContext {
   async runCall<Result>(name: string, toDriver: string, call: Call<Result>): Promise<Result> {
     const [result] = await this.runStage({ name, toDriver, calls: [call] });
     return result;
+  }
+
+  /** Names a method that needed no task, so that `explain()` can tell that it ran. */
+  noteStage(name: string): void {
+    const metrics = newStageMetrics(name, 'nothing', 0);
+    this.report('start', metrics);
+    this.report('end', metrics);
   }
 
   /** Yields the result of each call in order, in constant memory: a result's slabs last until the next is asked for. */

@@ -3,20 +3,19 @@ import { type Batch, columnsOf, lazyBatch } from './batch.js';
 import { bytesOf, type Column } from './column.js';
 import { alignUp, copyExtent, type Extent, readExtent, type SlabWriter } from './memory/extent.js';
 import { asInt32, inScratch } from './memory/scratch.js';
-import { seedOf, sequenceReader } from './sequence.js';
+import { type StoredSequence, sequenceReader } from './sequence.js';
 import { type ColumnReader, concatRows, readRows, type Stretch } from './slice.js';
 
 /** Where a column's buffers start in its extent. A validity of -1 means that there is none. */
 type Placement = readonly [validity: number, offsets: number, values: number, ...children: Placement[]];
 
-/** In place of the offsets, it says that the values are only the seed of a sequence. */
-const SEQUENCE = -1;
-
-/** A column in a slab. This is what crosses between threads in place of rows. */
-export interface StoredColumn extends Extent {
+interface ColumnInSlab extends Extent {
   readonly type: DataType;
   readonly placement: Placement;
 }
+
+/** This is what crosses between threads in place of rows. */
+export type StoredColumn = ColumnInSlab | StoredSequence;
 
 export interface StoredBatch {
   readonly rows: number;
@@ -46,9 +45,7 @@ export async function storeBatch(batch: Batch, writer: SlabWriter): Promise<Stor
       add(values),
       ...children.map(place),
     ];
-    const seed = seedOf(column);
-    const placement: Placement = seed ? [-1, SEQUENCE, add(seed)] : place(column);
-    return { start, placement, length: size - start };
+    return { start, placement: place(column), length: size - start };
   });
 
   const stored = new Map<Column, StoredColumn>();
@@ -68,34 +65,34 @@ export async function storeBatch(batch: Batch, writer: SlabWriter): Promise<Stor
 export function loadBatch({ rows, columns }: StoredBatch, start = 0, end = rows): Batch {
   return lazyBatch(end - start, columns.length, (index) => {
     const stored = columns[index];
-    const column = readRows(readerOf(stored, stored.type, stored.placement), start, end);
+    const column = readRows(readerOf(stored), start, end);
     if (end - start === rows) origins.set(column, stored);
     return column;
   });
 }
 
-function readerOf(extent: Extent, type: DataType, [validity, offsets, values, ...children]: Placement): ColumnReader {
+function readerOf(stored: StoredColumn): ColumnReader {
+  return 'step' in stored ? sequenceReader(stored) : slabReader(stored, stored.type, stored.placement);
+}
+
+function slabReader(extent: Extent, type: DataType, [validity, offsets, values, ...children]: Placement): ColumnReader {
   return {
     type,
     validity: (start, end) => (validity < 0 ? null : readExtent(extent, validity + start, validity + end)),
     offsets: (start, end) => asInt32(readExtent(extent, offsets + 4 * start, offsets + 4 * end)),
     values: (start, end) => readExtent(extent, values + start, values + end),
     copyValues: (start, end, target, at) => copyExtent(extent, values + start, values + end, target, at),
-    children: childFields(type).map((field, i) => readerOf(extent, field.type, children[i])),
-    ...(offsets === SEQUENCE && sequenceReader(readExtent(extent))),
+    children: childFields(type).map((field, i) => slabReader(extent, field.type, children[i])),
   };
 }
 
 /** What the batch takes once it is loaded. */
 export function storedBytes({ rows, columns }: StoredBatch): number {
-  return columns.reduce(
-    (sum, { type, placement: [, offsets], length }) => sum + (offsets === SEQUENCE ? rows * widthOf(type) : length),
-    0,
-  );
+  return columns.reduce((sum, column) => sum + ('step' in column ? rows * widthOf(column.type) : column.length), 0);
 }
 
 export function mayHoldNulls(column: StoredColumn): boolean {
-  return column.placement[0] >= 0;
+  return 'placement' in column && column.placement[0] >= 0;
 }
 
 /** Stretches of stored batches, to be read as one batch: rows `bounds[2i]` up to `bounds[2i + 1]` of `batches[i]`. */
@@ -108,7 +105,7 @@ export function loadPieces({ batches, bounds }: Pieces): Batch {
   if (batches.length === 1) return loadBatch(batches[0], bounds[0], bounds[1]);
   const rows = batches.reduce((sum, _, i) => sum + bounds[2 * i + 1] - bounds[2 * i], 0);
   const stretchOf = (stored: StoredColumn, i: number): Stretch => ({
-    reader: readerOf(stored, stored.type, stored.placement),
+    reader: readerOf(stored),
     start: bounds[2 * i],
     end: bounds[2 * i + 1],
   });

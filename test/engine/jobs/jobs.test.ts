@@ -25,8 +25,7 @@ describe('a job', () => {
     const { stages, tasks, retries, spilledBytes, milliseconds } = job.metrics;
     expect(job.state).toBe('succeeded');
     expect(stages.map(({ name }) => name)).toEqual(['count', 'output']);
-    // The values, and the first two ids of each of eight batches.
-    expect(stages[1].bytes).toBe(8 * 500_000 + 8 * 16);
+    expect(stages[1].bytes).toBe(16 * 500_000);
     expect({ tasks, retries, spilledBytes }).toEqual({
       tasks: stages[0].tasks + stages[1].tasks,
       retries: 0,

@@ -219,12 +219,12 @@ describe('uuid', () => {
   });
 });
 
-test('stored ids take no room, and read back whole, in slices and after a shuffle', async () => {
+test('the ids of a stored table take no room, and read back whole, in slices and after a shuffle', async () => {
   const [rows, start] = [5000, -(2n ** 62n)];
   const table = await engine.range(0, rows, { partitions: 2 }).cache();
   const before = engine.stats().usedBytes;
   const numbered = await table.zipWithIndex('n', { start }).cache();
-  expect(engine.stats().usedBytes - before).toBeLessThan(rows * 4);
+  expect(engine.stats().usedBytes - before).toBe(0);
 
   const all = Array.from({ length: rows }, (_, i) => start + BigInt(i));
   expect(await valuesOf(numbered, 'n')).toEqual(all);

@@ -1,7 +1,7 @@
 import { createCipheriv } from 'node:crypto';
 import { allocateColumn, type Column } from '../../columns/column.js';
 import { asInt32 } from '../../columns/memory/scratch.js';
-import { sequenceColumn, sequenceOfIds } from '../../columns/sequence.js';
+import { sequenceColumn } from '../../columns/sequence.js';
 import type { BatchPlace, IdScheme } from '../../core/expression.js';
 import { idSequence } from '../../core/id-sequence.js';
 import { INT32 } from '../../core/types.js';
@@ -21,7 +21,7 @@ export function idColumn(id: IdScheme, place: BatchPlace, rows: number): Column 
     return column;
   }
   const { start, step } = idSequence(id, place, rows);
-  return sequenceOfIds(start, step, rows);
+  return sequenceColumn(start, step, rows);
 }
 
 /** Version 4 UUIDs from AES in counter mode: block n of the stream belongs to row n, whichever task asks for it. */

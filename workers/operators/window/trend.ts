@@ -3,7 +3,6 @@ import { type Batch, batchOf } from '../../columns/batch.js';
 import { allocateColumn } from '../../columns/column.js';
 import { groupsOf } from '../../columns/groups.js';
 import { withScratch } from '../../columns/memory/scratch.js';
-import { sequenceOfIds } from '../../columns/sequence.js';
 import { keysOf } from '../../columns/sort-keys.js';
 import { loadBatch, loadPieces, type StoredBatch } from '../../columns/stored.js';
 import type { Task } from '../../columns/task.js';
@@ -62,11 +61,6 @@ export function glance(args: {
   if (partitionBy.length === 0) return { groups: at([]), order, all: order, fallsInGroups: order.falls };
   const { falls } = stepsInGroups(groupsOf(batch, partitionBy), keysOf(batch, orderBy));
   return { groups: at(partitionBy), order, all: at([...partitionBy, ...orderBy]), fallsInGroups: falls > 0 };
-}
-
-/** Row numbers for a batch of a table whose keys never fall. */
-export function numberInOrder({ rowsBefore, rows }: { rowsBefore: number; rows: number }): Batch {
-  return batchOf(rows, [sequenceOfIds(BigInt(rowsBefore + 1), 1n, rows)]);
 }
 
 /** Row numbers for a batch of a table whose keys never rise. The kernel describes the three counts. */

@@ -19,7 +19,7 @@ import { edgesOf, sortRun, valueColumns } from './sort-run.js';
 import type { RunPlace, SharedRuns, SortedRun, WindowSpec } from './spec.js';
 
 export { mergeTallies, rankByTally, tally } from './tally.js';
-export { findTrends, glance, numberInOrder, numberReversed } from './trend.js';
+export { findTrends, glance, numberReversed } from './trend.js';
 
 /** The whole window in one step, for a run whose place is known beforehand and that needs nothing from the others. */
 export async function sortAndCompute(
