@@ -1,10 +1,13 @@
 // Guesses whether a table starts with a header, from how its first row differs from the rows below.
 import { kindOf } from '../text/evidence.js';
+import { readsLikeName } from './name-words.js';
 import { isBlank, type Row } from './sample.js';
 
 const ROWS_TO_COMPARE = 10;
 const COLUMNS_TO_COMPARE = 64;
 const CHARACTERS_TO_COMPARE = 1000;
+/** Fewer values than this do not show how a column is written. */
+const LEAST_VALUES = 2;
 /** Text that is a value wherever it stands: an address on the web, an email address, or a UUID. */
 const NEVER_A_NAME = /^\s*(\w+:\/\/\S+|[\w.+-]+@[\w-]+\.[\w.]+|[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12})\s*$/i;
 
@@ -86,9 +89,28 @@ export function roleOf(records: readonly Row[]): Role {
   return role;
 }
 
+/** How words are written, whichever and however many they are: `Ann Lee` and `Bo` give `Aa`, and `NY` gives `A`. */
+function styleOf(cell: string): string {
+  const letters = cell
+    .trim()
+    .replace(/\p{Ll}+/gu, 'a')
+    .replace(/\p{Lu}+/gu, 'A');
+  return /^[Aa]{1,2}/.exec(letters)?.[0] ?? '';
+}
+
+/** Whether a cell is no usual name, and is written like the words below it. A script without capitals cannot show that. */
+function blendsIn(first: string, below: readonly string[]): boolean {
+  const [style, values] = [styleOf(first), below.filter((cell) => !isBlank(cell))];
+  const alike = values.filter((value) => styleOf(value) === style).length;
+  // Where a few values keep coming, the first row would have one of them.
+  const isStranger = 2 * new Set(values).size <= values.length && !values.includes(first);
+  return style !== '' && alike >= LEAST_VALUES && 2 * alike > values.length && !isStranger && !readsLikeName(first);
+}
+
 /** Whether a first row that was taken for a header might well be values. */
 export function isDoubtfulHeader(records: readonly Row[]): boolean {
   const columns = columnsOf(records);
+  if (columns.every((column) => blendsIn(...column))) return true;
   const isNumber = (cell: string): boolean => /\d/.test(cell) && kindOf(cell) === 'number' && !isYear(cell);
   const recurs = ([first, below]: (typeof columns)[0]): boolean => !isBlank(first) && below.includes(first);
   const isOdd = (column: (typeof columns)[0]): boolean => recurs(column) || UNLIKELY_NAME.test(column[0]);

@@ -116,7 +116,9 @@ function isTable({ rows, marks }: Sample, expected: string): boolean {
   if (marks.delimiter === expected || recordsOf(rows)[0].width > 1) return true;
   const fromFirst = rows.slice(rows.findIndex((row) => row.width === width));
   const below = recordsOf(fromFirst).filter((row) => row.width === width || !isComment(row));
-  return below.length >= 2 && (regularity(below) >= 0.8 || recordsOf(coreOf(rows)).length >= 0.6 * below.length + 1);
+  const core = coreOf(rows);
+  const isAboveFooter = regularity(core) >= 0.8 && recordsOf(core).length >= 0.6 * below.length + 1;
+  return below.length >= 2 && (regularity(below) >= 0.8 || isAboveFooter);
 }
 
 /** One column of numbers such as 1,5, below a heading that has no comma. */

@@ -1,7 +1,7 @@
 // Guesses where a file's table starts, below any titles and notes.
 import { kindOf } from '../text/evidence.js';
-import { roleOf } from './guess-header.js';
-import { filledCells, isComment, type Row, recordsOf, usualWidth } from './sample.js';
+import { isDoubtfulHeader, roleOf } from './guess-header.js';
+import { filledCells, isBlank, isComment, type Row, recordsOf, usualWidth } from './sample.js';
 
 export interface TitleOptions {
   readonly header?: boolean;
@@ -53,16 +53,19 @@ function firstRowOf(rows: readonly Row[], width: number, { header }: TitleOption
 
 /**
  * Whether a row that is as wide as the table is still not its header, because a plain one follows. It may be a
- * comment, the names of groups of columns, or in a file of one column a title with a blank line below.
+ * comment, the names of groups of columns, or a title with a blank line below that is one cell or ends short.
  */
 function isAboveHeader([row, ...below]: readonly Row[], width: number): boolean {
-  const isApart = width === 1 && below[0]?.width === 0 && below[0].isRule === undefined;
+  const hasGapBelow = below.length > 0 && filledCells(below[0]) === 0 && below[0].isRule === undefined;
+  const isApart = hasGapBelow && (width === 1 || isBlank(row.cells[width - 1] ?? ''));
   if (!isComment(row) && !isApart && 2 * filledCells(row) > width) return false;
-  const records = recordsOf(below);
+  const records = recordsOf(isApart ? below.slice(1) : below);
   const header = isComment(row) ? records.findIndex((each) => !isComment(each)) : 0;
   const isNamed =
     header in records && filledCells(records[header]) === width && /[\p{L}\d]/u.test(records[header].text);
-  return isNamed && roleOf(records.slice(header)) === 'header';
+  // A name may start like a comment, as `% share` does, and a first record may have `NA` above its numbers.
+  const isSure = (): boolean => !isComment(row) || !isDoubtfulHeader(records.slice(header));
+  return isNamed && roleOf(records.slice(header)) === 'header' && isSure();
 }
 
 /**

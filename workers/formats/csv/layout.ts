@@ -170,10 +170,13 @@ function findTable(
   return { table: rows.slice(skipped), titleLines };
 }
 
-/** In a plain list, dashes that come again among the values stand for a missing one. */
+/** In a plain list, dashes stand for a missing value if they come again, or are too few to underline the header. */
 function ruleBelowHeader([header, next, ...others]: readonly Row[], { framed }: Marks): Row | undefined {
-  const isValue = header.width === 1 && !framed && others.slice(0, -1).some((row) => row.text === next.text);
-  return next?.isRule && !isValue ? next : undefined;
+  if (!next?.isRule) return undefined;
+  const isShort = next.text.trim().length < header.text.trim().length;
+  const isValue =
+    header.width === 1 && !framed && (isShort || others.slice(0, -1).some(({ text }) => text === next.text));
+  return isValue ? undefined : next;
 }
 
 function notesOnSecondHeader(second: Row | undefined, file: ByteSource): string[] {

@@ -9,7 +9,8 @@ const SAMPLE_RECORDS = 50;
 const MOST_ASIDES = 500;
 export const MAX_COLUMNS = 100_000;
 
-const RULE = /^(?![,;\t])[-=_+|:,;\t \u2500-\u257f]+$/;
+/** Three dashes before empty fields are a record whose values are all missing. */
+const RULE = /^(?![,;\t]|---[,;\t]+$)[-=_+|:,;\t \u2500-\u257f]+$/;
 /** Fewer dashes than this may stand for a missing value, unless they are between the bars of Markdown. */
 const STROKE = /---|===|^_{3,}([,;\t| ]+_{3,})*$|[─━═]|^\|( ?:?-+:? ?\|)+$|^-+\+-/;
 

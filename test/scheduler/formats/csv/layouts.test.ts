@@ -187,7 +187,7 @@ describe('a rare delimiter', () => {
   test.each([
     'item qty\nbolt 9\nnut 100\n',
     'town:zip\nAyr:101\nEly:102\n',
-    'std::map\nstd::set\nboost::any\n',
+    'std::string\nstd::set\nboost::any\n',
     'NAME     AGE\nAnn Lee    5\nBo        16\n',
   ])('is offered for %j', async (content) => {
     expect(await read(content)).toMatchObject({ names: { length: 1 }, warnings: matching(/one column.*--delimiter/) });
@@ -364,4 +364,52 @@ test.each([
   const [advice] = message.match(/ set .*?\)(?! and)/);
   const options = [...advice.matchAll(/(\w+): (\S+) \(/g)].map(([, name, value]) => [name, JSON.parse(value.replaceAll("'", '"'))]);
   expect(await read(content, Object.fromEntries(options))).toMatchObject(table);
+});
+
+describe('a first row of words', () => {
+  test.each([
+    ['names', 'Ann Lee\nBo Dahl\nCy\n'],
+    ['lower-case words', 'apple\npear\nplum\n'],
+    ['codes', 'GB\nFR\nDE\n'],
+    ['several columns', 'Ann,Ayr,cook\nBo,Ely,vet\nCy,Rye,nurse\n'],
+    ['words with accents', 'Émile;Łódź\nZoë;Köln\nÅsa;Malmö\n'],
+  ])('is doubted if it is like the %s below it', async (_, text) => {
+    expect((await read(text)).warnings).toEqual(matching(/first row.*was read as a header.*--no-header/));
+    expect((await read(text, { header: false })).rows).toHaveLength(3);
+  });
+
+  test.each([
+    ['one usual name', 'Nickname,City\nAnn,Ayr\nBo,Ely\n'],
+    ['a plural', 'countries\nchad\nperu\n'],
+    ['a German name', 'Vorname;Wohnsitz\nAnn;Ayr\nBo;Ely\n'],
+    ['joined words', 'HomeTown\nAyr\nEly\n'],
+    ['another style', 'berth\nAyr\nEly\n'],
+    ['a word that is not among a few repeated values', 'weather\nrain\nsun\nrain\nrain\n'],
+  ])('is a plain header if it has %s', async (_, text) => {
+    expect((await read(text)).warnings).toEqual([]);
+  });
+});
+
+test.each([
+  ['a name that starts like a comment', '% share,name\n-,90.2\n5,85.9\n7,37.9\n', ['% share', 'name'], 3],
+  ['dashes in its last record', 'type,note\n5,x\n---,x\n---,\n', ['type', 'note'], 3],
+])('a table with %s keeps its header and its rows', async (_, text, names, length) => {
+  expect(await read(text)).toMatchObject({ names, rows: { length } });
+});
+
+test.each(['\n', ',,\n'])('a title of two cells with %j below it is skipped', async (gap) => {
+  const { names, warnings } = await read(`Report of,2024-01-01,\n${gap}n,code,x\n1,7,a\n2,8,b\n`);
+  expect(names).toEqual(['n', 'code', 'x']);
+  expect(warnings).toEqual(matching(/skipped 2 lines above.*--skip-lines/));
+});
+
+test.each([
+  [
+    'a sign in a few values',
+    'note\nAll good\nSee; also\nFine\nSee; also\n',
+    ['All good', 'See; also', 'Fine', 'See; also'],
+  ],
+  ['dashes for a missing first value', 'remark\n---\nlate\n', ['---', 'late']],
+])('one column with %s is read as it stands', async (_, text, values) => {
+  expect(await read(text)).toMatchObject({ rows: values.map((value) => [value]), warnings: [] });
 });
