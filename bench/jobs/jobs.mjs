@@ -114,6 +114,15 @@ export const JOBS = {
   'number-groups': numbering('Number per group by random floats', 0.6, {}, 'v', 'g'),
   'full-sort': { ...SORTING, title: 'A full sort', target: 0.6 },
   'zip-with-index': { ...INDEXING, title: 'zipWithIndex in memory', target: 1, sums: 'n' },
+  // The job above leaves our ids to be filled in by whoever reads them. This one reads them all.
+  'zip-and-sum': {
+    title: 'The same, and the sum of its ids',
+    rowcall: (table, { sum }) => table.zipWithIndex('n', { start: 1 }).agg(sum('n').alias('n')),
+    polars: (table, pl) => [table.withRowIndex('n', 1).select(pl.col('n').cast(pl.Int64).sum())],
+    duckdb: 'SELECT sum(n)::BIGINT AS n FROM (SELECT row_number() OVER () AS n FROM input)',
+    answer: 'SELECT sum(position + 1) AS n FROM input',
+    checked: ['n::BIGINT'],
+  },
   'jsonl-number': {
     ...INDEXING,
     title: 'JSON Lines to numbered JSON Lines',

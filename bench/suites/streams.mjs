@@ -9,11 +9,13 @@ const MOST_TIME = 1.3;
 const MOST_GROWTH = 1.1;
 /** The first is Node's default for a file, and what a socket gives. */
 const CHUNK_KB = [64, 1024];
+/** V8 counts buffers against the heap's limit, so with a small heap they cause one full collection after another. */
+const ROOMY_HEAP = ['--initial-old-space-size=256'];
 
 export async function* streams({ rows, runs }) {
   const input = await dataFile({ rows, format: 'csv' });
-  const time = async (contestant, chunkBytes) =>
-    (await runTrial({ contestant, workload: WORKLOADS['csv-number'], input, runs, chunkBytes })).median;
+  const time = async (contestant, chunkBytes, nodeFlags) =>
+    (await runTrial({ contestant, workload: WORKLOADS['csv-number'], input, runs, chunkBytes, nodeFlags })).median;
   const files = await time('rowcall');
   const times = [{ Way: 'file to file', Time: milliseconds(files) }];
   for (const size of CHUNK_KB) {
@@ -31,6 +33,7 @@ export async function* streams({ rows, runs }) {
       Time: milliseconds(median),
       Ratio: ratio(median / files),
       ...atMost(median / files, MOST_TIME),
+      'With a roomy heap': milliseconds(await time('rowcall-streams', size * 1024, ROOMY_HEAP)),
       'The two streams alone': milliseconds(copy.median),
     });
   }
