@@ -10,7 +10,7 @@ import { batchStarts, rowCount } from '../../runtime/row-counts.js';
 /** With two keys there is a bound that has rows on both sides, so cutting again and again comes to an end. */
 const MIN_THINNED_ROWS = 2;
 /** To pick a few rows of a stored batch is about this share of the work of handling them all. */
-const SAMPLING_EFFORT = 1 / 32;
+const SAMPLING_EFFORT = 1 / 256;
 
 /** Some of a table's keys, each followed by its row's position. */
 export interface KeySample {
