@@ -85,6 +85,30 @@ function addInteger(at: usize, width: i32, flip: u64): void {
   sum2 += c + (((middle < b) as u64) | ((sum1 < middle) as u64));
 }
 
+/** A frame that gains this many rows at once takes them in pairs. */
+const MANY_ROWS = 32;
+const PARTIAL_SUM = memory.data(16, 16);
+
+/** Adds an even `count` of int64. Their upper and lower halves are summed apart, so that neither sum can overflow. */
+function addPairs(at: usize, count: i32): void {
+  const lowHalves = i64x2.splat(0xffffffff);
+  let lows = i64x2.splat(0);
+  let highs = lows;
+  const end = at + (count << 3);
+  do {
+    const pair = v128.load(at);
+    lows = i64x2.add(lows, v128.and(pair, lowHalves));
+    highs = i64x2.add(highs, i64x2.extend_low_i32x4_s(i32x4.shuffle(pair, pair, 1, 3, 1, 3)));
+    at += 16;
+  } while (at < end);
+  store<i64>(PARTIAL_SUM, i64x2.extract_lane(lows, 0) + i64x2.extract_lane(lows, 1));
+  addInteger(PARTIAL_SUM, 8, 0);
+  const high = i64x2.extract_lane(highs, 0) + i64x2.extract_lane(highs, 1);
+  store<i64>(PARTIAL_SUM, high << 32);
+  store<i64>(PARTIAL_SUM, high >> 32, 8);
+  addInteger(PARTIAL_SUM, 16, 0);
+}
+
 /** Sums signed integers of 8, 16 or 32 bytes. Every frame also holds the `extraCount` 32-byte integers at `extra`. */
 export function sumIntegers(
   values: usize,
@@ -102,7 +126,13 @@ export function sumIntegers(
   sum2 = 0;
   for (let i = 0; i < extraCount; i++) addInteger(extra + (i << 5), 32, 0);
   for (let i = 0, first = 0, next = 0; i < count; i++) {
-    for (const end = getInt(ends, i); next < end; next++) {
+    const end = getInt(ends, i);
+    if (end - next >= MANY_ROWS && width == 8 && validity == 0) {
+      const paired = (end - next) & ~1;
+      addPairs(values + (next << 3), paired);
+      next += paired;
+    }
+    for (; next < end; next++) {
       if (inline.always(isValid(validity, next))) inline.always(addInteger(values + next * width, width, 0));
     }
     for (const start = getInt(starts, i); first < start; first++) {

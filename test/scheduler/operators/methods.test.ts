@@ -203,3 +203,16 @@ test('a long IN list agrees with its comparisons one by one', () => {
     { seed: 1, numRuns: 30 },
   );
 });
+
+test('long integer sums are exact, however far they stray on the way', async () => {
+  const extremes = [2n ** 63n - 1n, -(2n ** 63n), -1n, 2n ** 32n, 1n - 2n ** 32n];
+  // The greatest values come first, so the sum is far past an int64 before it comes back.
+  const values = extremes.flatMap((value) => new Array(201).fill(value));
+  const data = values.map((v) => ({ v }));
+  for (const engine of [tiny, roomy]) {
+    const table = engine.createDataFrame(data, { schema: { v: 'int64' } });
+    const total = table.withColumn('total', sum('v').over(Window.partitionBy([]))).limit(1);
+    expect(await valuesOf(total, 'total')).toEqual([-201n]);
+    expect(await valuesOf(table.agg(sum('v').alias('total')), 'total')).toEqual([-201n]);
+  }
+});
