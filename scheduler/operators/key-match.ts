@@ -67,7 +67,7 @@ async function matchInBuckets(
   job: JobContext,
 ): Promise<Matched> {
   const buckets = Math.max(job.budget.workers, Math.ceil(totalWeight(load.batches) / BUCKET_WEIGHT));
-  const route = { by: 'hash', columns: [...new Array(width).keys()], buckets } as const;
+  const route = { by: 'key', columns: [...new Array(width).keys()], buckets } as const;
   const stage = { name: 'shuffle' };
   const sent = await exchange(load, route, { stage, maxWeight: 1, roundTrip: true }, job);
   const results = await job.scoped(async () => {

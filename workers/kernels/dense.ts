@@ -44,6 +44,13 @@ const MAX_WHOLE_BYTES = 15;
 /** 16 bytes of ones and 16 of zeros, from which masks of any length are read. */
 const MASKS = memory.data<i64>([-1, -1, 0, 0]);
 
+/** Long keys are sought a block at a time. */
+const BLOCK_ROWS = 256;
+const BLOCK_WORDS = memory.data(8 * BLOCK_ROWS, 16);
+const BLOCK_NUMBERS = memory.data(4 * BLOCK_ROWS, 16);
+/** A table of up to this many keys stays in the CPU's nearest caches. */
+const CACHED_KEYS = 4096;
+
 export function createTable(
   table: usize,
   mostKeys: i32,
@@ -212,6 +219,7 @@ function isKey(table: usize, number: i32, key: usize, length: i32, tail: u64): b
   return inline.always(commonLength(get<usize>(table, BYTES) + at, key, length)) == length;
 }
 
+/** If the rows are in a prepared block, `prepared` is its first row. Otherwise it is -1. */
 function findLong(
   table: usize,
   bytes: usize,
@@ -220,6 +228,7 @@ function findLong(
   validity: usize,
   row: i32,
   count: i32,
+  prepared: i32,
   adds: bool,
   out: usize,
 ): i32 {
@@ -230,7 +239,7 @@ function findLong(
     const key = inline.always(keyStart(bytes, offsets, width, row));
     const length = inline.always(keyLength(offsets, width, row));
     const tail = inline.always(tailOf(key, length));
-    const word = inline.always(longWord(key, length, tail));
+    const word = prepared < 0 ? inline.always(longWord(key, length, tail)) : get<u64>(BLOCK_WORDS, row - prepared);
     let slot = inline.always(firstSlot(word, bits));
     let number = getInt(slots, slot) - 1;
     while (number >= 0) {
@@ -243,6 +252,31 @@ function findLong(
     setInt(out, row, number);
   }
   return row;
+}
+
+/**
+ * Writes the words of a block of long keys to `BLOCK_WORDS`, and reads what they will be compared with, only to bring it
+ * into the cache. A search waits for each read before it knows which comes next. These loops have no such branch, so the
+ * CPU makes many of their reads at once.
+ */
+function prepareBlock(table: usize, keys: usize, keyOffsets: usize, width: i32, first: i32, count: i32): void {
+  const slots = get<usize>(table, SLOTS);
+  const words = get<usize>(table, WORDS);
+  const offsets = get<usize>(table, OFFSETS);
+  const bytes = get<usize>(table, BYTES);
+  const bits = getInt(table, BITS);
+  for (let i = 0; i < count; i++) {
+    const key = inline.always(keyStart(keys, keyOffsets, width, first + i));
+    const length = inline.always(keyLength(keyOffsets, width, first + i));
+    const word = inline.always(longWord(key, length, inline.always(tailOf(key, length))));
+    set<u64>(BLOCK_WORDS, i, word);
+    setInt(BLOCK_NUMBERS, i, max(0, getInt(slots, inline.always(firstSlot(word, bits))) - 1));
+  }
+  for (let i = 0; i < count; i++) {
+    const number = getInt(BLOCK_NUMBERS, i);
+    const key = bytes + getInt(offsets, number);
+    setInt(BLOCK_NUMBERS, i, (get<u64>(words, number) as i32) + load<i32>(key) + load<i32>(key, 24));
+  }
 }
 
 /** Writes each key's number. A new key gets the next if `adds` is set, and otherwise -1. Returns whether all had room. */
@@ -258,19 +292,26 @@ export function numberKeys(
 ): bool {
   const isLong = offsets != 0 || width > 8;
   if (isLong) setInt(table, IS_DIRECT, 0);
-  for (let row = 0; row < count; row++) {
-    if (isLong) row = findLong(table, bytes, offsets, width, validity, row, count, adds, out);
+  let prepared = -1;
+  for (let row = 0, end = 0; row < count; ) {
+    if (row == end) {
+      end = isLong ? min(count, row + BLOCK_ROWS) : count;
+      prepared = isLong && getInt(table, SIZE) > CACHED_KEYS ? row : -1;
+      if (prepared >= 0) prepareBlock(table, bytes, offsets, width, row, end - row);
+    }
+    if (isLong) row = findLong(table, bytes, offsets, width, validity, row, end, prepared, adds, out);
     else if (getInt(table, IS_DIRECT)) row = findDirect(table, bytes, width, validity, row, count, out);
     else row = findShort(table, bytes, width, validity, row, count, out);
-    if (row == count) break;
+    if (row == end) continue;
 
     const key = inline.always(keyStart(bytes, offsets, width, row));
     const length = inline.always(keyLength(offsets, width, row));
     const number = adds ? inline.always(append(table, key, length)) : -1;
-    setInt(out, row, number);
+    const isNull = !inline.always(isValid(validity, row));
+    setInt(out, row++, number);
     if (!adds) continue;
     if (number < 0) return false;
-    if (!inline.always(isValid(validity, row))) setInt(table, NULL_NUMBER, number);
+    if (isNull) setInt(table, NULL_NUMBER, number);
     else {
       const tail = inline.always(tailOf(key, length));
       if (isLong) set<u64>(get<usize>(table, TAILS), number, tail);

@@ -166,6 +166,11 @@ export function bucketsByHash(hashes: usize, count: i32, buckets: i32): void {
   }
 }
 
+/** Scales the upper half of each 64-bit hash to the number of buckets, which needs no division. */
+export function bucketsByWideHash(hashes: usize, count: i32, buckets: i32, out: usize): void {
+  for (let row = 0; row < count; row++) setInt(out, row, (((get<u64>(hashes, row) >> 32) * buckets) >> 32) as i32);
+}
+
 /**
  * A stable counting sort. `starts` begins as `buckets + 1` zeros, and ends as where each bucket starts. `order` gets
  * the row at each new place, and `rowBuckets` is overwritten with the new place of each row.

@@ -2,18 +2,21 @@
 // only its keys, and a batch of entries has the same columns and then perhaps the id. The table is always of the load's
 // keys, so any number of entries can pass by it.
 import { type Batch, batchOf, columnsOf } from '../columns/batch.js';
-import { countSetBits, emptyBitmap, intersectValidity, setBit } from '../columns/bitmap.js';
-import { makeColumn } from '../columns/column.js';
-import { gatherBatch, gatherColumn } from '../columns/gather.js';
+import { countSetBits, emptyBitmap, intersectValidity } from '../columns/bitmap.js';
+import { allocateColumn, makeColumn } from '../columns/column.js';
+import { gatherBatch } from '../columns/gather.js';
 import { groupKernels } from '../columns/groups.js';
 import { type GroupKeys, groupKeysOf, KeyTable } from '../columns/key-table.js';
-import { allocateInt32, allocateZeros, asInt32, withScratchAsync } from '../columns/memory/scratch.js';
+import { loadKernels } from '../columns/memory/load-kernels.js';
+import { allocateInt32, allocateZeros, withScratchAsync } from '../columns/memory/scratch.js';
 import type { Recipe } from '../columns/protocol.js';
 import { type StoredBatch, storeBatch } from '../columns/stored.js';
 import type { Task } from '../columns/task.js';
 import { RowcallError } from '../core/errors.js';
 import { ascending } from '../core/sort-key.js';
-import { BOOLEAN, INT64 } from '../core/types.js';
+import { BOOLEAN, INT64, widthOf } from '../core/types.js';
+
+const kernels = loadKernels('key-map');
 
 export interface Matching {
   readonly keys: Recipe;
@@ -83,48 +86,30 @@ export async function keepNeeded({ keys, entries }: Matching, task: Task): Promi
 /** A boolean for each row: whether it is the batch's first with a key that no entry has. */
 export async function markNew({ keys, entries }: Matching, task: Task): Promise<StoredBatch> {
   const load = await openLoad(keys, task);
-  const isSeen = allocateZeros(load.table.size);
-  await passEntries(load, entries, task, (_, found) => {
-    for (let row = 0; row < found.length; row++) if (found[row] >= 0) isSeen[found[row]] = 1;
-  });
+  const known = allocateZeros(load.table.size + 1);
+  await passEntries(load, entries, task, (_, found) => kernels.noteEntries(found, null, found.length, known, null));
   const { numbers } = load;
   const values = emptyBitmap(numbers.length);
-  for (let row = 0; row < numbers.length; row++) {
-    if (numbers[row] < 0 || isSeen[numbers[row]] !== 0) continue;
-    isSeen[numbers[row]] = 1;
-    setBit(values, row);
-  }
+  kernels.markNew(numbers, numbers.length, known, values);
   return storeBatch(batchOf(numbers.length, [makeColumn(BOOLEAN, numbers.length, { values })]), task.writer);
 }
 
 /** Each row's id, or a null. If the name of the map is given as `mustHaveAll`, a key without an entry is an error. */
 export async function findIds(args: Matching & { mustHaveAll?: string }, task: Task): Promise<StoredBatch> {
   const load = await openLoad(args.keys, task);
-  const { size } = load.table;
-  const [halves, validity] = [allocateInt32(2 * size), emptyBitmap(size)];
-  await passEntries(load, args.entries, task, (batch, found) => {
-    const given = asInt32(batch.column(load.width).values);
-    for (let row = 0; row < found.length; row++) {
-      const number = found[row];
-      if (number < 0) continue;
-      halves[2 * number] = given[2 * row];
-      halves[2 * number + 1] = given[2 * row + 1];
-      setBit(validity, number);
-    }
-  });
+  const places = load.table.size + 1;
+  const [known, ids] = [allocateZeros(places), allocateZeros(places * widthOf(INT64))];
+  await passEntries(load, args.entries, task, (batch, found) =>
+    kernels.noteEntries(found, batch.column(load.width).values, found.length, known, ids),
+  );
 
-  const { numbers } = load;
-  const ids = gatherColumn(makeColumn(INT64, size, { validity, values: halves }), numbers, true);
-  const known = countSetBits(ids.validity as Uint8Array, ids.length);
-  if (args.mustHaveAll !== undefined && known < ids.length && known < countNumbered(numbers))
-    throw unknownKey(args.mustHaveAll);
-  return storeBatch(batchOf(ids.length, [known === ids.length ? { ...ids, validity: null } : ids]), task.writer);
-}
-
-function countNumbered(numbers: Int32Array): number {
-  let count = 0;
-  for (let row = 0; row < numbers.length; row++) if (numbers[row] >= 0) count++;
-  return count;
+  const { length } = load.numbers;
+  const validity = emptyBitmap(length);
+  const column = allocateColumn(INT64, length);
+  const unknown = kernels.takeIds(load.numbers, length, known, ids, column.values, validity);
+  if (args.mustHaveAll !== undefined && unknown > 0) throw unknownKey(args.mustHaveAll);
+  const hasNulls = countSetBits(validity, length) < length;
+  return storeBatch(batchOf(length, [hasNulls ? { ...column, validity } : column]), task.writer);
 }
 
 function unknownKey(map: string): RowcallError {

@@ -5,7 +5,7 @@ import { keysOf } from '../../columns/sort-keys.js';
 import { loadBatch, type StoredBatch } from '../../columns/stored.js';
 import { lastAtMost } from '../../core/binary-search.js';
 import type { KeyLayout } from '../../core/sort-key.js';
-import { hashRows } from '../../functions/compute/hash.js';
+import { hashRows, xxhashRows } from '../../functions/compute/hash.js';
 
 const kernels = loadKernels('shuffle');
 
@@ -15,6 +15,8 @@ const GUIDE_BYTES = 64 * 1024;
 export type Route = { readonly buckets: number } & (
   | { readonly by: 'roundRobin' }
   | { readonly by: 'hash'; readonly columns: readonly number[] }
+  /** Equal keys go together, as with `hash`, but not where Spark would put them. It is quicker. */
+  | { readonly by: 'key'; readonly columns: readonly number[] }
   /** `bounds` has a column for each key and then a float64 row position. Each row is the last that its bucket takes. */
   | { readonly by: 'range'; readonly keys: readonly KeyLayout[]; readonly bounds: StoredBatch }
   /** Column 0 holds float64 positions in another table, whose batches start at `starts`. */
@@ -50,7 +52,9 @@ export function bucketsOf(batch: Batch, route: Route, firstRow: number): Int32Ar
   }
 
   const buckets = asInt32(allocateZeros(4 * length));
-  if (route.by === 'roundRobin') {
+  if (route.by === 'key') {
+    kernels.bucketsByWideHash(xxhashRows(route.columns.map(batch.column), length), length, route.buckets, buckets);
+  } else if (route.by === 'roundRobin') {
     const first = firstRow % route.buckets;
     for (let row = 0; row < length; row++) buckets[row] = (first + row) % route.buckets;
   } else if (route.by === 'position') {
