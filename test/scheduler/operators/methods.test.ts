@@ -216,3 +216,12 @@ test('long integer sums are exact, however far they stray on the way', async () 
     expect(await valuesOf(table.agg(sum('v').alias('total')), 'total')).toEqual([-201n]);
   }
 });
+
+test('many long keys, some of them null, are told apart and counted', async () => {
+  const keyOf = (i) => (i % 97 === 0 ? null : `${'x'.repeat(i % 40)}${i}`);
+  const data = Array.from({ length: 30_000 }, (_, row) => ({ row, k: keyOf((row * 7919) % 11_000) }));
+  const schema = { row: 'int32', k: 'string' };
+  await judge.load('t', { data, schema });
+  const { rows } = await run(roomy, roomy.createDataFrame(data, { schema }).groupBy('k').count());
+  expect(linesOf(rows)).toEqual(await judge.query('SELECT k, count(*) FROM t GROUP BY k ORDER BY min(row)'));
+});
