@@ -66,6 +66,10 @@ function valueWidth(type: DataType): number {
 export function encodeKeys(length: number, parts: readonly KeyPart[]): Keys {
   const width = parts.reduce((sum, part) => sum + Number(part.nullable) + valueWidth(part.column.type), 0);
   const texts = parts.map(({ column }) => (layoutOf(column.type) === 'bytes' ? prepareText(column) : undefined));
+  if (parts.length === 1 && width === 0 && texts[0]) {
+    const [textOffsets, values, validity, escapes] = texts[0];
+    if (validity === null && !escapes) return loneTextKeys(length, textOffsets, values, parts[0].descending);
+  }
   let offsets: Int32Array | null = null;
   let cursors: Int32Array | null = null;
   let total = length * width;
@@ -96,6 +100,12 @@ export function encodeKeys(length: number, parts: readonly KeyPart[]): Keys {
     });
   }
   return { length, bytes, offsets, width };
+}
+
+function loneTextKeys(length: number, textOffsets: Int32Array, values: Bytes, descending: boolean): Keys {
+  const [bytes, offsets] = [allocate(values.length + length), allocateInt32(length + 1)];
+  kernels.writeLoneText(textOffsets, values, descending, length, bytes, offsets);
+  return { length, bytes, offsets, width: 0 };
 }
 
 function kindOf(type: DataType): number {

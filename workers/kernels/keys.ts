@@ -224,3 +224,23 @@ export function writeText(
     setInt(cursors, i, (at + 1 - out) as i32);
   }
 }
+
+/** Whole keys and their `count + 1` offsets in one pass, for text without nulls or escapes that is a key's only part. */
+export function writeLoneText(
+  offsets: usize,
+  values: usize,
+  descending: bool,
+  count: i32,
+  out: usize,
+  outOffsets: usize,
+): void {
+  const flips = i8x16.splat(descending ? -1 : 0);
+  setInt(outOffsets, 0, 0);
+  for (let row = 0, start = 0; row < count; row++, out++) {
+    const end = getInt(offsets, row + 1);
+    inline.always(copyFlippedBlocks(out + start, values + start, end - start, flips));
+    v128.store8_lane(out + end, flips, 0);
+    setInt(outOffsets, row + 1, end + row + 1);
+    start = end;
+  }
+}
