@@ -110,6 +110,15 @@ function sortByComparing(bytes: usize, offsets: usize, width: i32, words: usize,
   }
 }
 
+/** Whether fixed-width keys agree from `depth` to their end, which is at most 8 bytes on. */
+function endAlike(bytes: usize, width: i32, depth: i32, words: usize, count: i32): bool {
+  const first = load<u64>(bytes + depth + inline.always(rowOf(words, 0)) * width);
+  let differences: u64 = 0;
+  for (let i = 1; i < count; i++)
+    differences |= first ^ load<u64>(bytes + depth + inline.always(rowOf(words, i)) * width);
+  return (differences & load<u64>(MASKS + WINDOW - (width - depth))) == 0;
+}
+
 function pushRange(top: usize, start: i32, count: i32, depth: i32): usize {
   setInt(top, 0, start);
   setInt(top, 1, count);
@@ -156,8 +165,11 @@ export function sortKeys(
       const word = get<u64>(range, first);
       while (i < count && (get<u64>(range, i) ^ word) <= ROW_MASK) i++;
       // No key is a prefix of another, so if one of these has ended, they are all equal.
-      if (i - first > 1 && keyLength(offsets, width, rowOf(range, first)) > depth)
-        top = pushRange(top, start + first, i - first, depth);
+      if (i - first == 1 || keyLength(offsets, width, rowOf(range, first)) <= depth) continue;
+      // Floats have more bits than a word, so each set of equal ones would otherwise be packed again.
+      if (offsets == 0 && width - depth <= 8 && endAlike(bytes, width, depth, range + (first << 3), i - first))
+        continue;
+      top = pushRange(top, start + first, i - first, depth);
     }
   }
   const rowMask = i32x4.splat(ROW_MASK as i32);
