@@ -1,8 +1,8 @@
+import { storedSequence } from '../../workers/columns/sequence.js';
 import type { StoredBatch } from '../../workers/columns/stored.js';
 import type { BatchPlace } from '../../workers/core/expression.js';
 import { idSequence, isTableWide } from '../../workers/core/id-sequence.js';
 import { idsIn, type Program, type Projection, programOf } from '../../workers/core/projection.js';
-import { INT64 } from '../../workers/core/types.js';
 import { projectCalls, rowCalls } from '../runtime/calls.js';
 import { count, countUntilFailure, type Dataset, pickColumns } from '../runtime/dataset.js';
 import type { JobContext } from '../runtime/job-context.js';
@@ -62,7 +62,7 @@ export async function project(
 /** A stored batch gains consecutive ids without a task: whoever loads them fills them in. */
 function withIndexes({ rows, columns }: StoredBatch, program: Program, place: BatchPlace): StoredBatch {
   const added = program.computed.flatMap((node) =>
-    node.kind === 'id' ? { type: INT64, ...idSequence(node.id, place, rows) } : [],
+    node.kind === 'id' ? storedSequence(idSequence(node.id, place, rows).start) : [],
   );
   const all = [...columns, ...added];
   return { rows, columns: program.columns.map((column) => all[column]) };

@@ -1,9 +1,9 @@
 // The ways to compute a window without a shuffle. A glance at the first rows says which are worth trying, and each
 // then checks the whole table, so a glance that misleads costs one pass and changes no result.
 
+import { storedSequence } from '../../workers/columns/sequence.js';
 import type { Trend } from '../../workers/columns/trends.js';
 import type { KeyLayout } from '../../workers/core/sort-key.js';
-import { INT64 } from '../../workers/core/types.js';
 import type { WindowSpec } from '../../workers/operators/window/spec.js';
 import type { Glance } from '../../workers/operators/window/trend.js';
 import { windowCalls } from '../runtime/calls.js';
@@ -121,11 +121,7 @@ async function numberByTrend(
   if (!trends.some(({ falls }) => falls)) {
     job.noteStage('number in order');
     const batches = dataset.batches.map(({ rows, partition }, i) =>
-      plannedFromStored(
-        { rows, columns: [{ type: INT64, start: BigInt(starts[i] + 1), step: 1n }] },
-        partition,
-        job.budget,
-      ),
+      plannedFromStored({ rows, columns: [storedSequence(BigInt(starts[i] + 1))] }, partition, job.budget),
     );
     return { ...dataset, batches };
   }

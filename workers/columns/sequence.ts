@@ -8,11 +8,15 @@ const kernels = loadKernels('sequence');
 
 const WIDTH = 8;
 
-/** Stands for a stored column of `start`, `start + step`, and so on. It takes no slab, and is filled when it is loaded. */
+/** Stands for a stored column of consecutive ids. It takes no slab, and is filled when it is loaded. */
 export interface StoredSequence {
   readonly type: typeof INT64;
-  readonly start: bigint;
-  readonly step: bigint;
+  /** In decimal, since a shuffle's descriptors travel as JSON. */
+  readonly firstId: string;
+}
+
+export function storedSequence(firstId: bigint): StoredSequence {
+  return { type: INT64, firstId: String(firstId) };
 }
 
 /** An int64 column of `start`, `start + step`, and so on. The last value must fit. */
@@ -22,9 +26,9 @@ export function sequenceColumn(start: bigint, step: bigint, length: number): Col
   return column;
 }
 
-export function sequenceReader({ type, start: first, step }: StoredSequence): ColumnReader {
+export function sequenceReader({ type, firstId }: StoredSequence): ColumnReader {
   const fill = (start: number, end: number): Uint8Array =>
-    sequenceColumn(first + step * BigInt(start / WIDTH), step, (end - start) / WIDTH).values;
+    sequenceColumn(BigInt(firstId) + BigInt(start / WIDTH), 1n, (end - start) / WIDTH).values;
   return {
     type,
     validity: () => null,

@@ -72,7 +72,7 @@ export function loadBatch({ rows, columns }: StoredBatch, start = 0, end = rows)
 }
 
 function readerOf(stored: StoredColumn): ColumnReader {
-  return 'step' in stored ? sequenceReader(stored) : slabReader(stored, stored.type, stored.placement);
+  return 'firstId' in stored ? sequenceReader(stored) : slabReader(stored, stored.type, stored.placement);
 }
 
 function slabReader(extent: Extent, type: DataType, [validity, offsets, values, ...children]: Placement): ColumnReader {
@@ -88,7 +88,7 @@ function slabReader(extent: Extent, type: DataType, [validity, offsets, values, 
 
 /** What the batch takes once it is loaded. */
 export function storedBytes({ rows, columns }: StoredBatch): number {
-  return columns.reduce((sum, column) => sum + ('step' in column ? rows * widthOf(column.type) : column.length), 0);
+  return columns.reduce((sum, column) => sum + ('firstId' in column ? rows * widthOf(column.type) : column.length), 0);
 }
 
 export function mayHoldNulls(column: StoredColumn): boolean {

@@ -231,5 +231,8 @@ test('the ids of a stored table take no room, and read back whole, in slices and
   expect([...(await numbered.toArrow()).getChild('n')]).toEqual(all);
   expect(await valuesOf(numbered.offset(2497).limit(7), 'n')).toEqual(all.slice(2497, 2504));
   expect(await valuesOf(numbered.repartition(3).orderBy(col('n').desc()), 'n')).toEqual(all.toReversed());
+  // No row moves in this shuffle, so the ids pass through it as they are stored.
+  expect(await valuesOf(numbered.repartition(1, 'id'), 'n')).toEqual(all);
+  expect(await valuesOf(numbered.repartitionByRange(3, 'n'), 'n')).toEqual(all);
   await Promise.all([numbered.unpersist(), table.unpersist()]);
 });
